@@ -1,0 +1,1 @@
+"""Robust finite-horizon POMDPs: arrays in, policy out. Nothing here knows medicine."""

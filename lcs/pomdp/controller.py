@@ -1,0 +1,106 @@
+"""A policy as a finite graph: each node holds an action, and each observation leads to a next node.
+
+The tree of beliefs is built forward, merging beliefs that are nearly equal. It is then folded backward,
+merging nodes whose futures are identical. Folding is exact, and leaves tens of nodes out of thousands.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lcs.pomdp.model import Floats, Ints, Model, joint
+from lcs.pomdp.policy import Policy
+
+# Beliefs merge when their log odds round alike. The step widens as a node gets less likely.
+MERGE_STEPS = np.array([1.0, 0.1, 0.01, 0.001])
+MERGE_WEIGHTS = np.array([1e-9, 1e-6, 1e-4])
+UNREACHABLE = -1
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    observed: Ints  # (n,)
+    action: Ints  # (n,)
+    children: Ints  # (n, O, M) nodes of the next layer, or UNREACHABLE
+
+
+@dataclass(frozen=True, eq=False)
+class Controller:
+    first_epoch: int
+    layers: list[Layer]
+    roots: Ints  # the first node: one for all worlds, or one for each
+
+
+def unroll(
+    model: Model, policy: Policy, epoch: int, observed: int, belief: Floats, believed: Floats | None = None
+) -> Controller:
+    """Follow a policy from one belief.
+
+    Beliefs update with the model's transitions, or with each of the `believed` ones (E, T, M, A, S, N).
+    """
+    hidden = model.hidden_states
+    transitions = model.transition[None] if believed is None else believed
+    world = np.arange(len(transitions))
+    states, beliefs, weight = (
+        np.full(len(world), observed),
+        np.tile(belief, (len(world), 1)),
+        np.ones(len(world)),
+    )
+    layers = []
+    for t in range(epoch, model.horizon):
+        action = np.empty(len(world), dtype=np.intp)
+        for state, plan in enumerate(policy.plans[t]):
+            action[states == state] = plan.action(beliefs[states == state])
+        stay = joint(model.direct[t, ..., :hidden], model.gate[t], transitions[:, t, ..., :hidden])
+        mass = np.einsum("is,ison->ion", beliefs, stay[world, states, action])
+        chance = model.observed_transition[t, states]
+        reachable = np.broadcast_to(chance[:, None] > 0, (*mass.shape[:2], chance.shape[1]))
+        parent, observation, next_state = np.nonzero(reachable)
+
+        mass = mass[parent, observation]
+        likelihood = mass.sum(1, keepdims=True)
+        # What is impossible for the believer may still happen in another world; the belief then stays.
+        updated = np.where(likelihood > 0, mass / np.maximum(likelihood, 1e-300), beliefs[parent])
+        reach = np.maximum(weight[parent] * likelihood[:, 0] * chance[parent, next_state], 1e-200)
+        level = np.searchsorted(MERGE_WEIGHTS, reach)
+        cell = log_odds_cell(updated, MERGE_STEPS[level, None])
+        first, node = distinct_rows(np.column_stack([world[parent], next_state, level, cell]))
+
+        children = np.full(reachable.shape, UNREACHABLE)
+        children[reachable] = node
+        layers.append(Layer(states, action, children))
+        world, states, weight = world[parent[first]], next_state[first], np.bincount(node, reach)
+        beliefs = np.column_stack([np.bincount(node, reach * part) for part in updated.T]) / weight[:, None]
+    return fold(epoch, layers)
+
+
+def fold(first_epoch: int, layers: list[Layer]) -> Controller:
+    """Merge nodes with identical futures. After the last layer, a node is just its observed state."""
+    folded = []
+    renamed: Ints | None = None
+    for layer in reversed(layers):
+        targets = np.arange(layer.children.shape[-1]) if renamed is None else renamed[layer.children]
+        children = np.where(layer.children == UNREACHABLE, UNREACHABLE, targets)
+        first, renamed = distinct_rows(
+            np.column_stack([layer.observed, layer.action, children.reshape(len(children), -1)])
+        )
+        folded.append(Layer(layer.observed[first], layer.action[first], children[first]))
+    assert renamed is not None
+    return Controller(first_epoch, folded[::-1], renamed)
+
+
+def log_odds_cell(beliefs: Floats, step: Floats | float) -> Ints:
+    logs = np.log(beliefs + 1e-9)
+    return np.rint((logs[:, 1:] - logs[:, :1]) / step).astype(np.intp)
+
+
+def distinct_rows(table: Ints) -> tuple[Ints, Ints]:
+    """The first row of each distinct kind, in sorted order, and every row's kind."""
+    shifted = table - table.min(0)
+    code, size = np.zeros(len(table), dtype=np.int64), 1
+    for column, span in zip(shifted.T, (shifted.max(0) + 1).tolist(), strict=True):
+        if size * span >= 2**62:
+            code, size = np.unique(code, return_inverse=True)[1], len(table)
+        code, size = code * span + column, size * span
+    _, first, kind = np.unique(code, return_index=True, return_inverse=True)
+    return first, kind
