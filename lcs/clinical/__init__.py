@@ -1,0 +1,1 @@
+"""Patients, guidelines and parameter sets, and the POMDP that they make."""

@@ -1,0 +1,75 @@
+"""A researcher's own curves by age, which replace the built-in ones."""
+
+from collections.abc import Iterable
+from itertools import groupby
+from typing import Annotated, Literal, get_args
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field
+
+from lcs.clinical.patient import Sex
+from lcs.clinical.states import END_AGE, FIRST_AGE
+from lcs.errors import InputError
+from lcs.pomdp.model import Floats
+
+Smoking = Literal["current", "former"]
+Column = Literal["onset", "other_death", "p23", "p26", "p36", "cessation", "utility"]
+COLUMNS: tuple[Column, ...] = get_args(Column)
+SHARED_ROWS: tuple[tuple[Column, Column], ...] = (("onset", "other_death"), ("p23", "p26"))
+AGES = range(FIRST_AGE, END_AGE)
+# Exits that were scaled to sum to 1 may pass it by rounding.
+MOST_EXITS = 1 + 1e-9
+
+Probability = Annotated[float, Field(ge=0, le=1, strict=True, allow_inf_nan=False)]
+Curve = Annotated[tuple[Probability, ...], Field(min_length=len(AGES), max_length=len(AGES))]
+
+
+class AgeCurves(BaseModel):
+    """One value for each age from 50 to 99. Without `sex` or `smoking` the curves apply to everyone."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    sex: Sex | None = None
+    smoking: Smoking | None = None
+    curves: dict[Column, Curve] = Field(min_length=1)
+
+    def covers(self, sex: str, smoking: str) -> bool:
+        return self.sex in (None, sex) and self.smoking in (None, smoking)
+
+
+AgeTable = tuple[AgeCurves, ...]
+
+
+def curves_for(table: AgeTable, sex: str, smoking: str) -> dict[Column, Floats]:
+    for group in table:
+        if group.covers(sex, smoking):
+            return {column: np.array(values) for column, values in group.curves.items()}
+    if table:
+        raise InputError(
+            f"The age table has no rows for {sex} {smoking} smokers. Add them, or remove the table."
+        )
+    return {}
+
+
+def table_faults(table: AgeTable) -> list[str]:
+    faults = [
+        f"more than one group covers {sex} {smoking} smokers."
+        for sex in get_args(Sex)
+        for smoking in get_args(Smoking)
+        if sum(group.covers(sex, smoking) for group in table) > 1
+    ]
+    for group in table:
+        for first, second in SHARED_ROWS:
+            if first in group.curves and second in group.curves:
+                over = np.add(group.curves[first], group.curves[second]) > MOST_EXITS
+                if over.any():
+                    faults.append(f"{first} + {second} passes 1 at {age_list(np.array(AGES)[over])}.")
+    return faults
+
+
+def age_list(ages: Iterable[int]) -> str:
+    """For example "ages 50-54, 60"."""
+    ordered = sorted({int(age) for age in ages})
+    runs = [[age for _, age in run] for _, run in groupby(enumerate(ordered), lambda pair: pair[1] - pair[0])]
+    spans = [str(run[0]) if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs]
+    return f"age{'' if len(ordered) == 1 else 's'} {', '.join(spans)}"
