@@ -1,0 +1,1 @@
+"""Trajectories, environments, outcomes, sweeps and validation. Results are tidy tables."""

@@ -1,0 +1,143 @@
+"""A patient's path through the years: what happened, and the belief that follows."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from lcs.analysis.case import Case
+from lcs.analysis.strategies import Solved
+from lcs.clinical import states as s
+from lcs.clinical.patient import Patient
+from lcs.errors import InputError, quoted, suggestion
+from lcs.pomdp import belief as bayes
+from lcs.pomdp.model import Floats
+from lcs.pomdp.policy import Plan
+
+WORK_UP = (
+    "Coughing up blood needs a diagnostic work-up now, whatever a screening policy says."
+    " Screening advice is for people without symptoms."
+)
+
+
+@dataclass(frozen=True)
+class Event:
+    label: str
+    action: int = s.WAIT
+    observation: int = s.NEGATIVE
+    diagnoses: tuple[int, ...] = ()
+
+
+QUIT = "quit"
+EVENTS = {
+    "normal": Event("Normal scan", s.SCREEN),
+    "benign": Event("Abnormal scan, benign", s.SCREEN, s.POSITIVE),
+    "cancer-early": Event("Cancer found, early", s.SCREEN, diagnoses=(s.SCAN_EARLY,)),
+    "cancer-advanced": Event("Cancer found, advanced", s.SCREEN, diagnoses=(s.SCAN_ADVANCED,)),
+    "no-symptom": Event("No scan, no symptoms"),
+    "hemoptysis": Event("No scan, coughed up blood", observation=s.POSITIVE),
+    "symptom-diagnosis": Event("Diagnosed through symptoms", diagnoses=(s.SYMPTOM_EARLY, s.SYMPTOM_ADVANCED)),
+    QUIT: Event("Quit smoking"),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Year:
+    """The start of a year. After quitting, `case` is the former smoker, solved from that day."""
+
+    case: Case
+    epoch: int
+    belief: Floats
+    quit: bool = False
+    event: str | None = None
+
+    @property
+    def age(self) -> int:
+        return self.case.patient.age + self.epoch
+
+    @property
+    def patient(self) -> Patient:
+        return self.case.patient.older(self.epoch)
+
+    @property
+    def chance(self) -> float:
+        """Of undiagnosed cancer."""
+        return float(self.belief[s.EARLY :].sum())
+
+    def plan(self, strategy: Solved) -> Plan:
+        return self.case.policy(strategy).plans[self.epoch][s.OWN]
+
+    def action(self, strategy: Solved) -> int:
+        return int(self.plan(strategy).action(self.belief))
+
+    def after(self, action: int, observation: int) -> "Year":
+        belief = bayes.update(self.case.model.pomdp, self.epoch, s.OWN, self.belief, action, observation)
+        return Year(self.case, self.epoch + 1, belief)
+
+    def outcome_chances(self, action: int) -> Floats:
+        return bayes.outcome_chances(self.case.model.pomdp, self.epoch, s.OWN, self.belief, action)
+
+    def allows(self, name: str) -> bool:
+        """Whether the model gives this event any chance."""
+        if name == QUIT:
+            return self.case.patient.smokes
+        event = EVENTS[name]
+        chances = self.outcome_chances(event.action)
+        if event.diagnoses:
+            return bool(chances[:, event.diagnoses].any())
+        return bool(chances[event.observation, : s.HIDDEN].any())
+
+
+@dataclass(frozen=True, eq=False)
+class Journey:
+    years: list[Year]
+
+    @property
+    def today(self) -> Year:
+        return self.years[-1]
+
+    @property
+    def ending(self) -> str | None:
+        """The diagnosis that ended the path, "age-100", or None while it goes on."""
+        return self.today.event or ("age-100" if self.today.age == s.END_AGE else None)
+
+    @property
+    def needs_work_up(self) -> bool:
+        """True in the year after hemoptysis."""
+        return len(self.years) > 1 and self.years[-2].event == "hemoptysis" and self.today.event is None
+
+
+def follow(case: Case, events: Sequence[str]) -> Journey:
+    """Solves nothing: beliefs follow from the nominal model alone."""
+    journey = Journey([Year(case, 0, case.model.initial_belief)])
+    years = journey.years
+    for position, name in enumerate(events, 1):
+        today = journey.today
+        if name not in EVENTS:
+            raise InputError(
+                f"Event {position}, {quoted(name)}, is not one of {', '.join(EVENTS)}.{suggestion(str(name), EVENTS)}"
+            )
+        if journey.ending or not today.allows(name):
+            raise InputError(
+                f"Event {position}, {name}, cannot happen at age {today.age}: {_why_not(journey, name)}."
+            )
+        if name == QUIT:
+            years[-1] = Year(
+                case.for_patient(today.patient.changed(years_quit=0)), 0, today.belief, quit=True
+            )
+            continue
+        event = EVENTS[name]
+        years[-1] = replace(today, event=name)
+        if not event.diagnoses:
+            years.append(today.after(event.action, event.observation))
+    return journey
+
+
+def _why_not(journey: Journey, name: str) -> str:
+    if journey.ending:
+        return (
+            "the path ends at age 100" if journey.ending == "age-100" else "the path ended with a diagnosis"
+        )
+    if name == QUIT:
+        return "the patient has already quit"
+    if name == "symptom-diagnosis" and not journey.today.case.parameters.has_symptom_diagnosis:
+        return "this parameter set has no diagnosis through symptoms (the trial set has)"
+    return "the model gives it no chance"

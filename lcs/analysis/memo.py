@@ -1,0 +1,41 @@
+"""What an analysis needs from a cache, and the keys that it files results under."""
+
+import hashlib
+import json
+from collections.abc import Callable
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from typing import Protocol
+
+import numpy as np
+
+from lcs.version import __version__
+
+Arrays = dict[str, np.ndarray]
+
+
+class Memo(Protocol):
+    def fetch(self, key: str, compute: Callable[[], Arrays]) -> Arrays: ...
+
+
+class NoMemo:
+    def fetch(self, key: str, compute: Callable[[], Arrays]) -> Arrays:
+        return compute()
+
+
+def digest(*parts: object) -> str:
+    """A key for JSON-like parts and the code that turns them into results."""
+    return hashlib.sha256(json.dumps([code_version(), *parts], sort_keys=True).encode()).hexdigest()
+
+
+@cache
+def code_version() -> str:
+    """The release, the numerical libraries and the source itself, so no edit can meet a stale result."""
+    package = Path(__file__).parent.parent
+    source = hashlib.sha256()
+    for layer in ("pomdp", "clinical", "analysis"):
+        for path in sorted((package / layer).glob("*.py")):
+            source.update(path.read_bytes())
+    libraries = [metadata.version(name) for name in ("numpy", "scipy", "cvxpy", "clarabel")]
+    return " ".join([__version__, *libraries, source.hexdigest()])

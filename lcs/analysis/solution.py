@@ -1,0 +1,99 @@
+"""A solved policy as its users see it: by age, with named actions and states."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lcs.analysis.case import Case
+from lcs.analysis.journey import Journey
+from lcs.analysis.strategies import ENGAGE, Solved
+from lcs.clinical import states as s
+from lcs.errors import InputError, quoted, require_range
+from lcs.pomdp.backup import Backup
+from lcs.pomdp.model import Floats
+
+
+def checked_belief(belief: Sequence[float] | Floats) -> Floats:
+    try:
+        array = np.asarray(belief, dtype=float)
+    except (TypeError, ValueError):
+        array = np.empty(0)
+    if array.shape != (s.HIDDEN,) or not (array >= 0).all() or not abs(array.sum() - 1) <= 1e-6:
+        raise InputError(
+            f"A belief is three chances (cancer-free, early, advanced) that sum to 1, not {quoted(belief)}."
+        )
+    return array / array.sum()
+
+
+class Solution:
+    """`value` is the worst-case QALYs from today; the true optimum lies between it and `upper_bound`."""
+
+    def __init__(self, case: Case, strategy: Solved, belief_set: str = "adaptive") -> None:
+        self._case, self._strategy, self._belief_set = case, strategy, belief_set
+        self._policy = case.policy(strategy, belief_set)
+        self.value = case.value(strategy, belief_set)
+        self.upper_bound = self.value + float(self._policy.error_bounds[0])
+        self.belief = tuple(case.model.initial_belief.tolist())
+        self.action = self.action_at(case.patient.age, self.belief)
+        self.seconds = case.solving_seconds
+
+    def __repr__(self) -> str:
+        return f"Solution(action={self.action!r}, value={self.value:.6f}, upper_bound={self.upper_bound:.6f})"
+
+    def action_at(self, age: int, belief: Sequence[float] | Floats) -> str:
+        plan = self._policy.plans[self._epoch(age)][s.OWN]
+        return s.ACTION_NAMES[int(plan.action(checked_belief(belief)))]
+
+    def action_values(self, age: int, belief: Sequence[float] | Floats) -> dict[str, float]:
+        return dict(zip(s.ACTION_NAMES, self._backup(age, belief).lower[0].tolist(), strict=True))
+
+    def worst_case_rows(self, age: int, belief: Sequence[float] | Floats) -> pd.DataFrame:
+        """The transition probabilities that the policy guards against, beside the nominal ones."""
+        worst, nominal = (
+            self._backup(age, belief).rows[0],
+            self._case.model.pomdp.transition[self._epoch(age), s.OWN],
+        )
+        return pd.DataFrame(
+            {
+                "action": s.ACTION_NAMES[action],
+                "from": s.STATE_NAMES[state],
+                "to": s.STATE_NAMES[target],
+                "nominal": nominal[action, state, target],
+                "worst_case": worst[action, state, target],
+            }
+            for action, state, target in zip(*np.nonzero(nominal + worst), strict=True)
+        )
+
+    def _epoch(self, age: int) -> int:
+        require_range("age", age, self._case.patient.age, s.LAST_AGE, whole=True)
+        return int(age) - self._case.patient.age
+
+    def _backup(self, age: int, belief: Sequence[float] | Floats) -> Backup:
+        return self._case.inspect(
+            self._strategy, self._epoch(age), checked_belief(belief)[None], self._belief_set
+        )
+
+
+def recommendations(journey: Journey, robust: Solved) -> list[dict[str, Any]]:
+    """One record a year. At 100 there is nothing left to recommend."""
+    records, previous_event = [], None
+    for year in journey.years:
+        engage_action, robust_action = (
+            s.ACTION_NAMES[year.action(strategy)] if year.age < s.END_AGE else None
+            for strategy in (ENGAGE, robust)
+        )
+        records.append(
+            {
+                "age": year.age,
+                "belief": year.belief.tolist(),
+                "engage": engage_action,
+                "robust": robust_action,
+                "smoking": year.case.patient.smoking_state,
+                "needs_work_up": previous_event == "hemoptysis",
+                "event": year.event,
+            }
+        )
+        previous_event = year.event
+    return records

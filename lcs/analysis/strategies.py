@@ -1,0 +1,110 @@
+"""The ways of deciding who is scanned: solved policies and fixed schedules."""
+
+from dataclasses import dataclass
+
+from lcs.clinical.guidelines import SCHEDULES
+from lcs.clinical.screening_model import ScreeningModel
+from lcs.errors import InputError, require_choice, require_range
+from lcs.pomdp.ambiguity import Ambiguity
+
+DEFAULT_EPSILON = 0.5
+DEFAULT_COVERAGE = 0.95
+LARGEST_ALPHA = 10
+
+
+@dataclass(frozen=True)
+class Robust:
+    """The policy for an l1 ball of radius epsilon. At 0 it is ENGAGE."""
+
+    epsilon: float
+
+    def __post_init__(self) -> None:
+        require_range("epsilon", self.epsilon, 0, 2)
+        object.__setattr__(self, "epsilon", abs(float(self.epsilon)))
+
+    @property
+    def name(self) -> str:
+        return "robust" if self.epsilon else "engage"
+
+    @property
+    def label(self) -> str:
+        return f"Robust (ε = {self.epsilon:g})" if self.epsilon else "ENGAGE"
+
+    def ambiguity(self, model: ScreeningModel) -> Ambiguity:
+        return Ambiguity.l1_ball(model.pomdp.transition, self.epsilon)
+
+
+@dataclass(frozen=True)
+class Relative:
+    """The policy for the bands that hold all five uncertain parameters with chance `coverage`."""
+
+    band_alpha: float
+    coverage: float = DEFAULT_COVERAGE
+    name = "relative"
+
+    def __post_init__(self) -> None:
+        require_range("band alpha", self.band_alpha, 0, LARGEST_ALPHA)
+        require_range("coverage", self.coverage, 0.01, 0.9999)
+        object.__setattr__(self, "band_alpha", abs(float(self.band_alpha)))
+        object.__setattr__(self, "coverage", float(self.coverage))
+
+    @property
+    def label(self) -> str:
+        coverage = "" if self.coverage == DEFAULT_COVERAGE else f", {100 * self.coverage:g}%"
+        return f"Relative (band α = {self.band_alpha:g}{coverage})"
+
+    def ambiguity(self, model: ScreeningModel) -> Ambiguity:
+        return model.relative_ambiguity(self.band_alpha, self.coverage)
+
+
+@dataclass(frozen=True)
+class Schedule:
+    name: str
+
+    def __post_init__(self) -> None:
+        require_choice("schedule", self.name, SCHEDULES)
+
+    @property
+    def label(self) -> str:
+        return SCHEDULES[self.name]
+
+
+Solved = Robust | Relative
+Strategy = Solved | Schedule
+ENGAGE = Robust(0)
+
+
+def relative_strategy(ambiguity: str, band_alpha: float | None, coverage: float | None) -> Relative | None:
+    """The relative policy if the options ask for one. Options that would be ignored are refused."""
+    require_choice("ambiguity", ambiguity, ("l1", "relative"))
+    if ambiguity == "l1":
+        if band_alpha is not None or coverage is not None:
+            raise InputError("Band alpha and coverage apply only when ambiguity is relative.")
+        return None
+    if band_alpha is None:
+        raise InputError("The relative ambiguity set needs a band alpha, for example 1.")
+    return Relative(band_alpha, DEFAULT_COVERAGE if coverage is None else coverage)
+
+
+def solved_strategy(
+    epsilon: float | None, ambiguity: str, band_alpha: float | None, coverage: float | None
+) -> Solved:
+    relative = relative_strategy(ambiguity, band_alpha, coverage)
+    if relative and epsilon is not None:
+        raise InputError("Epsilon applies only to the l1 ambiguity set; the relative set takes a band alpha.")
+    return relative or Robust(DEFAULT_EPSILON if epsilon is None else epsilon)
+
+
+def any_strategy(
+    schedule: str | None,
+    epsilon: float | None,
+    ambiguity: str,
+    band_alpha: float | None,
+    coverage: float | None,
+) -> Strategy:
+    solved = solved_strategy(epsilon, ambiguity, band_alpha, coverage)
+    if schedule is None:
+        return solved
+    if epsilon is not None or isinstance(solved, Relative):
+        raise InputError("Give either a schedule or a policy (epsilon or the relative set), not both.")
+    return Schedule(schedule)
