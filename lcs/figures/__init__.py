@@ -1,0 +1,1 @@
+"""Tables in; Plotly figures, HTML and sentences out. No Streamlit."""

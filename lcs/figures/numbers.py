@@ -1,0 +1,29 @@
+"""Numbers as people read them."""
+
+import math
+from collections.abc import Sequence
+
+from lcs.clinical.age_table import age_list
+
+
+def rounded(value: float | None, digits: int = 3, signed: bool = False) -> str:
+    """To `digits` significant figures, but never with an exponent or fewer than the whole digits."""
+    if value is None or math.isnan(value):
+        return "–"
+    if abs(value) < 5e-7:
+        return "0"
+    decimals = min(max(digits - 1 - math.floor(math.log10(abs(value))), 0), 6)
+    text = f"{value:{'+' if signed else ''},.{decimals}f}"
+    return (text.rstrip("0").rstrip(".") if decimals else text).replace("-", "−")
+
+
+def in_thousand(chance: float) -> str:
+    return f"{rounded(1000 * chance, 2)} in 1,000"
+
+
+def interval(low: float, high: float, digits: int = 2, signed: bool = True) -> str:
+    return "–" if math.isnan(low) else f"{rounded(low, digits, signed)} to {rounded(high, digits, signed)}"
+
+
+def scan_ages_text(ages: Sequence[int]) -> str:
+    return age_list(ages).capitalize().replace("-", "–") if ages else "None"

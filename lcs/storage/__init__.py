@@ -1,0 +1,1 @@
+"""The cache, and the files that users bring and take away."""

@@ -1,0 +1,144 @@
+"""Parameter files: versioned TOML that overrides any part of a named set."""
+
+import re
+import tomllib
+from dataclasses import asdict, replace
+from typing import Any
+
+import tomli_w
+from pydantic import ValidationError
+
+from lcs.clinical.age_table import AGES, COLUMNS, AgeCurves, AgeTable, table_faults
+from lcs.clinical.inputs import INPUTS
+from lcs.clinical.parameters import DEFAULT_SET, NAMED_SETS, ParameterSet, named_set, override
+from lcs.errors import fault_list, quoted, suggestion
+from lcs.storage.user_files import SEX_WORDS, UserFile, parse_number, plain_keys, version_of
+
+FORMAT_VERSION = 1
+LONGEST_NAME = 200
+_SETTINGS = ("version", "base", "name", "age_table")
+
+
+def read_parameters(file: UserFile) -> ParameterSet:
+    text = file.text()
+    try:
+        document = _tidied(tomllib.loads(text))
+    except tomllib.TOMLDecodeError as error:
+        raise file.error(_syntax_problem(text, str(error))) from None
+    except RecursionError:
+        raise file.error("the file is nested too deeply to be a parameter file.") from None
+    except ValueError as error:
+        raise file.error(f"{error}.") from None
+    return from_document(document, file)
+
+
+def from_document(document: dict[str, Any], file: UserFile) -> ParameterSet:
+    faults = []
+    if "version" in document:
+        version_of(document, FORMAT_VERSION, file)
+    else:
+        faults.append(f"the key version is missing. Put version = {FORMAT_VERSION} on the first line.")
+    base = str(document.get("base", DEFAULT_SET)).strip().lower()
+    if base not in NAMED_SETS:
+        faults.append(f"base must be one of {', '.join(NAMED_SETS)}, not {quoted(document['base'])}.")
+        base = DEFAULT_SET
+    name = document.get("name", base)
+    if not isinstance(name, str) or not 0 < len(name) <= LONGEST_NAME:
+        faults.append(f"name must be text of 1 to {LONGEST_NAME} characters.")
+
+    values = {}
+    for key, value in document.items():
+        if key not in _SETTINGS and (hint := suggestion(key, _SETTINGS, cutoff=0.7)):
+            faults.append(f"{quoted(key)} is not a known key.{hint}")
+        elif key not in _SETTINGS:
+            values[key] = _with_numbers(value)
+    parameters, value_faults = override(named_set(base), values)
+    table, age_faults = _age_table(document.get("age_table", []))
+    if faults := faults + value_faults + [f"age_table: {fault}" for fault in age_faults]:
+        raise fault_list(file.name, faults)
+    return replace(parameters, name=name, age_table=table)
+
+
+def to_document(parameters: ParameterSet, *, changes_only: bool = False) -> dict[str, Any]:
+    document: dict[str, Any] = {"version": FORMAT_VERSION, "base": parameters.base, "name": parameters.name}
+    for key in parameters.changes if changes_only else INPUTS:
+        *sections, leaf = key.split(".")
+        table = document
+        for section in sections:
+            table = table.setdefault(section, {})
+        table[leaf] = asdict(parameters.entries[key])
+    if parameters.age_table:
+        document["age_table"] = [
+            group.model_dump(exclude={"curves"}, exclude_none=True) | group.model_dump()["curves"]
+            for group in parameters.age_table
+        ]
+    return document
+
+
+def write_parameters(parameters: ParameterSet, *, changes_only: bool = False) -> str:
+    text = tomli_w.dumps(to_document(parameters, changes_only=changes_only), indent=0)
+    # The writer gives each number of a list its own line.
+    text = re.sub(
+        r"= \[\n((?:[-+.\de]+,\n)+)\]", lambda found: f"= [{' '.join(found[1].split())[:-1]}]", text
+    )
+    return (
+        text
+        if changes_only
+        else "# Keep only the inputs you change, if you like; the rest come from `base`.\n" + text
+    )
+
+
+def _tidied(value: Any) -> Any:
+    if isinstance(value, dict):
+        return plain_keys([(key, _tidied(item)) for key, item in value.items()])
+    return [_tidied(item) for item in value] if isinstance(value, list) else value
+
+
+def _with_numbers(value: Any, depth: int = 0) -> Any:
+    """Quoted numbers such as "30%" and "0,3" become numbers. "1,000" could be either, so it stays text."""
+    if isinstance(value, str) and not re.fullmatch(r"\s*-?[1-9]\d{0,2},\d{3}\s*", value):
+        number = parse_number(value)
+        return value if number is None else number
+    if isinstance(value, list) and depth < 6:
+        return [_with_numbers(item, depth + 1) for item in value]
+    if isinstance(value, dict) and depth < 6:
+        return {
+            key: item if key == "source" else _with_numbers(item, depth + 1) for key, item in value.items()
+        }
+    return value
+
+
+def _syntax_problem(text: str, message: str) -> str:
+    problem = f"this is not valid TOML: {message}."
+    if found := re.search(r"at line (\d+)", message):
+        line = text.split("\n")[int(found[1]) - 1].strip()
+        problem += f" The line reads {quoted(line)}."
+        if re.search(r"=\s*[\d.]+(,\d|\s*%)", line):
+            problem += ' Write numbers as 0.25, or in quotes as "0,25" or "25%".'
+    return problem
+
+
+def _age_table(groups: Any) -> tuple[AgeTable, list[str]]:
+    if not isinstance(groups, list) or not all(isinstance(group, dict) for group in groups):
+        return (), ["each group must be an [[age_table]] section."]
+    table, faults = [], []
+    for number, group in enumerate(groups, 1):
+        curves = {key: _with_numbers(value) for key, value in group.items() if key not in ("sex", "smoking")}
+        labels = {key: str(group[key]).strip().lower() for key in ("sex", "smoking") if key in group}
+        if labels.get("sex") in SEX_WORDS:
+            labels["sex"] = SEX_WORDS[labels["sex"]]
+        try:
+            table.append(AgeCurves.model_validate(labels | {"curves": curves}))
+        except ValidationError as error:
+            faults += [f"group {number}: {_group_problem(fault['loc'])}" for fault in error.errors()]
+    return tuple(table), faults + table_faults(tuple(table))
+
+
+def _group_problem(location: tuple[int | str, ...]) -> str:
+    if location[0] != "curves":
+        return "sex must be female or male." if location[0] == "sex" else "smoking must be current or former."
+    if len(location) == 1:
+        return f"give at least one of {', '.join(COLUMNS)}."
+    if location[1] not in COLUMNS:
+        return f"{quoted(location[1])} is not a known key.{suggestion(str(location[1]), COLUMNS, cutoff=0)}"
+    return f"{location[1]} must be a list of {len(AGES)} numbers from 0 to 1, one for each age from 50 to 99."
