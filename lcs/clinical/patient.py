@@ -91,8 +91,7 @@ class Patient(BaseModel):
 
     def describe(self) -> str:
         parts = [
-            "Woman" if self.sex == "female" else "Man",
-            str(self.age),
+            f"{'Woman' if self.sex == 'female' else 'Man'} aged {self.age}",
             f"{self.cigarettes_per_day:g} a day for {self.years_smoked:g} years"
             f" ({self.pack_years:g} pack-years)",
         ]

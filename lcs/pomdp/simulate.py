@@ -67,7 +67,7 @@ def _move(
     layer: Layer, staying: Floats, observed_transition: Floats, random: np.random.Generator | None
 ) -> Floats:
     """Next layer's population (n', S, E), after the observed state has moved."""
-    nodes, observations, hidden, worlds = staying.shape
+    _, observations, hidden, worlds = staying.shape
     chance = observed_transition[layer.observed]
     node, observation, state = np.nonzero(layer.children != UNREACHABLE)
     target = layer.children[node, observation, state]

@@ -1,0 +1,142 @@
+"""Three ways to lay the belief simplex on a page. Chances are drawn per 1,000."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from lcs.analysis.advice import screening_range
+from lcs.figures import style
+from lcs.pomdp.model import Floats
+from lcs.pomdp.policy import Plan
+from lcs.pomdp.regions import clip
+
+Axes = tuple[dict[str, Any], dict[str, Any]]
+AXIS_TITLES = ("Early cancer, per 1,000", "Advanced cancer, per 1,000")
+_FRAME = {
+    "showline": True,
+    "mirror": True,
+    "linecolor": style.GREY,
+    "showgrid": False,
+    "zeroline": False,
+    "ticks": "outside",
+    "ticklen": 3,
+}
+
+
+class View:
+    """The early and advanced chances on two axes."""
+
+    def place(self, beliefs: Floats) -> Floats:
+        return 1000 * beliefs[..., 1:]
+
+    def polygon(self, corners: Floats) -> Floats:
+        return self.place(corners)
+
+    def segment(self, ends: Floats) -> Floats:
+        return self.place(ends)
+
+    def ticks(self, count: int) -> tuple[Floats, Floats]:
+        """Evenly spread positions along each axis."""
+        raise NotImplementedError
+
+    def axes(self) -> Axes:
+        raise NotImplementedError
+
+    def beliefs_at(self, x: Floats, y: Floats) -> Floats:
+        return np.stack([1000 - x - y, x, y], axis=-1) / 1000
+
+
+@dataclass(frozen=True)
+class Zoom(View):
+    early: float
+    advanced: float
+
+    @classmethod
+    def fitted(cls, plans: Sequence[Plan], marked: Floats) -> "Zoom":
+        """Wide enough for where each plan starts to screen, and for the marked beliefs (K, 3)."""
+        starts = [
+            (stretch[0] * share, stretch[0] * (1 - share))
+            for plan in plans
+            for share in (1, 0.5, 0.25, 0)
+            if (stretch := screening_range(plan, share)) and stretch[0] > 0
+        ]
+        early, advanced = np.max(starts, axis=0) if starts else (0.01, 0.01)
+        early = early or advanced
+        # A boundary that runs almost along the advanced axis would otherwise flatten the picture.
+        advanced = np.clip(advanced, early / 2, 12 * early)
+        reach = np.vstack([[1.6 * early, 1.25 * advanced], 1.15 * marked[:, 1:]]).max(0)
+        return cls(*np.minimum(1000 * reach, 1000).tolist())
+
+    def polygon(self, corners: Floats) -> Floats:
+        # Cut to the window, or a vector export would carry polygons a thousand times its size.
+        for axis, limit in [(1, self.early), (2, self.advanced)]:
+            corners = clip(corners, limit / 1000 - np.eye(3)[axis])
+        return self.place(corners)
+
+    def segment(self, ends: Floats) -> Floats:
+        return np.unique(self.polygon(ends).round(9), axis=0)
+
+    def ticks(self, count: int) -> tuple[Floats, Floats]:
+        middles = (np.arange(count) + 0.5) / count
+        return self.early * middles, self.advanced * middles
+
+    def axes(self) -> Axes:
+        return _FRAME | {"range": [0, self.early]}, _FRAME | {"range": [0, self.advanced]}
+
+
+class LogLog(View):
+    SMALLEST = 1e-5
+
+    def place(self, beliefs: Floats) -> Floats:
+        return 1000 * np.maximum(beliefs[..., 1:], self.SMALLEST)
+
+    def polygon(self, corners: Floats) -> Floats:
+        for axis in (1, 2):
+            corners = clip(corners, np.eye(3)[axis] - self.SMALLEST)
+        edges = np.stack([corners, np.roll(corners, -1, axis=0)], axis=1)
+        return np.concatenate([np.empty((0, 2)), *map(self.segment, edges)])
+
+    def segment(self, ends: Floats) -> Floats:
+        """A straight edge is a curve here, so it is sampled evenly in the logarithm of each chance."""
+        shares = [np.array([0.0, 1.0])]
+        for start, end in np.maximum(ends[:, 1:], self.SMALLEST).T:
+            if (steps := int(12 * abs(np.log10(end / start)))) > 0:
+                shares.append((np.geomspace(start, end, steps + 2) - start) / (end - start))
+        return self.place(ends[0] + np.unique(np.concatenate(shares))[:, None] * (ends[1] - ends[0]))
+
+    def ticks(self, count: int) -> tuple[Floats, Floats]:
+        positions = 1000 * self.SMALLEST ** (1 - (np.arange(count) + 0.5) / count)
+        return positions, positions
+
+    def axes(self) -> Axes:
+        axis = _FRAME | {
+            "type": "log",
+            "range": [np.log10(1000 * self.SMALLEST), 3],
+            "tickvals": style.DECADE_TICKS[2:-1],
+            "tickformat": "~r",
+        }
+        return axis, axis
+
+
+class Triangle(View):
+    """Cancer-free at the left corner, early at the right, advanced at the top."""
+
+    CORNERS = np.array([[0, 0], [1, 0], [0.5, np.sqrt(3) / 2]])
+
+    def place(self, beliefs: Floats) -> Floats:
+        return beliefs @ self.CORNERS
+
+    def ticks(self, count: int) -> tuple[Floats, Floats]:
+        middles = (np.arange(count) + 0.5) / count
+        return middles, middles * self.CORNERS[2, 1]
+
+    def beliefs_at(self, x: Floats, y: Floats) -> Floats:
+        advanced = y / self.CORNERS[2, 1]
+        early = x - advanced / 2
+        return np.stack([1 - early - advanced, early, advanced], axis=-1)
+
+    def axes(self) -> Axes:
+        hidden = {"visible": False, "constrain": "domain"}
+        return hidden | {"range": [-0.05, 1.05]}, hidden | {"range": [-0.1, 0.97]}

@@ -1,0 +1,292 @@
+"""Policy maps: where each policy screens, and where they differ, as a grid of panels."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from lcs.clinical import states as s
+from lcs.figures import style
+from lcs.figures.map_views import AXIS_TITLES, Triangle, View
+from lcs.figures.style import Trace
+from lcs.pomdp import regions
+from lcs.pomdp.model import Floats
+from lcs.pomdp.policy import Plan
+
+_ROW_HEIGHTS = {"single": 300, "multiples": 205}
+_TOP, _BOTTOM, _ROW_GAP = 34, 96, 62
+
+
+@dataclass(frozen=True, eq=False)
+class PolicyLayer:
+    name: str
+    label: str
+    plan: Plan
+    margin: Callable[[Floats], Floats] | None = None  # in days, at beliefs (K, 3)
+
+
+@dataclass(frozen=True, eq=False)
+class StateMap:
+    """Everything drawn for one smoking state."""
+
+    state: str
+    policies: Sequence[PolicyLayer]
+    view: View
+    path: Floats  # (K, 3), ending at the patient's current belief; empty in another's state
+    inspected: Floats | None = None
+
+
+def map_figure(maps: Sequence[StateMap], age: int) -> go.Figure:
+    """One state: its policies and their overlay in a row. Several: a column for each, overlay on top."""
+    count = len(maps[0].policies)
+    if len(maps) == 1:
+        grid = [[(maps[0], index) for index in [*range(count), None]]]
+    else:
+        grid = [[(each, index) for each in maps] for index in [None, *range(count)]]
+    row_height = _ROW_HEIGHTS["single" if len(maps) == 1 else "multiples"]
+    plot_height = len(grid) * (row_height + _ROW_GAP) - _ROW_GAP
+    resolution = 28 if len(maps) == 1 else 12
+
+    traces: list[Trace] = []
+    layout: dict[str, Any] = {"annotations": []}
+    for row, panels in enumerate(grid):
+        top = 1 - row * (row_height + _ROW_GAP) / plot_height
+        for column, (each, index) in enumerate(panels):
+            number = row * len(panels) + column + 1
+            suffix = "" if number == 1 else str(number)
+            refs = {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}"}
+            traces += [trace | refs for trace in _panel(each, index, resolution)]
+            x_axis, y_axis = each.view.axes()
+            x_axis = x_axis | {
+                "domain": style.column_domain(column, len(panels), gap=0.045),
+                "anchor": refs["yaxis"],
+            }
+            y_axis = y_axis | {
+                "domain": [max(top - row_height / plot_height, 0), top],
+                "anchor": refs["xaxis"],
+            }
+            if isinstance(each.view, Triangle):
+                y_axis["scaleanchor"] = refs["xaxis"]
+            else:
+                x_axis |= style.titled(AXIS_TITLES[0]) if row == len(grid) - 1 else {}
+                y_axis |= style.titled(AXIS_TITLES[1]) if column == 0 else {}
+            layout |= {f"xaxis{suffix}": x_axis, f"yaxis{suffix}": y_axis}
+            subject = "Overlay" if index is None else each.policies[index].label
+            title = f"<b>{subject}</b><br>{each.state.capitalize()} smoker, age {age}"
+            layout["annotations"].append(style.panel_title(title, x_axis["domain"], top))
+    style.list_each_name_once(traces)
+    return style.figure(
+        traces,
+        plot_height + _TOP + _BOTTOM + 10,
+        margin={"l": 55, "r": 10, "t": _TOP + 10, "b": _BOTTOM, "pad": 0},
+        legend={
+            "orientation": "h",
+            "x": 0,
+            "y": -52 / plot_height,
+            "yanchor": "top",
+            "itemclick": False,
+            "itemdoubleclick": False,
+        },
+        coloraxis=_margin_scale(traces),
+        dragmode=False,
+        **layout,
+    )
+
+
+def _panel(each: StateMap, index: int | None, resolution: int) -> list[Trace]:
+    view, policies = each.view, each.policies
+    lines = style.lines_for([policy.name for policy in policies])
+    traces: list[Trace] = []
+    if index is None:
+        agreed = _screen_polygons(policies[0].plan)
+        for policy in policies[1:]:
+            agreed = [part for polygon in agreed for part in _screen_polygons(policy.plan, polygon)]
+        everyone = "Both" if len(policies) == 2 else "All"
+        traces.append(_filled(view, agreed, f"{everyone} screen", style.tint(style.GREY, 0.22)))
+        for position, (policy, line) in enumerate(zip(policies, lines, strict=True)):
+            rivals = policies[:1] if position else policies[1:]
+            extra = [
+                c.corners
+                for r in rivals
+                for c in regions.disagreement(r.plan, policy.plan)
+                if c.action == s.SCREEN
+            ]
+            name = (
+                f"Only {policy.label} screens"
+                if len(policies) == 2
+                else f"Disagreement: {policy.label} screens"
+            )
+            hatch = {
+                "shape": "\\/-"[position],
+                "fgcolor": line["color"],
+                "bgcolor": style.tint(line["color"], 0.3),
+                "size": 6,
+                "solidity": 0.25,
+            }
+            traces.append(_filled(view, extra, name, style.tint(line["color"], 0.3)) | {"fillpattern": hatch})
+    elif margin := policies[index].margin:
+        traces.append(_margin_colours(view, margin, resolution))
+    else:
+        fill = style.tint(lines[index]["color"], 0.28)
+        traces.append(_filled(view, _screen_polygons(policies[index].plan), "", fill))
+    traces.append(_outline(view))
+    for position in range(len(policies)) if index is None else [index]:
+        x, y = _joined(_chained(map(view.segment, regions.boundary(policies[position].plan))))
+        traces.append(
+            {
+                "x": x,
+                "y": y,
+                "mode": "lines",
+                "line": lines[position],
+                "name": policies[position].label,
+                "hoverinfo": "skip",
+            }
+        )
+    targets = _lattice(view, resolution)
+    targets = targets[(targets >= 0).all(-1)]
+    traces.append(_labels(view, None if index is None else policies[index].plan, targets))
+    return [trace for trace in [*traces, *_marks(each), _click_targets(each, targets)] if len(trace["x"])]
+
+
+def _screen_polygons(plan: Plan, within: Floats | None = None) -> list[Floats]:
+    return [cell.corners for cell in regions.cells(plan, within) if cell.action == s.SCREEN]
+
+
+def _joined(pieces: Iterable[Floats]) -> Floats:
+    """x and y for one trace, with a gap between pieces. Polygons in one trace meet without seams."""
+    gap = np.full((1, 2), np.nan)
+    return np.concatenate(
+        [np.empty((0, 2)), *(part for piece in pieces if len(piece) for part in (piece, gap))]
+    ).T
+
+
+def _chained(pieces: Iterable[Floats]) -> list[Floats]:
+    """Join pieces that share an end, so that a dash pattern runs along the whole boundary."""
+    chains: list[Floats] = []
+    for piece in (piece for piece in pieces if len(piece) > 1):
+        apart = []
+        for chain in chains:
+            pairs = [(a, b) for a in (chain, chain[::-1]) for b in (piece, piece[::-1])]
+            if meeting := [pair for pair in pairs if np.abs(pair[0][-1] - pair[1][0]).max() < 1e-7]:
+                piece = np.concatenate(meeting[0])
+            else:
+                apart.append(chain)
+        chains = [*apart, piece]
+    return chains
+
+
+def _filled(view: View, polygons: list[Floats], name: str, fill: str) -> Trace:
+    x, y = _joined(map(view.polygon, polygons))
+    return {
+        "x": x,
+        "y": y,
+        "name": name,
+        "mode": "none",
+        "fill": "toself",
+        "fillcolor": fill,
+        "hoverinfo": "skip",
+    }
+
+
+def _outline(view: View) -> Trace:
+    ends = np.eye(3)[[0, 1, 2, 0]] if isinstance(view, Triangle) else np.eye(3)[1:]
+    x, y = view.segment(ends).T
+    return {"x": x, "y": y, "mode": "lines", "line": {"color": style.GREY, "width": 1}, "hoverinfo": "skip"}
+
+
+def _lattice(view: View, resolution: int) -> Floats:
+    return view.beliefs_at(*np.meshgrid(*view.ticks(resolution)))
+
+
+def _labels(view: View, plan: Plan | None, beliefs: Floats) -> Trace:
+    """Words inside the regions, so that colour is not the only cue, and the triangle's corner names."""
+    places, words = [], []
+    for action, name in enumerate(s.ACTION_NAMES) if plan else []:
+        assert plan is not None
+        inside = view.place(beliefs[plan.action(beliefs) == action])
+        if len(inside) > len(beliefs) / 25:
+            ranks = inside.argsort(0, kind="stable").argsort(0) / len(inside)
+            places.append(inside[np.abs(ranks - 0.5).sum(1).argmin()])
+            words.append(f"<b>{name.capitalize()}</b>")
+    if isinstance(view, Triangle):
+        places += [np.array(place) for place in [(0.13, -0.06), (0.94, -0.06), (0.5, 0.92)]]
+        words += ["Cancer-free", "Early", "Advanced"]
+    x, y = np.reshape(places, (-1, 2)).T
+    return {"x": x, "y": y, "text": words, "mode": "text", "hoverinfo": "skip"}
+
+
+def _marks(each: StateMap) -> list[Trace]:
+    def points(beliefs: Floats, name: str, symbol: str, size: int, mode: str = "markers") -> Trace:
+        x, y = each.view.place(beliefs).T
+        marker = {
+            "symbol": symbol,
+            "size": size,
+            "color": style.TRUTH,
+            "line": {"width": 1, "color": style.TRUTH},
+        }
+        line = {"color": style.tint(style.TRUTH, 0.6), "width": 1}
+        return {
+            "x": x,
+            "y": y,
+            "name": name,
+            "mode": mode,
+            "marker": marker,
+            "line": line,
+            "hoverinfo": "skip",
+        }
+
+    traces = [points(each.path, "Patient's path", "circle", 5, "lines+markers")] if len(each.path) > 1 else []
+    traces.append(points(each.path[-1:], "Patient's current belief", "star", 12) | {"cliponaxis": False})
+    if each.inspected is not None:
+        traces.append(points(each.inspected[None], "Inspected belief", "circle-x-open", 14))
+    return [trace | {"unselected": {"marker": {"opacity": 1}}} for trace in traces]
+
+
+def _click_targets(each: StateMap, beliefs: Floats) -> Trace:
+    """Filled polygons report no click position, so invisible markers do."""
+    x, y = each.view.place(beliefs).T
+    return {
+        "x": x,
+        "y": y,
+        "mode": "markers",
+        "marker": {"color": "rgba(0,0,0,0)", "size": 6},
+        "customdata": [
+            [float(f"{1000 * b[1]:.3g}"), float(f"{1000 * b[2]:.3g}"), each.state] for b in beliefs.tolist()
+        ],
+        "hovertemplate": "Early %{customdata[0]}, advanced %{customdata[1]} per 1,000<br>Click to inspect<extra></extra>",
+    }
+
+
+def _margin_colours(view: View, margin: Callable[[Floats], Floats], resolution: int) -> Trace:
+    lattice = _lattice(view, resolution)
+    inside = (lattice >= 0).all(-1)
+    days = np.full(inside.shape, np.nan)
+    days[inside] = margin(lattice[inside])
+    x, y = view.ticks(resolution)
+    # Margins run from hours to years, so colour follows their inverse hyperbolic sine.
+    return {
+        "type": "heatmap",
+        "x": x,
+        "y": y,
+        "z": np.arcsinh(days),
+        "coloraxis": "coloraxis",
+        "hoverinfo": "skip",
+    }
+
+
+def _margin_scale(traces: list[Trace]) -> dict[str, Any]:
+    reach = max([np.nanmax(np.abs(trace["z"])) for trace in traces if "z" in trace] + [0.9])
+    days = np.array([-1000, -100, -10, -1, 0, 1, 10, 100, 1000])
+    return {
+        "colorscale": style.diverging("#8458C8", "#B59A00"),
+        "cmin": -reach,
+        "cmax": reach,
+        "colorbar": {
+            "title": {"text": "Screen minus wait (days)", "side": "right"},
+            "tickvals": np.arcsinh(days),
+            "ticktext": [f"{day:+,}" if day else "0" for day in days],
+            "thickness": 12,
+        },
+    }

@@ -1,0 +1,44 @@
+"""Small pieces of HTML. Every text is escaped here, so a user's words stay words."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from html import escape
+
+
+@dataclass(frozen=True)
+class Card:
+    title: str
+    verdict: str
+    detail: str
+    colour: str
+
+
+def table(headings: Sequence[str], rows: Iterable[Sequence[object]], text_columns: int = 1) -> str:
+    """The first `text_columns` are aligned left, and the numbers after them right."""
+
+    def row(cells: Sequence[object], tag: str) -> str:
+        kinds = [""] * text_columns + [' class="number"'] * len(cells)
+        return f"<tr>{''.join(f'<{tag}{kind}>{escape(str(cell))}</{tag}>' for cell, kind in zip(cells, kinds, strict=False))}</tr>"
+
+    body = "".join(row(cells, "td") for cells in rows)
+    return f'<div class="lcs-table"><table><thead>{row(headings, "th")}</thead><tbody>{body}</tbody></table></div>'
+
+
+def cards(items: Iterable[Card]) -> str:
+    boxes = "".join(
+        f'<div class="lcs-card" style="border-top-color:{item.colour}"><div class="title">{escape(item.title)}</div>'
+        f'<div class="verdict">{escape(item.verdict)}</div><div class="detail">{escape(item.detail)}</div></div>'
+        for item in items
+    )
+    return f'<div class="lcs-cards">{boxes}</div>'
+
+
+def notice(text: str, kind: str = "note") -> str:
+    """kind is note, warning or error."""
+    return (
+        f'<div class="lcs-notice {kind}" role="{"alert" if kind == "error" else "note"}">{escape(text)}</div>'
+    )
+
+
+def paragraph(text: str, kind: str = "") -> str:
+    return f'<p class="{kind}">{escape(text)}</p>'

@@ -1,0 +1,196 @@
+"""A patient's chance of undiagnosed cancer by age, against the policies' thresholds."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from lcs.analysis.journey import EVENTS
+from lcs.analysis.strategies import Strategy
+from lcs.clinical import states as s
+from lcs.figures import style
+from lcs.figures.style import Trace
+
+_CHANCE = "Undiagnosed cancer, per 1,000"
+_EVENT_MARKS = {
+    "": ("Today", "star"),
+    "died": ("Died", "x"),
+    **{
+        name: (EVENTS[name].label, symbol)
+        for name, symbol in [
+            ("normal", "circle"),
+            ("benign", "square"),
+            ("no-symptom", "circle-open"),
+            ("hemoptysis", "triangle-up"),
+            ("cancer-early", "cross"),
+            ("cancer-advanced", "cross"),
+            ("symptom-diagnosis", "cross"),
+        ]
+    },
+}
+
+
+def event_label(event: str) -> str:
+    return _EVENT_MARKS[event][0]
+
+
+def path_figure(path: pd.DataFrame, thresholds: pd.DataFrame) -> go.Figure:
+    low, high = _log_range(pd.concat([path["chance"], thresholds["threshold"]]))
+    traces = [*_threshold_traces(thresholds, low, high), *_path_traces(path)]
+    return style.figure(
+        traces, 290, showlegend=True, **_axes(pd.concat([path["age"], thresholds["age"]]), low, high)
+    )
+
+
+def threshold_figure(thresholds: pd.DataFrame, path: pd.DataFrame, own_state: str) -> go.Figure:
+    """One panel for each smoking state, on a shared scale. The patient's path is in their own."""
+    low, high = _log_range(pd.concat([path["chance"], thresholds["threshold"]]))
+    axes = _axes(pd.concat([path["age"], thresholds["age"]]), low, high)
+    panels = list(thresholds.groupby("smoking_state", sort=False))
+    traces: list[Trace] = []
+    layout: dict[str, Any] = {"yaxis": axes["yaxis"], "annotations": []}
+    for position, (state, rows) in enumerate(panels):
+        suffix = str(position + 1) if position else ""
+        drawn = _threshold_traces(rows, low, high) + (_path_traces(path) if state == own_state else [])
+        traces += [trace | {"xaxis": f"x{suffix}"} for trace in drawn]
+        domain = style.column_domain(position, len(panels), gap=0.02)
+        layout[f"xaxis{suffix}"] = (
+            axes["xaxis"] | {"domain": domain} | ({"dtick": 10} if len(panels) > 1 else {})
+        )
+        layout["annotations"].append(style.panel_title(f"<b>{state.capitalize()} smoker</b>", domain, 1))
+    style.list_each_name_once(traces)
+    return style.figure(
+        traces,
+        430,
+        legend={"orientation": "h", "x": 0, "y": -0.16, "yanchor": "top", "itemclick": False},
+        **layout,
+    )
+
+
+def _threshold_traces(thresholds: pd.DataFrame, low: float, high: float) -> list[Trace]:
+    """Where a policy never or always screens, its line gives way to marks along the top or bottom edge."""
+    policies = [rows for _, rows in thresholds.groupby("label", sort=False)]
+    traces: list[Trace] = []
+    lines = style.lines_for([rows["policy"].iloc[0] for rows in policies])
+    for position, (rows, line) in enumerate(zip(policies, lines, strict=True)):
+        label = rows["label"].iloc[0]
+        traces.append(
+            {
+                "x": rows["age"],
+                "y": 1000 * rows["threshold"].where(rows["threshold"] > 0),
+                "name": f"{label} scans above",
+                "mode": "lines" if len(rows) > 1 else "markers",
+                "line": line,
+                "hovertemplate": f"Age %{{x}}: {label} scans above %{{y:.3~r}} in 1,000<extra></extra>",
+            }
+        )
+        inset = (high - low) * 0.035 * (position + 1)
+        for word, ages, level, symbol in [
+            ("never", rows["age"][rows["threshold"].isna()], high - inset, "x-thin-open"),
+            ("always", rows["age"][rows["threshold"] == 0], low + inset, "triangle-down"),
+        ]:
+            if len(ages):
+                mark = {"symbol": symbol, "color": line["color"], "size": 7}
+                traces.append(
+                    _marks(ages, [10**level] * len(ages), f"{label} {word} scans", mark, "Age %{x}")
+                )
+    return traces
+
+
+def simulated_figure(course: pd.DataFrame, last_age: int, revealed: bool) -> go.Figure:
+    traces = _path_traces(course)
+    low, high = _log_range(course["chance"])
+    for state, opacity in [(s.EARLY, 0.22), (s.ADVANCED, 0.5)] if revealed else []:
+        if len(ages := course["age"][course["truth"] == state]):
+            start, end = ages.min() - 0.5, ages.max() + 0.5
+            band = {
+                "x": [start, end, end, start],
+                "y": 10.0 ** np.array([low, low, high, high]),
+                "name": f"Truth: {s.STATE_NAMES[state].lower()} cancer",
+                "mode": "none",
+                "fill": "toself",
+                "fillcolor": style.tint(style.TRUTH, opacity),
+            }
+            traces.insert(0, band)
+    return style.figure(
+        traces, 300, showlegend=True, **_axes(pd.Series([course["age"].min(), last_age]), low, high)
+    )
+
+
+def schedule_figure(ahead: Mapping[Strategy, list[int]], age: int) -> go.Figure:
+    traces = [
+        _marks(
+            ages or [None],
+            [strategy.label] * max(len(ages), 1),
+            strategy.label,
+            style.marker(strategy.name),
+            "Scan at %{x}",
+        )
+        for strategy, ages in ahead.items()
+    ]
+    return style.figure(
+        traces,
+        190,
+        showlegend=False,
+        margin={"l": 10, "r": 10, "t": 5, "b": 10},
+        xaxis=style.titled("Age at each scan", range=[age - 1, s.END_AGE], dtick=5 if age < 85 else 1),
+        yaxis={"type": "category", "range": [len(ahead) - 0.5, -0.5], "automargin": True},
+    )
+
+
+def _marks(x: Any, y: Any, name: str, marker: dict[str, Any], hover: str) -> Trace:
+    return {
+        "x": x,
+        "y": y,
+        "name": name,
+        "mode": "markers",
+        "marker": marker,
+        "hovertemplate": f"{hover}<extra>{name}</extra>",
+    }
+
+
+def _path_traces(path: pd.DataFrame) -> list[Trace]:
+    hover = "Age %{x}: %{y:.2~r} in 1,000"
+    traces: list[Trace] = [
+        {
+            "x": path["age"],
+            "y": 1000 * path["chance"],
+            "mode": "lines",
+            "line": {"color": style.GREY, "width": 1.5},
+            "showlegend": False,
+            "hoverinfo": "skip",
+        }
+    ]
+    for event, rows in path.groupby("event", sort=False):
+        label, symbol = _EVENT_MARKS[event]
+        alarming = event not in ("", "normal", "benign", "no-symptom")
+        marker = {
+            "symbol": symbol,
+            "size": 10 if event else 16,
+            "color": style.TRUTH if alarming else style.GREY,
+        }
+        traces.append(_marks(rows["age"], 1000 * rows["chance"], label, marker, hover))
+    if len(quits := path[path["quit"]]):
+        marker = {"symbol": "diamond-open", "size": 22, "color": style.GREY}
+        traces.append(_marks(quits["age"], 1000 * quits["chance"], "Quit smoking", marker, hover))
+    return traces
+
+
+def _log_range(chances: pd.Series) -> tuple[float, float]:
+    logs = np.log10(1000 * chances[chances > 0])
+    return (float(logs.min()) - 0.3, float(logs.max()) + 0.3) if len(logs) else (-1, 1)
+
+
+def _axes(ages: pd.Series, low: float, high: float) -> dict[str, Any]:
+    steps = (1, 2, 5) if high - low < 3.2 else (1,)
+    ticks = [step * decade for decade in style.DECADE_TICKS for step in steps]
+    return {
+        "xaxis": style.titled(
+            "Age", range=[ages.min() - 0.7, ages.max() + 0.7], dtick=1 if np.ptp(ages) < 21 else 5
+        ),
+        "yaxis": style.titled(
+            f"{_CHANCE}<br>(log scale)", type="log", range=[low, high], tickvals=ticks, tickformat=",~r"
+        ),
+    }

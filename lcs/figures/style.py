@@ -1,0 +1,89 @@
+"""One look for every figure. The colours hold on light and dark backgrounds and for colour-blind readers."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import plotly.graph_objects as go
+
+Trace = dict[str, Any]
+
+GREY = "#7F8691"
+SECOND_ROBUST = "#B455A0"
+TRUTH = "#C9463D"
+_COLOURS = {"engage": "#2B7FD0", "robust": "#E07B00", "relative": "#009E73"}
+_DASHES = {"engage": "solid", "robust": "dash", "relative": "dot"}
+_SYMBOLS = {"engage": "circle", "robust": "diamond", "relative": "square"}
+DECADE_TICKS = [0.001, 0.01, 0.1, 1, 10, 100, 1000]
+
+
+def colour(policy: str) -> str:
+    return _COLOURS.get(policy, GREY)
+
+
+def line(policy: str, width: float = 2.2) -> dict[str, Any]:
+    return {"color": colour(policy), "dash": _DASHES.get(policy, "solid"), "width": width}
+
+
+def marker(policy: str, size: int = 9) -> dict[str, Any]:
+    return {"color": colour(policy), "symbol": _SYMBOLS.get(policy, "triangle-up"), "size": size}
+
+
+def lines_for(policies: Sequence[str]) -> list[dict[str, Any]]:
+    """Where two robust policies meet, the first takes a colour and dash of its own."""
+    lines = [line(policy) for policy in policies]
+    if list(policies[:2]) == ["robust", "robust"]:
+        lines[0] |= {"color": SECOND_ROBUST, "dash": "dashdot"}
+    return lines
+
+
+def tint(hex_colour: str, opacity: float) -> str:
+    red, green, blue = bytes.fromhex(hex_colour[1:])
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+def diverging(negative: str, positive: str) -> list[list[Any]]:
+    """Translucent, so that zero fades into either theme's background."""
+    return [
+        [0, tint(negative, 0.8)],
+        [0.4999, tint(negative, 0.04)],
+        [0.5001, tint(positive, 0.04)],
+        [1, tint(positive, 0.8)],
+    ]
+
+
+def titled(text: str, **axis: Any) -> dict[str, Any]:
+    return {"title": {"text": text, "standoff": 8}, "automargin": True, **axis}
+
+
+def figure(traces: Sequence[Trace], height: int, **layout: Any) -> go.Figure:
+    defaults = {
+        "height": height,
+        "margin": {"l": 10, "r": 10, "t": 30, "b": 10},
+        "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"},
+        "hovermode": "closest",
+    }
+    return go.Figure({"data": list(traces), "layout": defaults | layout})
+
+
+def column_domain(column: int, columns: int, gap: float) -> list[float]:
+    width = (1 + gap) / columns
+    return [column * width, min((column + 1) * width - gap, 1)]
+
+
+def panel_title(text: str, domain: list[float], top: float) -> dict[str, Any]:
+    place = {
+        "x": sum(domain) / 2,
+        "y": top,
+        "xref": "paper",
+        "yref": "paper",
+        "xanchor": "center",
+        "yanchor": "bottom",
+    }
+    return place | {"text": text, "showarrow": False, "font": {"size": 12}}
+
+
+def list_each_name_once(traces: list[Trace]) -> None:
+    listed = {""}
+    for trace in traces:
+        trace["showlegend"] = trace.get("name", "") not in listed
+        listed.add(trace.get("name", ""))

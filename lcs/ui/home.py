@@ -1,0 +1,69 @@
+"""The home page."""
+
+import streamlit as st
+
+from lcs.analysis.strategies import ENGAGE
+from lcs.figures import visit
+from lcs.ui import frame, state, widgets
+
+_WAYS_IN = {
+    "For clinicians": (
+        "Enter a hypothetical patient. See what is recommended this year, why, and what is gained and risked.",
+        {
+            "Patient": "Step a patient through their screens",
+            "Simulated patient": "Teach with a simulated patient",
+        },
+    ),
+    "For researchers": (
+        "Compare the policies, rerun the paper's study for any patient, and put in your own figures.",
+        {
+            "Policy maps": "See where each policy screens",
+            "Sensitivity": "Test the policies when the model is wrong",
+            "Model": "Check and change the model",
+        },
+    ),
+}
+
+
+def introduction() -> None:
+    st.title("Lung cancer screening, one year at a time", anchor=False)
+    st.write(
+        "This tool follows a current or former smoker's chance of undiagnosed lung cancer from year to year, and"
+        " says when a CT scan is worth having. It sets the best policy under the model (ENGAGE) beside one that"
+        " allows for the model being wrong (robust), and beside the guidelines."
+    )
+    journey, robust = state.journey(), state.scenario().robust
+    widgets.solve_with_progress([(journey.today.case, ENGAGE), (journey.today.case, robust)])
+    widgets.notice(f"{state.scenario().patient.describe()}. {visit.headline(journey, robust)}")
+
+
+def ways_in() -> None:
+    for column, (who, (text, links)) in zip(st.columns(2, border=True), _WAYS_IN.items(), strict=True):
+        with column:
+            st.subheader(who, anchor=False)
+            st.write(text)
+            for page, label in links.items():
+                frame.link(page, label)
+
+
+def glossary() -> None:
+    widgets.table(
+        ["Term", "Meaning"],
+        [
+            ("ENGAGE", "The policy that gives the most healthy life if the model's figures are right."),
+            (
+                "Robust",
+                "The policy that does best in the worst case, if the figures are off by up to the caution (ε).",
+            ),
+            (
+                "Relative",
+                "A robust policy for plausible errors only: each uncertain figure stays within its own band.",
+            ),
+            ("α", "How wrong the test environments are. At 1, cancer onset is typically off by 15%."),
+            ("QALY", "A year of life, weighted by its quality. Small differences are shown in days."),
+        ],
+        text_columns=2,
+    )
+    widgets.quiet(
+        "Method: Li, Toumazis and Xiang, “Robust POMDP Framework for Lung Cancer Screening Problems”."
+    )

@@ -1,0 +1,152 @@
+"""Streamlit pieces that several pages use. Text that a user may have written goes through `markup`."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, TypeVar
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from lcs.analysis.case import Case
+from lcs.analysis.strategies import Solved
+from lcs.errors import InputError, quoted
+from lcs.figures import markup
+from lcs.locations import ASSETS
+from lcs.storage import exports
+from lcs.storage.user_files import parse_number
+
+Subject = TypeVar("Subject")
+
+
+def headline(text: str) -> None:
+    st.html(markup.paragraph(text, "headline"))
+
+
+def quiet(text: str) -> None:
+    st.html(markup.paragraph(text, "quiet"))
+
+
+def notice(text: str | None, kind: str = "note") -> None:
+    if text:
+        st.html(markup.notice(text, kind))
+
+
+def table(headings: Sequence[str], rows: Iterable[Sequence[object]], text_columns: int = 1) -> None:
+    st.html(markup.table(headings, rows, text_columns))
+
+
+def attempt(place: str, action: Callable[[], object]) -> bool:
+    """Run an action, perhaps in a callback. If it is refused, `show_refusal(place)` says why."""
+    try:
+        action()
+    except InputError as error:
+        refuse(place, str(error))
+        return False
+    return True
+
+
+def refuse(place: str, reason: str) -> None:
+    st.session_state[f"refusal_{place}"] = reason
+
+
+def show_refusal(place: str) -> None:
+    notice(st.session_state.pop(f"refusal_{place}", None), "error")
+
+
+def bound(
+    widget: Callable[..., Any],
+    label: str,
+    key: str,
+    value: object,
+    apply: Callable[[Any], object],
+    **options: Any,
+) -> None:
+    """A widget that shows `value` and hands changes to `apply`. A refused change snaps back, with the reason."""
+    st.session_state[key] = value
+    widget(label, key=key, on_change=lambda: attempt(key, lambda: apply(st.session_state[key])), **options)
+    show_refusal(key)
+
+
+def lazy_tabs(key: str, sections: Mapping[str, Callable[[Subject], None]], subject: Subject) -> None:
+    """Only the open tab is computed."""
+    for tab, section in zip(
+        st.tabs(list(sections), key=key, on_change="rerun"), sections.values(), strict=True
+    ):
+        if tab.open:
+            with tab:
+                section(subject)
+
+
+def solve_with_progress(wanted: Sequence[tuple[Case, Solved]]) -> None:
+    """Policies that this session has already seen draw no bar, so a step does not flicker."""
+    seen = st.session_state.setdefault("solved", set())
+    missing = [(case, strategy) for case, strategy in wanted if (case.key, strategy) not in seen]
+    slot = st.empty()
+    for done, (case, strategy) in enumerate(missing):
+        slot.progress((done + 0.5) / len(missing), f"Working out the policy: {strategy.label}…")
+        case.policy(strategy)
+        seen.add((case.key, strategy))
+    slot.empty()
+
+
+def chart(figure: go.Figure, key: str, on_click: Callable[[list[Any]], None] | None = None) -> None:
+    """`on_click` receives the clicked point's custom data."""
+
+    def clicked() -> None:
+        for point in st.session_state[key]["selection"]["points"]:
+            if on_click and (data := point.get("customdata")):
+                on_click(list(data.values()) if isinstance(data, Mapping) else data)
+
+    config = {"displayModeBar": False}
+    if on_click:
+        st.plotly_chart(figure, key=key, config=config, on_select=clicked, selection_mode="points")
+    else:
+        st.plotly_chart(figure, key=key, config=config)
+
+
+def figure_downloads(chart_key: str) -> None:
+    buttons = "".join(
+        f'<button type="button" data-chart="{chart_key}" data-format="{kind}">Figure as {kind.upper()}</button>'
+        for kind in ("svg", "png")
+    )
+    script = (ASSETS / "figure_download.js").read_text(encoding="utf-8")
+    st.html(
+        f'<div class="lcs-downloads">{buttons}</div><script>{script}</script>',
+        unsafe_allow_javascript=True,
+        width="content",
+    )
+
+
+def download(label: str, name: str, content: Callable[[], str | bytes]) -> None:
+    """The content is made when the button is pressed."""
+    kinds = {"csv": "text/csv", "html": "text/html", "json": "application/json", "toml": "application/toml"}
+    st.download_button(
+        label, content, name, kinds[name.rsplit(".", 1)[1]], on_click="ignore", icon=":material/download:"
+    )
+
+
+def csv_download(
+    label: str,
+    name: str,
+    rows: Callable[[], pd.DataFrame],
+    case: Case,
+    record: Mapping[str, object] | None = None,
+) -> None:
+    download(label, name, lambda: exports.to_csv(rows(), case, record))
+
+
+def number_list(name: str, text: str) -> tuple[float, ...]:
+    """Numbers typed with spaces between them. A lone comma between digits could be a decimal comma."""
+    numbers = []
+    for word in re.split(r"[,;]?\s+|;", text.strip(" ,;")):
+        pieces = word.split(",") if "." in word else [word]
+        if "," in word and "." not in word and not re.fullmatch(r"-?0,\d+", word):
+            raise InputError(
+                f"{name}: {quoted(word)} could be one number or several. Use decimal points, and spaces between numbers."
+            )
+        for piece in pieces:
+            if (number := parse_number(piece)) is None:
+                raise InputError(f"{name}: {quoted(piece)} is not a number.")
+            numbers.append(number)
+    return tuple(numbers)

@@ -1,0 +1,12 @@
+from lcs.ui import frame, model_files, model_inputs, model_sections, state, widgets
+
+with frame.page("Model"):
+    model_sections.introduction(state.scenario().parameters)
+    sections = {
+        "Validation and limits": model_sections.validation,
+        "Inputs": model_inputs.editor,
+        "Curves": model_sections.curves,
+        "States and transitions": model_sections.transitions,
+        "Your own files": model_files.show,
+    }
+    widgets.lazy_tabs("model_tab", sections, state.case())

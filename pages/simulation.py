@@ -1,0 +1,4 @@
+from lcs.ui import frame, simulation
+
+with frame.page("Simulated patient"):
+    simulation.show()

@@ -1,0 +1,140 @@
+"""Start the dashboard on this computer and drive it in Chromium."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+
+from playwright.sync_api import expect, sync_playwright
+
+CHROMIUM = os.environ.get("LCS_CHROMIUM") or next(
+    filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
+)
+_QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+expect.set_options(timeout=60_000)
+
+
+@contextmanager
+def server(folder, command=(sys.executable, "-m", "lcs", "app")):
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    options = ["--server.port", str(port), "--server.headless", "true"]
+    log_path = folder / "server.log"
+    with log_path.open("w") as log:
+        environment = os.environ | {"LCS_CACHE_DIR": str(folder / "cache")}
+        process = subprocess.Popen([*command, *options], cwd=folder, env=environment, stdout=log, stderr=log)
+    try:
+        for _ in range(600):
+            assert process.poll() is None, log_path.read_text()
+            with socket.socket() as probe:
+                if probe.connect_ex(("127.0.0.1", port)) == 0:
+                    break
+            time.sleep(0.1)
+        yield f"http://127.0.0.1:{port}"
+    finally:
+        process.kill()
+        process.wait()
+    assert "Traceback" not in log_path.read_text(), log_path.read_text()
+
+
+@contextmanager
+def chromium():
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=_QUIET)
+        yield browser
+        browser.close()
+
+
+class Visitor:
+    """One person at one browser window."""
+
+    def __init__(self, browser, url, scheme="light", size=(1366, 768)):
+        self.url = url
+        context = browser.new_context(viewport={"width": size[0], "height": size[1]}, color_scheme=scheme)
+        self.page = context.new_page()
+        self.page.set_default_timeout(60_000)
+        self.main = self.page.get_by_test_id("stMain")
+        self.sidebar = self.page.get_by_test_id("stSidebar")
+
+    def open(self, route=""):
+        self.page.goto(f"{self.url}/{route}")
+        self.sees("not medical advice")
+
+    def settle(self):
+        """Wait until the script has stayed idle for a moment."""
+        self.page.evaluate("window.busyAt = Date.now()")
+        self.page.wait_for_function(
+            """() => {
+                const app = document.querySelector('[data-testid=stApp]');
+                const loading = document.querySelector('[data-testid=stSkeleton]');
+                if (loading || app.dataset.testScriptState !== 'notRunning') window.busyAt = Date.now();
+                return Date.now() - window.busyAt > 350;
+            }""",
+            polling=20,
+        )
+        expect(self.page.get_by_test_id("stException")).to_have_count(0, timeout=500)
+
+    def sees(self, text):
+        expect(self.page.get_by_text(text).locator("visible=true").first).to_be_visible()
+        self.settle()
+
+    def click(self, name, role="button"):
+        self.page.get_by_role(role, name=name).locator("visible=true").first.click()
+        self.settle()
+
+    def tab(self, name):
+        self.click(name, "tab")
+
+    def go_to(self, name):
+        self.page.locator(".st-key-navigation").get_by_text(name, exact=True).click()
+        self.settle()
+
+    def press(self, text):
+        """A segment, toggle or expander."""
+        self.page.get_by_text(text, exact=True).locator("visible=true").first.click()
+        self.settle()
+
+    def field(self, label):
+        return self.page.locator(f'input[aria-label="{label}"]:not([type=range])')
+
+    def type(self, label, text, enter=True):
+        self.field(label).fill(text)
+        if enter:
+            self.field(label).press("Enter")
+        self.settle()
+
+    def select(self, key, option):
+        self.page.locator(f".st-key-{key}").get_by_role("combobox").click()
+        self.page.get_by_role("option", name=option, exact=True).click()
+        self.settle()
+
+    def slide(self, key, keystroke):
+        self.page.locator(f".st-key-{key}").get_by_role("slider").press(keystroke)
+        self.settle()
+
+    def download(self, name):
+        with self.page.expect_download() as pending:
+            self.page.get_by_role("button", name=name).click()
+        return pending.value.path().read_bytes()
+
+    def upload(self, label, name, data):
+        uploader = self.page.get_by_test_id("stFileUploader").filter(has_text=label)
+        uploader.locator("input[type=file]").set_input_files(
+            {"name": name, "mimeType": "text/plain", "buffer": data}
+        )
+        self.settle()
+
+    def click_chart(self, key, across, down):
+        """At a fraction of the width and height of the chart's first panel."""
+        panel = self.page.locator(f".st-key-{key} .nsewdrag").first
+        panel.scroll_into_view_if_needed()
+        box = panel.bounding_box()
+        x, y = box["x"] + across * box["width"], box["y"] + down * box["height"]
+        self.page.mouse.move(x, y, steps=3)
+        expect(self.page.locator(f".st-key-{key} .hovertext")).to_be_visible()
+        self.page.mouse.click(x, y)
+        self.settle()
