@@ -134,7 +134,10 @@ class Visitor:
         panel.scroll_into_view_if_needed()
         box = panel.bounding_box()
         x, y = box["x"] + across * box["width"], box["y"] + down * box["height"]
-        self.page.mouse.move(x, y, steps=3)
+        self.page.mouse.move(x, y)
+        self.page.wait_for_timeout(
+            200
+        )  # Plotly clicks the point that it last hovered, and throttles hovering
         expect(self.page.locator(f".st-key-{key} .hovertext")).to_be_visible()
         self.page.mouse.click(x, y)
         self.settle()

@@ -20,12 +20,12 @@ def verdict(cell: pd.DataFrame, strategy: Strategy, baseline: Strategy) -> str:
     if not any(matters.values()):
         return f"{strategy.label} and {baseline.label}: these two policies are practically the same."
     if not matters["qalys"]:
-        name = "false_positives" if matters["false_positives"] else "lung_cancer_deaths"
-        direction = "more" if cell["difference"][name] > 0 else "fewer"
-        return (
-            f"{strategy.label} gives practically the same QALYs as {baseline.label}, with {direction}"
-            f" {OUTCOMES[name].label.lower()}."
+        changes = " and ".join(
+            f"{'more' if cell['difference'][name] > 0 else 'fewer'} {OUTCOMES[name].label.lower()}"
+            for name in _DECIDING
+            if matters[name]
         )
+        return f"{strategy.label} gives practically the same QALYs as {baseline.label}, with {changes}."
     if not cell["significant"]["qalys"]:
         return f"These runs cannot tell whether {strategy.label} or {baseline.label} gives more QALYs."
     days = cell["difference"]["qalys"] * DAYS_PER_YEAR

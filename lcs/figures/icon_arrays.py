@@ -9,10 +9,10 @@ from lcs.figures import markup, style
 
 _ACROSS, _DOWN = 50, 20
 _MEASURES = {
-    "deaths": "Benefit: fewer people die of lung cancer",
-    "found_early": "Benefit: more have a cancer found early",
-    "alarmed": "Harm: people with one or more false alarms",
-    "scans": "Harm: scans, in all",
+    "deaths": ("People who die of lung cancer", "The benefit is fewer"),
+    "found_early": ("People with a cancer found early", "The benefit is more"),
+    "alarmed": ("People with at least one false alarm", "A harm"),
+    "scans": ("Scans, in all", "A square is 1,000"),
 }
 _TABLE = {
     "deaths": "Lung cancer deaths",
@@ -45,17 +45,16 @@ def icon_svg(
 
 def icon_arrays(prospects: pd.DataFrame) -> str:
     parts = [
-        f'<div class="lcs-icons" style="grid-template-columns:7.5em repeat({len(prospects)},1fr)"><div></div>'
+        f'<div class="lcs-icons" style="grid-template-columns:8.5em repeat({len(prospects)},1fr)"><div></div>'
     ]
     parts += [f'<div class="heading">{escape(label)}</div>' for label in prospects["label"]]
-    for measure, heading in _MEASURES.items():
-        kind, text = heading.split(": ")
-        parts.append(f"<div><b>{kind}</b><br>{text.capitalize()}</div>")
+    for measure, (heading, remark) in _MEASURES.items():
+        parts.append(f"<div><b>{heading}</b>{markup.paragraph(remark, 'quiet')}</div>")
         for policy, count in zip(prospects["policy"], prospects[measure], strict=True):
             if measure == "scans":
                 square = '<rect x="1" y="1" width="8" height="8" rx="1"/>'
                 svg = icon_svg(round(count / 1000), style.colour(policy), 25, 2, square)
-                caption = f"{count:,.0f} (a square is 1,000)"
+                caption = f"{count:,.0f} scans"
             else:
                 svg, caption = icon_svg(round(count), style.colour(policy)), f"{count:,.0f} in 1,000"
             source = base64.b64encode(svg.encode()).decode()

@@ -55,7 +55,7 @@ class Zoom(View):
 
     @classmethod
     def fitted(cls, plans: Sequence[Plan], marked: Floats) -> "Zoom":
-        """Wide enough for where each plan starts to screen, and for the marked beliefs (K, 3)."""
+        """Wide enough for where each plan starts to screen, and for marked beliefs (K, 3) that are not far off."""
         starts = [
             (stretch[0] * share, stretch[0] * (1 - share))
             for plan in plans
@@ -66,8 +66,13 @@ class Zoom(View):
         early = early or advanced
         # A boundary that runs almost along the advanced axis would otherwise flatten the picture.
         advanced = np.clip(advanced, early / 2, 12 * early)
-        reach = np.vstack([[1.6 * early, 1.25 * advanced], 1.15 * marked[:, 1:]]).max(0)
+        reach = np.array([1.6 * early, 1.25 * advanced])
+        near = marked[(marked[:, 1:] < 6 * reach).all(1), 1:]
+        reach = np.vstack([reach, 1.15 * near]).max(0)
         return cls(*np.minimum(1000 * reach, 1000).tolist())
+
+    def shows(self, belief: Floats) -> bool:
+        return bool((self.place(belief) <= (self.early, self.advanced)).all())
 
     def polygon(self, corners: Floats) -> Floats:
         # Cut to the window, or a vector export would carry polygons a thousand times its size.

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
+from lcs.analysis.policy_maps import SMOKING_STATES
 from lcs.clinical import states as s
 from lcs.figures import style
 from lcs.figures.map_views import AXIS_TITLES, Triangle, View
@@ -15,7 +16,6 @@ from lcs.pomdp import regions
 from lcs.pomdp.model import Floats
 from lcs.pomdp.policy import Plan
 
-_ROW_HEIGHTS = {"single": 300, "multiples": 205}
 _TOP, _BOTTOM, _ROW_GAP = 34, 96, 62
 
 
@@ -39,15 +39,16 @@ class StateMap:
 
 
 def map_figure(maps: Sequence[StateMap], age: int) -> go.Figure:
-    """One state: its policies and their overlay in a row. Several: a column for each, overlay on top."""
+    """One state: its policies and their overlay in a row. Several: their overlays, or a row of margins for each policy."""
     count = len(maps[0].policies)
     if len(maps) == 1:
         grid = [[(maps[0], index) for index in [*range(count), None]]]
     else:
-        grid = [[(each, index) for each in maps] for index in [None, *range(count)]]
-    row_height = _ROW_HEIGHTS["single" if len(maps) == 1 else "multiples"]
+        rows: Sequence[int | None] = range(count) if maps[0].policies[0].margin else [None]
+        grid = [[(each, index) for each in maps] for index in rows]
+    row_height = 290 if len(grid) == 1 else 205
     plot_height = len(grid) * (row_height + _ROW_GAP) - _ROW_GAP
-    resolution = 28 if len(maps) == 1 else 12
+    resolution = 28 if len(grid) == 1 else 16
 
     traces: list[Trace] = []
     layout: dict[str, Any] = {"annotations": []}
@@ -127,7 +128,7 @@ def _panel(each: StateMap, index: int | None, resolution: int) -> list[Trace]:
             }
             traces.append(_filled(view, extra, name, style.tint(line["color"], 0.3)) | {"fillpattern": hatch})
     elif margin := policies[index].margin:
-        traces.append(_margin_colours(view, margin, resolution))
+        traces.append(_margin_colours(view, margin, 3 * resolution // 2))
     else:
         fill = style.tint(lines[index]["color"], 0.28)
         traces.append(_filled(view, _screen_polygons(policies[index].plan), "", fill))
@@ -146,7 +147,8 @@ def _panel(each: StateMap, index: int | None, resolution: int) -> list[Trace]:
         )
     targets = _lattice(view, resolution)
     targets = targets[(targets >= 0).all(-1)]
-    traces.append(_labels(view, None if index is None else policies[index].plan, targets))
+    drawn = policies if index is None else [policies[index]]
+    traces.append(_labels(view, [policy.plan for policy in drawn], targets))
     return [trace for trace in [*traces, *_marks(each), _click_targets(each, targets)] if len(trace["x"])]
 
 
@@ -200,13 +202,13 @@ def _lattice(view: View, resolution: int) -> Floats:
     return view.beliefs_at(*np.meshgrid(*view.ticks(resolution)))
 
 
-def _labels(view: View, plan: Plan | None, beliefs: Floats) -> Trace:
+def _labels(view: View, plans: list[Plan], beliefs: Floats) -> Trace:
     """Words inside the regions, so that colour is not the only cue, and the triangle's corner names."""
     places, words = [], []
-    for action, name in enumerate(s.ACTION_NAMES) if plan else []:
-        assert plan is not None
-        inside = view.place(beliefs[plan.action(beliefs) == action])
-        if len(inside) > len(beliefs) / 25:
+    actions = np.array([plan.action(beliefs) for plan in plans])
+    for action, name in enumerate(s.ACTION_NAMES):
+        inside = view.place(beliefs[(actions == action).all(0)])
+        if len(inside) > len(beliefs) / 16:
             ranks = inside.argsort(0, kind="stable").argsort(0) / len(inside)
             places.append(inside[np.abs(ranks - 0.5).sum(1).argmin()])
             words.append(f"<b>{name.capitalize()}</b>")
@@ -241,7 +243,7 @@ def _marks(each: StateMap) -> list[Trace]:
     traces.append(points(each.path[-1:], "Patient's current belief", "star", 12) | {"cliponaxis": False})
     if each.inspected is not None:
         traces.append(points(each.inspected[None], "Inspected belief", "circle-x-open", 14))
-    return [trace | {"unselected": {"marker": {"opacity": 1}}} for trace in traces]
+    return [trace | {"unselected": {"marker": {"opacity": 1}}, "legendrank": 2000} for trace in traces]
 
 
 def _click_targets(each: StateMap, beliefs: Floats) -> Trace:
@@ -251,12 +253,19 @@ def _click_targets(each: StateMap, beliefs: Floats) -> Trace:
         "x": x,
         "y": y,
         "mode": "markers",
-        "marker": {"color": "rgba(0,0,0,0)", "size": 6},
-        "customdata": [
-            [float(f"{1000 * b[1]:.3g}"), float(f"{1000 * b[2]:.3g}"), each.state] for b in beliefs.tolist()
-        ],
-        "hovertemplate": "Early %{customdata[0]}, advanced %{customdata[1]} per 1,000<br>Click to inspect<extra></extra>",
+        # Undrawn markers still answer hovers and clicks, and cost the browser nothing.
+        "marker": {"color": "rgba(0,0,0,0)", "size": 6, "maxdisplayed": 1},
+        "customdata": np.column_stack(
+            [1000 * beliefs[:, 1:], np.full(len(x), SMOKING_STATES.index(each.state))]
+        ),
+        "hovertemplate": "Early %{customdata[0]:.3~r}, advanced %{customdata[1]:.3~r} per 1,000"
+        "<br>Click to inspect<extra></extra>",
     }
+
+
+def clicked_belief(point: Sequence[float]) -> tuple[float, float, str]:
+    """The early and advanced chances per 1,000, as the hover showed them, and the panel's smoking state."""
+    return float(f"{point[0]:.3g}"), float(f"{point[1]:.3g}"), SMOKING_STATES[int(point[2])]
 
 
 def _margin_colours(view: View, margin: Callable[[Floats], Floats], resolution: int) -> Trace:
@@ -272,13 +281,14 @@ def _margin_colours(view: View, margin: Callable[[Floats], Floats], resolution: 
         "y": y,
         "z": np.arcsinh(days),
         "coloraxis": "coloraxis",
+        "zsmooth": "best",
         "hoverinfo": "skip",
     }
 
 
 def _margin_scale(traces: list[Trace]) -> dict[str, Any]:
     reach = max([np.nanmax(np.abs(trace["z"])) for trace in traces if "z" in trace] + [0.9])
-    days = np.array([-1000, -100, -10, -1, 0, 1, 10, 100, 1000])
+    days = np.array([-1000, -100, -10, 0, 10, 100, 1000] + [-1, 1] * int(reach < 6))
     return {
         "colorscale": style.diverging("#8458C8", "#B59A00"),
         "cmin": -reach,

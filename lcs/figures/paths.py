@@ -40,7 +40,10 @@ def path_figure(path: pd.DataFrame, thresholds: pd.DataFrame) -> go.Figure:
     low, high = _log_range(pd.concat([path["chance"], thresholds["threshold"]]))
     traces = [*_threshold_traces(thresholds, low, high), *_path_traces(path)]
     return style.figure(
-        traces, 290, showlegend=True, **_axes(pd.concat([path["age"], thresholds["age"]]), low, high)
+        traces,
+        290 + 12 * path["event"].nunique(),
+        showlegend=True,
+        **_axes(pd.concat([path["age"], thresholds["age"]]), low, high),
     )
 
 

@@ -210,6 +210,7 @@ def trade_off(at_alpha: pd.DataFrame) -> go.Figure:
                 "name": "Robust, each ε" if policy == "robust" else rows["label"].iloc[0],
                 "mode": "markers",
                 "marker": marker,
+                "cliponaxis": False,
                 "hovertemplate": "%{text}<br>%{y:,.0f} deaths averted<br>%{x:,.0f} false positives<extra></extra>",
             }
         )

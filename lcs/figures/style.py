@@ -62,7 +62,11 @@ def figure(traces: Sequence[Trace], height: int, **layout: Any) -> go.Figure:
         "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"},
         "hovermode": "closest",
     }
-    return go.Figure({"data": list(traces), "layout": defaults | layout})
+    # Plotly's checking of every property would take longer than all the rest of a redraw; the tests do it.
+    return go.Figure(
+        {"data": [{"type": "scatter"} | trace for trace in traces], "layout": defaults | layout},
+        _validate=False,
+    )
 
 
 def column_domain(column: int, columns: int, gap: float) -> list[float]:

@@ -164,8 +164,8 @@ def quitting_cards(choices: pd.DataFrame, age: int) -> str:
     return markup.cards(
         markup.Card(
             row.choice,
-            f"{row.ten_year_risk:.1%} ten-year risk",
-            f"Life expectancy {row.life_expectancy:.1f} more years, to about {age + row.life_expectancy:.0f}.",
+            in_thousand(row.ten_year_risk),
+            f"get lung cancer within ten years. Life expectancy: {row.life_expectancy:.1f} more years, to about {age + row.life_expectancy:.0f}.",
             style.GREY,
         )
         for row in choices.itertuples()

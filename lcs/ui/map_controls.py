@@ -81,10 +81,12 @@ def choose() -> Selection:
 
 def _headline(selection: Selection) -> str:
     year = [year for year in selection.journey.years if year.age < END_AGE][-1]
-    parts = []
+    parts, quantity = [], "a cancer chance of "
     for strategy in selection.strategies[:2]:
         stretch = advice.screening_range(year.plan(strategy), advice.early_share(year.belief))
-        parts.append(
-            f"{strategy.label} " + (f"screens from {in_thousand(stretch[0])}" if stretch else "never screens")
-        )
-    return f"For this patient at {year.age}, {' and '.join(parts)}."
+        if stretch:
+            parts.append(f"{strategy.label} screens from {quantity}{in_thousand(stretch[0])}")
+            quantity = ""
+        else:
+            parts.append(f"{strategy.label} never screens")
+    return f"At {year.age}, {'; '.join(parts)}."

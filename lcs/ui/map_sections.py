@@ -1,7 +1,6 @@
 """The tabs of the maps page."""
 
 from functools import partial
-from typing import Any
 
 import numpy as np
 import streamlit as st
@@ -29,10 +28,32 @@ def _map(selection: Selection) -> None:
             "View", _VIEWS, default=_VIEWS[0], required=True, key="map_view", persist_state="session"
         )
         by_margin = st.toggle("Colour by margin", key="by_margin", persist_state="session")
-    layers = [
-        _state_map(selection, name, case, age, view, by_margin) for name, case in selection.cases.items()
+    path = np.array([year.belief for year in selection.journey.years])
+    policies = {name: _layers(selection, case, age, by_margin) for name, case in selection.cases.items()}
+    # One window for every panel, so that the states can be compared.
+    zoom = map_views.Zoom.fitted([layer.plan for layers in policies.values() for layer in layers], path)
+    shown = (zoom, map_views.LogLog(), map_views.Triangle())[_VIEWS.index(view)]
+    own, inspected = selection.own.patient.smoking_state, belief_inspector.chosen_state(selection)
+    state_maps = [
+        maps.StateMap(
+            name,
+            layers,
+            shown,
+            path if name == own else path[:0],
+            belief_inspector.chosen_belief() if name == inspected else None,
+        )
+        for name, layers in policies.items()
     ]
-    widgets.chart(maps.map_figure(layers, age), "policy-map", _inspect)
+    widgets.chart(
+        maps.map_figure(state_maps, age),
+        "policy-map",
+        lambda point: belief_inspector.choose(*maps.clicked_belief(point)),
+    )
+    off_the_map = shown is zoom and own in policies and not zoom.shows(path[-1])
+    widgets.quiet(
+        "Each point is a belief: the chances of undiagnosed early and advanced cancer."
+        + " The patient's current belief lies beyond this zoom; the log-log view shows it." * off_the_map
+    )
     with st.container(horizontal=True, vertical_alignment="center"):
         widgets.figure_downloads("policy-map")
         regions = partial(policy_maps.region_table, selection.cases, selection.strategies, age)
@@ -67,10 +88,8 @@ def _age(selection: Selection) -> int:
     return st.slider("Age", first, LAST_AGE, key="map_age", persist_state="session")
 
 
-def _state_map(
-    selection: Selection, name: str, case: Case, age: int, view: str, by_margin: bool
-) -> maps.StateMap:
-    policies = [
+def _layers(selection: Selection, case: Case, age: int, by_margin: bool) -> list[maps.PolicyLayer]:
+    return [
         maps.PolicyLayer(
             strategy.name,
             strategy.label,
@@ -79,18 +98,6 @@ def _state_map(
         )
         for strategy in selection.strategies
     ]
-    path = np.reshape([year.belief for year in selection.journey.years if case is selection.own], (-1, 3))
-    views = (
-        map_views.Zoom.fitted([policy.plan for policy in policies], path[-1:]),
-        map_views.LogLog(),
-        map_views.Triangle(),
-    )
-    inspected = belief_inspector.chosen_belief() if name == belief_inspector.chosen_state(selection) else None
-    return maps.StateMap(name, policies, views[_VIEWS.index(view)], path, inspected)
-
-
-def _inspect(point: list[Any]) -> None:
-    belief_inspector.choose(*point)
 
 
 def thresholds(selection: Selection) -> None:

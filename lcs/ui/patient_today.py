@@ -22,9 +22,7 @@ def recommendation(journey: Journey) -> None:
         if today.age < s.END_AGE:
             widgets.quiet(f"{today.patient.describe()}.")
         if journey.needs_work_up:
-            widgets.notice(
-                f"{WORK_UP} What follows applies only once the work-up has found nothing.", "error"
-            )
+            widgets.notice(f"{WORK_UP} Nothing below takes the place of that work-up.", "error")
         if not journey.ending:
             st.html(visit.recommendation_cards(today, robust))
             widgets.notice(visit.departure(today, robust), "warning")

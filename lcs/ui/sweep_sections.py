@@ -89,14 +89,14 @@ def _cell_detail(view: Exploration) -> None:
 
 def trade_off(view: Exploration) -> None:
     st.markdown(
-        f"**Every policy and schedule against no screening, at α = {view.alpha:g}.** Up and to the left is better."
+        f"**Every policy and schedule against no screening, at α = {view.alpha:g}.** Up and to the left is better. Marks can coincide."
     )
     widgets.chart(sensitivity.trade_off(view.at_alpha), "trade-off")
     means = view.at_alpha.pivot_table("mean", "label", "outcome", sort=False)
     shown = ["qalys", "lung_cancer_deaths", "false_positives", "screens"]
     widgets.table(
         [
-            "Marks may overlap; the figures are",
+            "Policy or schedule",
             *(f"{OUTCOMES[name].label} ({OUTCOMES[name].unit})" for name in shown),
         ],
         [

@@ -1,0 +1,68 @@
+"""Time from a user's action to the redrawn page, in Chromium. Run with `python -m benchmarks.pages`."""
+
+import statistics
+import tempfile
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from tests.dashboard import Visitor, chromium, server
+
+# Runs in the page, so that the time includes nothing of the driver's.
+_STOPWATCH = """([selector, text]) => {
+    window.elapsed = new Promise(resolve => {
+        const start = () => {
+            const began = performance.now();
+            const shown = () => [...document.querySelectorAll(selector)].some(e => e.textContent.includes(text));
+            const poll = () => shown() ? resolve(performance.now() - began) : requestAnimationFrame(poll);
+            poll();
+        };
+        for (const kind of ["click", "keydown"]) document.addEventListener(kind, start, {once: true, capture: true});
+    });
+}"""
+
+Step = tuple[Callable[[], object], str, str]  # an action, then where and what to wait for
+
+
+def report(visitor: Visitor, name: str, steps: Iterable[Step]) -> None:
+    seconds = []
+    for action, selector, text in steps:
+        visitor.page.evaluate(_STOPWATCH, [selector, text])
+        action()
+        seconds.append(visitor.page.evaluate("window.elapsed") / 1000)
+        visitor.settle()
+    print(f"{name:44} median {statistics.median(seconds):.2f} s, slowest {max(seconds):.2f} s")
+
+
+def new_patients(visitor: Visitor) -> Iterable[Step]:
+    for age in (51, 52, 53, 54, 55):
+        visitor.type("Age", str(age))
+        yield visitor.page.get_by_role("button", name="Use this patient").click, "p.headline", f"At {age},"
+
+
+def ages(visitor: Visitor, first: int) -> Iterable[Step]:
+    slider = visitor.page.locator(".st-key-map_age").get_by_role("slider")
+    for age in range(first, first + 7):
+        yield lambda: slider.press("ArrowRight"), ".annotation", f"age {age}"
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as folder, server(Path(folder)) as url, chromium() as browser:
+        visitor = Visitor(browser, url)
+        visitor.open("patient")
+        report(visitor, "Patient page: a new patient", new_patients(visitor))
+        scan = visitor.page.get_by_role("button", name="Normal scan", exact=True).click
+        report(visitor, "Patient page: a step", [(scan, "p.headline", f"At {age},") for age in range(56, 63)])
+        visitor.go_to("Policy maps")
+        report(visitor, "Maps: a change of age", ages(visitor, 63))
+        views = [("Full triangle", ".textpoint", "Cancer-free"), ("Log-log", ".xtick", "100")] * 3
+        report(
+            visitor,
+            "Maps: a change of view",
+            [(visitor.page.get_by_text(view, exact=True).click, where, what) for view, where, what in views],
+        )
+        visitor.select("smoking_state", "All four")
+        report(visitor, "Maps, all four states: a change of age", ages(visitor, 70))
+
+
+if __name__ == "__main__":
+    main()
