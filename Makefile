@@ -14,9 +14,10 @@ lint: .venv/.development
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-benchmark: .venv/.runtime
+benchmark: .venv/.development
 	$(BIN)/python -m benchmarks.solver
 	$(BIN)/python -m benchmarks.evaluation
+	$(BIN)/python -m benchmarks.pages
 
 screenshots: .venv/.development
 	$(BIN)/python -m scripts.screenshots

@@ -61,7 +61,7 @@ def map_figure(maps: Sequence[StateMap], age: int) -> go.Figure:
             traces += [trace | refs for trace in _panel(each, index, resolution)]
             x_axis, y_axis = each.view.axes()
             x_axis = x_axis | {
-                "domain": style.column_domain(column, len(panels), gap=0.045),
+                "domain": style.column_domain(column, len(panels), gap=0.025),
                 "anchor": refs["yaxis"],
             }
             y_axis = y_axis | {
@@ -72,7 +72,7 @@ def map_figure(maps: Sequence[StateMap], age: int) -> go.Figure:
                 y_axis["scaleanchor"] = refs["xaxis"]
             else:
                 x_axis |= style.titled(AXIS_TITLES[0]) if row == len(grid) - 1 else {}
-                y_axis |= style.titled(AXIS_TITLES[1]) if column == 0 else {}
+                y_axis |= style.titled(AXIS_TITLES[1]) if column == 0 else {"showticklabels": False}
             layout |= {f"xaxis{suffix}": x_axis, f"yaxis{suffix}": y_axis}
             subject = "Overlay" if index is None else each.policies[index].label
             title = f"<b>{subject}</b><br>{each.state.capitalize()} smoker, age {age}"
@@ -85,7 +85,7 @@ def map_figure(maps: Sequence[StateMap], age: int) -> go.Figure:
         legend={
             "orientation": "h",
             "x": 0,
-            "y": -52 / plot_height,
+            "y": -56 / plot_height,
             "yanchor": "top",
             "itemclick": False,
             "itemdoubleclick": False,

@@ -44,15 +44,15 @@ def tint(hex_colour: str, opacity: float) -> str:
 def diverging(negative: str, positive: str) -> list[list[Any]]:
     """Translucent, so that zero fades into either theme's background."""
     return [
-        [0, tint(negative, 0.8)],
+        [0, tint(negative, 0.6)],
         [0.4999, tint(negative, 0.04)],
         [0.5001, tint(positive, 0.04)],
-        [1, tint(positive, 0.8)],
+        [1, tint(positive, 0.6)],
     ]
 
 
 def titled(text: str, **axis: Any) -> dict[str, Any]:
-    return {"title": {"text": text, "standoff": 8}, "automargin": True, **axis}
+    return {"title": {"text": text, "standoff": 14}, "automargin": True, **axis}
 
 
 def figure(traces: Sequence[Trace], height: int, **layout: Any) -> go.Figure:

@@ -99,6 +99,7 @@ def _preview_changes(parameters: ParameterSet) -> None:
 
 
 def _preview_table(parameters: ParameterSet) -> None:
+    widgets.quiet("These curves will apply to every patient, whatever their smoking history.")
     frame = age_table_file.as_frame(parameters.age_table)
     numbers = {column: st.column_config.NumberColumn(format="%.4g") for column in frame.select_dtypes(float)}
     st.dataframe(frame, hide_index=True, height=240, column_config=numbers)

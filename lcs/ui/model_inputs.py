@@ -45,6 +45,9 @@ def editor(case: Case) -> None:
             st.form_submit_button(
                 f"Reset everything to {parameters.base}", on_click=widgets.attempt, args=("inputs", _reset)
             )
+        widgets.quiet(
+            "; ".join(f"{status}: {meaning}" for status, meaning in STATUSES.items()).capitalize() + "."
+        )
         widgets.show_refusal("inputs")
         if parameters.age_table:
             widgets.notice(
@@ -58,7 +61,7 @@ def editor(case: Case) -> None:
             else:
                 field.text_input(rule.label, key=f"input_{key}", help=f"`{key}`: {rule.allowed}")
             with provenance:
-                widgets.quiet(f"{entry.status.capitalize()} ({STATUSES[entry.status]}). {entry.source}")
+                widgets.quiet(f"{entry.status.capitalize()}: {entry.source or STATUSES[entry.status]}")
 
 
 def _as_text(value: Value) -> str:

@@ -16,7 +16,7 @@ from lcs.ui import widgets
 
 def introduction(parameters: ParameterSet) -> None:
     count = Counter(entry.status for entry in parameters.entries.values())
-    yours = f", and {count['user']} yours" if count["user"] else ""
+    yours = f"; you changed {count['user']}" if count["user"] else ""
     widgets.headline(
         f"Of this set's {count.total()} inputs, {count['paper'] + count['published']} are published,"
         f" {count['fitted']} fitted and {count['assumed']} assumed{yours}."

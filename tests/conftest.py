@@ -1,0 +1,68 @@
+import json
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from lcs import cli
+from tests import dashboard
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
+settings.load_profile("seeded")
+
+DATA = Path(__file__).parent / "data"
+WOMAN = ["--sex", "female", "--age", "50", "--cigarettes-per-day", "30", "--years-smoked", "32"]
+OLDER_MAN = ["--sex", "male", "--age", "88", "--cigarettes-per-day", "20", "--years-smoked", "50"]
+
+
+@pytest.fixture(scope="session", autouse=True)
+def private_cache(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("LCS_CACHE_DIR", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
+@pytest.fixture
+def command(capsys):
+    """Run `lcs` with these arguments: its exit code, output and error output."""
+
+    def run(*arguments):
+        code = cli.run([str(argument) for argument in arguments])
+        return code, *capsys.readouterr()
+
+    return run
+
+
+@pytest.fixture
+def answer(command):
+    """The JSON that a command prints."""
+
+    def run(*arguments):
+        code, out, err = command(*arguments, "--json")
+        assert code == 0, err
+        return json.loads(out)
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def browser():
+    if not dashboard.CHROMIUM:
+        stop = pytest.fail if os.environ.get("CI") else pytest.skip
+        stop("Chromium was not found: install it, or set LCS_CHROMIUM")
+    with dashboard.chromium() as running:
+        yield running
+
+
+@pytest.fixture(scope="module")
+def url(browser, tmp_path_factory):
+    with dashboard.server(tmp_path_factory.mktemp("server")) as address:
+        yield address
+
+
+@pytest.fixture
+def visitor(browser, url):
+    person = dashboard.Visitor(browser, url)
+    yield person
+    person.page.context.close()
