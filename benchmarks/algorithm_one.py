@@ -26,8 +26,7 @@ class _Program:
         self.offsets = cp.Parameter(bounds * vectors)
         self.p, bound = cp.Variable(shape), cp.Variable(bounds)
         constraints = [
-            np.eye(bounds).repeat(vectors, 0) @ bound
-            >= self.slopes @ cp.vec(self.p, order="C") + self.offsets,
+            np.eye(bounds).repeat(vectors, 0) @ bound >= self.slopes @ cp.vec(self.p, order="C") + self.offsets,
             cp.sum(self.p, axis=1) == 1,
             cp.sum(cp.abs(self.p - self.nominal), axis=1) <= radius,
             self.p >= 0,
@@ -39,9 +38,7 @@ class _Program:
 def algorithm_one(model: Model, radius: float, beliefs: Floats) -> list[Floats]:
     """The first epoch's vectors, for each observed state."""
     used = np.flatnonzero(model.joint.any((0, 1, 2, 3, 4)))  # the paper has no diagnosis through symptoms
-    program_for = cache(
-        lambda bounds, vectors: _Program((model.hidden_states, len(used)), bounds, vectors, radius)
-    )
+    program_for = cache(lambda bounds, vectors: _Program((model.hidden_states, len(used)), bounds, vectors, radius))
     following = [values[None] for values in model.final_value]
     for t in reversed(range(model.horizon)):
         current = []
@@ -62,10 +59,7 @@ def algorithm_one(model: Model, radius: float, beliefs: Floats) -> list[Floats]:
             best = np.array(
                 [
                     max(
-                        (
-                            _vector(program, model, (t, m, a), used, belief, weighted)
-                            for a in range(model.actions)
-                        ),
+                        (_vector(program, model, (t, m, a), used, belief, weighted) for a in range(model.actions)),
                         key=belief.dot,
                     )
                     for belief in beliefs

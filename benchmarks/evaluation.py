@@ -20,9 +20,7 @@ def one_cell(preset: str) -> None:
     case = Case(PRESETS[preset], named_set("engage"))
     decide = plain.following(case.policy(POLICY))
     few = environments(case.parameters, ALPHA, Design(ENVIRONMENTS_TIMED))
-    by_person = seconds(
-        lambda: [plain.simulate_people(case.model, decide, each, PAPER_COHORT, 0) for each in few]
-    )
+    by_person = seconds(lambda: [plain.simulate_people(case.model, decide, each, PAPER_COHORT, 0) for each in few])
     by_person *= PAPER_ENVIRONMENTS / ENVIRONMENTS_TIMED
 
     def cell(design: Design, repeats: int = 5) -> float:
@@ -33,10 +31,12 @@ def one_cell(preset: str) -> None:
     print(f"{preset}: person by person {by_person:.0f} s a cell")
     for name, elapsed, target in [("expected", expected, 1000), ("sampled", sampled, 100)]:
         print(
-            f"    {name}: {elapsed:.3f} s, {by_person / elapsed:,.0f} times {verdict(by_person / elapsed >= target, str(target))}"
+            f"    {name}: {elapsed:.3f} s, {by_person / elapsed:,.0f} times"
+            f" {verdict(by_person / elapsed >= target, str(target))}"
         )
     print(
-        f"    ten times the environments: {tenfold / expected:.1f} times the time {verdict(tenfold <= 10 * expected, '10')}"
+        f"    ten times the environments: {tenfold / expected:.1f} times the time"
+        f" {verdict(tenfold <= 10 * expected, '10')}"
     )
     print(f"    with each environment's own beliefs: {cell(Design(beliefs='environment'), 1):.1f} s")
     print(

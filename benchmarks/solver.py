@@ -33,7 +33,8 @@ def against_algorithm_one(strategy: Robust) -> None:
     print(
         f"epsilon {strategy.epsilon}: {ours:.2f} s with {calls.call_count} LP calls, against {literal:.1f} s:"
         f" {literal / ours:.0f} times {verdict(literal / ours >= 30, '30')}\n"
-        f"    value {value:.6f}, certified below {value + bound:.6f}; Algorithm 1 {(vectors @ case.model.initial_belief).max():.6f}",
+        f"    value {value:.6f}, certified below {value + bound:.6f}; Algorithm 1"
+        f" {(vectors @ case.model.initial_belief).max():.6f}",
         flush=True,
     )
 

@@ -16,9 +16,7 @@ from lcs.clinical.patient import Patient
 from lcs.loading import FilePath, ParameterSource, find_parameters, open_case
 
 
-def load_parameters(
-    source: ParameterSource = DEFAULT_SET, *, age_table: FilePath | None = None
-) -> ParameterSet:
+def load_parameters(source: ParameterSource = DEFAULT_SET, *, age_table: FilePath | None = None) -> ParameterSet:
     """A named set or a parameter file, optionally with an age table. What a reader skipped is a warning."""
     return find_parameters(source, age_table, lambda note: warnings.warn(note, stacklevel=4))
 
@@ -55,9 +53,7 @@ def trajectory(
     """One row a year, from today to after the last event: the belief and both recommendations."""
     strategy = solved_strategy(epsilon, ambiguity, band_alpha, coverage)
     events = history.replace(",", " ").split() if isinstance(history, str) else history
-    return pd.DataFrame(
-        recommendations(follow(_case(patient, parameters, formulation, cache), events), strategy)
-    )
+    return pd.DataFrame(recommendations(follow(_case(patient, parameters, formulation, cache), events), strategy))
 
 
 def evaluate(
@@ -105,9 +101,7 @@ def sweep(
     """One row for each policy, alpha, seed and outcome, with the paired difference from the comparator."""
     design = Design(environments, cohort=cohort, beliefs=beliefs)
     relative = relative_strategy(ambiguity, band_alpha, coverage)
-    study = sweeps.Study(
-        tuple(epsilons), tuple(alphas), tuple(seeds), design, tuple(schedules), relative, comparator
-    )
+    study = sweeps.Study(tuple(epsilons), tuple(alphas), tuple(seeds), design, tuple(schedules), relative, comparator)
     return sweeps.sweep(_case(patient, parameters, formulation, cache), study, progress)
 
 

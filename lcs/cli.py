@@ -44,9 +44,7 @@ def overview(
 
 
 @cli.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})
-def app(
-    context: typer.Context, port: Annotated[int | None, typer.Option(show_default="8501")] = None
-) -> None:
+def app(context: typer.Context, port: Annotated[int | None, typer.Option(show_default="8501")] = None) -> None:
     """Start the dashboard on 127.0.0.1. Other options go to `streamlit run`."""
     from streamlit.web import cli as streamlit
 
@@ -87,9 +85,7 @@ def solve(
         notes.append("The values are worst cases. They rank the actions and are not a prognosis.")
     if as_json:
         names = ("value", "upper_bound", "action", "seconds", "belief")
-        print_json(
-            {name: getattr(solution, name) for name in names} | {"action_values": values, "notes": notes}
-        )
+        print_json({name: getattr(solution, name) for name in names} | {"action_values": values, "notes": notes})
         return
     print_text(f"{case.patient.describe()}. Parameters: {case.parameters.describe()}.")
     print_table(
@@ -150,9 +146,7 @@ def trajectory(
         ],
     )
     if journey.ending:
-        print_text(
-            "The path ends at age 100." if journey.ending == "age-100" else "The path ends with a diagnosis."
-        )
+        print_text("The path ends at age 100." if journey.ending == "age-100" else "The path ends with a diagnosis.")
     print_text(*notes)
 
 
@@ -172,17 +166,13 @@ def evaluate(
     ambiguity: opt.Ambiguity = "l1",
     band_alpha: opt.BandAlpha = None,
     coverage: opt.Coverage = None,
-    schedule: Annotated[
-        str | None, typer.Option(help=f"Instead of a policy: {', '.join(SCHEDULES)}.")
-    ] = None,
+    schedule: Annotated[str | None, typer.Option(help=f"Instead of a policy: {', '.join(SCHEDULES)}.")] = None,
     alpha: Annotated[float, typer.Option(help="How wrong the test environments are.")] = 0,
     environments: opt.Environments = PAPER_ENVIRONMENTS,
     seed: Annotated[int, typer.Option(help="Seeds the environments and the cohort.")] = PAPER_SEED,
     cohort: opt.Cohort = None,
     beliefs: opt.Beliefs = "nominal",
-    regret: Annotated[
-        bool, typer.Option("--regret", help="Also compare with each environment's optimum.")
-    ] = False,
+    regret: Annotated[bool, typer.Option("--regret", help="Also compare with each environment's optimum.")] = False,
     as_json: opt.AsJson = False,
     no_cache: opt.NoCache = False,
 ) -> None:
@@ -193,9 +183,7 @@ def evaluate(
     mean, low, high = (dict(zip(OUTCOMES, part.tolist(), strict=True)) for part in summary)
     regrets = {}
     if regret:
-        regrets = (
-            regret_table(case, [strategy], alpha, design).drop(columns=["policy", "label"]).iloc[0].to_dict()
-        )
+        regrets = regret_table(case, [strategy], alpha, design).drop(columns=["policy", "label"]).iloc[0].to_dict()
     if as_json:
         print_json(
             {name: value for name, value in mean.items() if name not in DECADES}
@@ -235,12 +223,8 @@ def sweep(
     parameters: opt.Parameters = DEFAULT_SET,
     age_table: opt.AgeTable = None,
     formulation: opt.Formulation = "linked",
-    epsilon: Annotated[
-        list[float] | None, typer.Option(help="One or more.", show_default="the paper's 15")
-    ] = None,
-    alpha: Annotated[
-        list[float] | None, typer.Option(help="One or more.", show_default="the paper's 7")
-    ] = None,
+    epsilon: Annotated[list[float] | None, typer.Option(help="One or more.", show_default="the paper's 15")] = None,
+    alpha: Annotated[list[float] | None, typer.Option(help="One or more.", show_default="the paper's 7")] = None,
     seed: Annotated[list[int] | None, typer.Option(help="One or more.", show_default=str(PAPER_SEED))] = None,
     schedule: Annotated[list[str] | None, typer.Option(help=f"Any of {', '.join(SCHEDULES)}.")] = None,
     comparator: Annotated[str, typer.Option(help="engage or a schedule.")] = "engage",
@@ -301,9 +285,7 @@ def risk(
             }
         )
         return
-    print_text(
-        f"{case.patient.describe()}.", f"Ten-year risk of lung cancer (Bach 2003): {ten_year_risk:.1%}"
-    )
+    print_text(f"{case.patient.describe()}.", f"Ten-year risk of lung cancer (Bach 2003): {ten_year_risk:.1%}")
     print_table(
         ["Guideline", "Eligible", "Reason"],
         [(SCHEDULES[name], "yes" if each.eligible else "no", each.reason) for name, each in verdicts.items()],

@@ -30,22 +30,16 @@ Parameters = Annotated[str, _option("engage, published, trial or a TOML file.", 
 AgeTable = Annotated[Path | None, _option("A CSV or xlsx file of curves by age.", "Model", metavar="FILE")]
 Formulation = Annotated[str, _option("linked or printed.", "Model")]
 
-Epsilon = Annotated[
-    float | None, _option("Radius of the l1 ball, 0 (ENGAGE) to 2.", "Policy", show_default="0.5")
-]
+Epsilon = Annotated[float | None, _option("Radius of the l1 ball, 0 (ENGAGE) to 2.", "Policy", show_default="0.5")]
 Ambiguity = Annotated[str, _option("l1 or relative.", "Policy")]
 BandAlpha = Annotated[float | None, _option("The alpha that sets the relative bands.", "Policy")]
 Coverage = Annotated[float | None, _option("The bands' joint coverage.", "Policy", show_default="0.95")]
 
 Environments = Annotated[int, _option("How many test environments.", "Evaluation")]
-Cohort = Annotated[
-    int | None, _option("Sample this many people instead of taking expectations.", "Evaluation")
-]
+Cohort = Annotated[int | None, _option("Sample this many people instead of taking expectations.", "Evaluation")]
 Beliefs = Annotated[
     str,
-    _option(
-        "Update beliefs with the nominal or the environment's model: nominal or environment.", "Evaluation"
-    ),
+    _option("Update beliefs with the nominal or the environment's model: nominal or environment.", "Evaluation"),
 ]
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
@@ -61,9 +55,7 @@ def case_from(context: typer.Context) -> Case:
         flags = ", ".join(f"--{name.replace('_', '-')}" for name in error.problems)
         raise InputError(f"{flags}: {error}") from None
     parameters = find_parameters(given["parameters"], given.get("age_table"), tell)
-    return open_case(
-        patient, parameters, given.get("formulation", "linked"), not given.get("no_cache", False)
-    )
+    return open_case(patient, parameters, given.get("formulation", "linked"), not given.get("no_cache", False))
 
 
 def notes_on(case: Case) -> list[str]:

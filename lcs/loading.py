@@ -18,9 +18,7 @@ FilePath = str | os.PathLike[str]
 ParameterSource = FilePath | ParameterSet
 
 
-def find_parameters(
-    source: ParameterSource, age_table: FilePath | None, tell: Callable[[str], None]
-) -> ParameterSet:
+def find_parameters(source: ParameterSource, age_table: FilePath | None, tell: Callable[[str], None]) -> ParameterSet:
     """`tell` hears what was assumed or skipped while reading."""
     files = []
     if isinstance(source, ParameterSet):

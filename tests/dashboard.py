@@ -123,9 +123,7 @@ class Visitor:
 
     def upload(self, label, name, data):
         uploader = self.page.get_by_test_id("stFileUploader").filter(has_text=label)
-        uploader.locator("input[type=file]").set_input_files(
-            {"name": name, "mimeType": "text/plain", "buffer": data}
-        )
+        uploader.locator("input[type=file]").set_input_files({"name": name, "mimeType": "text/plain", "buffer": data})
         self.settle()
 
     def click_chart(self, key, across, down):
@@ -135,9 +133,7 @@ class Visitor:
         box = panel.bounding_box()
         x, y = box["x"] + across * box["width"], box["y"] + down * box["height"]
         self.page.mouse.move(x, y)
-        self.page.wait_for_timeout(
-            200
-        )  # Plotly clicks the point that it last hovered, and throttles hovering
+        self.page.wait_for_timeout(200)  # Plotly clicks the point that it last hovered, and throttles hovering
         expect(self.page.locator(f".st-key-{key} .hovertext")).to_be_visible()
         self.page.mouse.click(x, y)
         self.settle()

@@ -18,9 +18,7 @@ def literal_backup(model, t, m, a, belief, following, radius=None, bounds=None):
     for o, choice in product(range(observations), product(*following)):
         continuation = sum(
             chance * np.concatenate([vector, model.exit_value[t, state]])
-            for state, (chance, vector) in enumerate(
-                zip(model.observed_transition[t, m], choice, strict=True)
-            )
+            for state, (chance, vector) in enumerate(zip(model.observed_transition[t, m], choice, strict=True))
         )
         on_p = np.outer(belief * gate[:, o], continuation).ravel()
         rows.append([*on_p, *np.zeros(size), *-np.eye(observations)[o]])
@@ -59,10 +57,7 @@ def brute_force_value(model, t, m, mass):
     for a in range(model.actions):
         future = 0
         for o in range(model.gate.shape[-1]):
-            moved = (
-                mass @ model.direct[t, m, a, :, o]
-                + (mass * model.gate[t, m, a, :, o]) @ model.transition[t, m, a]
-            )
+            moved = mass @ model.direct[t, m, a, :, o] + (mass * model.gate[t, m, a, :, o]) @ model.transition[t, m, a]
             for state, chance in enumerate(model.observed_transition[t, m]):
                 if chance:
                     onward = brute_force_value(model, t + 1, state, moved[:hidden])
@@ -79,9 +74,7 @@ def simulate_people(model, decide, multipliers, people, seed, own_beliefs=False)
     random, curves, parameters = np.random.default_rng(seed), model.curves, model.parameters
     names = "qalys life_years screens false_positives detected_early detected_advanced lung_cancer_deaths"
     result = {name: np.zeros(people) for name in names.split()}
-    fatality = 1 - np.array(
-        [parameters["survival.early_five_year"], parameters["survival.advanced_five_year"]]
-    )
+    fatality = 1 - np.array([parameters["survival.early_five_year"], parameters["survival.advanced_five_year"]])
     discount = 1 / (1 + parameters["rewards.discount_rate"])
 
     def rows_at(t, factors):
@@ -121,23 +114,17 @@ def simulate_people(model, decide, multipliers, people, seed, own_beliefs=False)
         quits = random.random(len(who)) < curves.cessation[t, smoking]
         diagnosed = found | (following == 3)
 
-        loss = np.where(
-            positive, parameters["rewards.abnormal_scan_loss"], parameters["rewards.normal_scan_loss"]
-        )
+        loss = np.where(positive, parameters["rewards.abnormal_scan_loss"], parameters["rewards.normal_scan_loss"])
         lump = diagnosed * model.pomdp.exit_value[t, smoking + quits, state - 1]
         year = model.utility[t, smoking, state] * (1 - death / 2) - scanned * loss
         result["qalys"][who] += discount**t * (year + discount * lump)
-        result["life_years"][who] += (
-            1 - death / 2 + diagnosed * model.exit_years[t, smoking + quits, state - 1]
-        )
+        result["life_years"][who] += 1 - death / 2 + diagnosed * model.exit_years[t, smoking + quits, state - 1]
         result["screens"][who] += scanned
         result["false_positives"][who] += 1e5 * (scanned & positive & (state == 0))
         result["detected_early"][who] += 1e5 * (found & (state == 1))
         result["detected_advanced"][who] += 1e5 * (found & (state == 2))
         excess = np.maximum(1 - true[smoking, 0, 4] / death, 0)
-        result["lung_cancer_deaths"][who] += 1e5 * np.where(
-            diagnosed, fatality[state - 1], (following == 4) * excess
-        )
+        result["lung_cancer_deaths"][who] += 1e5 * np.where(diagnosed, fatality[state - 1], (following == 4) * excess)
 
         belief = belief * np.where(positive[:, None], positive_chance, 1 - positive_chance)
         if model.formulation == "linked":

@@ -44,10 +44,7 @@ def test_bands_fill_their_ages():
 
 
 VARIANTS = {
-    **{
-        encoding: CLEAN.encode(encoding)
-        for encoding in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
-    },
+    **{encoding: CLEAN.encode(encoding) for encoding in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")},
     "code page": ("Données du registre\n" + CLEAN.replace("-", "–")).encode("cp1252"),
     "cyrillic title": ("Заболеваемость раком лёгкого по возрасту\n" + CLEAN).encode("cp1251"),
     "semicolons": EUROPEAN,
@@ -66,6 +63,7 @@ VARIANTS = {
     "windows line ends": CLEAN.replace("\n", "\r\n"),
     "old mac line ends": CLEAN.replace("\n", "\r"),
     "worded bands": CLEAN.replace("50-84", "50 to 84 years").replace("85+", "≥85"),
+    "remarks": CLEAN.replace("utility", "utility,Remarks").replace("0.75", "0.75,estimated"),
     "younger ages": CLEAN + "<50,male,,\n",
     "workbook": workbook([["Read me"]], [["Title"], [], *ROWS]),
 }
@@ -92,7 +90,7 @@ REFUSED = {
     "row 2: onset 'nan' is not a number": CLEAN.replace("0.007", "nan"),
     "row 3: onset has no percent sign, but row 2 has": CLEAN.replace("0.007", "0.7%"),
     "row 2: '007' belongs to no column": "age,onset\n50+,0,007",
-    "row 2: '008' belongs to no column": "age,onset,notes\n50+,0,008",
+    "row 1: 'notes' is not a known column": "age,onset,notes\n50+,0,008",
     "row 4: sex '1' is not": CLEAN.replace("99,male", "99,1"),
     "row 3: age '85.5' is not an age": CLEAN.replace("85+", "85.5"),
     "Did you mean onset": CLEAN.replace("onset", "onsett"),
@@ -103,6 +101,7 @@ REFUSED = {
     "workbook is damaged": workbook(ROWS)[:900],
     "unpacks to more than the limit": bomb(),
     "larger than the limit of 4 MB": b"x" * (LARGEST_FILE + 1),
+    "damaged at line 2": "Données\n".encode() + b"\xff" + CLEAN.encode(),
     "is empty": b"\n",
     "not a text file": bytes(range(128)),
 }
@@ -151,7 +150,5 @@ def test_a_table_that_does_not_fit_the_patient_is_named():
 )
 def test_the_template_uploaded_again_gives_identical_results(patient, name):
     uploaded = with_table(template(patient, lcs.load_parameters(name)), name)
-    before, after = (
-        lcs.evaluate(patient, alpha=1, environments=3, parameters=each) for each in (name, uploaded)
-    )
+    before, after = (lcs.evaluate(patient, alpha=1, environments=3, parameters=each) for each in (name, uploaded))
     assert before.equals(after)

@@ -33,6 +33,12 @@ def test_changing_age_and_smoking_state_and_inspecting_a_belief(visitor):
     assert visitor.download("Figure as PNG").startswith(b"\x89PNG")
     assert set(table_from(visitor.download("Regions as CSV"))["action"]) == {"screen", "wait"}
 
+    visitor.go_to("Home")
+    visitor.go_to("Policy maps")
+    visitor.press("Colour by margin")
+    visitor.sees("Inspect a belief: light smoker, age 51")
+    expect(visitor.page.get_by_role("radio", name="Log-log")).to_be_checked()
+
     visitor.tab("Threshold by age")
     visitor.sees("ENGAGE never scans")
     assert len(table_from(visitor.download("Thresholds as CSV"))) == 100
@@ -65,9 +71,7 @@ def test_running_a_sweep_picking_a_cell_and_downloading_a_table(visitor):
     visitor.sees("Robustness can buy very little")
     visitor.tab("Tables and command")
     visitor.sees("--epsilon 0.3 0.9 --alpha 1 2")
-    row = table_from(visitor.download("This table as CSV")).query(
-        "label == 'Robust (ε = 0.3)' and alpha == 2"
-    )
+    row = table_from(visitor.download("This table as CSV")).query("label == 'Robust (ε = 0.3)' and alpha == 2")
     assert row["qalys"].item() == pytest.approx(
         lcs.evaluate(PAPER_WOMAN, epsilon=0.3, alpha=2)["qalys"].mean(), abs=1e-12
     )

@@ -59,9 +59,7 @@ def test_a_damaged_entry_is_recomputed_and_then_cached_again(tmp_path, statement
     assert [computed(tmp_path), computed(tmp_path)] == [True, False]
 
 
-@pytest.mark.parametrize(
-    "damage", [lambda data: b"not a database" * 999, lambda data: data[: len(data) // 3]]
-)
+@pytest.mark.parametrize("damage", [lambda data: b"not a database" * 999, lambda data: data[: len(data) // 3]])
 def test_a_damaged_database_is_replaced(tmp_path, damage):
     computed(tmp_path)
     database = tmp_path / "cache.db"
@@ -75,9 +73,7 @@ def test_a_pickle_is_never_loaded(tmp_path):
             return os.mkdir, (str(tmp_path / "unpickled"),)
 
     computed(tmp_path)
-    tamper(
-        tmp_path, "UPDATE Cache SET mode = ?, value = ?", diskcache.core.MODE_PICKLE, pickle.dumps(Marker())
-    )
+    tamper(tmp_path, "UPDATE Cache SET mode = ?, value = ?", diskcache.core.MODE_PICKLE, pickle.dumps(Marker()))
     assert computed(tmp_path)
     assert not (tmp_path / "unpickled").exists()
 
@@ -129,9 +125,7 @@ def test_simultaneous_callers_compute_once(tmp_path):
 
     def fetch(_):
         together.wait()
-        return store.fetch(
-            "key", lambda: calls.append(1) or {"x": np.sort(np.random.default_rng(0).random(500_000))}
-        )
+        return store.fetch("key", lambda: calls.append(1) or {"x": np.sort(np.random.default_rng(0).random(500_000))})
 
     with ThreadPoolExecutor(4) as pool:
         assert len({result["x"].tobytes() for result in pool.map(fetch, range(4))}) == 1
@@ -166,7 +160,5 @@ def test_cached_policies_equal_fresh_ones_for_every_strategy_and_parameter(tmp_p
         for progression in (0.4, 0.3):
             parameters = named_set("engage").with_values({"natural_history.progression": progression})
             for strategy in (Robust(0), Robust(0.5), Relative(0.5), Relative(0.5, 0.5)):
-                cached, fresh = (
-                    Case(PAPER_WOMAN.older(42), parameters, memo=each) for each in (Store(tmp_path), None)
-                )
+                cached, fresh = (Case(PAPER_WOMAN.older(42), parameters, memo=each) for each in (Store(tmp_path), None))
                 assert cached.value(strategy) == fresh.value(strategy)

@@ -44,9 +44,7 @@ def test_an_impossible_history_is_refused_by_field(field, value):
         PAPER_WOMAN.changed(**{field: value})
 
 
-@pytest.mark.parametrize(
-    ("cigarettes", "state"), [(9.9, "light"), (10, "moderate"), (20, "moderate"), (20.1, "heavy")]
-)
+@pytest.mark.parametrize(("cigarettes", "state"), [(9.9, "light"), (10, "moderate"), (20, "moderate"), (20.1, "heavy")])
 def test_smoking_state_boundaries(cigarettes, state):
     assert PAPER_WOMAN.changed(cigarettes_per_day=cigarettes).smoking_state == state
     assert PAPER_WOMAN.changed(cigarettes_per_day=cigarettes, years_quit=0).smoking_state == "former"
@@ -72,26 +70,21 @@ def test_every_input_has_a_status_and_a_source(name):
     entries = named_set(name).entries
     assert entries.keys() == INPUTS.keys()
     assert all(
-        entry.source and entry.status in ("paper", "published", "fitted", "assumed")
-        for entry in entries.values()
+        entry.source and entry.status in ("paper", "published", "fitted", "assumed") for entry in entries.values()
     )
 
 
 @pytest.mark.parametrize("patient", [*PRESETS.values(), PAPER_MAN.older(40).changed(cigarettes_per_day=100)])
 def test_in_the_trial_set_a_diagnosis_is_never_worth_more_than_being_cancer_free(patient):
     case = Case(patient, named_set("trial"))
-    cancer_free = [
-        [plan.value(np.eye(3)[s.FREE]) for plan in plans] for plans in case.policy(ENGAGE).plans[1:]
-    ]
+    cancer_free = [[plan.value(np.eye(3)[s.FREE]) for plan in plans] for plans in case.policy(ENGAGE).plans[1:]]
     assert (case.model.pomdp.exit_value.max(-1) <= np.array(cancer_free) + 1e-4).all()
 
 
 def test_the_trial_sets_prevalence_yields_as_many_diagnoses_as_onsets():
     model = ScreeningModel(PAPER_MAN.older(10), named_set("trial"))
     flow = model.initial_belief @ model.pomdp.transition[0, s.OWN, s.WAIT]
-    assert flow[s.SYMPTOM_EARLY] + flow[s.SYMPTOM_ADVANCED] == pytest.approx(
-        model.curves.onset[0, 0], rel=0.03
-    )
+    assert flow[s.SYMPTOM_EARLY] + flow[s.SYMPTOM_ADVANCED] == pytest.approx(model.curves.onset[0, 0], rel=0.03)
 
 
 @pytest.mark.parametrize(
@@ -114,19 +107,13 @@ def test_the_trial_sets_prevalence_yields_as_many_diagnoses_as_onsets():
     ],
 )
 def test_guideline_boundaries(age, pack_years, years_quit, eligible):
-    passing = [
-        name
-        for name, rule in guidelines.GUIDELINES.items()
-        if rule.judge(age, pack_years, years_quit).eligible
-    ]
+    passing = [name for name, rule in guidelines.GUIDELINES.items() if rule.judge(age, pack_years, years_quit).eligible]
     assert passing == eligible.split()
 
 
 def test_a_verdict_gives_every_reason_without_rounding():
     reason = guidelines.GUIDELINES["uspstf-2021"].judge(81, 19.9999999, 15).reason
-    assert (
-        reason == "Age 81 is outside 50 to 80; 19.9999999 pack-years is under 20; quit 15 or more years ago."
-    )
+    assert reason == "Age 81 is outside 50 to 80; 19.9999999 pack-years is under 20; quit 15 or more years ago."
 
 
 def test_eligibility_follows_smoking_and_the_quit_date():

@@ -33,16 +33,11 @@ def test_trajectory(answer):
     assert all(sum(year["belief"]) == pytest.approx(1) for year in result["years"])
     assert (result["years"][-1]["engage"], result["years"][-1]["robust"]) == ("screen", "screen")
     assert "diagnostic work-up" in result["notes"][-1]
-    assert (
-        answer("trajectory", *OLDER_MAN, "--history", ",".join(["normal"] * 12))["years"][-1]["engage"]
-        is None
-    )
+    assert answer("trajectory", *OLDER_MAN, "--history", ",".join(["normal"] * 12))["years"][-1]["engage"] is None
 
 
 def test_evaluate(answer):
-    result = answer(
-        "evaluate", *WOMAN, "--schedule", "uspstf-2013", "--alpha", 1, "--environments", 5, "--regret"
-    )
+    result = answer("evaluate", *WOMAN, "--schedule", "uspstf-2013", "--alpha", 1, "--environments", 5, "--regret")
     assert sum(result["screens_by_decade"]) == pytest.approx(result["screens"])
     assert result["screens_by_decade"][-1] == 0
     assert (
@@ -68,9 +63,7 @@ def test_risk(answer):
 
 
 def test_validate(answer):
-    assert all(
-        {"name", "published", "ours", "agrees"} <= check.keys() for check in answer("validate")["checks"]
-    )
+    assert all({"name", "published", "ours", "agrees"} <= check.keys() for check in answer("validate")["checks"])
 
 
 @pytest.mark.parametrize(
@@ -160,7 +153,8 @@ def test_bad_input_exits_2_with_one_message(command, arguments, cause):
 
 def test_importing_and_solving_the_nominal_model_load_neither_streamlit_nor_cvxpy():
     program = (
-        "import sys, lcs; lcs.solve(lcs.Patient(sex='male', age=90, cigarettes_per_day=9, years_smoked=9), epsilon=0, cache=False);"
+        "import sys, lcs; lcs.solve(lcs.Patient(sex='male', age=90, cigarettes_per_day=9, years_smoked=9),"
+        " epsilon=0, cache=False);"
         "print([name for name in ('streamlit', 'cvxpy', 'plotly') if name in sys.modules])"
     )
     assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "[]"

@@ -51,9 +51,7 @@ def test_expected_and_sampled_outcomes_agree_with_a_person_by_person_simulation(
     patient, parameters, formulation, strategy, beliefs
 ):
     case = stored_case(patient, parameters, formulation)
-    decide = (
-        uspstf_2021(patient) if isinstance(strategy, Schedule) else plain.following(case.policy(strategy))
-    )
+    decide = uspstf_2021(patient) if isinstance(strategy, Schedule) else plain.following(case.policy(strategy))
     people = plain.simulate_people(case.model, decide, WRONG_WORLD, PEOPLE, 1, beliefs == "environment")
     evaluator = Evaluator(case, strategy)
     expected = dict(zip(OUTCOMES, evaluator.run(WRONG_WORLD[None], Design(beliefs=beliefs))[0], strict=True))
@@ -85,26 +83,20 @@ def test_multipliers_have_mean_one_and_share_their_draws_across_alpha():
 
 def test_deaths_are_the_sum_of_their_three_parts():
     outcomes = lcs.evaluate(PAPER_MAN, alpha=1, environments=5, parameters="trial")
-    assert outcomes.filter(regex="^deaths_").sum(axis=1).tolist() == pytest.approx(
-        outcomes["lung_cancer_deaths"]
-    )
+    assert outcomes.filter(regex="^deaths_").sum(axis=1).tolist() == pytest.approx(outcomes["lung_cancer_deaths"])
 
 
 def test_paired_intervals_are_students():
     table = lcs.sweep(LIGHT, epsilons=[0.5], alphas=[2], environments=40)
     row = table.query("policy == 'robust' and outcome == 'qalys'").iloc[0]
-    robust, engage = (
-        lcs.evaluate(LIGHT, epsilon=each, alpha=2, environments=40)["qalys"] for each in (0.5, 0)
-    )
+    robust, engage = (lcs.evaluate(LIGHT, epsilon=each, alpha=2, environments=40)["qalys"] for each in (0.5, 0))
     test = stats.ttest_rel(robust, engage)
     assert (row["difference_low"], row["difference_high"]) == pytest.approx(tuple(test.confidence_interval()))
     assert row["significant"] == (test.pvalue < 0.05)
 
 
 def test_only_qualifying_cells_get_false_positives_per_death_averted():
-    table = lcs.sweep(
-        PAPER_WOMAN, epsilons=[0.5], alphas=[1], schedules=["biennial"], environments=30, seeds=[1, 2]
-    )
+    table = lcs.sweep(PAPER_WOMAN, epsilons=[0.5], alphas=[1], schedules=["biennial"], environments=30, seeds=[1, 2])
     cells = paper_tables.deaths_and_false_positives(table).query("seed == 1").set_index("label")
     assert cells["significance"].to_dict() == {"ENGAGE": "", "Robust (ε = 0.5)": "**", "Biennial": "**"}
     robust = cells.loc["Robust (ε = 0.5)"]
@@ -151,9 +143,7 @@ def test_the_tornado_moves_one_parameter_to_each_end():
 @pytest.mark.parametrize(("patient", "parameters"), [(LIGHT, "engage"), (PAPER_MAN, "trial")])
 def test_each_environments_optimum_matches_the_certified_solver(patient, parameters):
     case, design = stored_case(patient, parameters), Design(8)
-    for best, multipliers in zip(
-        best_qalys(case, 3, design), environments(case.parameters, 3, design), strict=True
-    ):
+    for best, multipliers in zip(best_qalys(case, 3, design), environments(case.parameters, 3, design), strict=True):
         model = case.model.in_environment(multipliers)
         policy = solve(model, Ambiguity.l1_ball(model.transition, 0))
         assert best == pytest.approx(policy.plans[0][0].value(case.model.initial_belief), abs=1e-4)
@@ -163,9 +153,7 @@ def test_each_environments_optimum_matches_the_certified_solver(patient, paramet
 def test_regret_is_never_negative_and_is_zero_for_engage_in_the_nominal_world(patient):
     case, design = stored_case(patient), Design(60, beliefs="environment")
     for strategy in (ENGAGE, Robust(0.5), Relative(1), Schedule("annual")):
-        assert (
-            best_qalys(case, 3, design) - Evaluator(case, strategy).cell(3, design)["qalys"]
-        ).min() > -1e-4
+        assert (best_qalys(case, 3, design) - Evaluator(case, strategy).cell(3, design)["qalys"]).min() > -1e-4
     assert regret_table(case, [ENGAGE], 0, Design(2))["regret_mean"][0] == pytest.approx(0, abs=1e-5)
 
 

@@ -13,9 +13,7 @@ from tests.conftest import WOMAN
 from tests.test_browser_clinician import OPENINGS
 
 ROOT = Path(__file__).resolve().parent.parent
-pytestmark = pytest.mark.skipif(
-    not os.environ.get("CI"), reason="set CI=true to build and install the package"
-)
+pytestmark = pytest.mark.skipif(not os.environ.get("CI"), reason="set CI=true to build and install the package")
 
 
 @pytest.fixture(scope="module")
@@ -26,9 +24,7 @@ def scripts(tmp_path_factory):
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
-def test_an_installed_package_solves_and_serves_every_page_from_any_folder(
-    source, scripts, browser, tmp_path
-):
+def test_an_installed_package_solves_and_serves_every_page_from_any_folder(source, scripts, browser, tmp_path):
     target = f"git+{ROOT.as_uri()}"
     if source == "wheel":
         subprocess.run([sys.executable, "-m", "build", "--outdir", tmp_path, ROOT], check=True)
@@ -38,9 +34,7 @@ def test_an_installed_package_solves_and_serves_every_page_from_any_folder(
 
     environment = {name: value for name, value in os.environ.items() if name != "LCS_CACHE_DIR"}
     environment |= {"HOME": str(tmp_path), "XDG_CACHE_HOME": str(tmp_path)}
-    printed = subprocess.check_output(
-        [scripts / "lcs", "solve", *WOMAN, "--json"], cwd=tmp_path, env=environment
-    )
+    printed = subprocess.check_output([scripts / "lcs", "solve", *WOMAN, "--json"], cwd=tmp_path, env=environment)
     assert json.loads(printed)["value"] == pytest.approx(2.863757, abs=1e-4)
     assert list(tmp_path.rglob("lcs/cache.db"))
 

@@ -52,9 +52,7 @@ VISITS = {
 def opened(page, scenario):
     app = AppTest.from_file(Path(__file__).parent.parent / "app.py", default_timeout=120)
     app.session_state["scenario"] = scenario
-    app.session_state["study"] = Study(
-        (0.5,), (0, 1), design=Design(1 if scenario.robust.epsilon == 0 else 4)
-    )
+    app.session_state["study"] = Study((0.5,), (0, 1), design=Design(1 if scenario.robust.epsilon == 0 else 4))
     return app.run().switch_page(f"pages/{page}.py").run()
 
 

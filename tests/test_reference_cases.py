@@ -11,9 +11,7 @@ CASES = json.loads((DATA / "model_cases.json").read_text())
 BACH = list(csv.DictReader((DATA / "bach_ten_year_risk.csv").read_text().splitlines()))
 
 
-@pytest.mark.parametrize(
-    "case", CASES, ids=lambda c: f"{c['patient']['sex']}-{c['parameters']}-{c['epsilon']}"
-)
+@pytest.mark.parametrize("case", CASES, ids=lambda c: f"{c['patient']['sex']}-{c['parameters']}-{c['epsilon']}")
 def test_value_action_and_outcomes_match_the_separate_implementation(case):
     patient = lcs.Patient(**case["patient"])
     options = {name: case[name] for name in ("epsilon", "parameters", "formulation")}

@@ -16,9 +16,7 @@ from lcs.pomdp.policy import Plan
 _random = np.random.default_rng(0)
 BELIEFS = np.vstack([_random.dirichlet([1, 1, 1], 150), _random.dirichlet([900, 1, 1], 150)])
 # Small whole numbers make duplicate, parallel and concurrent vectors common.
-plans = st.lists(
-    st.tuples(st.tuples(*[st.integers(0, 3)] * 3), st.integers(0, 1)), min_size=1, max_size=7
-).map(
+plans = st.lists(st.tuples(st.tuples(*[st.integers(0, 3)] * 3), st.integers(0, 1)), min_size=1, max_size=7).map(
     lambda pairs: Plan(
         np.array([vector for vector, _ in pairs], dtype=float), np.array([action for _, action in pairs])
     )

@@ -20,9 +20,7 @@ from tests import plain
 from tests.random_models import random_model, random_rows, sampled_kernel
 
 OLD_WOMAN = PAPER_WOMAN.older(38)
-BELIEFS = np.array(
-    [*np.eye(3), [0.5, 0.5, 0], [0, 0.3, 0.7], [0.99, 0, 0.01], [0.997, 0.002, 0.001], [0.2, 0.5, 0.3]]
-)
+BELIEFS = np.array([*np.eye(3), [0.5, 0.5, 0], [0, 0.3, 0.7], [0.99, 0, 0.01], [0.997, 0.002, 0.001], [0.2, 0.5, 0.3]])
 seeds, radii = st.integers(0, 10_000), st.floats(0, 2)
 
 
@@ -72,14 +70,10 @@ def test_relative_backups_equal_a_linear_program_over_the_log_normal_bands(param
     sigmas = {(0, 1): 0.15, (0, s.DEAD): 0.1, (1, 2): 0.2, (1, s.DEAD): 0.2, (2, s.DEAD): 0.2}
     band = case.model.band(1, 0.95)
     for position, (entry, sigma) in enumerate(sigmas.items()):
-        assert band[:, position] == pytest.approx(
-            np.exp(np.array([-reach, reach]) * sigma - sigma**2 / 2), rel=1e-4
-        )
+        assert band[:, position] == pytest.approx(np.exp(np.array([-reach, reach]) * sigma - sigma**2 / 2), rel=1e-4)
         lower[entry], upper[entry] = nominal[entry] * band[:, position]
     ambiguity = strategy.ambiguity(case.model)
-    assert_backups_are_literal(
-        case.model.pomdp, ambiguity, case.policy(strategy), 0, BELIEFS, bounds=(lower, upper)
-    )
+    assert_backups_are_literal(case.model.pomdp, ambiguity, case.policy(strategy), 0, BELIEFS, bounds=(lower, upper))
 
 
 @pytest.mark.parametrize(
@@ -157,13 +151,9 @@ def test_no_kernel_in_the_set_has_an_optimum_below_the_robust_value(seed, radius
 @given(seeds, radii, st.booleans())
 def test_the_certified_bound_holds_on_the_whole_simplex(seed, radius, fixed):
     model = random_model(seed)
-    rough = (
-        l1_policy(model, radius, beliefs=BELIEFS[-1:]) if fixed else l1_policy(model, radius, tolerance=0.05)
-    )
+    rough = l1_policy(model, radius, beliefs=BELIEFS[-1:]) if fixed else l1_policy(model, radius, tolerance=0.05)
     beliefs = np.vstack([BELIEFS, np.random.default_rng(seed).dirichlet(np.ones(3), 200)])
-    assert (
-        values(l1_policy(model, radius), beliefs) <= values(rough, beliefs) + rough.error_bounds[0] + 1e-12
-    ).all()
+    assert (values(l1_policy(model, radius), beliefs) <= values(rough, beliefs) + rough.error_bounds[0] + 1e-12).all()
 
 
 def test_the_fixed_belief_set_brackets_the_adaptive_value():
@@ -175,9 +165,7 @@ def test_the_fixed_belief_set_brackets_the_adaptive_value():
 
 def test_a_tie_goes_to_waiting():
     useless = {
-        f"ct.{group}.sensitivity_{stage}": 0
-        for group in ("current", "former")
-        for stage in ("early", "advanced")
+        f"ct.{group}.sensitivity_{stage}": 0 for group in ("current", "former") for stage in ("early", "advanced")
     }
     useless |= {
         "hemoptysis.sensitivity": 0.015,

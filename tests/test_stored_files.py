@@ -73,9 +73,7 @@ def test_typed_forms_do_not_matter():
         "natural_history.progression": 0.3,
         "natural_history.early_death": 0.2,
     }
-    assert scenario_from(STORED_SCENARIO.replace('"sex": "male"', '"Sex ": "M"')) == scenario_from(
-        STORED_SCENARIO
-    )
+    assert scenario_from(STORED_SCENARIO.replace('"sex": "male"', '"Sex ": "M"')) == scenario_from(STORED_SCENARIO)
 
 
 def test_an_edited_value_loses_the_credit_of_the_old_one():
@@ -84,7 +82,12 @@ def test_an_edited_value_loses_the_credit_of_the_old_one():
 
 
 def test_all_of_a_files_faults_are_listed_with_key_and_range():
-    text = 'version = 1\nbase = "nlst"\n[natural_history]\nprogresion = 0.3\nearly_death = 1.5\n[utility]\nmale = [1, 1]\nearly_factor = true'
+    text = """
+        version = 1
+        base = "nlst"
+        natural_history = { progresion = 0.3, early_death = 1.5 }
+        utility = { male = [1, 1], early_factor = true }
+    """
     with pytest.raises(lcs.InputError) as refusal:
         parameters_from(text)
     for part in [
@@ -147,7 +150,5 @@ def test_a_bad_scenario_is_refused_with_the_reason(message):
 @pytest.mark.parametrize("name", ["=1+1", "+x", "-x", "@x", "\t=x", "  =x"])
 def test_a_users_text_is_not_a_formula_in_an_export(name):
     case = Case(PAPER_MAN, replace(named_set("engage"), name=name))
-    (row,) = csv.DictReader(
-        io.StringIO(exports.to_csv(pd.DataFrame({"x": [-1.5]}), case).decode("utf-8-sig"))
-    )
+    (row,) = csv.DictReader(io.StringIO(exports.to_csv(pd.DataFrame({"x": [-1.5]}), case).decode("utf-8-sig")))
     assert (row["x"], row["parameters"]) == ("-1.5", f"'{name} (engage)")

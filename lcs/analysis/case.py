@@ -78,9 +78,7 @@ class Case:
         """Both actions' values and worst-case rows at beliefs (B, 3), in the patient's own smoking state."""
         policy = self.policy(strategy, belief_set)
         try:
-            return solver.inspect(
-                self.model.pomdp, strategy.ambiguity(self.model), policy, epoch, OWN, beliefs
-            )
+            return solver.inspect(self.model.pomdp, strategy.ambiguity(self.model), policy, epoch, OWN, beliefs)
         except BackupFailure as failure:
             raise self._explain(failure) from failure
 
@@ -88,9 +86,7 @@ class Case:
         model, ambiguity = self.model.pomdp, strategy.ambiguity(self.model)
         started = time.perf_counter()
         try:
-            policy = solver.solve(
-                model, ambiguity, beliefs=fixed_beliefs() if belief_set == "fixed" else None
-            )
+            policy = solver.solve(model, ambiguity, beliefs=fixed_beliefs() if belief_set == "fixed" else None)
         except BackupFailure as failure:
             raise self._explain(failure) from failure
         self.solving_seconds += time.perf_counter() - started

@@ -88,9 +88,7 @@ class Evaluator:
         for start in range(0, len(multipliers), size):
             worlds = model.worlds(multipliers[start : start + size])
             if own_beliefs:
-                controller = controller_for(
-                    self.case, self.strategy, 0, model.initial_belief, worlds.transition
-                )
+                controller = controller_for(self.case, self.strategy, 0, model.initial_belief, worlds.transition)
             else:
                 controller = self._shared_controller
             flows = yearly_flows(model.pomdp, controller, worlds.transition, model.initial_belief, cohort)

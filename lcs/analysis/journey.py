@@ -116,13 +116,9 @@ def follow(case: Case, events: Sequence[str]) -> Journey:
                 f"Event {position}, {quoted(name)}, is not one of {', '.join(EVENTS)}.{suggestion(str(name), EVENTS)}"
             )
         if journey.ending or not today.allows(name):
-            raise InputError(
-                f"Event {position}, {name}, cannot happen at age {today.age}: {_why_not(journey, name)}."
-            )
+            raise InputError(f"Event {position}, {name}, cannot happen at age {today.age}: {_why_not(journey, name)}.")
         if name == QUIT:
-            years[-1] = Year(
-                case.for_patient(today.patient.changed(years_quit=0)), 0, today.belief, quit=True
-            )
+            years[-1] = Year(case.for_patient(today.patient.changed(years_quit=0)), 0, today.belief, quit=True)
             continue
         event = EVENTS[name]
         years[-1] = replace(today, event=name)
@@ -133,9 +129,7 @@ def follow(case: Case, events: Sequence[str]) -> Journey:
 
 def _why_not(journey: Journey, name: str) -> str:
     if journey.ending:
-        return (
-            "the path ends at age 100" if journey.ending == "age-100" else "the path ended with a diagnosis"
-        )
+        return "the path ends at age 100" if journey.ending == "age-100" else "the path ended with a diagnosis"
     if name == QUIT:
         return "the patient has already quit"
     if name == "symptom-diagnosis" and not journey.today.case.parameters.has_symptom_diagnosis:

@@ -24,9 +24,7 @@ def _outcome(table: pd.DataFrame, outcome: str) -> pd.DataFrame:
 
 def _wide(table: pd.DataFrame, outcomes: Iterable[str]) -> pd.DataFrame:
     parts = [
-        _outcome(table, outcome)[list(_COLUMNS)].rename(
-            columns=lambda name, o=outcome: _COLUMNS[name].format(o)
-        )
+        _outcome(table, outcome)[list(_COLUMNS)].rename(columns=lambda name, o=outcome: _COLUMNS[name].format(o))
         for outcome in outcomes
     ]
     return pd.concat([_outcome(table, "qalys")[_CELL], *parts], axis=1)
@@ -34,9 +32,7 @@ def _wide(table: pd.DataFrame, outcomes: Iterable[str]) -> pd.DataFrame:
 
 def qalys(table: pd.DataFrame) -> pd.DataFrame:
     wide = _wide(table, ["qalys"])
-    wide["relative_gain_percent"] = (
-        100 * wide["qalys_difference"] / (wide["qalys"] - wide["qalys_difference"])
-    )
+    wide["relative_gain_percent"] = 100 * wide["qalys_difference"] / (wide["qalys"] - wide["qalys_difference"])
     return wide
 
 
@@ -48,9 +44,7 @@ def deaths_and_false_positives(table: pd.DataFrame) -> pd.DataFrame:
     marks = np.select([both, deaths["significant"], alarms["significant"]], ["**", "LCD*", "FP*"], "")
     wide.insert(len(_CELL), "significance", marks)
     qualifies = both & (deaths["difference"] < 0) & (alarms["difference"] > 0)
-    wide["false_positives_per_death_averted"] = (alarms["difference"] / -deaths["difference"]).where(
-        qualifies
-    )
+    wide["false_positives_per_death_averted"] = (alarms["difference"] / -deaths["difference"]).where(qualifies)
     return wide
 
 

@@ -51,9 +51,7 @@ def region_table(cases: Mapping[str, Case], strategies: Sequence[Solved], age: i
     )
 
 
-def threshold_table(
-    cases: Mapping[str, Case], strategies: Sequence[Solved], journey: Journey
-) -> pd.DataFrame:
+def threshold_table(cases: Mapping[str, Case], strategies: Sequence[Solved], journey: Journey) -> pd.DataFrame:
     """Every state uses the patient's own early share, so that the path can be read against any of them."""
     shares = {year.age: early_share(year.belief) for year in reference_years(journey)}
     return pd.DataFrame(

@@ -77,7 +77,5 @@ def quitting(today: Year) -> pd.DataFrame:
     rows = []
     for choice, person in choices.items():
         year = Year(Case(person, steady, today.case.formulation, today.case.memo), 0, today.belief)
-        rows.append(
-            (choice, bach.ten_year_risk(person, parameters), outcomes_from(year, NO_SCREENING)["life_years"])
-        )
+        rows.append((choice, bach.ten_year_risk(person, parameters), outcomes_from(year, NO_SCREENING)["life_years"]))
     return pd.DataFrame(rows, columns=["choice", "ten_year_risk", "life_expectancy"])

@@ -22,12 +22,8 @@ def best_qalys(case: Case, alpha: float, design: Design) -> Floats:
 
     def compute() -> Arrays:
         model, multipliers = case.model, environments(case.parameters, alpha, design)
-        chunks = (
-            model.worlds(multipliers[start : start + size]) for start in range(0, len(multipliers), size)
-        )
-        values = [
-            optimal_values(model.pomdp, w.transition, w.reward, OWN, model.initial_belief) for w in chunks
-        ]
+        chunks = (model.worlds(multipliers[start : start + size]) for start in range(0, len(multipliers), size))
+        values = [optimal_values(model.pomdp, w.transition, w.reward, OWN, model.initial_belief) for w in chunks]
         return {"qalys": np.concatenate(values)}
 
     return case.remember(compute, "best", alpha, design.environments, design.seed)["qalys"]

@@ -35,9 +35,7 @@ def simulate(case: Case, strategy: Strategy, seed: int) -> pd.DataFrame:
     belief, smoking, quit_after = model.initial_belief, s.OWN, None
     truth = _pick(belief, random.random())
     rows = []
-    for epoch, (result_draw, detection_draw, disease_draw, quit_draw) in enumerate(
-        random.random((pomdp.horizon, 4))
-    ):
+    for epoch, (result_draw, detection_draw, disease_draw, quit_draw) in enumerate(random.random((pomdp.horizon, 4))):
         if isinstance(strategy, Schedule):
             action = int(guidelines.scans(strategy.name, case.patient, epoch, quit_after))
         else:

@@ -71,9 +71,7 @@ class Solution:
         return int(age) - self._case.patient.age
 
     def _backup(self, age: int, belief: Sequence[float] | Floats) -> Backup:
-        return self._case.inspect(
-            self._strategy, self._epoch(age), checked_belief(belief)[None], self._belief_set
-        )
+        return self._case.inspect(self._strategy, self._epoch(age), checked_belief(belief)[None], self._belief_set)
 
 
 def recommendations(journey: Journey, robust: Solved) -> list[dict[str, Any]]:
@@ -81,8 +79,7 @@ def recommendations(journey: Journey, robust: Solved) -> list[dict[str, Any]]:
     records, previous_event = [], None
     for year in journey.years:
         engage_action, robust_action = (
-            s.ACTION_NAMES[year.action(strategy)] if year.age < s.END_AGE else None
-            for strategy in (ENGAGE, robust)
+            s.ACTION_NAMES[year.action(strategy)] if year.age < s.END_AGE else None for strategy in (ENGAGE, robust)
         )
         records.append(
             {

@@ -86,9 +86,7 @@ def relative_strategy(ambiguity: str, band_alpha: float | None, coverage: float 
     return Relative(band_alpha, DEFAULT_COVERAGE if coverage is None else coverage)
 
 
-def solved_strategy(
-    epsilon: float | None, ambiguity: str, band_alpha: float | None, coverage: float | None
-) -> Solved:
+def solved_strategy(epsilon: float | None, ambiguity: str, band_alpha: float | None, coverage: float | None) -> Solved:
     relative = relative_strategy(ambiguity, band_alpha, coverage)
     if relative and epsilon is not None:
         raise InputError("Epsilon applies only to the l1 ambiguity set; the relative set takes a band alpha.")

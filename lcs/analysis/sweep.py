@@ -72,7 +72,8 @@ class Study:
 def sweep(case: Case, study: Study, progress: Progress | None = None) -> pd.DataFrame:
     """One row for each strategy, alpha, seed and outcome. A difference is the strategy minus the comparator."""
     evaluators = {strategy: Evaluator(case, strategy) for strategy in study.strategies}
-    labels, summaries = [], []
+    labels: list[tuple[object, ...]] = []
+    summaries = []
     for design in study.designs:
         for alpha in study.alphas:
             baseline = evaluators[study.baseline].cell(alpha, design).to_numpy()
@@ -88,8 +89,6 @@ def sweep(case: Case, study: Study, progress: Progress | None = None) -> pd.Data
 
     cells = pd.DataFrame(labels, columns=["policy", "label", "epsilon", "alpha", "seed"])
     table = cells.merge(pd.DataFrame({"outcome": list(OUTCOMES)}), how="cross")
-    table[["mean", "low", "high", "difference", "difference_low", "difference_high"]] = np.concatenate(
-        summaries
-    )
+    table[["mean", "low", "high", "difference", "difference_low", "difference_high"]] = np.concatenate(summaries)
     table["significant"] = excludes_zero(table["difference_low"], table["difference_high"])
     return table

@@ -33,9 +33,7 @@ class Arm:
     early_percent: float  # of the cancers diagnosed; nan if there are none
 
 
-def _cohort(
-    age: int, cigarettes: float, years_quit: float, men: float, smoking: float
-) -> dict[Patient, float]:
+def _cohort(age: int, cigarettes: float, years_quit: float, men: float, smoking: float) -> dict[Patient, float]:
     started = 18
     return {
         Patient(
@@ -69,9 +67,7 @@ def run_trial(trial: Trial, parameters: ParameterSet) -> tuple[Arm, Arm]:
             ],
             axis=0,
         ).tolist()
-        return Arm(
-            PER * deaths / person_years, 100 * early / (early + advanced) if early + advanced else math.nan
-        )
+        return Arm(PER * deaths / person_years, 100 * early / (early + advanced) if early + advanced else math.nan)
 
     return arm(trial.scan_years), arm(((),))
 
@@ -90,15 +86,10 @@ def _follow(model: ScreeningModel, scan_years: tuple[int, ...], follow_up: float
         death = pomdp.transition[year, :, s.WAIT, :, s.DEAD]
         other = death[:, s.FREE, None]
         surviving = diagnosed * (1 - hazards) * (1 - other)
-        deaths = (
-            undiagnosed_cancer_deaths(moves, death[..., None])[0]
-            + (diagnosed * hazards * (1 - other / 2)).sum()
-        )
+        deaths = undiagnosed_cancer_deaths(moves, death[..., None])[0] + (diagnosed * hazards * (1 - other / 2)).sum()
         person_years = moves.sum() - moves[:, :, s.DEAD].sum() / 2 + (diagnosed + surviving).sum() / 2
         arrivals = moves.sum((1, 3))
-        found = (
-            arrivals[:, [s.SCAN_EARLY, s.SCAN_ADVANCED]] + arrivals[:, [s.SYMPTOM_EARLY, s.SYMPTOM_ADVANCED]]
-        )
+        found = arrivals[:, [s.SCAN_EARLY, s.SCAN_ADVANCED]] + arrivals[:, [s.SYMPTOM_EARLY, s.SYMPTOM_ADVANCED]]
         totals += min(follow_up - year, 1) * np.array([deaths, person_years, *found.sum(0)])
         diagnosed = np.concatenate([found[None], surviving[:-2], surviving[-2:].sum(0, keepdims=True)])
     return totals

@@ -87,9 +87,7 @@ def trial_checks(set_name: str) -> Iterator[Check]:
         return f"{prefix}{trial}{'' if prefix else ' (set trial)'}: {figure}"
 
     arms = trials.run_trial(trials.NLST, parameters)
-    for label, arm, deaths, early in zip(
-        ("CT", "control"), arms, nlst["deaths"], nlst["early_percent"], strict=True
-    ):
+    for label, arm, deaths, early in zip(("CT", "control"), arms, nlst["deaths"], nlst["early_percent"], strict=True):
         yield _near(
             "trials",
             name("NLST", f"deaths per 100,000 person-years, {label} arm"),
@@ -125,9 +123,7 @@ def trial_checks(set_name: str) -> Iterator[Check]:
 
 
 def _near(group: str, name: str, published: float, ours: float, percent: float) -> Check:
-    return Check(
-        group, name, published, ours, abs(ours / published - 1) <= percent / 100, f"within {percent:g}%"
-    )
+    return Check(group, name, published, ours, abs(ours / published - 1) <= percent / 100, f"within {percent:g}%")
 
 
 def _inside(group: str, name: str, published: float, ours: float, low: float, high: float) -> Check:
@@ -161,13 +157,9 @@ def _paper_checks(who: str, case: Case) -> Iterator[Check]:
         if policy == "engage":
             groups |= dict.fromkeys(["qalys", "lung_cancer_deaths"], "unreproduced")
         for key, group in groups.items():
-            yield _near(
-                group, f"{subject}: {OUTCOMES[key].label} ({OUTCOMES[key].unit})", paper[key], ours[key], 1
-            )
+            yield _near(group, f"{subject}: {OUTCOMES[key].label} ({OUTCOMES[key].unit})", paper[key], ours[key], 1)
         for (key, ages), screens in zip(DECADES.items(), paper["screens_by_decade"], strict=True):
-            yield _inside(
-                "decades", f"{subject}: ages {ages}", screens, ours[key], screens - 0.02, screens + 0.02
-            )
+            yield _inside("decades", f"{subject}: ages {ages}", screens, ours[key], screens - 0.02, screens + 0.02)
     yield _near(
         "unreproduced",
         f"{who.capitalize()}: robust QALY gain at α = 0.05",
@@ -207,7 +199,8 @@ def _arithmetic(cases: dict[str, Case]) -> list[str]:
         f"The robust policy's gain at α = 0.05. The paper reports {gains[0][0]:+.3f} and {gains[1][0]:+.3f} QALYs."
         " That environment is all but nominal, where no policy can beat the optimal one, ENGAGE. We get"
         f" {gains[0][1]:+.6f} and {gains[1][1]:+.6f}.",
-        f"The death counts. The paper reports {women['lung_cancer_deaths']:,} deaths and {women['detected']:,} diagnoses"
+        f"The death counts. The paper reports {women['lung_cancer_deaths']:,} deaths and"
+        f" {women['detected']:,} diagnoses"
         f" per 100,000 women. Even if all were early, {women['detected']:,} × (1 − {survival:g}) ="
         f" {women['detected'] * (1 - survival):,.0f} of them would die of their cancer.",
     ]

@@ -45,9 +45,7 @@ def curves_for(table: AgeTable, sex: str, smoking: str) -> dict[Column, Floats]:
         if group.covers(sex, smoking):
             return {column: np.array(values) for column, values in group.curves.items()}
     if table:
-        raise InputError(
-            f"The age table has no rows for {sex} {smoking} smokers. Add them, or remove the table."
-        )
+        raise InputError(f"The age table has no rows for {sex} {smoking} smokers. Add them, or remove the table.")
     return {}
 
 

@@ -48,9 +48,7 @@ def patient_curves(patient: Patient, parameters: ParameterSet, first_age: int | 
         }
     else:
         histories = {"former": (patient.years_smoked + 0.0 * elapsed, patient.years_quit + elapsed)}
-    by_state = [
-        _state_curves(patient, parameters, ages, state, *history) for state, history in histories.items()
-    ]
+    by_state = [_state_curves(patient, parameters, ages, state, *history) for state, history in histories.items()]
     stacked = {name: np.stack([curves[name] for curves in by_state], axis=1) for name in by_state[0]}
     return Curves(ages, tuple(histories), **stacked)
 

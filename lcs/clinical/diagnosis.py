@@ -24,15 +24,12 @@ def cancer_hazards(parameters: ParameterSet) -> Floats:
 def lump_sums(parameters: ParameterSet, sex: str, curves: Curves) -> Floats:
     """(T, M, stage): the paper's expected survival, at the age reached at the end of each year."""
     by_stage = [
-        np.polyval(parameters.numbers(f"diagnosis.lump_sum.{stage}_{sex}"), curves.ages + 1)
-        for stage in STAGES
+        np.polyval(parameters.numbers(f"diagnosis.lump_sum.{stage}_{sex}"), curves.ages + 1) for stage in STAGES
     ]
     return np.maximum(np.stack(by_stage, axis=-1), 0)[:, None].repeat(len(curves.smoking_states), axis=1)
 
 
-def survival_value(
-    parameters: ParameterSet, curves: Curves, weight: Floats, discount: float, final: float
-) -> Floats:
+def survival_value(parameters: ParameterSet, curves: Curves, weight: Floats, discount: float, final: float) -> Floats:
     """(T, M, stage): weighted years of life after a diagnosis at the end of each year.
 
     weight (T, M, S) is a year's worth in each hidden state. The stage's weight and hazard hold for five

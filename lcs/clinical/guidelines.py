@@ -36,9 +36,7 @@ class Guideline:
             ),
         ]
         if years_quit is not None and (limit := self.years_quit_limit) is not None:
-            tests.append(
-                (years_quit < limit, f"quit under {limit:g} years ago", f"quit {limit:g} or more years ago")
-            )
+            tests.append((years_quit < limit, f"quit under {limit:g} years ago", f"quit {limit:g} or more years ago"))
         failures = [failed for passes, _, failed in tests if not passes]
         reason = "; ".join(failures or [passed for _, passed, _ in tests])
         return Verdict(not failures, f"{reason[0].upper()}{reason[1:]}.")

@@ -53,6 +53,5 @@ def read_data(name: str) -> dict:
 
 
 INPUTS = {
-    key: Input(**(rule | {"choices": tuple(rule.get("choices", ()))}))
-    for key, rule in read_data("inputs.toml").items()
+    key: Input(**(rule | {"choices": tuple(rule.get("choices", ()))})) for key, rule in read_data("inputs.toml").items()
 }

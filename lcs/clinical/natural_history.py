@@ -29,8 +29,7 @@ def log_normal_multipliers(parameters: ParameterSet, alpha: float, normals: Floa
 def wait_rows(curves: Curves, multipliers: Floats) -> Floats:
     """(E, T, M, S, N) transition rows in E worlds. A row whose exits pass 1 is scaled back."""
     onset, other_death, p23, p26, p36 = (
-        factor[:, None, None] * getattr(curves, name)
-        for name, factor in zip(UNCERTAIN, multipliers.T, strict=True)
+        factor[:, None, None] * getattr(curves, name) for name, factor in zip(UNCERTAIN, multipliers.T, strict=True)
     )
     exits = {
         s.FREE: {s.EARLY: onset, s.DEAD: other_death},

@@ -92,8 +92,7 @@ class Patient(BaseModel):
     def describe(self) -> str:
         parts = [
             f"{'Woman' if self.sex == 'female' else 'Man'} aged {self.age}",
-            f"{self.cigarettes_per_day:g} a day for {self.years_smoked:g} years"
-            f" ({self.pack_years:g} pack-years)",
+            f"{self.cigarettes_per_day:g} a day for {self.years_smoked:g} years ({self.pack_years:g} pack-years)",
         ]
         if self.years_quit is None:
             parts.append("still smoking")
@@ -118,7 +117,5 @@ PRESETS = {
     "The paper's woman": PAPER_WOMAN,
     "The paper's man": PAPER_MAN,
     "A light smoker": Patient(sex="female", age=52, cigarettes_per_day=5, years_smoked=20),
-    "A long-quit former smoker": Patient(
-        sex="male", age=62, cigarettes_per_day=15, years_smoked=25, years_quit=18
-    ),
+    "A long-quit former smoker": Patient(sex="male", age=62, cigarettes_per_day=15, years_smoked=25, years_quit=18),
 }

@@ -128,8 +128,12 @@ class ScreeningModel:
         else:
             diagnosed = diagnosis.capped_at_cancer_free(
                 diagnosis.survival_value(parameters, curves, self.utility, discount, final),
-                transition[:, :, s.WAIT], reward[:, :, s.WAIT], smoking, discount, final,
-            )  # fmt: skip
+                transition[:, :, s.WAIT],
+                reward[:, :, s.WAIT],
+                smoking,
+                discount,
+                final,
+            )
         return Model(
             transition=transition,
             direct=np.broadcast_to(direct, (horizon, *direct.shape)),

@@ -29,16 +29,17 @@ def verdict(cell: pd.DataFrame, strategy: Strategy, baseline: Strategy) -> str:
     if not cell["significant"]["qalys"]:
         return f"These runs cannot tell whether {strategy.label} or {baseline.label} gives more QALYs."
     days = cell["difference"]["qalys"] * DAYS_PER_YEAR
-    return f"{strategy.label} {'gains' if days > 0 else 'loses'} {rounded(abs(days), 2)} days of healthy life per person against {baseline.label}."
+    return (
+        f"{strategy.label} {'gains' if days > 0 else 'loses'} {rounded(abs(days), 2)} days of healthy life per"
+        f" person against {baseline.label}."
+    )
 
 
 def differences(cell: pd.DataFrame, chosen: str) -> str:
     parts = []
     for name in dict.fromkeys([chosen, *_DECIDING]):
         outcome = OUTCOMES[name]
-        mean, low, high = (
-            cell.loc[name, ["difference", "difference_low", "difference_high"]] * outcome.difference_scale
-        )
+        mean, low, high = cell.loc[name, ["difference", "difference_low", "difference_high"]] * outcome.difference_scale
         within = f" (95% interval {interval(low, high)})" if name == chosen and not pd.isna(low) else ""
         subject = {"qalys": "", "life_years": "life "}.get(name, f"{outcome.label.lower()} ")
         parts.append(f"{subject}{rounded(mean, 2, signed=True)} {outcome.difference_unit}{within}")

@@ -33,7 +33,8 @@ def icon_svg(
     """across × down icons, the first `filled` of them coloured, column by column."""
     full, rest = divmod(min(filled, across * down), down)
     patterns = "".join(
-        f'<pattern id="{name}" width="10" height="10" patternUnits="userSpaceOnUse"><g fill="{fill}">{icon}</g></pattern>'
+        f'<pattern id="{name}" width="10" height="10" patternUnits="userSpaceOnUse">'
+        f'<g fill="{fill}">{icon}</g></pattern>'
         for name, fill in [("all", style.tint(style.GREY, 0.22)), ("some", colour)]
     )
     return (
@@ -44,9 +45,7 @@ def icon_svg(
 
 
 def icon_arrays(prospects: pd.DataFrame) -> str:
-    parts = [
-        f'<div class="lcs-icons" style="grid-template-columns:8.5em repeat({len(prospects)},1fr)"><div></div>'
-    ]
+    parts = [f'<div class="lcs-icons" style="grid-template-columns:8.5em repeat({len(prospects)},1fr)"><div></div>']
     parts += [f'<div class="heading">{escape(label)}</div>' for label in prospects["label"]]
     for measure, (heading, remark) in _MEASURES.items():
         parts.append(f"<div><b>{heading}</b>{markup.paragraph(remark, 'quiet')}</div>")
@@ -58,9 +57,7 @@ def icon_arrays(prospects: pd.DataFrame) -> str:
             else:
                 svg, caption = icon_svg(round(count), style.colour(policy)), f"{count:,.0f} in 1,000"
             source = base64.b64encode(svg.encode()).decode()
-            parts.append(
-                f'<div><b>{caption}</b><img alt="{caption}" src="data:image/svg+xml;base64,{source}"></div>'
-            )
+            parts.append(f'<div><b>{caption}</b><img alt="{caption}" src="data:image/svg+xml;base64,{source}"></div>')
     return "".join(parts) + "</div>"
 
 

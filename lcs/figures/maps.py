@@ -39,7 +39,7 @@ class StateMap:
 
 
 def map_figure(maps: Sequence[StateMap], age: int) -> go.Figure:
-    """One state: its policies and their overlay in a row. Several: their overlays, or a row of margins for each policy."""
+    """One state: its policies and their overlay. Several: their overlays, or a row of margins a policy."""
     count = len(maps[0].policies)
     if len(maps) == 1:
         grid = [[(maps[0], index) for index in [*range(count), None]]]
@@ -109,16 +109,9 @@ def _panel(each: StateMap, index: int | None, resolution: int) -> list[Trace]:
         for position, (policy, line) in enumerate(zip(policies, lines, strict=True)):
             rivals = policies[:1] if position else policies[1:]
             extra = [
-                c.corners
-                for r in rivals
-                for c in regions.disagreement(r.plan, policy.plan)
-                if c.action == s.SCREEN
+                c.corners for r in rivals for c in regions.disagreement(r.plan, policy.plan) if c.action == s.SCREEN
             ]
-            name = (
-                f"Only {policy.label} screens"
-                if len(policies) == 2
-                else f"Disagreement: {policy.label} screens"
-            )
+            name = f"Only {policy.label} screens" if len(policies) == 2 else f"Disagreement: {policy.label} screens"
             hatch = {
                 "shape": "\\/-"[position],
                 "fgcolor": line["color"],
@@ -159,9 +152,7 @@ def _screen_polygons(plan: Plan, within: Floats | None = None) -> list[Floats]:
 def _joined(pieces: Iterable[Floats]) -> Floats:
     """x and y for one trace, with a gap between pieces. Polygons in one trace meet without seams."""
     gap = np.full((1, 2), np.nan)
-    return np.concatenate(
-        [np.empty((0, 2)), *(part for piece in pieces if len(piece) for part in (piece, gap))]
-    ).T
+    return np.concatenate([np.empty((0, 2)), *(part for piece in pieces if len(piece) for part in (piece, gap))]).T
 
 
 def _chained(pieces: Iterable[Floats]) -> list[Floats]:
@@ -255,9 +246,7 @@ def _click_targets(each: StateMap, beliefs: Floats) -> Trace:
         "mode": "markers",
         # Undrawn markers still answer hovers and clicks, and cost the browser nothing.
         "marker": {"color": "rgba(0,0,0,0)", "size": 6, "maxdisplayed": 1},
-        "customdata": np.column_stack(
-            [1000 * beliefs[:, 1:], np.full(len(x), SMOKING_STATES.index(each.state))]
-        ),
+        "customdata": np.column_stack([1000 * beliefs[:, 1:], np.full(len(x), SMOKING_STATES.index(each.state))]),
         "hovertemplate": "Early %{customdata[0]:.3~r}, advanced %{customdata[1]:.3~r} per 1,000"
         "<br>Click to inspect<extra></extra>",
     }

@@ -18,7 +18,8 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[object]], text_column
 
     def row(cells: Sequence[object], tag: str) -> str:
         kinds = [""] * text_columns + [' class="number"'] * len(cells)
-        return f"<tr>{''.join(f'<{tag}{kind}>{escape(str(cell))}</{tag}>' for cell, kind in zip(cells, kinds, strict=False))}</tr>"
+        marked = (f"<{tag}{kind}>{escape(str(cell))}</{tag}>" for cell, kind in zip(cells, kinds, strict=False))
+        return f"<tr>{''.join(marked)}</tr>"
 
     body = "".join(row(cells, "td") for cells in rows)
     return f'<div class="lcs-table"><table><thead>{row(headings, "th")}</thead><tbody>{body}</tbody></table></div>'
@@ -35,9 +36,7 @@ def cards(items: Iterable[Card]) -> str:
 
 def notice(text: str, kind: str = "note") -> str:
     """kind is note, warning or error."""
-    return (
-        f'<div class="lcs-notice {kind}" role="{"alert" if kind == "error" else "note"}">{escape(text)}</div>'
-    )
+    return f'<div class="lcs-notice {kind}" role="{"alert" if kind == "error" else "note"}">{escape(text)}</div>'
 
 
 def paragraph(text: str, kind: str = "") -> str:

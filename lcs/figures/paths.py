@@ -59,9 +59,7 @@ def threshold_figure(thresholds: pd.DataFrame, path: pd.DataFrame, own_state: st
         drawn = _threshold_traces(rows, low, high) + (_path_traces(path) if state == own_state else [])
         traces += [trace | {"xaxis": f"x{suffix}"} for trace in drawn]
         domain = style.column_domain(position, len(panels), gap=0.02)
-        layout[f"xaxis{suffix}"] = (
-            axes["xaxis"] | {"domain": domain} | ({"dtick": 10} if len(panels) > 1 else {})
-        )
+        layout[f"xaxis{suffix}"] = axes["xaxis"] | {"domain": domain} | ({"dtick": 10} if len(panels) > 1 else {})
         layout["annotations"].append(style.panel_title(f"<b>{state.capitalize()} smoker</b>", domain, 1))
     style.list_each_name_once(traces)
     return style.figure(
@@ -96,9 +94,7 @@ def _threshold_traces(thresholds: pd.DataFrame, low: float, high: float) -> list
         ]:
             if len(ages):
                 mark = {"symbol": symbol, "color": line["color"], "size": 7}
-                traces.append(
-                    _marks(ages, [10**level] * len(ages), f"{label} {word} scans", mark, "Age %{x}")
-                )
+                traces.append(_marks(ages, [10**level] * len(ages), f"{label} {word} scans", mark, "Age %{x}"))
     return traces
 
 
@@ -117,9 +113,7 @@ def simulated_figure(course: pd.DataFrame, last_age: int, revealed: bool) -> go.
                 "fillcolor": style.tint(style.TRUTH, opacity),
             }
             traces.insert(0, band)
-    return style.figure(
-        traces, 300, showlegend=True, **_axes(pd.Series([course["age"].min(), last_age]), low, high)
-    )
+    return style.figure(traces, 300, showlegend=True, **_axes(pd.Series([course["age"].min(), last_age]), low, high))
 
 
 def schedule_figure(ahead: Mapping[Strategy, list[int]], age: int) -> go.Figure:
@@ -190,9 +184,7 @@ def _axes(ages: pd.Series, low: float, high: float) -> dict[str, Any]:
     steps = (1, 2, 5) if high - low < 3.2 else (1,)
     ticks = [step * decade for decade in style.DECADE_TICKS for step in steps]
     return {
-        "xaxis": style.titled(
-            "Age", range=[ages.min() - 0.7, ages.max() + 0.7], dtick=1 if np.ptp(ages) < 21 else 5
-        ),
+        "xaxis": style.titled("Age", range=[ages.min() - 0.7, ages.max() + 0.7], dtick=1 if np.ptp(ages) < 21 else 5),
         "yaxis": style.titled(
             f"{_CHANCE}<br>(log scale)", type="log", range=[low, high], tickvals=ticks, tickformat=",~r"
         ),

@@ -107,7 +107,9 @@ def heatmap(table: pd.DataFrame, name: str, baseline: Strategy, chosen: tuple[st
             "textfont": {"size": 11},
             "marker": {"color": "rgba(0,0,0,0)", "size": 30, "symbol": "square"},
             "customdata": rows[["label", "alpha"]].to_numpy().tolist(),
-            "hovertemplate": f"%{{customdata[0]}}, α = %{{customdata[1]}}<br>%{{text}} {outcome.difference_unit}<extra></extra>",
+            "hovertemplate": (
+                f"%{{customdata[0]}}, α = %{{customdata[1]}}<br>%{{text}} {outcome.difference_unit}<extra></extra>"
+            ),
         },
     ]
     column, row = labels.index(chosen[0]), alphas.index(chosen[1])
@@ -193,9 +195,7 @@ def screens_by_decade(at_alpha: pd.DataFrame, strategies: list[Strategy]) -> go.
 def trade_off(at_alpha: pd.DataFrame) -> go.Figure:
     """Against no screening, which the sweep must include."""
     wide = at_alpha.pivot_table("mean", ["policy", "label"], "outcome", sort=False).reset_index()
-    wide["averted"] = (
-        wide["lung_cancer_deaths"][wide["policy"] == "none"].iloc[0] - wide["lung_cancer_deaths"]
-    )
+    wide["averted"] = wide["lung_cancer_deaths"][wide["policy"] == "none"].iloc[0] - wide["lung_cancer_deaths"]
     symbols = iter(["x", "triangle-up-open", "triangle-down", "star", "cross", "hexagon-open"] * 2)
     traces = []
     for policy, rows in wide.groupby("policy", sort=False):

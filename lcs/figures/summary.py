@@ -13,9 +13,7 @@ def summary_html(journey: Journey, robust: Robust) -> str:
     today, case = journey.today, journey.years[0].case
     parts = [
         "<h1>Lung cancer screening summary</h1>",
-        markup.paragraph(
-            f"{'As entered: ' * (len(journey.years) > 1 or today.quit)}{case.patient.describe()}."
-        ),
+        markup.paragraph(f"{'As entered: ' * (len(journey.years) > 1 or today.quit)}{case.patient.describe()}."),
         markup.paragraph(visit.history(journey), "quiet"),
         markup.paragraph(visit.headline(journey, robust), "headline"),
     ]
@@ -39,9 +37,7 @@ def summary_html(journey: Journey, robust: Robust) -> str:
             markup.paragraph(visit.quitting_sentence(prospects.quitting(today))),
             markup.paragraph(bach.range_note(today.patient) or "", "quiet"),
         ]
-    record = (
-        f"Version {__version__}; parameters: {case.parameters.describe()}; formulation: {case.formulation}."
-    )
+    record = f"Version {__version__}; parameters: {case.parameters.describe()}; formulation: {case.formulation}."
     parts.append(markup.paragraph(f"{visit.DISCLAIMER} {record}", "quiet"))
     css = "".join((ASSETS / name).read_text(encoding="utf-8") for name in ("components.css", "summary.css"))
     return (

@@ -30,9 +30,7 @@ def headline(journey: Journey, robust: Robust) -> str:
     engage, cautious = today.action(ENGAGE), today.action(robust)
     if engage == cautious:
         return f"At {today.age}, both policies recommend {'a scan' if engage == s.SCREEN else 'no scan'} this year."
-    scanning, waiting = (
-        ("ENGAGE", "the robust policy") if engage == s.SCREEN else ("the robust policy", "ENGAGE")
-    )
+    scanning, waiting = ("ENGAGE", "the robust policy") if engage == s.SCREEN else ("the robust policy", "ENGAGE")
     return f"At {today.age}, {scanning} recommends a scan; {waiting} would wait."
 
 
@@ -61,8 +59,7 @@ def departure(today: Year, robust: Robust) -> str | None:
     """Where a policy and a guideline disagree this year."""
     policies = {"ENGAGE": today.action(ENGAGE), "the robust policy": today.action(robust)}
     guidelines = {
-        GUIDELINES[name].label: GUIDELINES[name].verdict(today.patient).eligible
-        for name in CURRENT_GUIDELINES
+        GUIDELINES[name].label: GUIDELINES[name].verdict(today.patient).eligible for name in CURRENT_GUIDELINES
     }
     sentences = []
     for scans, reason in [
@@ -90,9 +87,7 @@ def against_threshold(today: Year, robust: Robust) -> str:
         start, stop = stretch
         if start == 0 and stop == 1:
             return "would scan at any chance this year"
-        return f"scans from {in_thousand(start)}" + (
-            f" up to {in_thousand(stop)}" if stop < today.chance else ""
-        )
+        return f"scans from {in_thousand(start)}" + (f" up to {in_thousand(stop)}" if stop < today.chance else "")
 
     return (
         f"The chance of undiagnosed cancer is {in_thousand(today.chance)}."
@@ -106,7 +101,9 @@ def last_move(journey: Journey) -> str:
     before, today = journey.years[-2:]
     assert before.event is not None
     event = EVENTS[before.event]
-    text = f"Last year ({event.label.lower()}) it went from {in_thousand(before.chance)} to {in_thousand(today.chance)}."
+    text = (
+        f"Last year ({event.label.lower()}) it went from {in_thousand(before.chance)} to {in_thousand(today.chance)}."
+    )
     if event.action == s.SCREEN and before.allows("no-symptom"):
         unscanned = before.after(s.WAIT, s.NEGATIVE).chance
         text += f" New cancers arise every year; without that scan it would be {in_thousand(unscanned)}."
@@ -117,7 +114,10 @@ def stake(today: Year) -> str:
     days = advice.stake_in_days(today)
     size = "under 0.1" if abs(days) < 0.1 else f"about {rounded(abs(days), 2)}"
     unit = "day" if size == "about 1" else "days"
-    text = f"On average, a scan this year {'gains' if days > 0 else 'costs'} {size} {unit} of healthy life, against waiting."
+    text = (
+        f"On average, a scan this year {'gains' if days > 0 else 'costs'} {size} {unit} of healthy life, against"
+        " waiting."
+    )
     return text + " This is a close call: either choice is reasonable." * (abs(days) < advice.CLOSE_CALL_DAYS)
 
 
@@ -153,7 +153,9 @@ def benefit_caveat(parameters: ParameterSet) -> str:
 def quitting_sentence(choices: pd.DataFrame) -> str:
     risk, years = choices["ten_year_risk"], choices["life_expectancy"]
     if len(choices) == 1:
-        return f"This patient has already quit. The risk of lung cancer in the next ten years is {in_thousand(risk[0])}."
+        return (
+            f"This patient has already quit. The risk of lung cancer in the next ten years is {in_thousand(risk[0])}."
+        )
     return (
         f"Quitting today changes the ten-year risk of lung cancer from {in_thousand(risk[0])} to"
         f" {in_thousand(risk[1])}, and life expectancy by {rounded(years[1] - years[0], 2, signed=True)} years."
@@ -165,7 +167,8 @@ def quitting_cards(choices: pd.DataFrame, age: int) -> str:
         markup.Card(
             row.choice,
             in_thousand(row.ten_year_risk),
-            f"get lung cancer within ten years. Life expectancy: {row.life_expectancy:.1f} more years, to about {age + row.life_expectancy:.0f}.",
+            f"get lung cancer within ten years. Life expectancy: {row.life_expectancy:.1f} more years, to"
+            f" about {age + row.life_expectancy:.0f}.",
             style.GREY,
         )
         for row in choices.itertuples()

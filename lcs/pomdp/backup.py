@@ -51,9 +51,7 @@ class Stage:
             self.following[state, :, :hidden] = vectors[0]
             self.following[state, : len(vectors), :hidden] = vectors
 
-    def backup(
-        self, observed: Ints, beliefs: Floats, tolerance: float, floor: Floats | None = None
-    ) -> Backup:
+    def backup(self, observed: Ints, beliefs: Floats, tolerance: float, floor: Floats | None = None) -> Backup:
         """Back up every action at beliefs (B, S) in observed states (B,), to within `tolerance`.
 
         With `floor` (B,), a value already attained, only what could raise the value is settled.
@@ -193,9 +191,14 @@ class _Games:
     def solve(self, at: Ints, attempt: int) -> None:
         sets, following = self.sets[at], self.stage.following
         rows, mixture = lp.solve_games(
-            sets, self.weight[at], self.mass(at, sets.centre), self.chance[at], following,
-            self.stage.counts, attempt,
-        )  # fmt: skip
+            sets,
+            self.weight[at],
+            self.mass(at, sets.centre),
+            self.chance[at],
+            following,
+            self.stage.counts,
+            attempt,
+        )
         reply = self.offer_vectors(at, np.einsum("iomv,mvn->iomn", mixture, following))
         # The program leaves out rows that the belief gives no weight; any choice there is optimal.
         self.offer_rows(at, np.where(self.weight[at].any(-1)[..., None], rows, reply))

@@ -25,9 +25,7 @@ def optimal_values(model: Model, transition: Floats, reward: Floats, observed: i
             chance = model.observed_transition[t, m]
             ways = joint(model.direct[t, m], model.gate[t, m], transition[:, t, m])
             exits = ways[..., hidden:].sum(3) @ (chance @ model.exit_value[t])
-            candidates = np.repeat(
-                (reward[:, t, m] + model.discount * exits)[:, :, None], beliefs.shape[1], 2
-            )
+            candidates = np.repeat((reward[:, t, m] + model.discount * exits)[:, :, None], beliefs.shape[1], 2)
             for action, observation in np.ndindex(ways.shape[1], ways.shape[3]):
                 stay = ways[:, action, :, observation, :hidden]
                 for state in np.flatnonzero(chance).tolist():
@@ -40,9 +38,7 @@ def optimal_values(model: Model, transition: Floats, reward: Floats, observed: i
     return following[observed][:, 0] @ belief
 
 
-def _likely_beliefs(
-    model: Model, transition: Floats, observed: int, belief: Floats
-) -> list[dict[int, Floats]]:
+def _likely_beliefs(model: Model, transition: Floats, observed: int, belief: Floats) -> list[dict[int, Floats]]:
     """For each epoch and reachable observed state, beliefs (E, K, S). The model picks the histories."""
     hidden = model.hidden_states
     stays = np.concatenate([model.transition[None, ..., :hidden], transition[..., :hidden]])
@@ -53,9 +49,7 @@ def _likely_beliefs(
         arrivals: dict[int, list[tuple[Floats, Floats]]] = {}
         for m, each in beliefs.items():
             ways = joint(model.direct[t, m, ..., :hidden], model.gate[t, m], stays[:, t, m])
-            mass = (each @ ways.swapaxes(1, 2).reshape(len(stays), hidden, -1)).reshape(
-                len(stays), -1, hidden
-            )
+            mass = (each @ ways.swapaxes(1, 2).reshape(len(stays), hidden, -1)).reshape(len(stays), -1, hidden)
             # The square root keeps rare observations in the set: they lead to the most different beliefs.
             weight = weights[m].repeat(mass.shape[1] // each.shape[1]) * np.sqrt(mass[0].sum(1)) + 1e-200
             for state in np.flatnonzero(model.observed_transition[t, m]).tolist():

@@ -5,9 +5,7 @@ from lcs.pomdp.model import Floats, Model
 
 class ImpossibleObservation(ValueError):
     def __init__(self, belief: Floats, action: int, observation: int) -> None:
-        super().__init__(
-            f"observation {observation} cannot follow action {action} at belief {belief.tolist()}"
-        )
+        super().__init__(f"observation {observation} cannot follow action {action} at belief {belief.tolist()}")
 
 
 def outcome_chances(model: Model, epoch: int, observed: int, belief: Floats, action: int) -> Floats:

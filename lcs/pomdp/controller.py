@@ -41,11 +41,8 @@ def unroll(
     hidden = model.hidden_states
     transitions = model.transition[None] if believed is None else believed
     world = np.arange(len(transitions))
-    states, beliefs, weight = (
-        np.full(len(world), observed),
-        np.tile(belief, (len(world), 1)),
-        np.ones(len(world)),
-    )
+    states, beliefs = np.full(len(world), observed), np.tile(belief, (len(world), 1))
+    weight: np.ndarray = np.ones(len(world))
     layers = []
     for t in range(epoch, model.horizon):
         action = np.empty(len(world), dtype=np.intp)

@@ -13,7 +13,7 @@ def envelope_corners(vectors: Floats) -> tuple[Floats, Ints]:
     """
     count, hidden = vectors.shape
     if count == 1 or hidden == 1:
-        return np.eye(hidden), vectors[:, 0].argmax(keepdims=True)
+        return np.eye(hidden), vectors[:, 0].argmax(0, keepdims=True)
     # Subtracting one vector and rescaling moves no corner, and gives Qhull a well-shaped solid.
     relative = vectors - vectors[0]
     relative /= max(np.abs(relative).max(), 1e-300)

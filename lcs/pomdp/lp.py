@@ -57,7 +57,7 @@ def solve_games(
     lead = scores[i, o, m, best[i, o, m]] - scores[i, o, m, v]
 
     # Columns: what each entry gains, what each entry loses, then U.
-    matters = weight.any(-1)[..., None]
+    matters = weight.sum(-1, keepdims=True) > 0
     movable = np.stack([(sets.take > 0) & matters, (sets.give > 0) & matters])
     direction, owner, row, entry = np.nonzero(movable)
     moves = len(direction)

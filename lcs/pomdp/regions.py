@@ -58,9 +58,7 @@ def cells(plan: Plan, within: Floats | None = None) -> list[Cell]:
 
 def disagreement(first: Plan, second: Plan) -> list[Cell]:
     """Where two plans differ, labelled with the second plan's action."""
-    return [
-        part for cell in cells(first) for part in cells(second, cell.corners) if part.action != cell.action
-    ]
+    return [part for cell in cells(first) for part in cells(second, cell.corners) if part.action != cell.action]
 
 
 def boundary(plan: Plan) -> list[Floats]:

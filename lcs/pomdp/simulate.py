@@ -63,14 +63,13 @@ def _draw(random: np.random.Generator, population: Floats, chances: Floats) -> F
     return counts.reshape(-1, *chances.shape)
 
 
-def _move(
-    layer: Layer, staying: Floats, observed_transition: Floats, random: np.random.Generator | None
-) -> Floats:
+def _move(layer: Layer, staying: Floats, observed_transition: Floats, random: np.random.Generator | None) -> Floats:
     """Next layer's population (n', S, E), after the observed state has moved."""
     _, observations, hidden, worlds = staying.shape
     chance = observed_transition[layer.observed]
     node, observation, state = np.nonzero(layer.children != UNREACHABLE)
     target = layer.children[node, observation, state]
+    sources: np.ndarray
     if random:
         split = random.multinomial(staying.astype(np.int64), chance[:, None, None, None])
         sources, source, share = (

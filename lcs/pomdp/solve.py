@@ -46,9 +46,7 @@ def solve(
     return Policy(plans[::-1], np.array(bounds[::-1]))
 
 
-def inspect(
-    model: Model, ambiguity: Ambiguity, policy: Policy, epoch: int, observed: int, beliefs: Floats
-) -> Backup:
+def inspect(model: Model, ambiguity: Ambiguity, policy: Policy, epoch: int, observed: int, beliefs: Floats) -> Backup:
     """Every action's value, and the worst-case rows, at beliefs (B, S)."""
     stage = Stage(model, ambiguity, epoch, [plan.vectors for plan in policy.plans[epoch + 1]])
     return stage.backup(np.full(len(beliefs), observed), beliefs, tolerance=1e-7)
@@ -69,9 +67,7 @@ class _Envelope:
         self.upper.update(zip(_keys(beliefs), upper.tolist(), strict=True))
 
     def add(self, vectors: Floats, actions: np.ndarray) -> None:
-        plan = Plan(
-            np.concatenate([self.plan.vectors, vectors]), np.concatenate([self.plan.actions, actions])
-        )
+        plan = Plan(np.concatenate([self.plan.vectors, vectors]), np.concatenate([self.plan.actions, actions]))
         self.corners, used = envelope_corners(plan.vectors)
         # A vector that only ties is still needed where it wins the tie.
         keep = sorted({*used.tolist(), *plan.best(self.corners).tolist()})
@@ -104,9 +100,7 @@ def _back_up_epoch(stage: Stage, seeds: list[Floats], share: float, grow: bool) 
         sizes = [len(beliefs) for beliefs in pending]
         if not any(sizes):
             return envelopes
-        floor = np.concatenate(
-            [each.floor(beliefs) for each, beliefs in zip(envelopes, pending, strict=True)]
-        )
+        floor = np.concatenate([each.floor(beliefs) for each, beliefs in zip(envelopes, pending, strict=True)])
         backup = stage.backup(np.arange(len(sizes)).repeat(sizes), np.concatenate(pending), share / 2, floor)
         upper = backup.upper.max(1)
         actions = (backup.lower - TIE * np.arange(stage.model.actions)).argmax(1)

@@ -60,16 +60,12 @@ def read_age_table(file: UserFile) -> AgeTable:
             ]
     for group, by_age in (by_group or {(None, None): {}}).items():
         if missing := set(AGES) - set(by_age):
-            faults.append(
-                f"no row covers {age_list(missing)}{_whose(group)}. Every age from 50 to 99 is needed."
-            )
+            faults.append(f"no row covers {age_list(missing)}{_whose(group)}. Every age from 50 to 99 is needed.")
     if faults:
         raise fault_list(file.name, faults)
 
     if unused := [row.number for row in rows if not set(row.ages) & set(AGES)]:
-        file.notes.append(
-            f"Not used: {len(unused)} of the rows, whose ages are outside {FIRST_AGE} to {LAST_AGE}."
-        )
+        file.notes.append(f"Not used: {len(unused)} of the rows, whose ages are outside {FIRST_AGE} to {LAST_AGE}.")
     columns = [column for column in COLUMNS if column in table.names]
     return tuple(
         AgeCurves.model_validate(
@@ -129,9 +125,7 @@ def _stray_cells(names: list[str], cells: list[str]) -> list[str]:
     for position, cell in enumerate(cells):
         name = names[position] if position < len(names) else ""
         is_leading_index = not any(names[: position + 1])
-        follows_zero = position > 0 and cells[position - 1] == "0" and names[position - 1 : position] != [""]
-        is_split = name not in ("age", *COLUMNS) and follows_zero and cell.rstrip("% ").isdigit()
-        if cell and not is_leading_index and (not name or is_split):
+        if cell and not is_leading_index and not name:
             return [
                 f"{quoted(cell)} belongs to no column. If the numbers have decimal commas, separate the columns"
                 " with semicolons or tabs."
@@ -160,25 +154,19 @@ def _values(fields: dict[str, str], in_percent: set[str], problems: list[str]) -
         if value is None:
             problems.append(f"{column} {quoted(text)} is not a number." if text else f"{column} is empty.")
         elif not 0 <= value <= 1:
-            problems.append(
-                f"{column} is {quoted(text)}, but must be from 0 to 1 (or 0% to 100%, with the sign)."
-            )
+            problems.append(f"{column} is {quoted(text)}, but must be from 0 to 1 (or 0% to 100%, with the sign).")
         else:
             values[column] = abs(value)
     for first, second in SHARED_ROWS:
         if (total := values.get(first, 0) + values.get(second, 0)) > MOST_EXITS:
-            problems.append(
-                f"at age {fields['age']}, {first} + {second} is {total:g}, but exits cannot pass 1."
-            )
+            problems.append(f"at age {fields['age']}, {first} + {second} is {total:g}, but exits cannot pass 1.")
     return values
 
 
 def as_frame(table: AgeTable) -> pd.DataFrame:
     groups = [
         pd.DataFrame(
-            {"age": AGES}
-            | group.model_dump(exclude={"curves"}, exclude_none=True)
-            | group.model_dump()["curves"]
+            {"age": AGES} | group.model_dump(exclude={"curves"}, exclude_none=True) | group.model_dump()["curves"]
         )
         for group in table
     ]
@@ -194,7 +182,5 @@ def template(patient: Patient, parameters: ParameterSet) -> str:
         curves = patient_curves(patient.changed(sex=sex), parameters, FIRST_AGE)
         for index, state in enumerate(curves.smoking_states):
             columns = {column: getattr(curves, column)[:, index].tolist() for column in COLUMNS}
-            groups.append(
-                AgeCurves.model_validate({"sex": sex, "smoking": smoking_group(state), "curves": columns})
-            )
+            groups.append(AgeCurves.model_validate({"sex": sex, "smoking": smoking_group(state), "curves": columns}))
     return as_frame(tuple(groups)).to_csv(index=False, lineterminator="\n")

@@ -23,9 +23,7 @@ class Grid:
 def grids(file: UserFile) -> list[Grid]:
     """Each sheet of a workbook, or a text file split at each separator that it might use."""
     if file.data.startswith(_OLD_EXCEL):
-        raise file.error(
-            "old .xls and password-protected workbooks cannot be read. Save it as plain .xlsx or CSV."
-        )
+        raise file.error("old .xls and password-protected workbooks cannot be read. Save it as plain .xlsx or CSV.")
     if file.data.startswith(b"PK\x03\x04"):
         return _sheets(file)
     text = file.text()
@@ -52,9 +50,7 @@ def _sheets(file: UserFile) -> list[Grid]:
             found = []
             for sheet in book.worksheets:
                 sheet.reset_dimensions()  # some programs record them wrongly
-                rows = sheet.iter_rows(
-                    min_row=1, max_row=MOST_ROWS * 10, max_col=MOST_COLUMNS, values_only=True
-                )
+                rows = sheet.iter_rows(min_row=1, max_row=MOST_ROWS * 10, max_col=MOST_COLUMNS, values_only=True)
                 found.append(Grid(sheet.title, _filled(enumerate(rows, 1), file)))
             return found
     except InputError:

@@ -20,7 +20,8 @@ _SETTINGS = ("version", "base", "name", "age_table")
 
 
 def read_parameters(file: UserFile) -> ParameterSet:
-    text = file.text()
+    # Text copied from a web page has no-break spaces round its equals signs.
+    text = re.sub(r"(?m)^[\w. \xa0]*=[ \xa0]*", lambda start: start[0].replace("\xa0", " "), file.text())
     try:
         document = _tidied(tomllib.loads(text))
     except tomllib.TOMLDecodeError as error:
@@ -78,13 +79,9 @@ def to_document(parameters: ParameterSet, *, changes_only: bool = False) -> dict
 def write_parameters(parameters: ParameterSet, *, changes_only: bool = False) -> str:
     text = tomli_w.dumps(to_document(parameters, changes_only=changes_only), indent=0)
     # The writer gives each number of a list its own line.
-    text = re.sub(
-        r"= \[\n((?:[-+.\de]+,\n)+)\]", lambda found: f"= [{' '.join(found[1].split())[:-1]}]", text
-    )
+    text = re.sub(r"= \[\n((?:[-+.\de]+,\n)+)\]", lambda found: f"= [{' '.join(found[1].split())[:-1]}]", text)
     return (
-        text
-        if changes_only
-        else "# Keep only the inputs you change, if you like; the rest come from `base`.\n" + text
+        text if changes_only else "# Keep only the inputs you change, if you like; the rest come from `base`.\n" + text
     )
 
 
@@ -102,9 +99,7 @@ def _with_numbers(value: Any, depth: int = 0) -> Any:
     if isinstance(value, list) and depth < 6:
         return [_with_numbers(item, depth + 1) for item in value]
     if isinstance(value, dict) and depth < 6:
-        return {
-            key: item if key == "source" else _with_numbers(item, depth + 1) for key, item in value.items()
-        }
+        return {key: item if key == "source" else _with_numbers(item, depth + 1) for key, item in value.items()}
     return value
 
 

@@ -78,8 +78,12 @@ class UserFile:
                 return encoding
         try:
             self.data.decode("utf-8")
-        except UnicodeError:
-            return self._code_page()
+        except UnicodeDecodeError as error:
+            unusual = [char for char in self.data.decode("utf-8", "replace") if not char.isascii()]
+            if 2 * unusual.count("\ufffd") > len(unusual):
+                return self._code_page()
+            line = self.data.count(b"\n", 0, error.start) + 1
+            raise self.error(f"the file is UTF-8 text, but is damaged at line {line}.") from None
         return "utf-8"
 
     def _code_page(self) -> str:
@@ -107,13 +111,16 @@ def parse_number(text: str, percent: bool = False) -> float | None:
 
 def version_of(document: dict, current: int, file: UserFile) -> int:
     version = document.get("version")
+    if isinstance(version, str):
+        version = parse_number(version) or version
     if version is None:
         raise file.error(f"the key version is missing. The current format is version {current}.")
     if isinstance(version, bool) or not isinstance(version, int | float) or version % 1 or not version >= 1:
         raise file.error(f"version must be a whole number from 1, not {quoted(version)}.")
     if version > current:
         raise file.error(
-            f"the file has format version {quoted(version)}, but this release reads up to {current}. Upgrade to open it."
+            f"the file has format version {quoted(version)}, but this release reads up to {current}. Upgrade"
+            " to open it."
         )
     return int(version)
 

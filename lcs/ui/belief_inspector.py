@@ -43,9 +43,17 @@ def show(selection: Selection, age: int) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         for key, label, chance in [("early", "Early", belief[1]), ("advanced", "Advanced", belief[2])]:
             widgets.bound(
-                st.number_input, f"{label} cancer, per 1,000", f"inspect_{key}", round(1000 * float(chance), 6), lambda _: _typed(name),
-                min_value=0.0, max_value=1000.0, step=0.1, format="%.4f", width=200,
-            )  # fmt: skip
+                st.number_input,
+                f"{label} cancer, per 1,000",
+                f"inspect_{key}",
+                round(1000 * float(chance), 6),
+                lambda _: _typed(name),
+                min_value=0.0,
+                max_value=1000.0,
+                step=0.1,
+                format="%.4f",
+                width=200,
+            )
         st.button(
             "Use the patient's belief",
             on_click=st.session_state.pop,
@@ -93,9 +101,7 @@ def show(selection: Selection, age: int) -> None:
     }
     if not feared:
         return
-    st.write(
-        "**What the policy fears:** this year's worst-case transition probabilities, beside the nominal ones."
-    )
+    st.write("**What the policy fears:** this year's worst-case transition probabilities, beside the nominal ones.")
     nominal = next(iter(feared.values()))["nominal"]
     for column, action in zip(st.columns(2), ("screen", "wait"), strict=True):
         with column:

@@ -64,6 +64,4 @@ def glossary() -> None:
         ],
         text_columns=2,
     )
-    widgets.quiet(
-        "Method: Li, Toumazis and Xiang, “Robust POMDP Framework for Lung Cancer Screening Problems”."
-    )
+    widgets.quiet("Method: Li, Toumazis and Xiang, “Robust POMDP Framework for Lung Cancer Screening Problems”.")

@@ -32,9 +32,7 @@ def choose() -> Selection:
     current, journey = state.scenario(), state.journey()
     top = st.container()
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        comparison = st.selectbox(
-            "Compare", _COMPARISONS, key="comparison", width=210, persist_state="session"
-        )
+        comparison = st.selectbox("Compare", _COMPARISONS, key="comparison", width=210, persist_state="session")
         strategies: list[Solved] = [ENGAGE, current.robust]
         if comparison == "Two values of ε":
             st.session_state.setdefault("other_epsilon", 0.1)
@@ -50,27 +48,26 @@ def choose() -> Selection:
             strategies[1] = current.relative
         else:
             widgets.bound(
-                st.number_input, "ε", "map_epsilon", current.robust.epsilon, lambda value: state.update(robust=Robust(round(value, 6))),
-                min_value=0.0, max_value=2.0, step=0.1, width=130,
-            )  # fmt: skip
+                st.number_input,
+                "ε",
+                "map_epsilon",
+                current.robust.epsilon,
+                lambda value: state.update(robust=Robust(round(value, 6))),
+                min_value=0.0,
+                max_value=2.0,
+                step=0.1,
+                width=130,
+            )
         if comparison == "All three policies":
             strategies.append(current.relative)
         options = [_OWN, *(name.capitalize() for name in policy_maps.SMOKING_STATES), _ALL]
-        shown = st.selectbox(
-            "Smoking state", options, key="smoking_state", width=190, persist_state="session"
-        )
+        shown = st.selectbox("Smoking state", options, key="smoking_state", width=190, persist_state="session")
 
     own = journey.today.case
-    states = {_OWN: (own.patient.smoking_state,), _ALL: policy_maps.SMOKING_STATES}.get(
-        shown, (shown.lower(),)
-    )
-    selection = Selection(
-        journey, {name: policy_maps.case_in_state(own, name) for name in states}, strategies
-    )
+    states = {_OWN: (own.patient.smoking_state,), _ALL: policy_maps.SMOKING_STATES}.get(shown, (shown.lower(),))
+    selection = Selection(journey, {name: policy_maps.case_in_state(own, name) for name in states}, strategies)
     with top:
-        widgets.solve_with_progress(
-            [(case, each) for case in [own, *selection.cases.values()] for each in strategies]
-        )
+        widgets.solve_with_progress([(case, each) for case in [own, *selection.cases.values()] for each in strategies])
         widgets.headline(_headline(selection))
         widgets.quiet(
             f"{own.patient.describe()}. The {own.patient.smoking_state} smoker is this patient. The other states are"

@@ -20,17 +20,14 @@ def show(case: Case) -> None:
     left, right = st.columns(2, border=True)
     with left:
         st.subheader("Parameter file", anchor=False)
-        st.write(
-            "A TOML file that overrides any part of a named set. Download the current set, edit it and upload it."
-        )
-        widgets.download(
-            "Download the current set", PARAMETER_FILE_NAME, lambda: write_parameters(parameters)
-        )
+        st.write("A TOML file that overrides any part of a named set. Download the current set, edit it and upload it.")
+        widgets.download("Download the current set", PARAMETER_FILE_NAME, lambda: write_parameters(parameters))
         _upload("Upload a parameter file", "parameters", read_parameters, _preview_changes)
     with right:
         st.subheader("Age table", anchor=False)
         st.write(
-            "Your own curves by age, as CSV or xlsx. The template holds this patient's curves; keep the columns you need."
+            "Your own curves by age, as CSV or xlsx. The template holds this patient's curves; keep the"
+            " columns you need."
         )
         with st.container(horizontal=True):
             widgets.download(
@@ -82,7 +79,8 @@ def _upload(
 
 
 def _use(kind: str, parameters: ParameterSet) -> None:
-    if widgets.attempt(kind, lambda: state.update(parameters=parameters)):
+    widgets.attempt(kind, lambda: state.update(parameters=parameters))
+    if state.scenario().parameters == parameters:
         st.session_state[f"{kind}_uses"] = st.session_state.get(f"{kind}_uses", 0) + 1
 
 

@@ -31,9 +31,7 @@ def editor(case: Case) -> None:
     )
     keys = [key for key in INPUTS if key.split(".")[0] in _GROUPS[group]]
     if st.session_state.get("inputs_shown") != parameters or f"input_{keys[0]}" not in st.session_state:
-        st.session_state.update(
-            {f"input_{key}": _as_text(parameters[key]) for key in keys}, inputs_shown=parameters
-        )
+        st.session_state.update({f"input_{key}": _as_text(parameters[key]) for key in keys}, inputs_shown=parameters)
     with st.form("inputs", border=False):
         with st.container(horizontal=True):
             st.form_submit_button(
@@ -45,13 +43,12 @@ def editor(case: Case) -> None:
             st.form_submit_button(
                 f"Reset everything to {parameters.base}", on_click=widgets.attempt, args=("inputs", _reset)
             )
-        widgets.quiet(
-            "; ".join(f"{status}: {meaning}" for status, meaning in STATUSES.items()).capitalize() + "."
-        )
+        widgets.quiet("; ".join(f"{status}: {meaning}" for status, meaning in STATUSES.items()).capitalize() + ".")
         widgets.show_refusal("inputs")
         if parameters.age_table:
             widgets.notice(
-                f"Your age table replaces these curves, whatever is set here: {', '.join(parameters.age_table[0].curves)}."
+                "Your age table replaces these curves, whatever is set here:"
+                f" {', '.join(parameters.age_table[0].curves)}."
             )
         for key in keys:
             rule, entry = INPUTS[key], parameters.entries[key]

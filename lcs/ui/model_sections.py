@@ -75,13 +75,12 @@ def transitions(case: Case) -> None:
     model = case.model
     with st.container(horizontal=True):
         age = st.selectbox("At age", model.curves.ages.tolist(), width=120)
-        smoking = st.selectbox(
-            "Smoking state", model.curves.smoking_states, format_func=str.capitalize, width=180
-        )
+        smoking = st.selectbox("Smoking state", model.curves.smoking_states, format_func=str.capitalize, width=180)
     rows = model.pomdp.joint[age - case.patient.age, model.curves.smoking_states.index(smoking)].sum(2)
     st.graphviz_chart(model_inputs.state_diagram(rows[s.WAIT], rows[s.SCREEN]), height=270)
     widgets.quiet(
-        "Purple states are hidden; grey ones end screening. Solid arrows are yearly chances without a scan. Dashed arrows need a scan."
+        "Purple states are hidden; grey ones end screening. Solid arrows are yearly chances without a scan."
+        " Dashed arrows need a scan."
     )
     for action, title in [(s.WAIT, "In a year without a scan"), (s.SCREEN, "In a year with a scan")]:
         st.markdown(f"**{title}**")

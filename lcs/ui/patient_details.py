@@ -41,9 +41,7 @@ def why(journey: Journey) -> None:
 
 def _has_ended(journey: Journey) -> bool:
     if journey.ending:
-        st.write(
-            "Screening has ended for this patient, so the model has nothing to project. Undo goes back a year."
-        )
+        st.write("Screening has ended for this patient, so the model has nothing to project. Undo goes back a year.")
     return bool(journey.ending)
 
 
@@ -64,7 +62,8 @@ def benefits_and_harms(journey: Journey) -> None:
     with st.spinner("Following 1,000 people like this one…"):
         outlook = prospects.benefits_and_harms(journey.today, state.scenario().robust)
     st.write(
-        f"**Of 1,000 people like this one, from age {journey.today.age} for the rest of their lives.** Each dot is a person."
+        f"**Of 1,000 people like this one, from age {journey.today.age} for the rest of their lives.** Each"
+        " dot is a person."
     )
     widgets.notice(visit.benefit_caveat(journey.today.case.parameters), "warning")
     st.html(icon_arrays.icon_arrays(outlook))
@@ -83,21 +82,18 @@ def quitting(journey: Journey) -> None:
         " without screening, so that only smoking differs."
     )
     if any(group.smoking is None for group in journey.today.case.parameters.age_table):
-        widgets.notice(
-            "Your age table has no smoking column, so its curves do not change on quitting.", "warning"
-        )
+        widgets.notice("Your age table has no smoking column, so its curves do not change on quitting.", "warning")
 
 
 def take_along(journey: Journey) -> None:
     current = state.scenario()
     keep, load = st.columns(2)
     with keep:
-        widgets.download(
-            "Printable summary", "screening-summary.html", lambda: summary_html(journey, current.robust)
-        )
+        widgets.download("Printable summary", "screening-summary.html", lambda: summary_html(journey, current.robust))
         widgets.download("Save scenario", "scenario.json", lambda: write_scenario(current))
         widgets.quiet(
-            "A scenario holds the patient, the events, the settings and every parameter. It holds no name or identifier."
+            "A scenario holds the patient, the events, the settings and every parameter. It holds no name or"
+            " identifier."
         )
     with load:
         st.file_uploader(

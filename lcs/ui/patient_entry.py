@@ -11,7 +11,7 @@ UNITS = {"Cigarettes": 1, "Packs": CIGARETTES_PER_PACK}
 
 @dataclass(frozen=True)
 class Entry:
-    """With `by_age`, `start` and `stop` are the ages at starting and quitting; otherwise years smoked and years since."""
+    """`start` and `stop` are ages if `by_age`, and otherwise years smoked and years since quitting."""
 
     sex: Sex
     age: str
@@ -30,9 +30,16 @@ class Entry:
             start, stop = patient.age - stop - start, patient.age - stop
         amount = patient.cigarettes_per_day / UNITS[unit]
         return cls(
-            patient.sex, str(patient.age), patient.smokes, f"{amount:.12g}", unit, by_age,
-            f"{start:.12g}", "" if patient.smokes else f"{stop:.12g}", patient.asbestos,
-        )  # fmt: skip
+            patient.sex,
+            str(patient.age),
+            patient.smokes,
+            f"{amount:.12g}",
+            unit,
+            by_age,
+            f"{start:.12g}",
+            "" if patient.smokes else f"{stop:.12g}",
+            patient.asbestos,
+        )
 
     def patient(self) -> Patient:
         """Raises PatientError, whose problems are keyed by this entry's fields."""

@@ -1,7 +1,11 @@
-"""The patient form in the sidebar. It is a draft until the user applies it."""
+"""The patient form in the sidebar. It is a draft until the user applies it.
+
+The draft is kept apart from the widgets and given to them as their defaults, because Streamlit's own
+persistence blanks a widget that appears on two pages. A new generation of keys refills the form.
+"""
 
 from contextlib import suppress
-from dataclasses import asdict, fields, replace
+from dataclasses import fields, replace
 from typing import Any
 
 import streamlit as st
@@ -11,74 +15,76 @@ from lcs.clinical.patient import PRESETS, SEXES, Patient, PatientError
 from lcs.ui import state, widgets
 from lcs.ui.patient_entry import UNITS, Entry
 
+_CHOICES: dict[str, dict[str, Any]] = {
+    "sex": {sex.capitalize(): sex for sex in SEXES},
+    "smokes": {"Still smoking": True, "Has quit": False},
+    "unit": {unit: unit for unit in UNITS},
+    "by_age": {"Enter ages": True, "Enter years": False},
+}
+
 
 def show() -> None:
     st.subheader("Hypothetical patient", anchor=False)
     st.selectbox(
-        "Example patient", PRESETS, index=None, placeholder="Choose an example…", key="preset",
-        on_change=_choose_preset, label_visibility="collapsed",
-    )  # fmt: skip
+        "Example patient",
+        PRESETS,
+        index=None,
+        placeholder="Choose an example…",
+        key="preset",
+        on_change=_choose_preset,
+        label_visibility="collapsed",
+    )
     # Undo and loading a scenario change the patient from outside the form.
     if st.session_state.get("form_patient") != state.scenario().patient:
         st.session_state["form_patient"] = state.scenario().patient
         _fill(state.scenario().patient)
-    _draft()
+    _form()
 
 
 @st.fragment
-def _draft() -> None:
-    entry = _entry()
+def _form() -> None:
+    entry: Entry = st.session_state["draft"]
     patient, problems = None, {}
     try:
         patient = entry.patient()
     except PatientError as error:
         problems = error.problems
 
-    def text(label: str, field: str, width: int) -> None:
-        st.text_input(
-            label, key=f"form_{field}", live=True, autocomplete="off", width=width, persist_state="session"
-        )
-
-    def choice(label: str, field: str, options: dict) -> None:
-        st.segmented_control(
-            label,
-            list(options),
-            format_func=options.__getitem__,
-            key=f"form_{field}",
-            required=True,
-            width="stretch",
-            label_visibility="collapsed",
-            persist_state="session",
-            on_change=_convert,
-            args=(field, getattr(entry, field)),
-        )
-
     def complain(*names: str) -> None:
         widgets.notice(" ".join(dict.fromkeys(problems[name] for name in names if name in problems)), "error")
 
     with _row():
-        text("Age", "age", width=58)
-        choice("Sex", "sex", {sex: sex.capitalize() for sex in SEXES})
+        _text("Age", "age", width=58)
+        _choice("Sex", "sex")
     complain("age")
-    choice("Smoking now", "smokes", {True: "Still smoking", False: "Has quit"})
+    _choice("Smoking now", "smokes")
     with _row():
-        text("A day", "amount", width=58)
-        choice("Unit", "unit", {unit: unit for unit in UNITS})
+        _text("A day", "amount", width=58)
+        _choice("Unit", "unit")
     complain("amount")
-    choice("History given as", "by_age", {True: "Enter ages", False: "Enter years"})
+    _choice("History given as", "by_age")
     with _row():
-        text("Age at starting" if entry.by_age else "Years smoked", "start", width=108)
+        _text("Age at starting" if entry.by_age else "Years smoked", "start", width=108)
         if not entry.smokes:
-            text("Age at quitting" if entry.by_age else "Years since quit", "stop", width=108)
+            _text("Age at quitting" if entry.by_age else "Years since quit", "stop", width=108)
     complain("start", "stop")
     with st.container(horizontal=True, horizontal_alignment="distribute", vertical_alignment="center"):
-        st.checkbox(
-            "Asbestos", key="form_asbestos", help="Exposed to asbestos at work.", persist_state="session"
-        )
+        st.checkbox("Asbestos", entry.asbestos, _key("asbestos"), "Exposed to asbestos at work.", _read_widgets)
         st.markdown(f"**{patient.pack_years:g} pack-years**" if patient else "– pack-years", width="content")
+    _apply_button(patient)
 
+
+def _apply_button(patient: Patient | None) -> None:
     current = state.scenario()
     is_new = patient is not None and patient != current.patient
+    pressed = st.button(
+        "Use this patient", key="use_patient", type="primary" if is_new else "secondary", width="stretch"
+    )
+    if pressed and is_new:
+        widgets.attempt("patient", lambda: state.start_path(patient=patient))
+        if state.scenario().patient == patient:
+            st.rerun()
+    widgets.show_refusal("patient")
     if is_new and (count := len(current.events)):
         widgets.notice(
             f"A new patient starts a new path: the {count} recorded event{'s' * (count > 1)} will be cleared."
@@ -86,33 +92,54 @@ def _draft() -> None:
             "warning",
         )
     elif is_new:
-        widgets.quiet("The page still shows the previous patient.")
-    pressed = st.button("Use this patient", type="primary" if is_new else "secondary", width="stretch")
-    if pressed and is_new and widgets.attempt("patient", lambda: state.start_path(patient=patient)):
-        st.rerun()
-    widgets.show_refusal("patient")
+        widgets.notice("Until you press this, the page shows the previous patient.", "warning")
 
 
 def _row() -> DeltaGenerator:
     return st.container(horizontal=True, wrap=False, vertical_alignment="bottom", gap="xsmall")
 
 
-def _entry() -> Entry:
-    return Entry(**{field.name: st.session_state[f"form_{field.name}"] for field in fields(Entry)})
+def _key(field: str) -> str:
+    return f"form_{field}_{st.session_state['form_generation']}"
+
+
+def _text(label: str, field: str, width: int) -> None:
+    value = getattr(st.session_state["draft"], field)
+    st.text_input(label, value, key=_key(field), on_change=_read_widgets, live=True, autocomplete="off", width=width)
+
+
+def _choice(label: str, field: str) -> None:
+    options, value = _CHOICES[field], getattr(st.session_state["draft"], field)
+    st.segmented_control(
+        label,
+        list(options),
+        default=next(name for name in options if options[name] == value),
+        key=_key(field),
+        on_change=_read_widgets,
+        required=True,
+        width="stretch",
+        label_visibility="collapsed",
+    )
+
+
+def _read_widgets() -> None:
+    before: Entry = st.session_state["draft"]
+    typed = {
+        field.name: _CHOICES[field.name][value] if field.name in _CHOICES else value
+        for field in fields(Entry)
+        if (value := st.session_state.get(_key(field.name))) is not None
+    }
+    entry = st.session_state["draft"] = replace(before, **typed)
+    # Switching units or the way of counting keeps the history that was typed, if it is a valid one.
+    if (entry.unit, entry.by_age) != (before.unit, before.by_age):
+        with suppress(PatientError):
+            _fill(replace(entry, unit=before.unit, by_age=before.by_age).patient())
 
 
 def _fill(patient: Patient) -> None:
-    entry = Entry.of(
-        patient, st.session_state.get("form_unit", "Cigarettes"), st.session_state.get("form_by_age", True)
-    )
-    st.session_state.update({f"form_{name}": value for name, value in asdict(entry).items()})
-
-
-def _convert(field: str, previous: Any) -> None:
-    """Switching units or the way of counting keeps the history that was typed, if it was a valid one."""
-    if field in ("unit", "by_age"):
-        with suppress(PatientError):
-            _fill(replace(_entry(), **{field: previous}).patient())
+    before = st.session_state.get("draft")
+    st.session_state["draft"] = Entry.of(patient, *((before.unit, before.by_age) if before else ("Cigarettes", True)))
+    st.session_state["form_generation"] = st.session_state.get("form_generation", 0) + 1
 
 
 def _choose_preset() -> None:

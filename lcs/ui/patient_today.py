@@ -35,9 +35,7 @@ def event_buttons(journey: Journey) -> None:
             question = f"**What happened at {today.age}?** Any choice is allowed, whatever the advice."
             st.markdown("**The path has ended.**" if journey.ending else question, width="stretch")
             _button("Undo", state.undo, icon=":material/undo:", disabled=not state.can_undo())
-            _button(
-                "Reset", state.start_path, icon=":material/restart_alt:", disabled=not state.scenario().events
-            )
+            _button("Reset", state.start_path, icon=":material/restart_alt:", disabled=not state.scenario().events)
         if not journey.ending:
             with st.container(horizontal=True, gap="xsmall"):
                 for name, event in EVENTS.items():
@@ -55,9 +53,7 @@ def event_buttons(journey: Journey) -> None:
 
 
 def _button(label: str, action: Callable[[], None], icon: str, disabled: bool) -> None:
-    st.button(
-        label, type="tertiary", icon=icon, disabled=disabled, on_click=widgets.attempt, args=("path", action)
-    )
+    st.button(label, type="tertiary", icon=icon, disabled=disabled, on_click=widgets.attempt, args=("path", action))
 
 
 def _record(event: str) -> None:

@@ -31,18 +31,14 @@ def show() -> None:
             width=200,
             persist_state="session",
         )
-        seed = st.number_input(
-            "Seed", 0, LARGEST_SEED, key="simulation_seed", width=150, persist_state="session"
-        )
+        seed = st.number_input("Seed", 0, LARGEST_SEED, key="simulation_seed", width=150, persist_state="session")
         st.button("Find a seed with cancer", on_click=_next_seed_with_cancer, args=(case,))
     widgets.show_refusal("seed")
     widgets.solve_with_progress([(case, ENGAGE), (case, robust)])
     course = simulate(case, strategies[name], seed)
 
     if st.session_state.get("simulation_of") != (case.key, strategies[name], seed):
-        st.session_state.update(
-            simulation_of=(case.key, strategies[name], seed), years_played=0, revealed=False
-        )
+        st.session_state.update(simulation_of=(case.key, strategies[name], seed), years_played=0, revealed=False)
     played = st.session_state["years_played"]
     finished = played >= len(course)
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -90,7 +86,10 @@ def _story(course: pd.DataFrame, played: int, revealed: bool) -> str:
     if played < len(course):
         year = course.iloc[played]
         advice = "a scan" if year["action"] == "screen" else "no scan"
-        return f"At {year['age']}, the chance of undiagnosed cancer is {in_thousand(year['chance'])}; the advice is {advice}."
+        return (
+            f"At {year['age']}, the chance of undiagnosed cancer is {in_thousand(year['chance'])}; the advice is"
+            f" {advice}."
+        )
     last = course.iloc[-1]
     endings = {
         "died": "The patient died at {age}.",
@@ -103,9 +102,7 @@ def _story(course: pd.DataFrame, played: int, revealed: bool) -> str:
         return story
     with_cancer = course["age"][course["truth"] != s.FREE]
     return story + (
-        f" The cancer had been there from {with_cancer.min()}."
-        if len(with_cancer)
-        else " There was never a cancer."
+        f" The cancer had been there from {with_cancer.min()}." if len(with_cancer) else " There was never a cancer."
     )
 
 

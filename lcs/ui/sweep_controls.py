@@ -78,12 +78,10 @@ def explore() -> Exploration:
         policies = {each.label: each for each in study.strategies if not isinstance(each, Schedule)}
         label = next(
             each
-            for each in [session.get("chosen_policy"), state.scenario().robust.label, list(policies)[-2]]
+            for each in [session.get("chosen_policy", ""), state.scenario().robust.label, list(policies)[-2]]
             if each in policies
         )
-        alpha = next(
-            each for each in [session.get("chosen_alpha"), 1.0, study.alphas[-1]] if each in study.alphas
-        )
+        alpha = next(each for each in [session.get("chosen_alpha", 1.0), 1.0, study.alphas[-1]] if each in study.alphas)
         widgets.bound(
             st.selectbox,
             "Policy",
@@ -94,9 +92,16 @@ def explore() -> Exploration:
             width=220,
         )
         widgets.bound(
-            st.selectbox, "α", "cell_alpha", alpha, lambda new: choose_cell(label, new), options=study.alphas,
-            format_func="{:g}".format, width=100, help="How wrong the test environments are.",
-        )  # fmt: skip
+            st.selectbox,
+            "α",
+            "cell_alpha",
+            alpha,
+            lambda new: choose_cell(label, new),
+            options=study.alphas,
+            format_func="{:g}".format,
+            width=100,
+            help="How wrong the test environments are.",
+        )
         if "study" not in session:
             st.button(
                 "Run the paper's full grid",
@@ -107,12 +112,8 @@ def explore() -> Exploration:
     with top:
         exploration = Exploration(case, study, _run(case, study), outcome, policies[label], alpha)
         widgets.headline(findings.verdict(exploration.cell, exploration.strategy, study.baseline))
-        st.write(
-            f"At α = {alpha:g}, against {study.baseline.label}: {findings.differences(exploration.cell, outcome)}"
-        )
-        people = (
-            f"{study.design.cohort:,} sampled people in each" if study.design.cohort else "expected outcomes"
-        )
+        st.write(f"At α = {alpha:g}, against {study.baseline.label}: {findings.differences(exploration.cell, outcome)}")
+        people = f"{study.design.cohort:,} sampled people in each" if study.design.cohort else "expected outcomes"
         widgets.quiet(
             f"{case.patient.describe()}. Grid: {len(study.epsilons)} ε × {len(study.alphas)} α ×"
             f" {study.design.environments:,} environments, {people}, seed {study.seeds[0]}."
@@ -168,10 +169,13 @@ def _study_form() -> None:
                 persist_state="session",
             )
             st.selectbox(
-                "Beliefs follow", ["nominal", "environment"], key="grid_beliefs", persist_state="session",
-                format_func={"nominal": "The nominal model", "environment": "The environment"}.get,
+                "Beliefs follow",
+                ["nominal", "environment"],
+                key="grid_beliefs",
+                persist_state="session",
+                format_func={"nominal": "The nominal model", "environment": "The environment"}.__getitem__,
                 help="Nobody knows the true environment, so nominal is realistic. The other is much slower.",
-            )  # fmt: skip
+            )
         st.form_submit_button("Run this grid", on_click=widgets.attempt, args=("study", _adopt_study))
         widgets.show_refusal("study")
 

@@ -1,5 +1,7 @@
 """The tabs of the sensitivity page."""
 
+from typing import Any
+
 import pandas as pd
 import streamlit as st
 
@@ -17,8 +19,12 @@ from lcs.ui import widgets
 from lcs.ui.sweep_controls import Exploration, choose_cell
 
 _TABLE_NOTES = {
-    "Deaths and false positives": "** both paired intervals exclude zero; LCD* only that for deaths; FP* only that for false positives.",
-    "False positives per death averted": "Only cells with significantly fewer deaths and significantly more false positives.",
+    "Deaths and false positives": (
+        "** both paired intervals exclude zero; LCD* only that for deaths; FP* only that for false positives."
+    ),
+    "False positives per death averted": (
+        "Only cells with significantly fewer deaths and significantly more false positives."
+    ),
     "Repeat over seeds": "Give several seeds in the grid settings to repeat the study.",
 }
 _PARTS_OF_DEATHS = ("deaths_after_early_diagnosis", "deaths_after_advanced_diagnosis", "deaths_undiagnosed")
@@ -37,9 +43,7 @@ def overview(view: Exploration) -> None:
         )
     with right:
         st.markdown(f"**{outcome.label}: policy minus {baseline.label}, {outcome.difference_unit}**")
-        figure = sensitivity.heatmap(
-            view.first_seed, view.outcome, baseline, (view.strategy.label, view.alpha)
-        )
+        figure = sensitivity.heatmap(view.first_seed, view.outcome, baseline, (view.strategy.label, view.alpha))
         widgets.chart(figure, "heatmap", lambda point: choose_cell(*point))
         widgets.quiet(
             f"Positive means more than {baseline.label}, which is {'better' if outcome.better > 0 else 'worse'}. Orange"
@@ -50,9 +54,7 @@ def overview(view: Exploration) -> None:
 
 def _cell_detail(view: Exploration) -> None:
     baseline, outcome = view.study.baseline, OUTCOMES[view.outcome]
-    ours, theirs = (
-        Evaluator(view.case, each).cell(view.alpha, view.design) for each in (view.strategy, baseline)
-    )
+    ours, theirs = (Evaluator(view.case, each).cell(view.alpha, view.design) for each in (view.strategy, baseline))
     differences = (ours - theirs)[view.outcome].to_numpy() * outcome.difference_scale
     st.subheader(f"Detail: {view.strategy.label} at α = {view.alpha:g}", anchor=False)
     left, right = st.columns(2)
@@ -89,7 +91,8 @@ def _cell_detail(view: Exploration) -> None:
 
 def trade_off(view: Exploration) -> None:
     st.markdown(
-        f"**Every policy and schedule against no screening, at α = {view.alpha:g}.** Up and to the left is better. Marks can coincide."
+        f"**Every policy and schedule against no screening, at α = {view.alpha:g}.** Up and to the left is"
+        " better. Marks can coincide."
     )
     widgets.chart(sensitivity.trade_off(view.at_alpha), "trade-off")
     means = view.at_alpha.pivot_table("mean", "label", "outcome", sort=False)
@@ -140,11 +143,7 @@ def regret(view: Exploration) -> None:
                 row.label,
                 f"{max(row.regret_mean, 0) * DAYS_PER_YEAR:,.2f}",
                 f"{max(row.regret_worst_5_percent, 0) * DAYS_PER_YEAR:,.2f}",
-                *(
-                    ("–", "–")
-                    if pd.isna(row.guarantee)
-                    else (f"{row.guarantee:.2f}", f"{row.guarantee_held:.1%}")
-                ),
+                *(("–", "–") if pd.isna(row.guarantee) else (f"{row.guarantee:.2f}", f"{row.guarantee_held:.1%}")),
             )
             for row in table.itertuples()
         ],
@@ -165,9 +164,7 @@ def regret(view: Exploration) -> None:
 def tables(view: Exploration) -> None:
     record = exports.study_record(view.case, view.study)
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        name = st.selectbox(
-            "The paper's tables", PAPER_TABLES, key="paper_table", width=300, persist_state="session"
-        )
+        name = st.selectbox("The paper's tables", PAPER_TABLES, key="paper_table", width=300, persist_state="session")
         table = PAPER_TABLES[name](view.table)
         widgets.csv_download(
             "This table as CSV", f"{name.lower().replace(' ', '-')}.csv", lambda: table, view.case, record
@@ -183,7 +180,8 @@ def tables(view: Exploration) -> None:
             column_config={column: _column(table, column) for column in table},
         )
     widgets.quiet(
-        f"Δ is the row's policy minus {view.study.baseline.label}; low and high bound a 95% interval. {_TABLE_NOTES.get(name, '')}"
+        f"Δ is the row's policy minus {view.study.baseline.label}; low and high bound a 95% interval."
+        f" {_TABLE_NOTES.get(name, '')}"
     )
     st.markdown("**This command gives the same numbers**")
     st.code(record["command"], language="bash", wrap_lines=True)
@@ -195,7 +193,7 @@ def tables(view: Exploration) -> None:
         )
 
 
-def _column(table: pd.DataFrame, column: str) -> st.column_config.Column:
+def _column(table: pd.DataFrame, column: str) -> Any:
     titles = {"label": "Policy", "alpha": "α", "relative_gain_percent": "Gain (%)"}
     subject, _, part = (
         column.replace("_difference", " Δ").replace("_low", " low").replace("_high", " high").partition(" ")

@@ -36,14 +36,12 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[object]], text_column
     st.html(markup.table(headings, rows, text_columns))
 
 
-def attempt(place: str, action: Callable[[], object]) -> bool:
+def attempt(place: str, action: Callable[[], object]) -> None:
     """Run an action, perhaps in a callback. If it is refused, `show_refusal(place)` says why."""
     try:
         action()
     except InputError as error:
         refuse(place, str(error))
-        return False
-    return True
 
 
 def refuse(place: str, reason: str) -> None:
@@ -70,9 +68,7 @@ def bound(
 
 def lazy_tabs(key: str, sections: Mapping[str, Callable[[Subject], None]], subject: Subject) -> None:
     """Only the open tab is computed."""
-    for tab, section in zip(
-        st.tabs(list(sections), key=key, on_change="rerun"), sections.values(), strict=True
-    ):
+    for tab, section in zip(st.tabs(list(sections), key=key, on_change="rerun"), sections.values(), strict=True):
         if tab.open:
             with tab:
                 section(subject)
@@ -143,7 +139,8 @@ def number_list(name: str, text: str) -> tuple[float, ...]:
         pieces = word.split(",") if "." in word else [word]
         if "," in word and "." not in word and not re.fullmatch(r"-?0,\d+", word):
             raise InputError(
-                f"{name}: {quoted(word)} could be one number or several. Use decimal points, and spaces between numbers."
+                f"{name}: {quoted(word)} could be one number or several. Use decimal points, and spaces"
+                " between numbers."
             )
         for piece in pieces:
             if (number := parse_number(piece)) is None:
