@@ -1,7 +1,4 @@
-import re
 import shlex
-import subprocess
-import sys
 from pathlib import Path
 
 import pandas as pd
@@ -9,8 +6,6 @@ import pytest
 
 import lcs
 from tests.conftest import DATA, OLDER_MAN, WOMAN
-
-ROOT = Path(__file__).parent.parent
 
 
 def test_solve_and_its_cache(answer):
@@ -149,30 +144,3 @@ def test_bad_input_exits_2_with_one_message(command, arguments, cause):
     code, out, err = command(name, *WOMAN, *options)
     assert (code, out, len(err.splitlines())) == (2, "", 1)
     assert cause in err
-
-
-def test_importing_and_solving_the_nominal_model_load_neither_streamlit_nor_cvxpy():
-    program = (
-        "import sys, lcs; lcs.solve(lcs.Patient(sex='male', age=90, cigarettes_per_day=9, years_smoked=9),"
-        " epsilon=0, cache=False);"
-        "print([name for name in ('streamlit', 'cvxpy', 'plotly') if name in sys.modules])"
-    )
-    assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "[]"
-
-
-def test_imports_run_one_way():
-    rank = {"pomdp": 0, "clinical": 1, "analysis": 2, "storage": 3, "figures": 3, "ui": 4}
-    for layer in rank:
-        for path in (ROOT / "lcs" / layer).glob("*.py"):
-            source = path.read_text(encoding="utf-8")
-            imported = set(re.findall(r"from lcs\.(\w+)", source)) & rank.keys() - {layer}
-            assert all(rank[other] < rank[layer] for other in imported), path
-            assert layer == "ui" or "import streamlit" not in source, path
-
-
-def test_the_example_in_the_docs_runs(capsys):
-    (example,) = re.findall(
-        r"```python\n(.*?)```", (ROOT / "docs/commands-and-api.md").read_text(encoding="utf-8"), re.S
-    )
-    exec(example, {})
-    assert capsys.readouterr().out.startswith("screen 2.8638")

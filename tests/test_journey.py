@@ -63,6 +63,7 @@ def test_an_impossible_event_is_refused_with_its_reason(history, reason):
 
 def test_diagnosis_and_age_100_end_the_path():
     assert journey_of(PAPER_WOMAN, "symptom-diagnosis", parameters="trial").ending == "symptom-diagnosis"
+    assert journey_of(PAPER_WOMAN, "benign", "cancer-advanced").ending == "cancer-advanced"
     assert journey_of(PAPER_WOMAN.older(49), "normal").ending == "age-100"
 
 

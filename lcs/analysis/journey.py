@@ -23,18 +23,18 @@ class Event:
     label: str
     action: int = s.WAIT
     observation: int = s.NEGATIVE
-    diagnoses: tuple[int, ...] = ()
+    is_diagnosis: bool = False
 
 
 QUIT = "quit"
 EVENTS = {
     "normal": Event("Normal scan", s.SCREEN),
     "benign": Event("Abnormal scan, benign", s.SCREEN, s.POSITIVE),
-    "cancer-early": Event("Cancer found, early", s.SCREEN, diagnoses=(s.SCAN_EARLY,)),
-    "cancer-advanced": Event("Cancer found, advanced", s.SCREEN, diagnoses=(s.SCAN_ADVANCED,)),
+    "cancer-early": Event("Cancer found, early", s.SCREEN, is_diagnosis=True),
+    "cancer-advanced": Event("Cancer found, advanced", s.SCREEN, is_diagnosis=True),
     "no-symptom": Event("No scan, no symptoms"),
     "hemoptysis": Event("No scan, coughed up blood", observation=s.POSITIVE),
-    "symptom-diagnosis": Event("Diagnosed through symptoms", diagnoses=(s.SYMPTOM_EARLY, s.SYMPTOM_ADVANCED)),
+    "symptom-diagnosis": Event("Diagnosed through symptoms", is_diagnosis=True),
     QUIT: Event("Quit smoking"),
 }
 
@@ -76,14 +76,13 @@ class Year:
         return bayes.outcome_chances(self.case.model.pomdp, self.epoch, s.OWN, self.belief, action)
 
     def allows(self, name: str) -> bool:
-        """Whether the model gives this event any chance."""
+        """A result needs some chance, or no belief could follow it. A scan may always find a cancer."""
         if name == QUIT:
             return self.case.patient.smokes
         event = EVENTS[name]
-        chances = self.outcome_chances(event.action)
-        if event.diagnoses:
-            return bool(chances[:, event.diagnoses].any())
-        return bool(chances[event.observation, : s.HIDDEN].any())
+        if event.is_diagnosis:
+            return event.action == s.SCREEN or self.case.parameters.has_symptom_diagnosis
+        return bool(self.outcome_chances(event.action)[event.observation, : s.HIDDEN].any())
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,7 +121,7 @@ def follow(case: Case, events: Sequence[str]) -> Journey:
             continue
         event = EVENTS[name]
         years[-1] = replace(today, event=name)
-        if not event.diagnoses:
+        if not event.is_diagnosis:
             years.append(today.after(event.action, event.observation))
     return journey
 
@@ -132,6 +131,6 @@ def _why_not(journey: Journey, name: str) -> str:
         return "the path ends at age 100" if journey.ending == "age-100" else "the path ended with a diagnosis"
     if name == QUIT:
         return "the patient has already quit"
-    if name == "symptom-diagnosis" and not journey.today.case.parameters.has_symptom_diagnosis:
+    if name == "symptom-diagnosis":
         return "this parameter set has no diagnosis through symptoms (the trial set has)"
     return "the model gives it no chance"

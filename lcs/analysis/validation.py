@@ -44,9 +44,9 @@ LIMITS = (
     "In the engage and published sets nobody is diagnosed without a scan. Screening therefore looks too good: it"
     " halves lifetime lung cancer deaths and runs into the nineties.",
     "In those sets the value of a diagnosis is not quality-adjusted. At 51, a woman's early diagnosis (15.7) is"
-    " worth more than being cancer-free (15.1).",
+    " worth more than being cancer-free (15.1, in the published set).",
     "ε = 0.1 already lets 5% more healthy people die every year. The worst-case value (8.8 QALYs at ε = 0.1 and"
-    " 0.9 at 1.7, for the paper's woman) ranks actions. It is never a prognosis.",
+    " 0.9 at 1.7, for the paper's woman in that set) ranks actions. It is never a prognosis.",
     "No set counts overdiagnosis, radiation, complications of a work-up, or cost. Work-ups are perfect and"
     " everyone attends.",
     "In the trial set, survival runs from the day of diagnosis however the cancer was found, and no cancer kills"
