@@ -1,3 +1,5 @@
+from itertools import product
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -62,10 +64,26 @@ def test_solved_policies_tile_the_simplex(epsilon, parameters, formulation):
             assert_tiles_and_agrees(plan)
 
 
+def assert_overlaps_are_exact(first, second):
+    total = 0
+    for one, other in product((0, 1), repeat=2):
+        parts = regions.overlap(regions.taking(first, one), regions.taking(second, other))
+        expected = (first.action(BELIEFS) == one) & (second.action(BELIEFS) == other)
+        assert (containing(parts).sum(0) == expected).all()
+        total += sum(regions.area(part.corners) for part in parts)
+    assert total == pytest.approx(1, abs=1e-9)
+
+
 @given(plans, plans)
-def test_the_overlay_marks_exactly_the_disagreements(first, second):
-    marked = containing(regions.disagreement(first, second)).any(0)
-    assert (marked == (first.action(BELIEFS) != second.action(BELIEFS))).all()
+def test_the_overlay_marks_exactly_the_agreements_and_disagreements(first, second):
+    assert_overlaps_are_exact(first, second)
+
+
+def test_the_overlay_is_exact_for_policies_with_many_vectors():
+    case = Case(PAPER_WOMAN, named_set("trial"))
+    first, second = (policy_maps.plan_at(case, Robust(epsilon), 51) for epsilon in (0, 0.5))
+    assert len(first.vectors) > 50
+    assert_overlaps_are_exact(first, second)
 
 
 @given(plans, st.sampled_from([0.13, 0.57, 0.91]))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -101,16 +102,13 @@ def _panel(each: StateMap, index: int | None, resolution: int) -> list[Trace]:
     lines = style.lines_for([policy.name for policy in policies])
     traces: list[Trace] = []
     if index is None:
-        agreed = _screen_polygons(policies[0].plan)
-        for policy in policies[1:]:
-            agreed = [part for polygon in agreed for part in _screen_polygons(policy.plan, polygon)]
+        agreed = reduce(regions.overlap, [regions.taking(policy.plan, s.SCREEN) for policy in policies])
         everyone = "Both" if len(policies) == 2 else "All"
         traces.append(_filled(view, agreed, f"{everyone} screen", style.tint(style.GREY, 0.22)))
         for position, (policy, line) in enumerate(zip(policies, lines, strict=True)):
             rivals = policies[:1] if position else policies[1:]
-            extra = [
-                c.corners for r in rivals for c in regions.disagreement(r.plan, policy.plan) if c.action == s.SCREEN
-            ]
+            waiting = [cell for rival in rivals for cell in regions.taking(rival.plan, s.WAIT)]
+            extra = regions.overlap(regions.taking(policy.plan, s.SCREEN), waiting)
             name = f"Only {policy.label} screens" if len(policies) == 2 else f"Disagreement: {policy.label} screens"
             hatch = {
                 "shape": "\\/-"[position],
@@ -124,7 +122,7 @@ def _panel(each: StateMap, index: int | None, resolution: int) -> list[Trace]:
         traces.append(_margin_colours(view, margin, 3 * resolution // 2))
     else:
         fill = style.tint(lines[index]["color"], 0.28)
-        traces.append(_filled(view, _screen_polygons(policies[index].plan), "", fill))
+        traces.append(_filled(view, regions.taking(policies[index].plan, s.SCREEN), "", fill))
     traces.append(_outline(view))
     for position in range(len(policies)) if index is None else [index]:
         x, y = _joined(_chained(map(view.segment, regions.boundary(policies[position].plan))))
@@ -143,10 +141,6 @@ def _panel(each: StateMap, index: int | None, resolution: int) -> list[Trace]:
     drawn = policies if index is None else [policies[index]]
     traces.append(_labels(view, [policy.plan for policy in drawn], targets))
     return [trace for trace in [*traces, *_marks(each), _click_targets(each, targets)] if len(trace["x"])]
-
-
-def _screen_polygons(plan: Plan, within: Floats | None = None) -> list[Floats]:
-    return [cell.corners for cell in regions.cells(plan, within) if cell.action == s.SCREEN]
 
 
 def _joined(pieces: Iterable[Floats]) -> Floats:
@@ -170,8 +164,8 @@ def _chained(pieces: Iterable[Floats]) -> list[Floats]:
     return chains
 
 
-def _filled(view: View, polygons: list[Floats], name: str, fill: str) -> Trace:
-    x, y = _joined(map(view.polygon, polygons))
+def _filled(view: View, cells: list[regions.Cell], name: str, fill: str) -> Trace:
+    x, y = _joined(view.polygon(cell.corners) for cell in cells)
     return {
         "x": x,
         "y": y,

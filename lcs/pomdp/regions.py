@@ -1,6 +1,8 @@
 """Where a plan takes each action: exact polygons for three hidden states, and intervals along a line."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -15,6 +17,7 @@ SMALLEST_AREA = 1e-17
 class Cell:
     corners: Floats  # (K, 3) beliefs, in order round a convex polygon
     action: int
+    sides: Floats  # (F, 3) the polygon is where belief . side >= 0 for each
 
 
 def clip(corners: Floats, normal: Floats) -> Floats:
@@ -40,38 +43,70 @@ def area(corners: Floats) -> float:
     return float(abs(x[:-1] @ y[1:] - y[:-1] @ x[1:]))
 
 
-def cells(plan: Plan, within: Floats | None = None) -> list[Cell]:
-    """One polygon for each vector that is best somewhere. Together they tile the simplex, or `within`."""
+def _cut(corners: Floats, normals: Floats) -> tuple[Floats, list[int]]:
+    """Clip by all the normals, and say which were needed. Taking the deepest first makes most of them needless."""
+    used: list[int] = []
+    while len(corners):
+        sides = corners @ normals.T
+        cuts = (sides < 0).any(0)
+        cuts[used] = False  # rounding can leave a corner just outside a side that was already cut
+        if not cuts.any():
+            break
+        used.append(int(np.where(cuts, sides.sum(0), np.inf).argmin()))
+        corners = clip(corners, normals[used[-1]])
+    return corners, used
+
+
+# One map asks for a plan's cells many times.
+@lru_cache(maxsize=32)
+def cells(plan: Plan) -> tuple[Cell, ...]:
+    """One polygon for each vector that is best somewhere. Together they tile the simplex."""
+    same = np.abs(plan.vectors[:, None] - plan.vectors).max(-1) <= TIE
     distinct: list[int] = []
     for index in np.argsort(plan.actions, kind="stable"):
-        if all(np.abs(plan.vectors[index] - plan.vectors[other]).max() > TIE for other in distinct):
+        if not same[index, distinct].any():
             distinct.append(int(index))
-    found = []
-    for index in distinct:
-        corners = np.eye(3) if within is None else within
-        for other in distinct:
-            corners = clip(corners, plan.vectors[index] - plan.vectors[other])
+    vectors, found = plan.vectors[distinct], []
+    for vector, action in zip(vectors, plan.actions[distinct], strict=True):
+        normals = vector - vectors
+        corners, used = _cut(np.eye(3), normals)
         if area(corners) > SMALLEST_AREA:
-            found.append(Cell(corners, int(plan.actions[index])))
+            found.append(Cell(corners, int(action), normals[used]))
+    return tuple(found)
+
+
+def taking(plan: Plan, action: int) -> list[Cell]:
+    return [cell for cell in cells(plan) if cell.action == action]
+
+
+def overlap(first: Sequence[Cell], second: Sequence[Cell]) -> list[Cell]:
+    """The parts of the first cells that lie in the second."""
+    if not first:
+        return []
+    starts = np.cumsum([0, *(len(cell.corners) for cell in first[:-1])])
+    all_corners = np.concatenate([cell.corners for cell in first])
+    found = []
+    for other in second:
+        # A cell that lies wholly outside one of the other's sides needs no cutting.
+        reaches = (np.maximum.reduceat(all_corners @ other.sides.T, starts) > 0).all(1)
+        for cell in (first[index] for index in np.flatnonzero(reaches)):
+            corners, used = _cut(cell.corners, other.sides)
+            if area(corners) > SMALLEST_AREA:
+                found.append(Cell(corners, cell.action, np.concatenate([cell.sides, other.sides[used]])))
     return found
-
-
-def disagreement(first: Plan, second: Plan) -> list[Cell]:
-    """Where two plans differ, labelled with the second plan's action."""
-    return [part for cell in cells(first) for part in cells(second, cell.corners) if part.action != cell.action]
 
 
 def boundary(plan: Plan) -> list[Floats]:
     """The segments (2, 3) across which the action changes."""
-    segments = []
+    segments: list[Floats] = []
     for cell in cells(plan):
         rivals = plan.vectors[plan.actions < cell.action]
         if not len(rivals):
             continue
-        for edge in np.stack([np.roll(cell.corners, 1, axis=0), cell.corners], axis=1):
-            middle = edge.mean(0)
-            if (rivals @ middle).max() > plan.value(middle) - 1e-11 and np.ptp(edge, axis=0).max() > 1e-12:
-                segments.append(edge)
+        edges = np.stack([np.roll(cell.corners, 1, axis=0), cell.corners], axis=1)
+        middles = edges.mean(1)
+        tied = (middles @ rivals.T).max(1) > plan.value(middles) - 1e-11
+        segments += list(edges[tied & (np.ptp(edges, axis=1).max(1) > 1e-12)])
     return segments
 
 
