@@ -45,23 +45,30 @@ def ages(visitor: Visitor, first: int) -> Iterable[Step]:
         yield lambda: slider.press("ArrowRight"), ".annotation", f"age {age}"
 
 
+def visit(visitor: Visitor, parameters: str) -> None:
+    print(f"Set {parameters}")
+    visitor.open("patient")
+    visitor.select("parameter_set", parameters)
+    report(visitor, "Patient page: a new patient", new_patients(visitor))
+    scan = visitor.page.get_by_role("button", name="Normal scan", exact=True).click
+    report(visitor, "Patient page: a step", [(scan, "p.headline", f"At {age},") for age in range(56, 63)])
+    visitor.go_to("Policy maps")
+    report(visitor, "Maps: a change of age", ages(visitor, 63))
+    views = [("Full triangle", ".textpoint", "Cancer-free"), ("Log-log", ".xtick", "100")] * 3
+    report(
+        visitor,
+        "Maps: a change of view",
+        [(visitor.page.get_by_text(view, exact=True).click, where, what) for view, where, what in views],
+    )
+    visitor.select("smoking_state", "All four")
+    report(visitor, "Maps, all four states: a change of age", ages(visitor, 70))
+    visitor.page.context.close()
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder, server(Path(folder)) as url, chromium() as browser:
-        visitor = Visitor(browser, url)
-        visitor.open("patient")
-        report(visitor, "Patient page: a new patient", new_patients(visitor))
-        scan = visitor.page.get_by_role("button", name="Normal scan", exact=True).click
-        report(visitor, "Patient page: a step", [(scan, "p.headline", f"At {age},") for age in range(56, 63)])
-        visitor.go_to("Policy maps")
-        report(visitor, "Maps: a change of age", ages(visitor, 63))
-        views = [("Full triangle", ".textpoint", "Cancer-free"), ("Log-log", ".xtick", "100")] * 3
-        report(
-            visitor,
-            "Maps: a change of view",
-            [(visitor.page.get_by_text(view, exact=True).click, where, what) for view, where, what in views],
-        )
-        visitor.select("smoking_state", "All four")
-        report(visitor, "Maps, all four states: a change of age", ages(visitor, 70))
+        for parameters in ("engage", "trial"):
+            visit(Visitor(browser, url), parameters)
 
 
 if __name__ == "__main__":

@@ -48,7 +48,7 @@ def _cut(corners: Floats, normals: Floats) -> tuple[Floats, list[int]]:
     used: list[int] = []
     while len(corners):
         sides = corners @ normals.T
-        cuts = (sides < 0).any(0)
+        cuts = sides.min(0) < 0
         cuts[used] = False  # rounding can leave a corner just outside a side that was already cut
         if not cuts.any():
             break
@@ -89,7 +89,7 @@ def overlap(first: Sequence[Cell], second: Sequence[Cell]) -> list[Cell]:
     for other in second:
         # A cell that lies wholly outside one of the other's sides needs no cutting.
         reaches = (np.maximum.reduceat(all_corners @ other.sides.T, starts) > 0).all(1)
-        for cell in (first[index] for index in np.flatnonzero(reaches)):
+        for cell in (first[index] for index in np.flatnonzero(reaches).tolist()):
             corners, used = _cut(cell.corners, other.sides)
             if area(corners) > SMALLEST_AREA:
                 found.append(Cell(corners, cell.action, np.concatenate([cell.sides, other.sides[used]])))
