@@ -66,6 +66,19 @@ def brute_force_value(model, t, m, mass):
     return max(values)
 
 
+def fatality(model, diagnosed_in):
+    """[smoking, stage]: the chance of dying of a diagnosed cancer, followed forward year by year."""
+    parameters, stages = model.parameters, ("early", "advanced")
+    if parameters["diagnosis.method"] == "lump-sum":
+        return np.tile([1 - parameters[f"survival.{stage}_five_year"] for stage in stages], (2, 1))
+    yearly_deaths = -np.diff([[1, *parameters[f"survival.{stage}_curve"]] for stage in stages]).T
+    total, spared = np.zeros((model.curves.other_death.shape[1], 2)), 1
+    for deaths, other in zip(yearly_deaths, model.curves.other_death[diagnosed_in + 1 :, :, None], strict=False):
+        total += spared * (1 - other / 2) * deaths
+        spared = spared * (1 - other)
+    return total
+
+
 def simulate_people(model, decide, multipliers, people, seed, own_beliefs=False):
     """Each person's outcomes, with their own dice and their own belief, from the model's curves.
 
@@ -74,7 +87,6 @@ def simulate_people(model, decide, multipliers, people, seed, own_beliefs=False)
     random, curves, parameters = np.random.default_rng(seed), model.curves, model.parameters
     names = "qalys life_years screens false_positives detected_early detected_advanced lung_cancer_deaths"
     result = {name: np.zeros(people) for name in names.split()}
-    fatality = 1 - np.array([parameters["survival.early_five_year"], parameters["survival.advanced_five_year"]])
     discount = 1 / (1 + parameters["rewards.discount_rate"])
 
     def rows_at(t, factors):
@@ -124,7 +136,8 @@ def simulate_people(model, decide, multipliers, people, seed, own_beliefs=False)
         result["detected_early"][who] += 1e5 * (found & (state == 1))
         result["detected_advanced"][who] += 1e5 * (found & (state == 2))
         excess = np.maximum(1 - true[smoking, 0, 4] / death, 0)
-        result["lung_cancer_deaths"][who] += 1e5 * np.where(diagnosed, fatality[state - 1], (following == 4) * excess)
+        fatal = fatality(model, t)[smoking + quits, state - 1]
+        result["lung_cancer_deaths"][who] += 1e5 * np.where(diagnosed, fatal, (following == 4) * excess)
 
         belief = belief * np.where(positive[:, None], positive_chance, 1 - positive_chance)
         if model.formulation == "linked":

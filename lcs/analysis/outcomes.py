@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from lcs.clinical import states as s
-from lcs.clinical.diagnosis import five_year_survival
 from lcs.clinical.screening_model import ScreeningModel, Worlds
 from lcs.pomdp.model import Floats
 
 PER = 100_000
 DAYS_PER_YEAR = 365.25
+_BY_SCAN, _BY_SYMPTOMS = [s.SCAN_EARLY, s.SCAN_ADVANCED], [s.SYMPTOM_EARLY, s.SYMPTOM_ADVANCED]
 
 
 @dataclass(frozen=True)
@@ -67,6 +67,7 @@ def tally(model: ScreeningModel, worlds: Worlds, years: Iterable[tuple[int, Floa
     pomdp = model.pomdp
     total = {name: np.zeros(len(worlds.reward)) for name in OUTCOMES}
     exits = np.zeros((len(s.STATE_NAMES), len(worlds.reward)))
+    after_diagnosis = np.zeros((2, len(worlds.reward)))
     discount = 1.0
     for epoch, flows in years:
         results, moves = flows.sum(4), flows.sum((1, 3))
@@ -90,12 +91,10 @@ def tally(model: ScreeningModel, worlds: Worlds, years: Iterable[tuple[int, Floa
         total["false_positives"] += PER * results[:, s.SCREEN, s.FREE, s.POSITIVE].sum(0)
         total["deaths_undiagnosed"] += PER * undiagnosed_cancer_deaths(moves, death)
         exits += PER * arrivals.sum(0)
+        diagnosed = arrivals[:, _BY_SCAN] + arrivals[:, _BY_SYMPTOMS]
+        after_diagnosis += PER * np.einsum("mk,mke->ke", smoking @ model.fatality[epoch], diagnosed)
 
-    by_scan, by_symptoms = (
-        exits[[s.SCAN_EARLY, s.SCAN_ADVANCED]],
-        exits[[s.SYMPTOM_EARLY, s.SYMPTOM_ADVANCED]],
-    )
-    after_diagnosis = (by_scan + by_symptoms) * (1 - five_year_survival(model.parameters))[:, None]
+    by_scan, by_symptoms = exits[_BY_SCAN], exits[_BY_SYMPTOMS]
     total["detected_early"], total["detected_advanced"] = by_scan
     total["symptomatic_early"], total["symptomatic_advanced"] = by_symptoms
     total["deaths_after_early_diagnosis"], total["deaths_after_advanced_diagnosis"] = after_diagnosis

@@ -51,6 +51,11 @@ LIMITS = (
     " everyone attends.",
     "In the trial set, survival runs from the day of diagnosis however the cancer was found, and no cancer kills"
     " more than five years after it.",
+    "From about age 90 the model can advise a scan and yet count more lung cancer deaths with it. A cancer found by"
+    " a scan skips that year's chance of death from other causes, and is charged its fatality from the day it is"
+    " found.",
+    "The trial set's starting chance of cancer assumes that today's rates held in earlier years too, so it runs high"
+    " in old age.",
     "Bach's risk model is validated for ages 50 to 75. Results at later ages are extrapolated.",
 )
 

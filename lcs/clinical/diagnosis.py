@@ -21,6 +21,22 @@ def cancer_hazards(parameters: ParameterSet) -> Floats:
     return 1 - survival[1:] / np.maximum(survival[:-1], 1e-300)
 
 
+def fatality(parameters: ParameterSet, curves: Curves) -> Floats:
+    """(T, M, stage): the chance of dying of a cancer that is diagnosed at the end of each year."""
+    shape = (*curves.other_death.shape, len(STAGES))
+    if parameters["diagnosis.method"] == "lump-sum":
+        return np.broadcast_to(1 - five_year_survival(parameters), shape)
+    # As in `survival_value`, other causes compete and nobody is followed past 100.
+    hazards = cancer_hazards(parameters)[:, None]
+    dies = np.zeros((len(hazards) + 1, *shape[1:]))  # by years since diagnosis
+    result = np.empty(shape)
+    for epoch in reversed(range(len(result))):
+        result[epoch] = dies[0]
+        other = curves.other_death[epoch, :, None]
+        dies[:-1] = hazards * (1 - other / 2) + (1 - hazards) * (1 - other) * dies[1:]
+    return result
+
+
 def lump_sums(parameters: ParameterSet, sex: str, curves: Curves) -> Floats:
     """(T, M, stage): the paper's expected survival, at the age reached at the end of each year."""
     by_stage = [

@@ -95,6 +95,11 @@ class ScreeningModel:
         years = diagnosis.survival_value(self.parameters, self.curves, np.ones_like(self.utility), 1, final)
         return diagnosis.exit_values(years)
 
+    @cached_property
+    def fatality(self) -> Floats:
+        """(T, M, stage): the chance that a diagnosed cancer kills."""
+        return diagnosis.fatality(self.parameters, self.curves)
+
     def _positive_chances(self, smoking_state: str) -> list[list[float]]:
         number, ct = self.parameters.number, f"ct.{smoking_group(smoking_state)}."
         return [
