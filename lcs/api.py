@@ -13,6 +13,7 @@ from lcs.analysis.solution import Solution, recommendations
 from lcs.analysis.strategies import any_strategy, relative_strategy, solved_strategy
 from lcs.clinical.parameters import DEFAULT_SET, ParameterSet
 from lcs.clinical.patient import Patient
+from lcs.errors import InputError, quoted
 from lcs.loading import FilePath, ParameterSource, find_parameters, open_case
 
 
@@ -101,6 +102,9 @@ def sweep(
     """One row for each policy, alpha, seed and outcome, with the paired difference from the comparator."""
     design = Design(environments, cohort=cohort, beliefs=beliefs)
     relative = relative_strategy(ambiguity, band_alpha, coverage)
+    for name, values in [("epsilons", epsilons), ("alphas", alphas), ("seeds", seeds), ("schedules", schedules)]:
+        if isinstance(values, str) or not isinstance(values, Iterable):
+            raise InputError(f"{name} must be a list, such as [{quoted(values)}].")
     study = sweeps.Study(tuple(epsilons), tuple(alphas), tuple(seeds), design, tuple(schedules), relative, comparator)
     return sweeps.sweep(_case(patient, parameters, formulation, cache), study, progress)
 

@@ -13,7 +13,7 @@ from lcs.analysis import sweep as sweeps
 from lcs.analysis import validation
 from lcs.analysis.evaluation import PAPER_ENVIRONMENTS, PAPER_SEED, Design, Evaluator
 from lcs.analysis.journey import EVENTS, WORK_UP, follow
-from lcs.analysis.outcomes import DECADES, OUTCOMES
+from lcs.analysis.outcomes import DAYS_PER_YEAR, DECADES, OUTCOMES
 from lcs.analysis.regret import regret_table
 from lcs.analysis.solution import Solution, recommendations
 from lcs.analysis.statistics import mean_interval
@@ -150,6 +150,14 @@ def trajectory(
     print_text(*notes)
 
 
+_REGRETS = {
+    "regret_mean": ("Mean regret (days)", DAYS_PER_YEAR),
+    "regret_worst_5_percent": ("Regret in the worst 5% (days)", DAYS_PER_YEAR),
+    "guarantee": ("Guarantee (QALYs)", 1),
+    "guarantee_held": ("Guarantee held (% of environments)", 100),
+}
+
+
 @cli.command()
 def evaluate(
     context: typer.Context,
@@ -205,7 +213,7 @@ def evaluate(
             )
             for name, each in OUTCOMES.items()
         ]
-        + [(name.replace("_", " ").capitalize(), rounded(value, 5), "") for name, value in regrets.items()],
+        + [(label, rounded(scale * regrets[name], 4), "") for name, (label, scale) in _REGRETS.items() if regrets],
     )
     print_text(*opt.notes_on(case))
 

@@ -25,7 +25,7 @@ def find_parameters(source: ParameterSource, age_table: FilePath | None, tell: C
         parameters = source
     elif isinstance(source, str) and source in NAMED_SETS:
         parameters = named_set(source)
-    elif Path(source).suffix or os.path.exists(source):
+    elif isinstance(source, str | os.PathLike) and (Path(source).suffix or os.path.exists(source)):
         files.append(UserFile.open(source))
         parameters = read_parameters(files[-1])
     else:

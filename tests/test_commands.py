@@ -135,6 +135,7 @@ def test_an_export_holds_all_that_it_takes_to_make_it_again(command, tmp_path, m
         ("evaluate --cohort 10000000000", "cohort"),
         ("sweep --out x.csv --environments 100000 --seed 1 2 3", "limits"),
         ("sweep --out x.csv --epsilon " + " ".join(str(n / 200) for n in range(201)), "number of epsilons"),
+        ("sweep --out x.xlsx", "the table is CSV"),
         ("sweep --out no/such/folder.csv", "cannot be written"),
     ],
     ids=lambda value: value[:40],
@@ -144,3 +145,9 @@ def test_bad_input_exits_2_with_one_message(command, arguments, cause):
     code, out, err = command(name, *WOMAN, *options)
     assert (code, out, len(err.splitlines())) == (2, "", 1)
     assert cause in err
+
+
+@pytest.mark.parametrize("arguments", [{"alphas": 1}, {"schedules": "annual"}, {"parameters": {}}])
+def test_an_argument_of_the_wrong_kind_is_named(arguments):
+    with pytest.raises(lcs.InputError, match=next(iter(arguments))):
+        lcs.sweep(lcs.Patient(sex="male", age=90, cigarettes_per_day=9, years_smoked=9), **arguments)

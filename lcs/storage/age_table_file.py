@@ -101,7 +101,9 @@ def _rows(table: Table, file: UserFile, faults: list[str]) -> list[_Row]:
         labels: list[tuple[str | None, ...]] = []
         for name, words in _GROUP_WORDS.items():
             labels.append(words.get(fields[name].lower().rstrip("."), ()) if name in fields else (None,))
-            if not labels[-1]:
+            if name in fields and not fields[name]:
+                problems.append(f"{name} is empty. Fill it in on every row, without merging cells.")
+            elif not labels[-1]:
                 problems.append(f"{name} {quoted(fields[name])} is not {', '.join(words['both'])} or both.")
         values = {}
         if ages is None or set(ages) & set(AGES):

@@ -89,6 +89,8 @@ def to_csv(table: pd.DataFrame, case: Case, record: Mapping[str, object] | None 
 
 
 def check_writable(path: Path) -> None:
+    if path.suffix.lower() in (".xlsx", ".xls"):
+        raise InputError(f"{path} is named as a workbook, but the table is CSV. End the name with .csv.")
     if path.is_dir() or not path.parent.is_dir() or not os.access(path if path.exists() else path.parent, os.W_OK):
         raise InputError(f"{path} cannot be written: it must be a file in an existing folder that you may write to.")
 
