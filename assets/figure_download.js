@@ -7,6 +7,10 @@ if (!window.lcsFigureDownloads) {
     const { chart, format } = button.dataset;
     const plot = document.querySelector(`.st-key-${chart} .js-plotly-plot`);
     const size = { width: plot.clientWidth, height: plot.clientHeight, scale: format === "png" ? 3 : 1 };
-    window.Plotly.downloadImage(plot, { format, filename: chart, ...size });
+    // For print: white whatever the theme, and in a font that exists outside this page.
+    const { template, ...layout } = JSON.parse(JSON.stringify(plot.layout));
+    const font = { family: "Arial, Helvetica, sans-serif", size: 12, color: "#333" };
+    Object.assign(layout, { font, paper_bgcolor: "white", plot_bgcolor: "white" });
+    window.Plotly.downloadImage({ data: plot.data, layout }, { format, filename: chart, ...size });
   });
 }

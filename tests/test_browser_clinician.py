@@ -117,3 +117,16 @@ def test_a_simulated_patient_hides_the_truth_until_asked(visitor):
     expect(visitor.page.get_by_text("Undiagnosed early")).to_have_count(0)
     visitor.press("Reveal the truth")
     visitor.sees("The cancer had been there from")
+
+
+def test_switching_units_never_changes_what_was_typed(visitor):
+    visitor.open("patient")
+    visitor.type("A day", "0.5", enter=False)
+    visitor.press("Packs")
+    expect(visitor.field("A day")).to_have_value("0.5")
+    visitor.sees("16 pack-years")
+    visitor.press("Enter years")
+    expect(visitor.field("Years smoked")).to_have_value("32")
+    visitor.press("Has quit")
+    visitor.press("Enter ages")
+    expect(visitor.field("Age at starting")).to_have_value("")

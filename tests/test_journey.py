@@ -147,3 +147,15 @@ def test_a_contradiction_belongs_to_its_field(age, amount, start, stop, field):
     with pytest.raises(PatientError) as refusal:
         Entry("male", age, False, amount, "Packs", True, start, stop, False).patient()
     assert list(refusal.value.problems) == [field]
+
+
+@pytest.mark.parametrize(("years", "warned"), [(0, False), (49, True)])
+def test_more_deaths_with_screening_are_never_shown_without_a_warning(years, warned):
+    journey = journey_of(PAPER_WOMAN.older(years))
+    deaths = prospects.benefits_and_harms(journey.today, ROBUST).set_index("policy")["deaths"]
+    assert (deaths["engage"] > deaths["none"]) == warned
+    assert ("more lung cancer deaths" in summary_html(journey, ROBUST)) == warned
+
+
+def test_the_summary_describes_the_patient_of_today():
+    assert "Woman aged 52" in summary_html(journey_of(PAPER_WOMAN, "normal", "quit", "normal"), ROBUST)

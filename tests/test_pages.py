@@ -81,3 +81,47 @@ def test_a_set_that_cannot_hold_the_path_is_refused():
     app.selectbox(key="parameter_set").select("engage").run()
     assert app.session_state["scenario"] == SCENARIOS["diagnosed"]
     assert app.selectbox(key="parameter_set").value == "trial"
+
+
+def test_undo_brings_back_what_loading_a_scenario_replaced():
+    def script(loaded):
+        import streamlit as st
+
+        from lcs.ui import state
+
+        st.button("Load", on_click=state.load, args=(loaded,))
+        st.button("Undo", on_click=state.undo)
+
+    app = AppTest.from_function(script, args=(SCENARIOS["never screens"],), default_timeout=120)
+    app.session_state["scenario"] = SCENARIOS["diagnosed"]
+    assert app.run().button[0].click().run().session_state["scenario"] == SCENARIOS["never screens"]
+    assert app.button[1].click().run().session_state["scenario"] == SCENARIOS["diagnosed"]
+
+
+def test_undo_brings_back_a_patient_who_had_no_events():
+    app = opened("patient", Scenario(OLD))
+    assert app.selectbox(key="preset").select("The paper's man").run().session_state["scenario"].patient == PAPER_MAN
+    undo = next(button for button in app.button if button.label == "Undo")
+    assert undo.click().run().session_state["scenario"].patient == OLD
+
+
+def test_changing_one_set_keeps_the_changes_to_another():
+    app = opened("model", Scenario(OLD))
+    for name, text in [("engage", "0.21"), ("trial", "0.22")]:
+        app.session_state["model_tab"] = "Inputs"
+        app.selectbox(key="parameter_set").select(name).run()
+        app.text_input(key="input_natural_history.progression").set_value(text)
+        app.session_state["model_tab"] = "Inputs"
+        next(button for button in app.button if button.label == "Apply changes").click().run()
+    app.selectbox(key="parameter_set").select("your own engage").run()
+    assert app.session_state["scenario"].parameters.changes == {"natural_history.progression": 0.21}
+
+
+def test_a_simulated_patient_who_coughs_up_blood_is_sent_for_a_work_up():
+    always = named_set("engage").with_values({"hemoptysis.specificity": 0, "hemoptysis.sensitivity": 1})
+    app = opened("simulation", Scenario(OLD))
+    app.session_state["own_parameters"] = {"engage": always}
+    app.run().selectbox(key="parameter_set").select("your own engage").run()
+    app.selectbox(key="simulation_policy").select("none").run()
+    next(button for button in app.button if button.label == "Play one year").click().run()
+    assert any("needs a diagnostic work-up" in each.proto.body for each in app.get("html"))

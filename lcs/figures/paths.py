@@ -168,7 +168,7 @@ def _path_traces(path: pd.DataFrame) -> list[Trace]:
             "size": 10 if event else 16,
             "color": style.TRUTH if alarming else style.GREY,
         }
-        traces.append(_marks(rows["age"], 1000 * rows["chance"], label, marker, hover))
+        traces.append(_marks(rows["age"], 1000 * rows["chance"], label, marker, hover) | {"cliponaxis": False})
     if len(quits := path[path["quit"]]):
         marker = {"symbol": "diamond-open", "size": 22, "color": style.GREY}
         traces.append(_marks(quits["age"], 1000 * quits["chance"], "Quit smoking", marker, hover))

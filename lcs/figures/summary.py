@@ -4,6 +4,7 @@ from lcs.analysis import prospects
 from lcs.analysis.journey import WORK_UP, Journey
 from lcs.analysis.strategies import Robust
 from lcs.clinical import bach
+from lcs.clinical.states import END_AGE
 from lcs.figures import icon_arrays, markup, visit
 from lcs.locations import ASSETS
 from lcs.version import __version__
@@ -11,9 +12,12 @@ from lcs.version import __version__
 
 def summary_html(journey: Journey, robust: Robust) -> str:
     today, case = journey.today, journey.years[0].case
+    patient = f"{case.patient.describe()}."
+    if today.age < END_AGE and today.patient != case.patient:
+        patient = f"{today.patient.describe()}. As entered: {patient}"
     parts = [
         "<h1>Lung cancer screening summary</h1>",
-        markup.paragraph(f"{'As entered: ' * (len(journey.years) > 1 or today.quit)}{case.patient.describe()}."),
+        markup.paragraph(patient),
         markup.paragraph(visit.history(journey), "quiet"),
         markup.paragraph(visit.headline(journey, robust), "headline"),
     ]
@@ -32,7 +36,7 @@ def summary_html(journey: Journey, robust: Robust) -> str:
             visit.schedule_table(visit.schedules(today, robust), today.age),
             "<h2>Benefits and harms from here on</h2>",
             icon_arrays.prospects_table(outlook),
-            markup.paragraph(visit.benefit_caveat(case.parameters)),
+            markup.paragraph(f"{visit.benefit_caveat(case.parameters)} {visit.excess_deaths_caveat(outlook) or ''}"),
             "<h2>Quitting</h2>",
             markup.paragraph(visit.quitting_sentence(prospects.quitting(today))),
             markup.paragraph(bach.range_note(today.patient) or "", "quiet"),

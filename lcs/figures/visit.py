@@ -67,7 +67,7 @@ def departure(today: Year, robust: Robust) -> str | None:
             True,
             "The model has no limit on age, pack-years or time since quitting, and the trials did not test that.",
         ),
-        (False, "The model skips years in which the chance of cancer is low; the guidelines scan yearly."),
+        (False, "A policy skips a scan that it finds not worth the harm; the guidelines scan yearly."),
     ]:
         ours = [name for name, action in policies.items() if (action == s.SCREEN) == scans]
         theirs = [name for name, eligible in guidelines.items() if eligible != scans]
@@ -148,6 +148,17 @@ def benefit_caveat(parameters: ParameterSet) -> str:
         else "nobody in it is diagnosed without a scan (the trial parameter set is more realistic)"
     )
     return f"This model overstates the benefit: {reason}. It does not count overdiagnosis or radiation."
+
+
+def excess_deaths_caveat(outlook: pd.DataFrame) -> str | None:
+    deaths = outlook.set_index("policy")["deaths"].round()
+    if deaths.max() <= deaths["none"]:
+        return None
+    return (
+        "Screening shows more lung cancer deaths here than no screening. The model charges a cancer's fatality from"
+        " the day it is found, so it also counts people who would otherwise have died of something else first."
+        " Rely on neither these death counts nor the advice to scan."
+    )
 
 
 def quitting_sentence(choices: pd.DataFrame) -> str:

@@ -70,7 +70,8 @@ def choose() -> Selection:
         widgets.solve_with_progress([(case, each) for case in [own, *selection.cases.values()] for each in strategies])
         widgets.headline(_headline(selection))
         widgets.quiet(
-            f"{own.patient.describe()}. The {own.patient.smoking_state} smoker is this patient. The other states are"
+            f"{'The maps start from: ' * (journey.today.age > own.patient.age)}{own.patient.describe()}."
+            f" The {own.patient.smoking_state} smoker is this patient. The other states are"
             f" the same person smoking 5, 15 or 30 a day, or having quit at {own.patient.age}."
         )
     return selection
@@ -79,11 +80,11 @@ def choose() -> Selection:
 def _headline(selection: Selection) -> str:
     year = [year for year in selection.journey.years if year.age < END_AGE][-1]
     parts, quantity = [], "a cancer chance of "
-    for strategy in selection.strategies[:2]:
+    for strategy in dict.fromkeys(selection.strategies):
         stretch = advice.screening_range(year.plan(strategy), advice.early_share(year.belief))
         if stretch:
             parts.append(f"{strategy.label} screens from {quantity}{in_thousand(stretch[0])}")
             quantity = ""
         else:
             parts.append(f"{strategy.label} never screens")
-    return f"At {year.age}, {'; '.join(parts)}."
+    return f"This patient at {year.age}: {'; '.join(parts)}."

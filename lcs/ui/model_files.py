@@ -85,7 +85,13 @@ def _use(kind: str, parameters: ParameterSet) -> None:
 
 
 def _preview_changes(parameters: ParameterSet) -> None:
-    base = named_set(parameters.base)
+    base, current = named_set(parameters.base), state.scenario().parameters
+    if current.is_changed and current != parameters:
+        widgets.notice(
+            f"This replaces the whole set in use, {current.describe()}. Download that first to keep it."
+            + " Then upload the age table again." * bool(current.age_table and not parameters.age_table),
+            "warning",
+        )
     widgets.quiet(f"Set: {parameters.describe()}.")
     if parameters.changes:
         widgets.table(

@@ -4,7 +4,7 @@ import streamlit as st
 
 from lcs.analysis.case import Case
 from lcs.clinical.inputs import INPUTS, STATUSES, Value
-from lcs.clinical.parameters import named_set
+from lcs.clinical.parameters import ParameterSet, named_set
 from lcs.errors import InputError, fault_list
 from lcs.ui import state, widgets
 
@@ -20,16 +20,7 @@ _GROUPS = {
 
 def editor(case: Case) -> None:
     parameters = case.parameters
-    group = st.segmented_control(
-        "Group",
-        _GROUPS,
-        default="Natural history",
-        required=True,
-        key="input_group",
-        label_visibility="collapsed",
-        persist_state="session",
-    )
-    keys = [key for key in INPUTS if key.split(".")[0] in _GROUPS[group]]
+    keys = list(INPUTS)
     if st.session_state.get("inputs_shown") != parameters or f"input_{keys[0]}" not in st.session_state:
         st.session_state.update({f"input_{key}": _as_text(parameters[key]) for key in keys}, inputs_shown=parameters)
     with st.form("inputs", border=False):
@@ -44,21 +35,30 @@ def editor(case: Case) -> None:
                 f"Reset everything to {parameters.base}", on_click=widgets.attempt, args=("inputs", _reset)
             )
         widgets.quiet("; ".join(f"{status}: {meaning}" for status, meaning in STATUSES.items()).capitalize() + ".")
-        widgets.show_refusal("inputs")
-        if parameters.age_table:
-            widgets.notice(
-                "Your age table replaces these curves, whatever is set here:"
-                f" {', '.join(parameters.age_table[0].curves)}."
-            )
-        for key in keys:
-            rule, entry = INPUTS[key], parameters.entries[key]
-            field, provenance = st.columns(2, vertical_alignment="bottom")
-            if rule.choices:
-                field.selectbox(rule.label, rule.choices, key=f"input_{key}", help=f"`{key}`")
-            else:
-                field.text_input(rule.label, key=f"input_{key}", help=f"`{key}`: {rule.allowed}")
-            with provenance:
-                widgets.quiet(f"{entry.status.capitalize()}: {entry.source or STATUSES[entry.status]}")
+        # One container, so that the open group stays open whatever is said here.
+        with st.container():
+            widgets.show_refusal("inputs")
+            if parameters.age_table:
+                widgets.notice(
+                    "Your age table replaces these curves, whatever is set here:"
+                    f" {', '.join(parameters.age_table[0].curves)}."
+                )
+        for tab, sections in zip(st.tabs(list(_GROUPS)), _GROUPS.values(), strict=True):
+            with tab:
+                for key in keys:
+                    if key.split(".")[0] in sections:
+                        _field(key, parameters)
+
+
+def _field(key: str, parameters: ParameterSet) -> None:
+    rule, entry = INPUTS[key], parameters.entries[key]
+    field, provenance = st.columns(2, vertical_alignment="bottom")
+    if rule.choices:
+        field.selectbox(rule.label, rule.choices, key=f"input_{key}", help=f"`{key}`")
+    else:
+        field.text_input(rule.label, key=f"input_{key}", help=f"`{key}`: {rule.allowed}")
+    with provenance:
+        widgets.quiet(f"{entry.status.capitalize()}: {entry.source or STATUSES[entry.status]}")
 
 
 def _as_text(value: Value) -> str:

@@ -7,14 +7,11 @@ from lcs.clinical.parameters import NAMED_SETS, named_set
 from lcs.clinical.screening_model import FORMULATIONS
 from lcs.ui import state, widgets
 
-OWN_SET = "your own"
-
 
 def show() -> None:
     current = state.scenario()
     sets = {name: named_set(name) for name in NAMED_SETS}
-    if own := state.own_parameters():
-        sets[OWN_SET] = own
+    sets |= {f"your own {base}": own for base, own in state.own_parameters().items()}
     chosen = next(name for name, parameters in sets.items() if parameters == current.parameters)
     st.space("xxsmall")
     widgets.bound(
@@ -27,7 +24,7 @@ def show() -> None:
         help="\n\n".join(f"**{name}**: {text}" for name, text in NAMED_SETS.items()),
     )
     widgets.quiet(
-        "Use engage to study the paper's method, published to reproduce its tables, and trial for more"
+        "Use “engage” to study the paper's method, “published” to reproduce its tables, and “trial” for more"
         " realistic benefits and harms."
     )
     widgets.bound(

@@ -66,6 +66,7 @@ def benefits_and_harms(journey: Journey) -> None:
         " dot is a person."
     )
     widgets.notice(visit.benefit_caveat(journey.today.case.parameters), "warning")
+    widgets.notice(visit.excess_deaths_caveat(outlook), "warning")
     st.html(icon_arrays.icon_arrays(outlook))
     st.html(icon_arrays.prospects_table(outlook))
     widgets.quiet("A false alarm is an abnormal scan in someone without cancer. It leads to further tests.")
@@ -81,8 +82,15 @@ def quitting(journey: Journey) -> None:
         "The ten-year risk is from Bach et al. 2003 and does not use scan results. Life expectancy is this model's,"
         " without screening, so that only smoking differs."
     )
-    if any(group.smoking is None for group in journey.today.case.parameters.age_table):
+    table = journey.today.case.parameters.age_table
+    if any(group.smoking is None for group in table):
         widgets.notice("Your age table has no smoking column, so its curves do not change on quitting.", "warning")
+    elif table and journey.today.patient.smokes:
+        widgets.notice(
+            "Quitting today uses your age table's curves for former smokers. The template's are for someone who quits"
+            " later in life, so they understate the gain.",
+            "warning",
+        )
 
 
 def take_along(journey: Journey) -> None:
@@ -110,8 +118,11 @@ def take_along(journey: Journey) -> None:
 def _load() -> None:
     def read() -> None:
         file = UserFile(upload.name, upload.getvalue())
-        state.adopt(read_scenario(file))
-        st.session_state["scenario_notes"] = [f"Loaded {file.name}.", *file.notes]
+        state.load(read_scenario(file))
+        st.session_state["scenario_notes"] = [
+            f"Loaded {file.name}. Undo goes back through its events, and then to what you had before.",
+            *file.notes,
+        ]
 
     if upload := st.session_state["scenario_file"]:
         widgets.attempt("scenario", read)

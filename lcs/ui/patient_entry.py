@@ -1,6 +1,6 @@
 """A smoking history as a clinician types it, and the patient that it describes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from lcs.clinical.patient import CIGARETTES_PER_PACK, YOUNGEST_START, Patient, PatientError, Sex
 from lcs.clinical.states import FIRST_AGE, LAST_AGE
@@ -40,6 +40,19 @@ class Entry:
             "" if patient.smokes else f"{stop:.12g}",
             patient.asbestos,
         )
+
+    def in_unit(self, unit: str) -> "Entry":
+        amount = parse_number(self.amount)
+        text = self.amount if amount is None else f"{amount * UNITS[self.unit] / UNITS[unit]:.12g}"
+        return replace(self, unit=unit, amount=text)
+
+    def counted(self, by_age: bool) -> "Entry":
+        """The same history. An incomplete one is emptied, so that an age is never read as a number of years."""
+        try:
+            same = Entry.of(replace(self, amount="1").patient(), self.unit, by_age)
+        except PatientError:
+            return replace(self, by_age=by_age, start="", stop="")
+        return replace(same, amount=self.amount)
 
     def patient(self) -> Patient:
         """Raises PatientError, whose problems are keyed by this entry's fields."""

@@ -4,7 +4,6 @@ The draft is kept apart from the widgets and given to them as their defaults, be
 persistence blanks a widget that appears on two pages. A new generation of keys refills the form.
 """
 
-from contextlib import suppress
 from dataclasses import fields, replace
 from typing import Any
 
@@ -130,15 +129,22 @@ def _read_widgets() -> None:
         if (value := st.session_state.get(_key(field.name))) is not None
     }
     entry = st.session_state["draft"] = replace(before, **typed)
-    # Switching units or the way of counting keeps the history that was typed, if it is a valid one.
-    if (entry.unit, entry.by_age) != (before.unit, before.by_age):
-        with suppress(PatientError):
-            _fill(replace(entry, unit=before.unit, by_age=before.by_age).patient())
+    # People type an amount and then name its unit, so only an amount that the form filled in is converted.
+    st.session_state["amount_typed"] |= entry.amount != before.amount
+    if entry.unit != before.unit and not st.session_state["amount_typed"]:
+        _refill(replace(entry, unit=before.unit).in_unit(entry.unit))
+    elif entry.by_age != before.by_age:
+        _refill(replace(entry, by_age=before.by_age).counted(entry.by_age))
 
 
 def _fill(patient: Patient) -> None:
     before = st.session_state.get("draft")
-    st.session_state["draft"] = Entry.of(patient, *((before.unit, before.by_age) if before else ("Cigarettes", True)))
+    _refill(Entry.of(patient, *((before.unit, before.by_age) if before else ("Cigarettes", True))))
+    st.session_state["amount_typed"] = False
+
+
+def _refill(entry: Entry) -> None:
+    st.session_state["draft"] = entry
     st.session_state["form_generation"] = st.session_state.get("form_generation", 0) + 1
 
 

@@ -85,6 +85,8 @@ def _play(years: int) -> None:
 def _story(course: pd.DataFrame, played: int, revealed: bool) -> str:
     if played < len(course):
         year = course.iloc[played]
+        if played and course["event"].iloc[played - 1] == "hemoptysis":
+            return f"At {year['age']}, this patient has coughed up blood and needs a diagnostic work-up."
         advice = "a scan" if year["action"] == "screen" else "no scan"
         return (
             f"At {year['age']}, the chance of undiagnosed cancer is {in_thousand(year['chance'])}; the advice is"

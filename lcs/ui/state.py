@@ -1,6 +1,6 @@
 """One browser session's work: a scenario, shared by every page and never put in the URL."""
 
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import Any
 
 import streamlit as st
@@ -34,29 +34,42 @@ def adopt(new: Scenario) -> None:
     new.check()
     st.session_state["scenario"] = new
     if new.parameters != named_set(new.parameters.base):
-        st.session_state["own_parameters"] = new.parameters
+        own_parameters()[new.parameters.base] = new.parameters
 
 
-def own_parameters() -> ParameterSet | None:
-    """The user's latest changed set, kept while they look at a named one."""
-    return st.session_state.get("own_parameters")
+def own_parameters() -> dict[str, ParameterSet]:
+    """The user's latest change of each named set, kept while they look at another."""
+    return st.session_state.setdefault("own_parameters", {})
+
+
+def _set_aside() -> list[dict[str, Any]]:
+    """What `undo` brings back once the path is empty, latest last."""
+    return st.session_state.setdefault("set_aside", [])
 
 
 def start_path(**changes: Any) -> None:
     """Clear the path, in a way that `undo` can take back."""
     before = scenario()
     update(events=(), **changes)
-    if before.events:
-        st.session_state["cleared_path"] = {"patient": before.patient, "events": before.events}
+    if scenario() != before:
+        _set_aside().append({"patient": before.patient, "events": before.events})
+
+
+def load(new: Scenario) -> None:
+    """Replace everything, in a way that `undo` can take back."""
+    before = scenario()
+    adopt(new)
+    if new != before:
+        _set_aside().append({field.name: getattr(before, field.name) for field in fields(before)})
 
 
 def can_undo() -> bool:
-    return bool(scenario().events) or "cleared_path" in st.session_state
+    return bool(scenario().events or _set_aside())
 
 
 def undo() -> None:
     if scenario().events:
         update(events=scenario().events[:-1])
-    elif "cleared_path" in st.session_state:
-        update(**st.session_state["cleared_path"])
-        del st.session_state["cleared_path"]
+    elif _set_aside():
+        update(**_set_aside()[-1])
+        _set_aside().pop()

@@ -15,6 +15,7 @@ from lcs.figures import findings
 from lcs.ui import state, widgets
 
 SMALL_STUDY = sweeps.Study(epsilons=(0, 0.1, 0.5, 1.7), alphas=(0.5, 1, 3))
+FULL_STUDY = sweeps.Study()
 
 
 @dataclass(frozen=True)
@@ -69,8 +70,9 @@ def explore() -> Exploration:
             width=160,
             persist_state="session",
         )
+        small = replace(SMALL_STUDY, epsilons=(*SMALL_STUDY.epsilons, state.scenario().robust.epsilon))
         study = replace(
-            session.get("study", SMALL_STUDY),
+            session.get("study", small),
             schedules=tuple(SCHEDULES),
             relative=state.scenario().relative,
             comparator=comparator,
@@ -102,12 +104,12 @@ def explore() -> Exploration:
             width=100,
             help="How wrong the test environments are.",
         )
-        if "study" not in session:
+        if (study.epsilons, study.alphas) != (FULL_STUDY.epsilons, FULL_STUDY.alphas):
             st.button(
                 "Run the paper's full grid",
                 type="primary",
                 on_click=session.update,
-                args=({"study": sweeps.Study()},),
+                args=({"study": FULL_STUDY},),
             )
     with top:
         exploration = Exploration(case, study, _run(case, study), outcome, policies[label], alpha)

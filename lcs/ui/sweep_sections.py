@@ -38,9 +38,7 @@ def overview(view: Exploration) -> None:
         magnified = st.session_state.get("magnified", False)
         widgets.chart(sensitivity.qalys_by_epsilon(view.at_alpha, baseline, magnified), "qalys")
         st.toggle("Magnify", key="magnified")
-        widgets.quiet(
-            "Unless magnified, the axis spans at least a day each way: a flat line means no practical difference."
-        )
+        widgets.quiet("Unless magnified, the axis spans at least a day each way, so that a tiny difference looks tiny.")
     with right:
         st.markdown(f"**{outcome.label}: policy minus {baseline.label}, {outcome.difference_unit}**")
         figure = sensitivity.heatmap(view.first_seed, view.outcome, baseline, (view.strategy.label, view.alpha))
@@ -174,13 +172,13 @@ def tables(view: Exploration) -> None:
         st.write("No cell qualifies.")
     else:
         st.dataframe(
-            table,
+            _as_shown(table),
             hide_index=True,
             height=300,
             column_config={column: _column(table, column) for column in table},
         )
     widgets.quiet(
-        f"Δ is the row's policy minus {view.study.baseline.label}; low and high bound a 95% interval."
+        f"Δ is the row's policy minus {view.study.baseline.label}; low and high bound its 95% interval."
         f" {_TABLE_NOTES.get(name, '')}"
     )
     st.markdown("**This command gives the same numbers**")
@@ -193,8 +191,25 @@ def tables(view: Exploration) -> None:
         )
 
 
+def _as_shown(table: pd.DataFrame) -> pd.DataFrame:
+    """Narrow enough for a laptop; the CSV keeps every column."""
+    hidden = [name for name in table if name.endswith(("_low", "_high")) and "_difference" not in name]
+    shown = table.drop(columns=hidden + ["seed"] * (table["seed"].nunique() == 1))
+    # Adding 0 turns a rounded -0 into 0.
+    return shown.assign(**{name: shown[name].round(_decimals(name)) + 0 for name in shown.select_dtypes(float)})
+
+
+def _decimals(column: str) -> int:
+    return 5 if column.startswith(("qalys", "relative", "alpha")) else 3 if column.startswith("screens") else 1
+
+
 def _column(table: pd.DataFrame, column: str) -> Any:
-    titles = {"label": "Policy", "alpha": "α", "relative_gain_percent": "Gain (%)"}
+    titles = {
+        "label": "Policy",
+        "alpha": "α",
+        "relative_gain_percent": "Gain (%)",
+        "false_positives_per_death_averted": "FP per death averted",
+    }
     subject, _, part = (
         column.replace("_difference", " Δ").replace("_low", " low").replace("_high", " high").partition(" ")
     )
@@ -204,7 +219,8 @@ def _column(table: pd.DataFrame, column: str) -> Any:
     )
     if table[column].dtype.kind != "f" or column == "alpha":
         return st.column_config.Column(title)
-    decimals = 5 if subject.startswith(("qalys", "relative")) else 3 if subject.startswith("screens") else 1
     if part == "Δ" and subject not in table:
         title = f"Δ {OUTCOMES[subject].label}"
-    return st.column_config.NumberColumn(title, format=f"%,.{decimals}f")
+    return st.column_config.NumberColumn(
+        title, format=f"%,.{_decimals(column)}f", width=76 if title in ("Δ", "Δ low", "Δ high") else 115
+    )
