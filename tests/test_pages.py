@@ -119,7 +119,7 @@ def test_changing_one_set_keeps_the_changes_to_another():
 
 def test_a_simulated_patient_who_coughs_up_blood_is_sent_for_a_work_up():
     always = named_set("engage").with_values({"hemoptysis.specificity": 0, "hemoptysis.sensitivity": 1})
-    app = opened("simulation", Scenario(OLD))
+    app = opened("simulation", Scenario(PAPER_MAN))
     app.session_state["own_parameters"] = {"engage": always}
     app.run().selectbox(key="parameter_set").select("your own engage").run()
     app.selectbox(key="simulation_policy").select("none").run()

@@ -79,12 +79,13 @@ def choose() -> Selection:
 
 def _headline(selection: Selection) -> str:
     year = [year for year in selection.journey.years if year.age < END_AGE][-1]
-    parts, quantity = [], "a cancer chance of "
+    parts, verb = [], "screens from a cancer chance of"
     for strategy in dict.fromkeys(selection.strategies):
         stretch = advice.screening_range(year.plan(strategy), advice.early_share(year.belief))
         if stretch:
-            parts.append(f"{strategy.label} screens from {quantity}{in_thousand(stretch[0])}")
-            quantity = ""
+            parts.append(f"{strategy.label} {verb} {in_thousand(stretch[0])}")
+            verb = "from"
         else:
             parts.append(f"{strategy.label} never screens")
+            verb = "screens from a cancer chance of"
     return f"This patient at {year.age}: {'; '.join(parts)}."

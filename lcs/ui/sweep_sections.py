@@ -194,6 +194,8 @@ def tables(view: Exploration) -> None:
 def _as_shown(table: pd.DataFrame) -> pd.DataFrame:
     """Narrow enough for a laptop; the CSV keeps every column."""
     hidden = [name for name in table if name.endswith(("_low", "_high")) and "_difference" not in name]
+    if "significance" in table and "false_positives_per_death_averted" in table:
+        hidden.append("false_positives_per_death_averted")  # it has a table of its own
     shown = table.drop(columns=hidden + ["seed"] * (table["seed"].nunique() == 1))
     # Adding 0 turns a rounded -0 into 0.
     return shown.assign(**{name: shown[name].round(_decimals(name)) + 0 for name in shown.select_dtypes(float)})
@@ -222,5 +224,5 @@ def _column(table: pd.DataFrame, column: str) -> Any:
     if part == "Δ" and subject not in table:
         title = f"Δ {OUTCOMES[subject].label}"
     return st.column_config.NumberColumn(
-        title, format=f"%,.{_decimals(column)}f", width=76 if title in ("Δ", "Δ low", "Δ high") else 115
+        title, format=f"%,.{_decimals(column)}f", width=76 if title in ("Δ", "Δ low", "Δ high") else 150
     )
