@@ -62,6 +62,11 @@ def undiagnosed_cancer_deaths(moves: Floats, death: Floats) -> Floats:
     return (moves[:, s.EARLY :, s.DEAD] * cancer_share).sum((0, 1))
 
 
+def diagnoses_by_stage(arrivals: Floats) -> Floats:
+    """(M, stage, ...) diagnoses by scan or through symptoms, from arrivals (M, N, ...)."""
+    return arrivals[:, _BY_SCAN] + arrivals[:, _BY_SYMPTOMS]
+
+
 def tally(model: ScreeningModel, worlds: Worlds, years: Iterable[tuple[int, Floats]]) -> Floats:
     """(E, outcome), in the order of OUTCOMES. Discounting starts at the first year given."""
     pomdp = model.pomdp
@@ -91,7 +96,7 @@ def tally(model: ScreeningModel, worlds: Worlds, years: Iterable[tuple[int, Floa
         total["false_positives"] += PER * results[:, s.SCREEN, s.FREE, s.POSITIVE].sum(0)
         total["deaths_undiagnosed"] += PER * undiagnosed_cancer_deaths(moves, death)
         exits += PER * arrivals.sum(0)
-        diagnosed = arrivals[:, _BY_SCAN] + arrivals[:, _BY_SYMPTOMS]
+        diagnosed = diagnoses_by_stage(arrivals)
         after_diagnosis += PER * np.einsum("mk,mke->ke", smoking @ model.fatality[epoch], diagnosed)
 
     by_scan, by_symptoms = exits[_BY_SCAN], exits[_BY_SYMPTOMS]

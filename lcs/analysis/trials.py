@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lcs.analysis.controllers import schedule_controller
-from lcs.analysis.outcomes import PER, undiagnosed_cancer_deaths
+from lcs.analysis.outcomes import PER, diagnoses_by_stage, undiagnosed_cancer_deaths
 from lcs.clinical import states as s
 from lcs.clinical.diagnosis import cancer_hazards
 from lcs.clinical.parameters import ParameterSet
@@ -88,8 +88,7 @@ def _follow(model: ScreeningModel, scan_years: tuple[int, ...], follow_up: float
         surviving = diagnosed * (1 - hazards) * (1 - other)
         deaths = undiagnosed_cancer_deaths(moves, death[..., None])[0] + (diagnosed * hazards * (1 - other / 2)).sum()
         person_years = moves.sum() - moves[:, :, s.DEAD].sum() / 2 + (diagnosed + surviving).sum() / 2
-        arrivals = moves.sum((1, 3))
-        found = arrivals[:, [s.SCAN_EARLY, s.SCAN_ADVANCED]] + arrivals[:, [s.SYMPTOM_EARLY, s.SYMPTOM_ADVANCED]]
+        found = diagnoses_by_stage(moves.sum((1, 3)))
         totals += min(follow_up - year, 1) * np.array([deaths, person_years, *found.sum(0)])
         diagnosed = np.concatenate([found[None], surviving[:-2], surviving[-2:].sum(0, keepdims=True)])
     return totals

@@ -79,13 +79,11 @@ def choose() -> Selection:
 
 def _headline(selection: Selection) -> str:
     year = [year for year in selection.journey.years if year.age < END_AGE][-1]
-    parts, verb = [], "screens from a cancer chance of"
+    parts, stretch = [], None
     for strategy in dict.fromkeys(selection.strategies):
+        # After a policy that screens, the next one need not name the quantity again.
+        verb = "from" if stretch else "screens from a cancer chance of"
         stretch = advice.screening_range(year.plan(strategy), advice.early_share(year.belief))
-        if stretch:
-            parts.append(f"{strategy.label} {verb} {in_thousand(stretch[0])}")
-            verb = "from"
-        else:
-            parts.append(f"{strategy.label} never screens")
-            verb = "screens from a cancer chance of"
+        finding = f"{verb} {in_thousand(stretch[0])}" if stretch else "never screens"
+        parts.append(f"{strategy.label} {finding}")
     return f"This patient at {year.age}: {'; '.join(parts)}."
