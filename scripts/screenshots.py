@@ -66,4 +66,4 @@ def programme(visitor: Visitor) -> None:
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder, server(Path(folder)) as url, chromium() as browser:
         for tour in (clinician, researcher, programme):
-            tour(Visitor(browser, url, size=(1366, 960)))
+            tour(Visitor(browser, url, size={"width": 1366, "height": 960}))

@@ -64,8 +64,12 @@ def url(browser, tmp_path_factory, private_cache):
         yield address
 
 
+@pytest.fixture(scope="session")
+def window(browser, url):
+    return dashboard.Visitor(browser, url)
+
+
 @pytest.fixture
-def visitor(browser, url):
-    person = dashboard.Visitor(browser, url)
-    yield person
-    person.page.context.close()
+def visitor(window):
+    yield window
+    window.start_afresh()

@@ -16,6 +16,7 @@ CHROMIUM = os.environ.get("LCS_CHROMIUM") or next(
 _QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 # Running a GPU in software costs more than drawing without one.
 _QUIET += ["--disable-software-rasterizer", "--disable-gpu-compositing"]
+LAPTOP = {"width": 1366, "height": 768}
 expect.set_options(timeout=60_000)
 
 
@@ -54,37 +55,54 @@ def chromium():
 class Visitor:
     """One person at one browser window."""
 
-    def __init__(self, browser, url, scheme="light", size=(1366, 768)):
+    def __init__(self, browser, url, scheme="light", size=LAPTOP):
         self.url = url
-        context = browser.new_context(
-            viewport={"width": size[0], "height": size[1]}, color_scheme=scheme, reduced_motion="reduce"
-        )
+        context = browser.new_context(viewport=size, color_scheme=scheme, reduced_motion="reduce")
         self.page = context.new_page()
         self.page.set_default_timeout(60_000)
+        self.script_errors = []
+        self.page.on("pageerror", lambda error: self.script_errors.append(error.stack))
         self.main = self.page.get_by_test_id("stMain")
         self.sidebar = self.page.get_by_test_id("stSidebar")
 
     def open(self, route=""):
         self.page.goto(f"{self.url}/{route}")
-        self.sees("not medical advice")
+        expect(self.page.get_by_text("not medical advice").first).to_be_visible()
+        self.settle()
 
-    def settle(self):
-        """Wait until the script has stayed idle for a moment."""
+    def start_afresh(self):
+        """As a new visitor, but in the same tab: compiling Streamlit and Plotly again would take seconds."""
+        for other in self.page.context.pages[1:]:
+            other.close()
+        self.page.goto(f"{self.url}/_stcore/health")
+        self.page.evaluate("sessionStorage.clear(), localStorage.clear()")
+        self.page.set_viewport_size(LAPTOP)
+        self.page.emulate_media(color_scheme="light")
+        self.script_errors.clear()
+
+    def settle(self, milliseconds=250):
+        """Wait until the script has stayed idle for a moment, and the charts are drawn."""
         self.page.evaluate("window.busyAt = Date.now()")
         self.page.wait_for_function(
-            """() => {
+            """milliseconds => {
                 const app = document.querySelector('[data-testid=stApp]');
-                const loading = document.querySelector('[data-testid=stSkeleton]');
+                const loading = document.querySelector('[data-testid=stSkeleton], .lcs-chart:empty');
                 if (loading || app.dataset.testScriptState !== 'notRunning') window.busyAt = Date.now();
-                return Date.now() - window.busyAt > 250;
+                return Date.now() - window.busyAt > milliseconds;
             }""",
+            arg=milliseconds,
             polling=20,
         )
         expect(self.page.get_by_test_id("stException")).to_have_count(0, timeout=500)
+        assert not self.script_errors
 
     def sees(self, text):
-        expect(self.page.get_by_text(text).locator("visible=true").first).to_be_visible()
-        self.settle()
+        found = self.page.get_by_text(text).locator("visible=true").first
+        if found.count():
+            self.settle(milliseconds=1)
+        else:
+            expect(found).to_be_visible()
+            self.settle()
 
     def click(self, name, role="button"):
         self.page.get_by_role(role, name=name).locator("visible=true").first.click()

@@ -44,8 +44,11 @@ class View:
     def axes(self) -> Axes:
         raise NotImplementedError
 
+    def corner_names(self) -> list[tuple[Floats, str]]:
+        return []
+
     def guides(self) -> list[tuple[Floats, str, str]]:
-        """Labels that belong to the view: each one's place, text and Plotly text position."""
+        """Ticks along the edges: each one's place, text and Plotly text position."""
         return []
 
     def beliefs_at(self, x: Floats, y: Floats) -> Floats:
@@ -146,12 +149,9 @@ class Triangle(View):
         early = x - advanced / 2
         return np.stack([1 - early - advanced, early, advanced], axis=-1)
 
-    def guides(self) -> list[tuple[Floats, str, str]]:
-        places = [(0.1, -0.13), (0.96, -0.13), (0.5, 0.92)]
-        return [
-            (np.array(place), name, "middle center")
-            for place, name in zip(places, ("Cancer-free", "Early", "Advanced"), strict=True)
-        ]
+    def corner_names(self) -> list[tuple[Floats, str]]:
+        places = np.array([(0.1, -0.13), (0.96, -0.13), (0.5, 0.92)])
+        return list(zip(places, ("Cancer-free", "Early", "Advanced"), strict=True))
 
     def axes(self) -> Axes:
         hidden = {"visible": False, "constrain": "domain"}
@@ -192,9 +192,8 @@ class Magnified(Triangle):
         return np.sign(roots) * chances / chances.sum(-1, keepdims=True)
 
     def guides(self) -> list[tuple[Floats, str, str]]:
-        ticks = [
+        return [
             (self.place(np.eye(3)[0] * (1 - tick / 1000) + np.eye(3)[corner] * tick / 1000), f"{tick:g}", position)
             for corner, position in [(1, "bottom center"), (2, "middle left")]
             for tick in self.TICKS
         ]
-        return super().guides() + ticks

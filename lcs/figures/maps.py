@@ -12,14 +12,14 @@ from scipy import ndimage
 from lcs.analysis.maps.policy_maps import SMOKING_STATES
 from lcs.clinical import states as s
 from lcs.figures import style
-from lcs.figures.map_views import AXIS_TITLES, Triangle, View
+from lcs.figures.map_grid import Panel, grid_figure
+from lcs.figures.map_views import Triangle, View
 from lcs.figures.style import Trace
 from lcs.pomdp import regions
 from lcs.pomdp.model import Floats
 from lcs.pomdp.policy import Plan
 
 _FINER = 4
-_TOP, _BOTTOM, _ROW_GAP = 34, 96, 62
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,57 +51,15 @@ def map_figure(maps: Sequence[StateMap], age: int, alone: int | None = None) -> 
     else:
         rows: Sequence[int | None] = range(count) if maps[0].policies[0].margin and alone is None else [alone]
         grid = [[(each, index) for each in maps] for index in rows]
-    row_height = 205 if len(grid) > 1 else 230 if len(maps) > 1 and isinstance(maps[0].view, Triangle) else 290
-    plot_height = len(grid) * (row_height + _ROW_GAP) - _ROW_GAP
     resolution = 28 if len(grid) == 1 else 16
+    panels = [[Panel(_title(each, index, age), _panel(each, index, resolution)) for each, index in row] for row in grid]
+    shades = [trace["z"] for row in panels for panel in row for trace in panel.traces if "z" in trace]
+    return grid_figure(panels, maps[0].view, _margin_scale(shades) if shades else None)
 
-    traces: list[Trace] = []
-    layout: dict[str, Any] = {"annotations": []}
-    for row, panels in enumerate(grid):
-        top = 1 - row * (row_height + _ROW_GAP) / plot_height
-        for column, (each, index) in enumerate(panels):
-            number = row * len(panels) + column + 1
-            suffix = "" if number == 1 else str(number)
-            refs = {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}"}
-            traces += [trace | refs for trace in _panel(each, index, resolution)]
-            x_axis, y_axis = each.view.axes()
-            x_axis = x_axis | {
-                "domain": style.column_domain(column, len(panels), gap=0.025),
-                "anchor": refs["yaxis"],
-            }
-            y_axis = y_axis | {
-                "domain": [max(top - row_height / plot_height, 0), top],
-                "anchor": refs["xaxis"],
-            }
-            if isinstance(each.view, Triangle):
-                y_axis["scaleanchor"] = refs["xaxis"]
-            else:
-                x_axis |= style.titled(AXIS_TITLES[0]) if row == len(grid) - 1 else {}
-                y_axis |= style.titled(AXIS_TITLES[1]) if column == 0 else {"showticklabels": False}
-            layout |= {f"xaxis{suffix}": x_axis, f"yaxis{suffix}": y_axis}
-            subject = "Overlay" if index is None else each.policies[index].label
-            title = f"<b>{subject}</b><br>{each.state.capitalize()} smoker, age {age}"
-            layout["annotations"].append(style.panel_title(title, x_axis["domain"], top))
-    style.list_each_name_once(traces)
-    bottom = _BOTTOM - (46 if isinstance(maps[0].view, Triangle) else 0)
-    # Fitting the margins makes Plotly draw twice. Only a colour bar and axis titles need it.
-    fits_margins = bool(maps[0].policies[0].margin) or not isinstance(maps[0].view, Triangle)
-    return style.figure(
-        traces,
-        plot_height + _TOP + bottom + 10,
-        margin={"l": 55, "r": 10, "t": _TOP + 10, "b": bottom, "pad": 0, "autoexpand": fits_margins},
-        legend={
-            "orientation": "h",
-            "x": 0,
-            "y": -(6 if isinstance(maps[0].view, Triangle) else 56) / plot_height,
-            "yanchor": "top",
-            "itemclick": False,
-            "itemdoubleclick": False,
-        },
-        coloraxis=_margin_scale(traces),
-        dragmode=False,
-        **layout,
-    )
+
+def _title(each: StateMap, index: int | None, age: int) -> str:
+    subject = "Overlay" if index is None else each.policies[index].label
+    return f"<b>{subject}</b><br>{each.state.capitalize()} smoker, age {age}"
 
 
 def _panel(each: StateMap, index: int | None, resolution: int) -> list[Trace]:
@@ -140,6 +98,7 @@ def _panel(each: StateMap, index: int | None, resolution: int) -> list[Trace]:
                 "mode": "lines",
                 "line": lines[position],
                 "name": policies[position].label,
+                "legendrank": 1,
                 "hoverinfo": "skip",
             }
         )
@@ -198,7 +157,7 @@ def _lattice(view: View, resolution: int) -> Floats:
 
 def _labels(view: View, plans: list[Plan], beliefs: Floats) -> Trace:
     """Words inside the regions, so that colour is not the only cue."""
-    places, words = [], []
+    places, words = [place for place, _ in view.corner_names()], [name for _, name in view.corner_names()]
     actions = np.array([plan.action(beliefs) for plan in plans])
     for action, name in enumerate(s.ACTION_NAMES):
         inside = view.place(beliefs[(actions == action).all(0)])
@@ -207,7 +166,7 @@ def _labels(view: View, plans: list[Plan], beliefs: Floats) -> Trace:
             places.append(inside[np.abs(ranks - 0.5).sum(1).argmin()])
             words.append(f"<b>{name.capitalize()}</b>")
     x, y = np.reshape(places, (-1, 2)).T
-    return {"x": x, "y": y, "text": words, "mode": "text", "hoverinfo": "skip"}
+    return {"x": x, "y": y, "text": words, "mode": "text", "hoverinfo": "skip", "cliponaxis": False}
 
 
 def _guides(view: View) -> list[Trace]:
@@ -215,15 +174,8 @@ def _guides(view: View) -> list[Trace]:
         return []
     places, texts, positions = zip(*guides, strict=True)
     x, y = np.array(places).T
-    sizes = [0 if position == "middle center" else 3 for position in positions]
-    style_of = {
-        "mode": "markers+text",
-        "marker": {"size": sizes, "color": style.GREY, "line": {"width": 0}},
-        "textfont": {"size": 11},
-    }
-    return [
-        {"x": x, "y": y, "text": texts, "textposition": positions, "hoverinfo": "skip", "cliponaxis": False} | style_of
-    ]
+    look = {"mode": "markers+text", "marker": {"size": 3, "color": style.GREY}, "textfont": {"size": 11}}
+    return [{"x": x, "y": y, "text": texts, "textposition": positions, "hoverinfo": "skip", "cliponaxis": False} | look]
 
 
 def _marks(each: StateMap) -> list[Trace]:
@@ -254,7 +206,7 @@ def _marks(each: StateMap) -> list[Trace]:
     traces.append(points(each.path[-1:], "Patient today", "star", 12) | {"cliponaxis": False})
     if each.inspected is not None:
         traces.append(points(each.inspected[None], "Inspected belief", "circle-x-open", 14))
-    return [trace | {"unselected": {"marker": {"opacity": 1}}, "legendrank": 2000} for trace in traces]
+    return [trace | {"legendrank": 2000} for trace in traces]
 
 
 def _click_targets(each: StateMap, beliefs: Floats) -> Trace:
@@ -301,8 +253,8 @@ def _margin_colours(view: View, margin: Callable[[Floats], Floats], resolution: 
     }
 
 
-def _margin_scale(traces: list[Trace]) -> dict[str, Any]:
-    reach = max([np.nanmax(np.abs(trace["z"])) for trace in traces if "z" in trace] + [0.9])
+def _margin_scale(shades: list[Floats]) -> dict[str, Any]:
+    reach = max(0.9, *(np.nanmax(np.abs(shade)) for shade in shades))
     days = np.array([-1000, -100, -10, 0, 10, 100, 1000] + ([-1, 1] if reach < 6 else []))
     return {
         "colorscale": style.diverging("#8458C8", "#B59A00"),

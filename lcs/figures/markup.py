@@ -38,6 +38,11 @@ def cards(items: Iterable[Card]) -> str:
     return f'<div class="lcs-cards">{boxes}</div>'
 
 
+def side_by_side(*blocks: str) -> str:
+    """The blocks are markup. They stack on a narrow screen."""
+    return f'<div class="lcs-side-by-side">{"".join(f"<div>{block}</div>" for block in blocks)}</div>'
+
+
 def notice(text: str, kind: str = "note") -> str:
     """kind is note, warning or error."""
     return f'<div class="lcs-notice {kind}" role="{"alert" if kind == "error" else "note"}">{escape(text)}</div>'

@@ -61,6 +61,7 @@ def figure(traces: Sequence[Trace], height: int, **layout: Any) -> go.Figure:
         "margin": {"l": 10, "r": 10, "t": 30, "b": 10},
         "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"},
         "hovermode": "closest",
+        "template": {},  # the page supplies its theme's
     }
     # Plotly's checking of every property would take longer than all the rest of a redraw; the tests do it.
     return go.Figure(

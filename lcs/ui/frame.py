@@ -38,7 +38,7 @@ def go_to(title: str) -> None:
 def page(title: str, counsels: bool = False, has_patient: bool = True) -> Iterator[None]:
     """A page that `counsels` says when the model in use is not meant for that."""
     st.set_page_config(f"{title} · Lung cancer screening", str(ASSETS / "icon.svg"), layout="wide")
-    st.html(_style())
+    st.html(f"<style>{widgets.asset('components.css')}{widgets.asset('dashboard.css')}</style>")
     with st.container(horizontal=True, key="navigation", gap="xxsmall"):
         for name in PAGES:
             link(name)
@@ -73,12 +73,6 @@ def _caveats(counsels: bool) -> None:
     widgets.quiet(" ".join([DISCLAIMER, *changed, *set_notes(parameters)]))
     caveat = kind_of(parameters).not_for_counselling if counsels else None
     widgets.notice(" ".join(filter(None, [caveat, *doubts(parameters)])), "warning")
-
-
-@cache
-def _style() -> str:
-    css = "".join((ASSETS / name).read_text(encoding="utf-8") for name in ("components.css", "dashboard.css"))
-    return f"<style>{css}</style>"
 
 
 _load_cvxpy = cache(lp.preload)

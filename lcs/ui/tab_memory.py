@@ -5,7 +5,6 @@ import uuid
 import streamlit as st
 
 from lcs.errors import InputError
-from lcs.locations import ASSETS
 from lcs.storage.scenario import read_scenario, write_scenario
 from lcs.storage.user_files import UserFile
 from lcs.ui import state, widgets
@@ -23,9 +22,8 @@ def keep() -> None:
         "scenario": session["written"][1],
         "restored": session.get("restored", False),
     }
-    component = st.components.v2.component(_KEY, js=(ASSETS / "tab_memory.js").read_text(encoding="utf-8"))
-    with st.container(key="hidden"):
-        component(key=_KEY, data=data, on_saved_change=_restore)
+    component = st.components.v2.component(_KEY, js=widgets.asset("tab_memory.js"))
+    component(key=_KEY, data=data, on_saved_change=_restore)
     widgets.show_refusal(_KEY)
 
 

@@ -4,11 +4,11 @@ import re
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import cache
 from html import escape
 from typing import Any, TypeVar
 
 import pandas as pd
-import plotly.graph_objects as go
 import streamlit as st
 
 from lcs.analysis.case import Case, Progress
@@ -110,33 +110,14 @@ def heading(text: str) -> None:
     st.html(f"<h2 class='lcs-heading'>{escape(text)}</h2>")
 
 
-def chart(figure: go.Figure, key: str, on_click: Callable[[list[Any]], None] | None = None) -> None:
-    """`on_click` receives the clicked point's custom data."""
-
-    def clicked() -> None:
-        for point in st.session_state[key]["selection"]["points"]:
-            if on_click and (data := point.get("customdata")):
-                on_click(list(data.values()) if isinstance(data, Mapping) else data)
-
-    config = {"displayModeBar": False}
-    if on_click:
-        st.plotly_chart(figure, key=key, config=config, on_select=clicked, selection_mode="points")
-    else:
-        st.plotly_chart(figure, key=key, config=config)
-
-
-def figure_downloads(chart_key: str) -> None:
-    buttons = "".join(
-        f'<button type="button" data-chart="{chart_key}" data-format="{kind}">Figure as {kind.upper()}</button>'
-        for kind in ("svg", "png")
-    )
-    scripted(f'<div class="lcs-downloads">{buttons}</div>', "figure_download.js")
+@cache
+def asset(name: str) -> str:
+    return (ASSETS / name).read_text(encoding="utf-8")
 
 
 def scripted(html: str, script: str) -> None:
     """Our own markup with one of our scripts. No user's text may come this way."""
-    code = (ASSETS / script).read_text(encoding="utf-8")
-    st.html(f"{html}<script>{code}</script>", unsafe_allow_javascript=True, width="content")
+    st.html(f"{html}<script>{asset(script)}</script>", unsafe_allow_javascript=True, width="content")
 
 
 def download(label: str, name: str, content: Callable[[], str | bytes]) -> None:

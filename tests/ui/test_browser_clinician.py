@@ -207,12 +207,12 @@ def test_a_reload_in_mid_path_loses_nothing_and_a_new_tab_starts_afresh(visitor)
     expect(other.get_by_text("Woman aged 50")).to_be_visible()
 
 
-def test_a_dropped_connection_loses_nothing_even_if_the_server_forgets(browser, tmp_path):
-    with dashboard.server(tmp_path) as url:
+def test_a_dropped_connection_loses_nothing_even_if_the_server_forgets(browser, tmp_path, private_cache):
+    with dashboard.server(tmp_path, cache=private_cache) as url:
         visitor = dashboard.Visitor(browser, url)
         visitor.open("patient")
         visitor.click("Lung-RADS 1 or 2")
-    with dashboard.server(tmp_path, port=int(url.rsplit(":", 1)[1])):
+    with dashboard.server(tmp_path, port=int(url.rsplit(":", 1)[1]), cache=private_cache):
         expect(visitor.page.get_by_role("button", name="Lung-RADS 1 or 2")).to_be_enabled()
         visitor.tab("Quitting")  # the first action after a restart brings the work back
         visitor.sees("What happened at 51?")
@@ -221,8 +221,8 @@ def test_a_dropped_connection_loses_nothing_even_if_the_server_forgets(browser, 
         visitor.page.context.close()
 
 
-def test_on_a_phone_the_page_fits_and_leads_to_the_form(browser, url):
-    visitor = dashboard.Visitor(browser, url, size=(390, 800))
+def test_on_a_phone_the_page_fits_and_leads_to_the_form(visitor):
+    visitor.page.set_viewport_size({"width": 390, "height": 800})
     visitor.open("patient")
     assert in_view(visitor, "Screening is worthwhile")
     assert visitor.main.evaluate("main => main.scrollWidth <= main.clientWidth")
@@ -230,7 +230,6 @@ def test_on_a_phone_the_page_fits_and_leads_to_the_form(browser, url):
     visitor.type("Age", "64")
     visitor.click("Use this patient")
     expect(visitor.main.get_by_text("Woman aged 64")).to_be_attached()
-    visitor.page.context.close()
 
 
 def test_a_whole_visit_by_keyboard(visitor):
@@ -274,12 +273,12 @@ def test_a_whole_visit_by_keyboard(visitor):
 
 
 @pytest.mark.parametrize("scheme", ["light", "dark"])
-def test_axe_finds_no_serious_fault_in_our_markup(browser, url, scheme):
+def test_axe_finds_no_serious_fault_in_our_markup(visitor, scheme):
     def faults(page, context):
         found = Axe().run(page, context).response["violations"]
         return [(each["id"], each["nodes"][0]["html"]) for each in found if each["impact"] in ("serious", "critical")]
 
-    visitor = dashboard.Visitor(browser, url, scheme)
+    visitor.page.emulate_media(color_scheme=scheme)
     visitor.open("patient")
     for step in ("Benefits and harms", "What comes next", "Quitting"):
         visitor.tab(step)
@@ -289,7 +288,6 @@ def test_axe_finds_no_serious_fault_in_our_markup(browser, url, scheme):
     assert faults(visitor.page, ".stHtml") == []
     visitor.page.set_content(summary_html(follow(Scenario().case(), ["normal"]), Relative(1), "uspstf-2021"))
     assert faults(visitor.page, None) == []
-    visitor.page.context.close()
 
 
 @pytest.mark.parametrize("paper", ["A4", "Letter"])

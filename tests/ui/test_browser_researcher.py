@@ -47,6 +47,35 @@ def test_changing_age_and_smoking_state_and_inspecting_a_belief(visitor):
     assert len(table_from(visitor.download("Thresholds as CSV"))) == 100
 
 
+def test_a_map_is_redrawn_in_place_and_follows_clicks_the_theme_and_the_window(visitor):
+    visitor.open("maps")
+    plot = visitor.page.locator(".js-plotly-plot").element_handle()
+    visitor.slide("map_age", "ArrowRight")
+    assert plot.evaluate("plot => plot.isConnected && plot.textContent.includes('age 51')")
+
+    visitor.select("smoking_state", "All four")
+    for across, name in [(0.11, "former"), (0.63, "moderate")]:
+        visitor.click_chart("policy-map", across, 0.6)
+        visitor.sees(f"Inspect a belief: {name} smoker")
+    clicked = visitor.field("Early cancer, per 1,000").input_value()
+    visitor.click("Use the patient's belief")
+    visitor.click_chart("policy-map", 0.63, 0.6)
+    expect(visitor.field("Early cancer, per 1,000")).to_have_value(clicked)
+
+    title, headline = visitor.page.locator(".annotation-text").first, visitor.main.locator(".headline")
+    in_light = headline.evaluate("each => getComputedStyle(each).color")
+    expect(title).to_have_css("fill", in_light)
+    visitor.page.emulate_media(color_scheme="dark")
+    expect(headline).not_to_have_css("color", in_light)
+    expect(title).to_have_css("fill", headline.evaluate("each => getComputedStyle(each).color"))
+
+    visitor.page.set_viewport_size({"width": 1000, "height": 768})
+    visitor.settle()
+    assert plot.query_selector(".main-svg").bounding_box()["width"] == pytest.approx(
+        headline.bounding_box()["width"], abs=1
+    )
+
+
 def test_play_runs_through_the_ages_and_stops_at_99(visitor):
     visitor.open("maps")
     visitor.slide("map_age", "End")

@@ -17,7 +17,7 @@ from lcs.clinical.parameters.sets import named_set
 from lcs.clinical.patient import PAPER_MAN
 from lcs.pomdp import solve
 from lcs.storage.scenario import Scenario
-from lcs.ui import widgets
+from lcs.ui import charts, widgets
 
 ENGAGE = named_set("engage")
 OLD = PAPER_MAN.older(42)
@@ -100,8 +100,8 @@ def shown(app):
 
 @pytest.fixture
 def checked_figures(monkeypatch):
-    draw = widgets.chart
-    monkeypatch.setattr(widgets, "chart", lambda figure, *rest: draw(go.Figure(figure.to_dict()), *rest))
+    draw = charts.show
+    monkeypatch.setattr(charts, "show", lambda figure, *rest: draw(go.Figure(figure.to_dict()), *rest))
 
 
 def visit_each(app, visits):

@@ -3,10 +3,8 @@
 import numpy as np
 import streamlit as st
 
-from lcs.analysis.maps import policy_maps
-from lcs.analysis.outcomes import DAYS_PER_YEAR
 from lcs.analysis.solution import Solution
-from lcs.figures.numbers import rounded
+from lcs.figures.inspection import inspection_html
 from lcs.pomdp.model import Floats
 from lcs.ui import widgets
 from lcs.ui.maps.controls import Selection
@@ -60,63 +58,11 @@ def show(selection: Selection, age: int) -> None:
             args=("inspected", None),
             disabled=chosen_belief() is None,
         )
-        st.caption("Or click the map.", width="content")
 
     case = selection.cases[name]
     solutions = {strategy.label: Solution(case, strategy) for strategy in selection.strategies}
-    values, beliefs = st.columns(2)
-    with values:
-        rows = []
-        for label, solution in solutions.items():
-            worth = solution.action_values(age, belief)
-            margin = rounded((worth["screen"] - worth["wait"]) * DAYS_PER_YEAR, signed=True)
-            rows.append(
-                (
-                    label,
-                    solution.action_at(age, belief),
-                    f"{worth['screen']:.5f}",
-                    f"{worth['wait']:.5f}",
-                    margin,
-                )
-            )
-        widgets.table(["Policy", "Action", "Screen", "Wait", "Margin (days)"], rows, text_columns=2)
-        widgets.quiet(
-            "Values are QALYs. A robust policy's are worst cases: they rank its actions and are not a prognosis."
-        )
-    with beliefs:
-        following = policy_maps.next_beliefs(case, age, belief)
-        widgets.table(
-            ["Next year, after", "Chance", "Early, per 1,000", "Advanced"],
-            [
-                (r.result, f"{r.chance:.1%}", rounded(1000 * r.early), rounded(1000 * r.advanced))
-                for r in following.itertuples()
-            ],
-        )
-        widgets.quiet("In the nominal model. The remaining chance is diagnosis or death.")
-
-    feared = {
-        label: solution.worst_case_rows(age, belief).set_index(["action", "from", "to"])
-        for label, solution in solutions.items()
-        if label != "ENGAGE"
-    }
-    if not feared:
-        return
-    st.write("**What the policy fears:** this year's worst-case transition probabilities, beside the nominal ones.")
-    nominal = next(iter(feared.values()))["nominal"]
-    for column, action in zip(st.columns(2), ("screen", "wait"), strict=True):
-        with column:
-            widgets.table(
-                [f"If it {action}s", "Nominal", *feared],
-                [
-                    (
-                        f"{key[1]} → {key[2].lower()}",
-                        rounded(chance),
-                        *(rounded(rows["worst_case"].get(key, 0)) for rows in feared.values()),
-                    )
-                    for key, chance in nominal.items()
-                    if key[0] == action
-                ],
-            )
+    # One element, because the browser lays out every element of the page before it redraws the map.
+    st.html(f'<div class="lcs-inspection">{inspection_html(case, solutions, age, belief)}</div>')
 
 
 def _typed(smoking_state: str) -> None:

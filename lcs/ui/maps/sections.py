@@ -10,7 +10,7 @@ from lcs.analysis.maps import policy_maps
 from lcs.analysis.patient import advice
 from lcs.clinical.states import LAST_AGE
 from lcs.figures import map_views, maps, paths
-from lcs.ui import widgets
+from lcs.ui import charts, widgets
 from lcs.ui.maps import inspector
 from lcs.ui.maps.controls import Selection
 
@@ -58,19 +58,19 @@ def _map(selection: Selection) -> None:
         )
         for name, layers in policies.items()
     ]
-    widgets.chart(
+    charts.show(
         maps.map_figure(state_maps, age, selection.alone),
         "policy-map",
         lambda point: inspector.choose(*maps.clicked_belief(point)),
     )
-    remarks = ["Each point is a belief: the chances of undiagnosed early and advanced cancer."]
+    remarks = ["Each point is a belief: the chances of undiagnosed early and advanced cancer. Click one to inspect it."]
     if view == "Magnified":
         remarks.append("Each chance is drawn as its sixth root; the ticks on the edges are true chances per 1,000.")
     if isinstance(shown, map_views.Zoom) and own in policies and not shown.shows(path[-1]):
         remarks.append("The patient's current belief lies beyond this zoom; the other views show it.")
     widgets.quiet(" ".join(remarks))
     with st.container(horizontal=True, vertical_alignment="center"):
-        widgets.figure_downloads("policy-map")
+        charts.downloads("policy-map")
         regions = partial(policy_maps.region_table, selection.cases, selection.strategies, age)
         widgets.csv_download("Regions as CSV", "regions.csv", regions, selection.own)
     inspector.show(selection, age)
@@ -121,9 +121,9 @@ def thresholds(selection: Selection) -> None:
     selection.announce(min(today.age, LAST_AGE))
     path = advice.path_table([each for each in selection.years if each[0].age <= today.age], today.age)
     figure = paths.threshold_figure(table, path, selection.own.patient.smoking_state)
-    widgets.chart(figure, "thresholds")
+    charts.show(figure, "thresholds")
     with st.container(horizontal=True, vertical_alignment="center"):
-        widgets.figure_downloads("thresholds")
+        charts.downloads("thresholds")
         widgets.csv_download("Thresholds as CSV", "thresholds.csv", lambda: table, selection.own)
     widgets.quiet(
         "The lowest chance of cancer at which each policy screens. It depends on how much of that chance is early"

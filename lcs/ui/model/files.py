@@ -17,7 +17,7 @@ from lcs.storage.exports import PARAMETER_FILE_NAME
 from lcs.storage.parameter_file import read_parameters, write_parameters
 from lcs.storage.table_choices import TableChoices
 from lcs.storage.user_files import LARGEST_FILE_MB, UserFile
-from lcs.ui import state, widgets
+from lcs.ui import charts, state, widgets
 
 _UNITS = {
     "": "As their headings say",
@@ -152,7 +152,7 @@ def _preview_table(parameters: ParameterSet, kind: str = "age_table") -> None:
     widgets.quiet("These curves will apply to every patient, whatever their smoking history.")
     for name, figure in table_figures(parameters, state.scenario().patient).items():
         st.markdown(f"**{name}**")
-        widgets.chart(figure, f"preview-{kind}-{name}")
+        charts.show(figure, f"preview-{kind}-{name}")
     frame = age_table_file.as_frame(parameters.age_table)
     numbers = {column: st.column_config.NumberColumn(format="%.4g") for column in frame.select_dtypes(float)}
     st.dataframe(frame, hide_index=True, height=240, column_config=numbers)

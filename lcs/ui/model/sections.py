@@ -10,7 +10,7 @@ from lcs.analysis.strategies import ENGAGE, Solved
 from lcs.clinical import states as s
 from lcs.clinical.parameters.sets import NAMED_SETS, ParameterSet
 from lcs.figures import model_inputs
-from lcs.ui import state, widgets
+from lcs.ui import charts, state, widgets
 
 
 def introduction(parameters: ParameterSet) -> None:
@@ -47,7 +47,7 @@ def curves(case: Case) -> None:
     for position, (title, figure) in enumerate(model_inputs.curve_figures(case.model).items()):
         with columns[position % 2]:
             st.markdown(f"**{title}**")
-            widgets.chart(figure, f"curve-{position}")
+            charts.show(figure, f"curve-{position}")
 
 
 def transitions(case: Case) -> None:

@@ -13,7 +13,7 @@ from lcs.clinical.patient import PAPER_WOMAN
 from lcs.figures.forest import forest_figure
 from lcs.figures.validation_tables import HEADINGS, check_rows, paper_sentence, trials_sentence
 from lcs.storage.cache import default_store
-from lcs.ui import frame, state, widgets
+from lcs.ui import charts, frame, state, widgets
 
 PAPER_TAB = "Reproducing the paper"
 _BUILT_IN = "These checks run on the built-in sets, whatever you have changed."
@@ -34,7 +34,7 @@ def calibrated(_: Case) -> None:
     st.markdown(f"**{trials_sentence(result.checks)}** {_BUILT_IN}")
     picture, words = st.columns([3, 2])
     with picture:
-        widgets.chart(forest_figure(result.checks, PUBLISHED["pooled"]), "forest")
+        charts.show(forest_figure(result.checks, PUBLISHED["pooled"]), "forest")
     words.markdown("\n".join(f"- {sentence}" for sentence in result.leanings))
     _groups(result, report.CALIBRATED_GROUPS, open_first=1)
 

@@ -11,7 +11,7 @@ from lcs.figures import benefits, paths, verdict_words, visit
 from lcs.figures.summary import summary_html
 from lcs.storage.scenario import read_scenario, write_scenario
 from lcs.storage.user_files import LARGEST_FILE_MB, UserFile
-from lcs.ui import state, widgets
+from lcs.ui import charts, state, widgets
 
 YEARS_SHOWN_AHEAD = 10
 
@@ -34,7 +34,7 @@ def why(journey: Journey) -> None:
         years = [each for each in years if whole_life or each[0].age <= today.age + YEARS_SHOWN_AHEAD]
         thresholds = advice.thresholds([year for year, _ in years], [ENGAGE, current.cautious])
         thresholds = thresholds.replace({"label": {current.cautious.label: visit.plain_label(current.cautious)}})
-        widgets.chart(
+        charts.show(
             paths.path_figure(advice.path_table(years, today.age), None if is_negligible else thresholds), "path"
         )
     widgets.quiet(
@@ -61,7 +61,7 @@ def what_comes_next(journey: Journey) -> None:
     ahead = visit.schedules(today, judge(today), current.cautious, current.guideline)
     st.html(visit.schedule_table(ahead, today.age))
     if any(ahead.values()):
-        widgets.chart(paths.schedule_figure(ahead, today.age, visit.plain_label), "schedule")
+        charts.show(paths.schedule_figure(ahead, today.age, visit.plain_label), "schedule")
     guideline = GUIDELINES[current.guideline]
     widgets.quiet(
         "This assumes normal scans, no symptoms and no change in smoking. Anything else changes the schedule."

@@ -11,7 +11,7 @@ from lcs.clinical.patient import SEXES
 from lcs.clinical.people import People
 from lcs.figures import atlas as figures
 from lcs.storage.cache import default_store
-from lcs.ui import frame, model_settings, state, widgets
+from lcs.ui import charts, frame, model_settings, state, widgets
 
 
 def follow_click() -> None:
@@ -44,7 +44,7 @@ def show(_: Population) -> None:
         state.start_path(patient=atlas.person(sex, axis, int(point[0]), point[1]))
         st.session_state["opens_patient"] = True
 
-    widgets.chart(figures.atlas_figure(values, shown, layer, axis, covered, guideline.label), "atlas", open_patient)
+    charts.show(figures.atlas_figure(values, shown, layer, axis, covered, guideline.label), "atlas", open_patient)
     widgets.quiet(
         f"Hypothetical people, the same for any population. {atlas.AXES[axis][1]} Click one to open them on the Patient"
         " page. Intervals and scans are those of the next ten years, if results stay normal."

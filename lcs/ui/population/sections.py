@@ -13,7 +13,7 @@ from lcs.figures import population as figures
 from lcs.figures import population_words as words
 from lcs.figures.numbers import interval, rounded
 from lcs.storage import exports, people_export
-from lcs.ui import widgets
+from lcs.ui import charts, widgets
 
 PREVIEW_ROWS = 200
 _SHORT_NAMES = {MATCHED: "ENGAGE held to its scans", "engage": "ENGAGE", "robust": "the robust policy"}
@@ -57,7 +57,7 @@ def frontier(population: Population) -> None:
             " that price. So the curve is the most healthy life that so many scans can buy."
         )
     with picture:
-        widgets.chart(figures.frontier_figure(population.frontier, population.strategies, measure), "frontier")
+        charts.show(figures.frontier_figure(population.frontier, population.strategies, measure), "frontier")
     widgets.quiet(" ".join(population.notes))
 
 

@@ -16,7 +16,7 @@ from lcs.clinical.guidelines import DEFAULT_GUIDELINE, SCHEDULES
 from lcs.defaults import PAPER_ALPHAS, PAPER_ENVIRONMENTS, PAPER_EPSILONS, PAPER_SEED
 from lcs.errors import exact
 from lcs.figures import findings, paths
-from lcs.ui import state, widgets
+from lcs.ui import charts, state, widgets
 
 SMALL_STUDY = sweeps.Study(epsilons=(0, 0.1, 0.2, 0.3, 0.5, 1.7), alphas=(0.5, 1, 3))
 FULL_STUDY = sweeps.Study()
@@ -76,7 +76,7 @@ def what_epsilon_changes() -> None:
         ahead = {strategy: advice.scan_ages(today, strategy) for strategy in strategies}
     widgets.headline(findings.what_epsilon_changes(ahead))
     widgets.quiet(f"{case.patient.describe()}. Each mark is a scan, if results stay normal and smoking stays as it is.")
-    widgets.chart(paths.schedule_figure(ahead, today.age), "strip")
+    charts.show(paths.schedule_figure(ahead, today.age), "strip")
 
 
 def choose_outcome(names: list[str]) -> str:

@@ -7,7 +7,7 @@ from lcs.analysis.study.evaluation import Arena
 from lcs.analysis.study.gains import gain_table
 from lcs.analysis.study.tornado import tornado
 from lcs.figures import findings, sensitivity
-from lcs.ui import state, widgets
+from lcs.ui import charts, state, widgets
 from lcs.ui.sensitivity import controls, sections
 
 _GRID, _PLAUSIBLE = "The paper's α grid", "Plausible models"
@@ -35,7 +35,7 @@ def gains(arena: Arena) -> None:
     with st.spinner("Following each policy through each plausible model…"):
         table = gain_table(arena, controls.shown_strategies())
     st.markdown(f"**{findings.plausible_gain(table)}**")
-    widgets.chart(sensitivity.gain_boxes(table), "gains")
+    charts.show(sensitivity.gain_boxes(table), "gains")
     widgets.quiet(
         f"{len(arena.variants)} draws of the inputs fitted to NLST, with an error in this person's own cancer"
         " risk and other"
@@ -55,7 +55,7 @@ def one_at_a_time(arena: Arena) -> None:
         )
     extremes = arena.case.model.kind.plausible_extremes(arena.case.setting)
     assert extremes is not None
-    widgets.chart(
+    charts.show(
         sensitivity.tornado_figure(tornado(arena.case, strategy, baseline, extremes), outcome, strategy, baseline),
         "tornado",
     )

@@ -11,7 +11,7 @@ from lcs.clinical import states as s
 from lcs.clinical.guidelines import SCHEDULES
 from lcs.figures import paths, visit
 from lcs.figures.numbers import in_thousand
-from lcs.ui import state, widgets
+from lcs.ui import charts, state, widgets
 
 SEEDS_TRIED, YEARS_SHOWN_AHEAD = 500, 10
 
@@ -61,7 +61,7 @@ def show() -> None:
     path, thresholds = expected_path(case, strategies[name], seen, YEARS_SHOWN_AHEAD)
     if thresholds is not None:
         thresholds["label"] = visit.plain_label(strategies[name])
-    widgets.chart(paths.simulated_figure(path, thresholds, seen, revealed), "simulation")
+    charts.show(paths.simulated_figure(path, thresholds, seen, revealed), "simulation")
     widgets.table(
         ["Age", "Chance of undiagnosed cancer", "Advice", "What happened", "Truth at the start of the year"],
         [
