@@ -13,7 +13,16 @@ settings.load_profile("seeded")
 
 DATA = Path(__file__).parent / "data"
 WOMAN = ["--sex", "female", "--age", "50", "--cigarettes-per-day", "30", "--years-smoked", "32"]
+NO_ANIMATION = """
+    document.adoptedStyleSheets = [new CSSStyleSheet()];
+    document.adoptedStyleSheets[0].replaceSync("* { transition: none !important; animation: none !important }");
+"""
 OLDER_MAN = ["--sex", "male", "--age", "88", "--cigarettes-per-day", "20", "--years-smoked", "50"]
+
+
+def pytest_collection_modifyitems(items):
+    """Browser tests first: one process then runs nearly all of them, with one browser and one server."""
+    items.sort(key=lambda item: "browser" not in getattr(item, "fixturenames", ()))
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -66,7 +75,9 @@ def url(browser, tmp_path_factory, private_cache):
 
 @pytest.fixture(scope="session")
 def window(browser, url):
-    return dashboard.Visitor(browser, url)
+    person = dashboard.Visitor(browser, url)
+    person.page.add_init_script(NO_ANIMATION)
+    return person
 
 
 @pytest.fixture

@@ -81,6 +81,12 @@ VISITS = {
 }
 
 
+@pytest.fixture(autouse=True)
+def no_installed_components(monkeypatch):
+    """Every AppTest would search all installed packages for components. Ours are registered by the pages."""
+    monkeypatch.setattr("streamlit.components.v2.manifest_scanner.scan_component_manifests", lambda: [])
+
+
 def opened(page, scenario, **session):
     app = AppTest.from_file(Path(__file__).parents[2] / "app.py", default_timeout=120)
     study = Study((0.5,), (0, 1), design=Design(1 if scenario.robust.epsilon == 0 else 4))
