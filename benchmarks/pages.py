@@ -44,8 +44,10 @@ def new_patients(visitor: Visitor, first: int, text: str) -> Iterable[Step]:
 
 
 def ages(visitor: Visitor, first: int) -> Iterable[Step]:
+    """Twenty years on from the patient's first age."""
+    visitor.slide("map_age", "Home")
     slider = visitor.page.locator(".st-key-map_age").get_by_role("slider")
-    for age in range(first, first + 7):
+    for age in range(first + 1, first + 21):
         yield lambda: slider.press("ArrowRight"), ".annotation", f"age {age}"
 
 
@@ -59,7 +61,7 @@ def visit(visitor: Visitor, model: str) -> None:
     scan = visitor.page.get_by_role("button", name="Lung-RADS 1 or 2").click
     report(visitor, "Patient page: a step", [(scan, "p.quiet", f"aged {age},") for age in range(56, 63)])
     visitor.go_to("Policy maps")
-    report(visitor, "Maps: a change of age", ages(visitor, 63))
+    report(visitor, "Maps: a change of age", ages(visitor, 55))
     views = [("Log-log", ".xtick", "100"), ("Magnified", ".textpoint", "Cancer-free")] * 3
     report(
         visitor,
@@ -67,7 +69,7 @@ def visit(visitor: Visitor, model: str) -> None:
         [(visitor.page.get_by_text(view, exact=True).click, where, what) for view, where, what in views],
     )
     visitor.select("smoking_state", "All four")
-    report(visitor, "Maps, all four states: a change of age", ages(visitor, 70))
+    report(visitor, "Maps, all four states: a change of age", ages(visitor, 55))
     visitor.page.context.close()
 
 

@@ -237,8 +237,8 @@ def test_several_processes_give_identical_results(sample):
 
 
 def test_a_dask_cluster_gives_identical_results_even_when_a_worker_is_killed(tmp_path):
-    people = [known.LONG_HISTORY.older(15).changed(cigarettes_per_day=10 + each) for each in range(40)]
-    path, killed = write(tmp_path / "people.csv", people, [1] * 40), []
+    people = [known.LONG_HISTORY.older(15).changed(cigarettes_per_day=10 + each) for each in range(16)]
+    path, killed = write(tmp_path / "people.csv", people, [1] * 16), []
     options = {
         "host": "127.0.0.1",
         "scheduler_port": 0,

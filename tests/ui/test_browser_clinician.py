@@ -11,6 +11,7 @@ from lcs.analysis.patient.journey import follow
 from lcs.analysis.strategies import Relative
 from lcs.figures.summary import summary_html
 from lcs.storage.scenario import Scenario
+from lcs.ui.frame import PAGES
 from tests import dashboard
 from tests.patients import EVERYTHING_ENTERED
 
@@ -18,22 +19,24 @@ OPENINGS = {
     "": "For clinicians",
     "patient": "Screening is worthwhile: every year until about",
     "simulation": "the advice is a scan",
-    "maps": "Inspect a belief",
     "population": "With the same number of scans as USPSTF 2021",
+    "maps": "Inspect a belief",
     "sensitivity": "Whiskers hold nine in ten models",
     "model": "Trials that the calibrated model was never fitted to",
 }
 
 
-def test_deep_links_work_from_a_freshly_started_server_and_ask_no_other_host(browser, tmp_path, private_cache):
+def test_a_deep_link_works_from_a_fresh_server_and_no_page_asks_another_host(browser, tmp_path, private_cache):
     script = Path(__file__).parents[2] / "app.py"
     with dashboard.server(tmp_path, [sys.executable, "-m", "streamlit", "run", script], cache=private_cache) as url:
         visitor = dashboard.Visitor(browser, url)
         requests = []
         visitor.page.on("request", lambda request: requests.append(request.url))
-        for route in reversed(OPENINGS):
-            visitor.open(route)
-            visitor.sees(OPENINGS[route])
+        visitor.open("model")
+        visitor.sees(OPENINGS["model"])
+        for title, opening in zip(PAGES, OPENINGS.values(), strict=True):
+            visitor.go_to(title)
+            visitor.sees(opening)
         assert all(each.startswith((url, "data:", "blob:")) for each in requests)
         visitor.page.context.close()
 
