@@ -30,7 +30,7 @@ def report(visitor: Visitor, name: str, steps: Iterable[Step]) -> None:
         action()
         seconds.append(visitor.page.evaluate("window.elapsed") / 1000)
         visitor.settle()
-    print(f"{name:44} median {statistics.median(seconds):.2f} s, slowest {max(seconds):.2f} s")
+    print(f"{name:48} median {statistics.median(seconds):.2f} s, slowest {max(seconds):.2f} s")
 
 
 def new_patients(visitor: Visitor, first: int, text: str) -> Iterable[Step]:
@@ -62,6 +62,9 @@ def visit(visitor: Visitor, model: str) -> None:
     report(visitor, "Patient page: a step", [(scan, "p.quiet", f"aged {age},") for age in range(56, 63)])
     visitor.go_to("Policy maps")
     report(visitor, "Maps: a change of age", ages(visitor, 55))
+    visitor.press("Inspect a belief")
+    report(visitor, "Maps: a change of age, with the inspector open", ages(visitor, 55))
+    visitor.press("Inspect a belief")
     views = [("Log-log", ".xtick", "100"), ("Magnified", ".textpoint", "Cancer-free")] * 3
     report(
         visitor,

@@ -16,8 +16,10 @@ def test_changing_age_and_smoking_state_and_inspecting_a_belief(visitor):
     visitor.open("maps")
     visitor.slide("map_age", "ArrowRight")
     visitor.select("smoking_state", "Light")
-    visitor.sees("Inspect a belief: light smoker, age 51")
     visitor.sees("This patient at 51")
+    expect(visitor.field("Early cancer, per 1,000")).to_have_count(0)
+    visitor.press("Inspect a belief")
+    visitor.sees("A light smoker at 51")
 
     visitor.type("Early cancer, per 1,000", "20")
     visitor.type("Advanced cancer, per 1,000", "5")
@@ -39,7 +41,7 @@ def test_changing_age_and_smoking_state_and_inspecting_a_belief(visitor):
     visitor.go_to("Home")
     visitor.go_to("Policy maps")
     visitor.press("Colour by margin")
-    visitor.sees("Inspect a belief: light smoker, age 51")
+    visitor.sees("A light smoker at 51")
     expect(visitor.page.get_by_role("radio", name="Log-log")).to_be_checked()
 
     visitor.tab("Threshold by age")
@@ -56,9 +58,11 @@ def test_a_map_is_redrawn_in_place_and_follows_clicks_the_theme_and_the_window(v
     visitor.select("smoking_state", "All four")
     for across, name in [(0.11, "former"), (0.63, "moderate")]:
         visitor.click_chart("policy-map", across, 0.6)
-        visitor.sees(f"Inspect a belief: {name} smoker")
+        visitor.sees(f"A {name} smoker at 51")
     clicked = visitor.field("Early cancer, per 1,000").input_value()
     visitor.click("Use the patient's belief")
+    visitor.press("Inspect a belief")
+    expect(visitor.field("Early cancer, per 1,000")).to_be_hidden()
     visitor.click_chart("policy-map", 0.63, 0.6)
     expect(visitor.field("Early cancer, per 1,000")).to_have_value(clicked)
 
@@ -80,10 +84,10 @@ def test_play_runs_through_the_ages_and_stops_at_99(visitor):
     visitor.open("maps")
     visitor.slide("map_age", "End")
     visitor.slide("map_age", "PageDown")
-    visitor.sees("heavy smoker, age 94")
+    visitor.sees("Heavy smoker, age 94")
     visitor.page.get_by_role("button", name="Play").click()
     expect(visitor.page.get_by_role("button", name="Pause")).to_be_visible()
-    visitor.sees("heavy smoker, age 99")
+    visitor.sees("Heavy smoker, age 99")
     expect(visitor.page.get_by_role("button", name="Play")).to_be_visible()
 
 

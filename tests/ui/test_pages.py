@@ -46,7 +46,7 @@ VISITS = {
     "simulation": [({}, "Hidden"), ({"years_played": 50, "revealed": True}, "Cancer-free|Undiagnosed")],
     "maps": [
         ({}, "sixth root"),
-        ({"map_view": "Log-log", "by_margin": True, "comparison": "Two values of ε"}, "Inspect a belief"),
+        ({"map_view": "Log-log", "by_margin": True, "comparison": "Two values of ε", "inspector": True}, "fears"),
         (
             {
                 "map_view": "Corner zoom",
@@ -56,7 +56,7 @@ VISITS = {
             },
             "Relative",
         ),
-        ({"map_view": "Plain triangle", "panels": 2}, "Inspect a belief"),
+        ({"map_view": "Plain triangle", "panels": 2, "inspector": True}, "Relative.*fears"),
         ({"maps_tab": "Threshold by age"}, "The lowest chance of cancer"),
     ],
     "sensitivity": [

@@ -12,9 +12,8 @@ from lcs.ui.maps.controls import Selection
 
 def choose(early: float, advanced: float, smoking_state: str | None) -> None:
     """Chances per 1,000. A click on the map's edge may be rounded past the simplex."""
-    st.session_state.update(
-        inspected=(float(early), min(float(advanced), 1000.0 - early)), inspected_state=smoking_state
-    )
+    belief = float(early), min(float(advanced), 1000.0 - early)
+    st.session_state.update(inspected=belief, inspected_state=smoking_state, inspector=True)
 
 
 def chosen_belief() -> Floats | None:
@@ -34,10 +33,19 @@ def chosen_state(selection: Selection) -> str:
 
 
 def show(selection: Selection, age: int) -> None:
+    """Closed until it is wanted, because its tables slow every redraw of the map."""
+    st.session_state.setdefault("inspector", chosen_belief() is not None)
+    section = st.expander("Inspect a belief", key="inspector", on_change="rerun")
+    if section.open:
+        with section:
+            _contents(selection, age)
+
+
+def _contents(selection: Selection, age: int) -> None:
     name, belief = chosen_state(selection), chosen_belief()
     if belief is None:
         belief = selection.journey.today.belief
-    widgets.heading(f"Inspect a belief: {name} smoker, age {age}")
+    widgets.heading(f"A {name} smoker at {age}")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         for key, label, chance in [("early", "Early", belief[1]), ("advanced", "Advanced", belief[2])]:
             widgets.bound(
