@@ -1,10 +1,12 @@
 // Draws a Plotly figure, and redraws it in place when it or the theme changes. See lcs/ui/charts.py.
+const HINT_AND_SCROLLBAR = 40; // pixels
+
 export default async function ({ data, parentElement, setTriggerValue }) {
   const plot = (parentElement.plot ??= parentElement.appendChild(document.createElement("div")));
   plot.classList.add("lcs-chart");
   plot.latest = { ...data, setTriggerValue };
   if (!window.Plotly) await import(new URL(data.library, document.querySelector("script[type=module][src]").src));
-  plot.watcher ??= new ResizeObserver(() => plot.clientWidth !== plot.layout?.width && draw(plot));
+  plot.watcher ??= new ResizeObserver(() => plot.clientWidth !== plot.room && draw(plot));
   plot.watcher.observe(plot);
   draw(plot);
   return () => {
@@ -16,11 +18,14 @@ export default async function ({ data, parentElement, setTriggerValue }) {
 }
 
 function draw(plot) {
-  const width = plot.clientWidth;
-  if (!width) return;
+  plot.room = plot.clientWidth;
+  if (!plot.room) return;
   const { data, layout } = JSON.parse(plot.latest.figure);
+  // A figure that would be unreadable on a narrow screen scrolls sideways instead.
+  const width = Math.max(plot.room, layout.meta?.least_width ?? 0);
+  const height = layout.height - (plot.classList.toggle("scrolls", width > plot.room) ? HINT_AND_SCROLLBAR : 0);
   const isNew = !plot.layout;
-  window.Plotly.react(plot, data, { ...layout, width, template: theme(plot) }, { displayModeBar: false });
+  window.Plotly.react(plot, data, { ...layout, width, height, template: theme(plot) }, { displayModeBar: false });
   if (isNew) {
     plot.on("plotly_click", ({ points: [{ customdata }] }) => {
       if (customdata && plot.latest.clickable) plot.latest.setTriggerValue("point", Array.from(customdata));

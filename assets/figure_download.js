@@ -6,7 +6,7 @@ if (!window.lcsFigureDownloads) {
     if (!button) return;
     const { chart, format } = button.dataset;
     const plot = document.querySelector(`.st-key-${chart} .js-plotly-plot`);
-    const size = { width: plot.clientWidth, height: plot.clientHeight, scale: format === "png" ? 3 : 1 };
+    const size = { width: plot.layout.width, height: plot.layout.height, scale: format === "png" ? 3 : 1 };
     // For print: white whatever the theme, and in a font that exists outside this page.
     const { template, ...layout } = JSON.parse(JSON.stringify(plot.layout));
     const font = { family: "Arial, Helvetica, sans-serif", size: 12, color: "#333" };

@@ -164,11 +164,15 @@ class Visitor:
     def click_chart(self, key, across, down):
         """At a fraction of the width and height of the chart's first panel."""
         panel = self.page.locator(f".st-key-{key} .nsewdrag").first
-        panel.scroll_into_view_if_needed()
-        box = panel.bounding_box()
-        x, y = box["x"] + across * box["width"], box["y"] + down * box["height"]
-        self.page.mouse.move(x, y)
-        self.page.wait_for_timeout(200)  # Plotly clicks the point that it last hovered, and throttles hovering
-        expect(self.page.locator(f".st-key-{key} .hovertext")).to_be_visible()
+        hover = self.page.locator(f".st-key-{key} .hovertext")
+        for _ in range(50):  # a late redraw clears the hover, or moves the panel
+            panel.scroll_into_view_if_needed()
+            box = panel.bounding_box()
+            x, y = box["x"] + across * box["width"], box["y"] + down * box["height"]
+            self.page.mouse.move(x, y)
+            self.page.wait_for_timeout(200)  # Plotly clicks the point that it last hovered, and throttles hovering
+            if hover.is_visible():
+                break
+        assert hover.is_visible()
         self.page.mouse.click(x, y)
         self.settle()

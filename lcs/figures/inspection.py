@@ -59,5 +59,5 @@ def _fears(robust: Mapping[str, Solution], age: int, belief: Floats) -> str:
     ]
     return (
         "<p><b>What the policy fears:</b> this year's worst-case transition probabilities, beside the nominal ones.</p>"
-        + markup.side_by_side(*tables)
+        + (markup.side_by_side(*tables) if len(robust) == 1 else "<br>".join(tables))
     )

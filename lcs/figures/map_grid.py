@@ -1,5 +1,6 @@
 """Lays a policy map's panels out in rows and columns."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -11,7 +12,7 @@ from lcs.figures import style
 from lcs.figures.map_views import AXIS_TITLES, Triangle, View
 from lcs.figures.style import Trace
 
-_TOP, _ROW_GAP = 44, 62  # pixels
+_TOP, _ROW_GAP, _NARROWEST_PANEL = 44, 62, 240  # pixels
 _TRIANGLE_PITCH = np.array([1.25, -1.5])  # from one column, and one row, to the next
 _PER_POINT = ("x", "y", "text", "textposition", "customdata")
 
@@ -32,7 +33,8 @@ def grid_figure(grid: Grid, view: View, colour_axis: dict[str, Any] | None) -> g
     traces, layout = _on_one_plane(grid, view) if triangles else _on_own_axes(grid, view, row_height / plot_height)
     style.list_each_name_once(traces)
     above_legend = 6 if triangles else 56
-    bottom = above_legend + 42
+    least_width = _NARROWEST_PANEL * len(grid[0])
+    bottom = above_legend + _legend_height(traces, least_width)
     # Fitting the margins makes Plotly draw twice. Only a colour bar and axis titles need it.
     fits_margins = bool(colour_axis) or not triangles
     return style.figure(
@@ -49,8 +51,16 @@ def grid_figure(grid: Grid, view: View, colour_axis: dict[str, Any] | None) -> g
         },
         coloraxis=colour_axis or {},
         dragmode=False,
+        meta={"least_width": least_width},
         **layout,
     )
+
+
+def _legend_height(traces: list[Trace], width: int) -> int:
+    """Plotly wraps a legend into columns as wide as its longest entry, and hides the rows that do not fit."""
+    names = [trace["name"] for trace in traces if trace["showlegend"]]
+    columns = max(width // (50 + 6 * max(map(len, names), default=0)), 1)
+    return 12 + 19 * max(math.ceil(len(names) / columns), 2)
 
 
 def _on_own_axes(grid: Grid, view: View, row_share: float) -> tuple[list[Trace], dict[str, Any]]:

@@ -192,8 +192,10 @@ class Magnified(Triangle):
         return np.sign(roots) * chances / chances.sum(-1, keepdims=True)
 
     def guides(self) -> list[tuple[Floats, str, str]]:
+        # The space keeps 100 clear of 10 along a small triangle's base.
+        texts = {tick: "\N{EN SPACE}100" if tick == 100 else f"{tick:g}" for tick in self.TICKS}
         return [
-            (self.place(np.eye(3)[0] * (1 - tick / 1000) + np.eye(3)[corner] * tick / 1000), f"{tick:g}", position)
+            (self.place(np.eye(3)[0] * (1 - tick / 1000) + np.eye(3)[corner] * tick / 1000), text, position)
             for corner, position in [(1, "bottom center"), (2, "middle left")]
-            for tick in self.TICKS
+            for tick, text in texts.items()
         ]

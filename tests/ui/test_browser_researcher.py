@@ -1,4 +1,6 @@
 import io
+import re
+from itertools import pairwise
 
 import pandas as pd
 import pytest
@@ -6,6 +8,13 @@ from playwright.sync_api import expect
 
 import lcs
 from lcs.clinical.patient import PAPER_WOMAN
+
+TEXT_BOXES = """all => all.map(({firstChild: text}) => {
+    const range = document.createRange();
+    range.selectNodeContents(text);
+    range.setStart(text, text.data.search(/\\S/));
+    return range.getBoundingClientRect().toJSON();
+})"""
 
 
 def table_from(download):
@@ -32,6 +41,8 @@ def test_changing_age_and_smoking_state_and_inspecting_a_belief(visitor):
     visitor.sees("add up to 1010 per 1,000")
 
     visitor.press("Log-log")
+    expect(visitor.page.locator(".xtick").first).to_be_attached()
+    visitor.settle()
     visitor.click_chart("policy-map", 0.2, 0.8)
     assert float(visitor.field("Early cancer, per 1,000").input_value()) == pytest.approx(0.1, rel=0.3)
     assert visitor.download("Figure as SVG").startswith(b"<svg")
@@ -53,9 +64,11 @@ def test_a_map_is_redrawn_in_place_and_follows_clicks_the_theme_and_the_window(v
     visitor.open("maps")
     plot = visitor.page.locator(".js-plotly-plot").element_handle()
     visitor.slide("map_age", "ArrowRight")
+    visitor.sees("Heavy smoker, age 51")
     assert plot.evaluate("plot => plot.isConnected && plot.textContent.includes('age 51')")
 
     visitor.select("smoking_state", "All four")
+    visitor.sees("Former smoker, age 51")
     for across, name in [(0.11, "former"), (0.63, "moderate")]:
         visitor.click_chart("policy-map", across, 0.6)
         visitor.sees(f"A {name} smoker at 51")
@@ -73,11 +86,33 @@ def test_a_map_is_redrawn_in_place_and_follows_clicks_the_theme_and_the_window(v
     expect(headline).not_to_have_css("color", in_light)
     expect(title).to_have_css("fill", headline.evaluate("each => getComputedStyle(each).color"))
 
-    visitor.page.set_viewport_size({"width": 1000, "height": 768})
+    visitor.page.set_viewport_size({"width": 1600, "height": 768})
     visitor.settle()
     assert plot.query_selector(".main-svg").bounding_box()["width"] == pytest.approx(
         headline.bounding_box()["width"], abs=1
     )
+
+
+def test_a_maps_words_neither_overlap_nor_vanish_on_a_laptop_or_a_tablet(visitor):
+    visitor.open("maps")
+    visitor.select("comparison", "All three policies")
+    visitor.sees("Disagreement")
+    visitor.slide("map_age", "ArrowRight")
+    visitor.sees("At this age")
+    for width in (1366, 820):
+        visitor.page.set_viewport_size({"width": width, "height": 768})
+        expect(visitor.page.locator(".lcs-chart.scrolls")).to_have_count(int(width == 820))
+        visitor.settle()
+        chart = visitor.page.locator(".lcs-chart").bounding_box()
+        entries = visitor.page.locator(".legendtext").evaluate_all(TEXT_BOXES)
+        assert len(entries) > 6
+        assert all(entry["bottom"] <= chart["y"] + chart["height"] for entry in entries)
+        ticks = visitor.page.locator(".textpoint text").filter(has_text=re.compile(r"\d")).evaluate_all(TEXT_BOXES)
+        base = max(tick["top"] for tick in ticks)
+        along_base = sorted((tick["left"], tick["right"]) for tick in ticks if tick["top"] > base - 1)
+        assert len(along_base) == 4 * 5
+        assert all(first[1] <= second[0] for first, second in pairwise(along_base))
+        assert visitor.main.evaluate("main => main.scrollWidth <= main.clientWidth")
 
 
 def test_play_runs_through_the_ages_and_stops_at_99(visitor):

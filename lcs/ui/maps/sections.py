@@ -65,7 +65,7 @@ def _map(selection: Selection) -> None:
     )
     remarks = ["Each point is a belief: the chances of undiagnosed early and advanced cancer. Click one to inspect it."]
     if view == "Magnified":
-        remarks.append("Each chance is drawn as its sixth root; the ticks on the edges are true chances per 1,000.")
+        remarks.append("Chances are drawn as sixth roots; the ticks are true chances per 1,000.")
     if isinstance(shown, map_views.Zoom) and own in policies and not shown.shows(path[-1]):
         remarks.append("The patient's current belief lies beyond this zoom; the other views show it.")
     widgets.quiet(" ".join(remarks))
