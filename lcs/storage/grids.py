@@ -5,8 +5,8 @@ import re
 import warnings
 import zipfile
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import islice
@@ -21,6 +21,8 @@ HEAD_ROWS = 100
 MOST_EMPTY_ROWS = 50_000
 # A quoted cell may run over this many lines. Beyond that its quote is taken for a stray one.
 LONGEST_CELL_LINES = 30
+# A program may save a formula without its result. Read as empty, it could pass for "still smoking".
+UNCALCULATED = "uncalculated formula"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 Row = tuple[int, list[str]]  # the row's number in the file, and its cells as written
@@ -140,7 +142,7 @@ def _aligned(file: UserFile, gap: str) -> Iterator[Row]:
 
 
 @contextmanager
-def _workbook(file: UserFile) -> Iterator[Any]:
+def _workbook(file: UserFile, formulas: bool = False) -> Iterator[Any]:
     import openpyxl
 
     try:
@@ -148,7 +150,7 @@ def _workbook(file: UserFile) -> Iterator[Any]:
             with zipfile.ZipFile(stream) as archive:
                 file.check_size(sum(member.file_size for member in archive.infolist()), "unpacks to more than")
             with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which are not read
-                book = openpyxl.load_workbook(stream, read_only=True, data_only=True)
+                book = openpyxl.load_workbook(stream, read_only=True, data_only=not formulas)
             yield book
     except InputError:
         raise
@@ -157,16 +159,35 @@ def _workbook(file: UserFile) -> Iterator[Any]:
 
 
 def _sheet_rows(file: UserFile, title: str) -> Iterator[Row]:
-    with _workbook(file) as book:
-        sheet, last_filled = book[title], 0
-        sheet.reset_dimensions()  # some programs record them wrongly
-        for number, row in enumerate(sheet.iter_rows(min_row=1), 1):
-            cells = [_as_shown(cell) for cell in row[:MOST_COLUMNS]]
+    with _workbook(file) as book, closing(_formula_columns(file, title)) as formulas:
+        last_filled = 0
+        for number, row in _numbered(book[title]):
+            cells = [_as_shown(cell) for cell in row]
+            if unset := {column for column, cell in enumerate(row) if _lacks_value(cell)}:
+                for column in unset & next(columns for at, columns in formulas if at == number):
+                    cells[column] = UNCALCULATED
             if any(cells):
                 last_filled = number
                 yield number, cells
             elif number - last_filled > MOST_EMPTY_ROWS:
                 return
+
+
+def _numbered(sheet: Any) -> Iterator[tuple[int, Any]]:
+    sheet.reset_dimensions()  # some programs record them wrongly
+    return ((number, row[:MOST_COLUMNS]) for number, row in enumerate(sheet.iter_rows(min_row=1), 1))
+
+
+def _formula_columns(file: UserFile, title: str) -> Generator[tuple[int, set[int]], None, None]:
+    """openpyxl gives values or formulas, so this is a second reading. It goes only as far as it is asked."""
+    with _workbook(file, formulas=True) as book:
+        for number, row in _numbered(book[title]):
+            yield number, {column for column, cell in enumerate(row) if cell.data_type == "f"}
+
+
+def _lacks_value(cell: Any) -> bool:
+    """The file has this cell, but no value for it. A formula whose result is empty text has another type."""
+    return cell.value is None and cell.data_type == "n" and hasattr(cell, "coordinate")
 
 
 def _as_shown(cell: Any) -> str:

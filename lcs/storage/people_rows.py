@@ -6,6 +6,7 @@ from typing import Any
 
 from lcs.clinical.patient import CIGARETTES_PER_PACK, Patient, PatientError, looks_like
 from lcs.clinical.states import FIRST_AGE, LAST_AGE
+from lcs.storage.grids import UNCALCULATED
 from lcs.storage.people_columns import ILLNESSES, NUMBER_FIELDS, UNKNOWN, WORDS, YES_NO_FIELDS, Matches, plain_code
 from lcs.storage.user_files import NumberStyle, parse_number
 
@@ -63,12 +64,13 @@ class RowReader:
     def unknown_code(self, name: str, cell: str) -> str | None:
         """The cell's code, if it is one that the user has yet to match."""
         code = plain_code(cell)
-        return (
-            None if code in _EMPTY or code in _NOT_KNOWN or code in WORDS[name] or code in self._codes[name] else code
-        )
+        known = (_EMPTY, _NOT_KNOWN, WORDS[name], self._codes[name], [UNCALCULATED])
+        return None if any(code in codes for codes in known) else code
 
     def _read_cell(self, name: str, cell: str) -> Any:
         """None if not entered. A fault is returned, not raised, so that it is remembered too."""
+        if cell == UNCALCULATED:
+            return BadRow(f"{name} is a formula with no stored result; open and save the workbook")
         code = plain_code(cell)
         text = self._codes[name].get(code, code)
         if text in _NOT_KNOWN and name in ("years_quit", "age_quit", "smoking_status"):

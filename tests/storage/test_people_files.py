@@ -1,5 +1,7 @@
 import csv
 import io
+import re
+import zipfile
 
 import numpy as np
 import openpyxl
@@ -223,6 +225,24 @@ def test_a_workbooks_zero_padded_number_keeps_its_zeros():
     book.active["A2"].number_format = "00000"
     book.save(buffer)
     assert opened(buffer.getvalue()).read().ids == ["00007"]
+
+
+def test_a_formula_without_a_result_is_not_an_empty_cell():
+    book, saved, calculated = openpyxl.Workbook(), io.BytesIO(), io.BytesIO()
+    book.active.append(HEADER.strip().split(","))
+    for years_quit, copd in [("=1+1", None), ("=6*2", "yes"), ('=""', None), (None, None), (None, "=A1")]:
+        smoking = ["m", 70, 30, 35.5] if copd == "yes" else ["f", 60, 20, 40]
+        book.active.append([1, *smoking, years_quit, copd])
+    book.active["F5"].number_format = "0.0"
+    book.save(saved)
+    with zipfile.ZipFile(saved) as source, zipfile.ZipFile(calculated, "w") as target:
+        for name in source.namelist():
+            content = re.sub(rb"(<f>6\*2</f>)<v ?(/|></v)>", rb"\1<v>12</v>", source.read(name))
+            target.writestr(name, content.replace(b'<c r="F4"', b'<c r="F4" t="str"'))
+    assert people(calculated.getvalue()) == [FORMER, SMOKER, SMOKER]
+    assert set(opened(calculated.getvalue()).read().skipped_by_cause()) == {
+        f"{name} is a formula with no stored result; open and save the workbook" for name in ("years_quit", "copd")
+    }
 
 
 def test_the_built_in_table_is_derived_by_rounding_and_merging():
