@@ -1,9 +1,11 @@
 // Draws a Plotly figure, and redraws it in place when it or the theme changes. See lcs/ui/charts.py.
 const HINT_AND_SCROLLBAR = 40; // pixels
+const DOUBLE_CLICK = 500; // milliseconds. Its second half would interrupt the page that the first opens.
 
 export default async function ({ data, parentElement, setTriggerValue }) {
   const plot = (parentElement.plot ??= parentElement.appendChild(document.createElement("div")));
   plot.classList.add("lcs-chart");
+  if (data.figure !== plot.latest?.figure) forgetZoom(plot);
   plot.latest = { ...data, setTriggerValue };
   if (!window.Plotly) await import(new URL(data.library, document.querySelector("script[type=module][src]").src));
   plot.watcher ??= new ResizeObserver(() => plot.clientWidth !== plot.room && draw(plot));
@@ -25,12 +27,34 @@ function draw(plot) {
   const width = Math.max(plot.room, layout.meta?.least_width ?? 0);
   const height = layout.height - (plot.classList.toggle("scrolls", width > plot.room) ? HINT_AND_SCROLLBAR : 0);
   const isNew = !plot.layout;
-  window.Plotly.react(plot, data, { ...layout, width, height, template: theme(plot) }, { displayModeBar: false });
-  if (isNew) {
-    plot.on("plotly_click", ({ points: [{ customdata }] }) => {
-      if (customdata && plot.latest.clickable) plot.latest.setTriggerValue("point", Array.from(customdata));
-    });
-  }
+  const ours = { width, height, template: theme(plot), uirevision: plot.revision };
+  window.Plotly.react(plot, data, { ...layout, ...ours }, { displayModeBar: false, doubleClick: false });
+  if (isNew) listen(plot);
+}
+
+function listen(plot) {
+  let hovered, pressed, sentAt = 0;
+  const send = (point) => {
+    pressed = undefined;
+    if (!point?.customdata || !plot.latest.clickable || Date.now() - sentAt < DOUBLE_CLICK) return;
+    sentAt = Date.now();
+    plot.latest.setTriggerValue("point", Array.from(point.customdata));
+  };
+  plot.on("plotly_click", ({ points }) => send(points[0]));
+  // Plotly drops a click if a redraw comes while the button is down, as it often does during Play.
+  plot.on("plotly_hover", ({ points }) => (hovered = points[0]));
+  plot.on("plotly_unhover", () => (hovered = undefined));
+  plot.addEventListener("pointerdown", () => (pressed = hovered), { capture: true });
+  plot.addEventListener("click", () => send(pressed), { capture: true });
+  // Plotly's own reset would bring back the axes of the first figure drawn here.
+  plot.on("plotly_doubleclick", () => {
+    forgetZoom(plot);
+    setTimeout(draw, 0, plot);
+  });
+}
+
+function forgetZoom(plot) {
+  plot.revision = (plot.revision ?? 0) + 1;
 }
 
 function theme(plot) {

@@ -161,7 +161,7 @@ class Visitor:
         uploader.locator("input[type=file]").set_input_files({"name": name, "mimeType": "text/plain", "buffer": data})
         self.settle()
 
-    def click_chart(self, key, across, down):
+    def aim_at(self, key, across, down):
         """At a fraction of the width and height of the chart's first panel."""
         panel = self.page.locator(f".st-key-{key} .nsewdrag").first
         hover = self.page.locator(f".st-key-{key} .hovertext")
@@ -174,5 +174,8 @@ class Visitor:
             if hover.is_visible():
                 break
         assert hover.is_visible()
-        self.page.mouse.click(x, y)
+        return x, y
+
+    def click_chart(self, key, across, down):
+        self.page.mouse.click(*self.aim_at(key, across, down))
         self.settle()

@@ -15,7 +15,8 @@ def show(figure: go.Figure, key: str, on_click: Callable[[list[Any]], None] | No
     """`on_click` receives the clicked point's custom data."""
 
     def clicked() -> None:
-        if on_click and (point := st.session_state[key].get("point")):
+        # A second click can arrive after the first has left the page.
+        if on_click and (point := st.session_state.get(key, {}).get("point")):
             on_click(point)
 
     component = st.components.v2.component("chart", js=widgets.asset("chart.js"), isolate_styles=False)

@@ -60,12 +60,48 @@ def test_changing_age_and_smoking_state_and_inspecting_a_belief(visitor):
     assert len(table_from(visitor.download("Thresholds as CSV"))) == 100
 
 
+def test_a_zoom_outlasts_a_resize_and_is_undone_to_the_present_figures_axes(visitor):
+    def first_age_is(condition):
+        visitor.page.wait_for_function(f"document.querySelector('.lcs-chart').layout?.xaxis.range[0] {condition}")
+
+    visitor.open("maps")
+    visitor.click_chart("policy-map", 0.15, 0.6)
+    visitor.sees("A heavy smoker at 50")
+    visitor.press("Inspect a belief")
+    visitor.tab("Threshold by age")
+    visitor.sees("ENGAGE never scans")
+    visitor.select("preset", "A long-quit former smoker")
+    first_age_is("== 61.3")
+    box, mouse = visitor.page.locator(".nsewdrag").first.bounding_box(), visitor.page.mouse
+    x, y = box["x"] + box["width"] / 2, box["y"] + 50
+    mouse.move(x, y)
+    mouse.down()
+    mouse.move(x + 80, y + 80, steps=3)
+    mouse.up()
+    first_age_is("> 70")
+    visitor.page.set_viewport_size({"width": 1300, "height": 768})
+    visitor.settle()
+    first_age_is("> 70")
+    mouse.dblclick(x, y, delay=30)
+    first_age_is("== 61.3")
+
+    visitor.tab("Map")
+    visitor.sees("sixth roots")
+    expect(visitor.field("Early cancer, per 1,000")).to_have_count(0)
+
+
 def test_a_map_is_redrawn_in_place_and_follows_clicks_the_theme_and_the_window(visitor):
     visitor.open("maps")
     plot = visitor.page.locator(".js-plotly-plot").element_handle()
+    visitor.aim_at("policy-map", 0.15, 0.6)
+    visitor.page.mouse.down()  # and held through the redraw
     visitor.slide("map_age", "ArrowRight")
     visitor.sees("Heavy smoker, age 51")
     assert plot.evaluate("plot => plot.isConnected && plot.textContent.includes('age 51')")
+    # A redraw may lose the hover just before the release, when Plotly's throttle allows no new one.
+    plot.evaluate("p => (Plotly.Fx.hover(p, {xpx: 1, ypx: 1}), document.dispatchEvent(new MouseEvent('mouseup')))")
+    visitor.page.mouse.up()
+    visitor.sees("A heavy smoker at 51")
 
     visitor.select("smoking_state", "All four")
     visitor.sees("Former smoker, age 51")
@@ -240,6 +276,6 @@ def test_uploading_a_messy_file_matching_a_column_and_downloading_the_results(vi
     assert b"007" in visitor.download("results as CSV")
 
     visitor.tab("Atlas")
-    visitor.click_chart("atlas", 0.5, 0.5)
+    visitor.page.mouse.dblclick(*visitor.aim_at("atlas", 0.5, 0.5), delay=60)
     visitor.sees("Woman aged 70, 25 a day for 52 years")
     assert visitor.page.url.endswith("/patient")

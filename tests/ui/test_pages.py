@@ -46,7 +46,7 @@ VISITS = {
     "simulation": [({}, "Hidden"), ({"years_played": 50, "revealed": True}, "Cancer-free|Undiagnosed")],
     "maps": [
         ({}, "sixth root"),
-        ({"map_view": "Log-log", "by_margin": True, "comparison": "Two values of ε", "inspector": True}, "fears"),
+        ({"map_view": "Log-log", "by_margin": True, "comparison": "Two values of ε", "inspecting": True}, "fears"),
         (
             {
                 "map_view": "Corner zoom",
@@ -56,7 +56,7 @@ VISITS = {
             },
             "Relative",
         ),
-        ({"map_view": "Plain triangle", "panels": 2, "inspector": True}, "Relative.*fears"),
+        ({"map_view": "Plain triangle", "panels": 2, "inspecting": True}, "Relative.*fears"),
         ({"maps_tab": "Threshold by age"}, "The lowest chance of cancer"),
     ],
     "sensitivity": [
@@ -250,3 +250,14 @@ def test_a_simulated_patient_who_coughs_up_blood_is_sent_for_a_work_up():
     app.selectbox(key="simulation_policy").select("none").run()
     next(button for button in app.button if button.label == "Play one year").click().run()
     assert any("needs a diagnostic work-up" in each.proto.body for each in app.get("html"))
+
+
+def test_a_click_that_arrives_after_its_chart_has_gone_is_ignored(monkeypatch):
+    points, mounted = [], {}
+    monkeypatch.setattr("streamlit.components.v2.component", lambda *_, **__: mounted.update)
+    monkeypatch.setattr("streamlit.session_state", session := {"atlas": {"point": [70, 25]}})
+    charts.show(go.Figure(), "atlas", points.append)
+    mounted["on_point_change"]()
+    session.clear()
+    mounted["on_point_change"]()
+    assert points == [[70, 25]]

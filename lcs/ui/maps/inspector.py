@@ -10,10 +10,20 @@ from lcs.ui import widgets
 from lcs.ui.maps.controls import Selection
 
 
-def choose(early: float, advanced: float, smoking_state: str | None) -> None:
+def clicked(early: float, advanced: float, smoking_state: str) -> None:
+    """The fields are made anew. During Play the browser could send their old values back, as if typed."""
+    st.session_state["map_clicks"] = st.session_state.get("map_clicks", 0) + 1
+    _choose(early, advanced, smoking_state)
+
+
+def _field_keys() -> list[str]:
+    return [f"inspect_{stage}_{st.session_state.get('map_clicks', 0)}" for stage in ("early", "advanced")]
+
+
+def _choose(early: float, advanced: float, smoking_state: str) -> None:
     """Chances per 1,000. A click on the map's edge may be rounded past the simplex."""
     belief = float(early), min(float(advanced), 1000.0 - early)
-    st.session_state.update(inspected=belief, inspected_state=smoking_state, inspector=True)
+    st.session_state.update(inspected=belief, inspected_state=smoking_state, inspecting=True)
 
 
 def chosen_belief() -> Floats | None:
@@ -34,8 +44,11 @@ def chosen_state(selection: Selection) -> str:
 
 def show(selection: Selection, age: int) -> None:
     """Closed until it is wanted, because its tables slow every redraw of the map."""
-    st.session_state.setdefault("inspector", chosen_belief() is not None)
-    section = st.expander("Inspect a belief", key="inspector", on_change="rerun")
+    session = st.session_state
+    session["inspector"] = session.get("inspecting", False)  # a widget's own state goes when it leaves the screen
+    section = st.expander(
+        "Inspect a belief", key="inspector", on_change=lambda: session.update(inspecting=session["inspector"])
+    )
     if section.open:
         with section:
             _contents(selection, age)
@@ -47,11 +60,11 @@ def _contents(selection: Selection, age: int) -> None:
         belief = selection.journey.today.belief
     widgets.heading(f"A {name} smoker at {age}")
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        for key, label, chance in [("early", "Early", belief[1]), ("advanced", "Advanced", belief[2])]:
+        for key, label, chance in zip(_field_keys(), ("Early", "Advanced"), belief[1:], strict=True):
             widgets.bound(
                 st.number_input,
                 f"{label} cancer, per 1,000",
-                f"inspect_{key}",
+                key,
                 round(1000 * float(chance), 6),
                 lambda _: _typed(name),
                 min_value=0.0,
@@ -74,11 +87,12 @@ def _contents(selection: Selection, age: int) -> None:
 
 
 def _typed(smoking_state: str) -> None:
-    early, advanced = st.session_state["inspect_early"], st.session_state["inspect_advanced"]
+    keys = _field_keys()
+    early, advanced = (st.session_state[key] for key in keys)
     if early + advanced > 1000:
         widgets.refuse(
-            "inspect_advanced",
+            keys[1],
             f"Early and advanced add up to {early + advanced:g} per 1,000. The most is 1,000.",
         )
     else:
-        choose(early, advanced, smoking_state)
+        _choose(early, advanced, smoking_state)

@@ -61,7 +61,7 @@ def _map(selection: Selection) -> None:
     charts.show(
         maps.map_figure(state_maps, age, selection.alone),
         "policy-map",
-        lambda point: inspector.choose(*maps.clicked_belief(point)),
+        lambda point: inspector.clicked(*maps.clicked_belief(point)),
     )
     remarks = ["Each point is a belief: the chances of undiagnosed early and advanced cancer. Click one to inspect it."]
     if view == "Magnified":
