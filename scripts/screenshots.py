@@ -48,6 +48,8 @@ def researcher(visitor: Visitor) -> None:
     visitor.tab("Map")
     visitor.select("smoking_state", "The patient's own")
     visitor.press("Inspect a belief")
+    visitor.sees("What the policy fears")
+    visitor.settle(1000)  # the section slides open
     visitor.page.locator(".st-key-inspector").evaluate("section => section.scrollIntoView()")
     save(visitor, "map-inspector")
     visitor.go_to("Sensitivity")
