@@ -46,6 +46,7 @@ VISITS = {
     "simulation": [({}, "Hidden"), ({"years_played": 50, "revealed": True}, "Cancer-free|Undiagnosed")],
     "maps": [
         ({}, "sixth root"),
+        ({"inspecting": True}, r"Margin \(days\)"),
         ({"map_view": "Log-log", "by_margin": True, "comparison": "Two values of ε", "inspecting": True}, "fears"),
         (
             {
