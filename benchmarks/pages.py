@@ -43,10 +43,11 @@ def new_patients(visitor: Visitor, first: int, text: str) -> Iterable[Step]:
         yield (press, "p.sure", text) if text else (press, "p.quiet", f"aged {age},")
 
 
-def ages(visitor: Visitor, first: int) -> Iterable[Step]:
+def ages(visitor: Visitor) -> Iterable[Step]:
     """Twenty years on from the patient's first age."""
     visitor.slide("map_age", "Home")
     slider = visitor.page.locator(".st-key-map_age").get_by_role("slider")
+    first = int(slider.input_value())
     for age in range(first + 1, first + 21):
         yield lambda: slider.press("ArrowRight"), ".annotation", f"age {age}"
 
@@ -61,10 +62,11 @@ def visit(visitor: Visitor, model: str) -> None:
     scan = visitor.page.get_by_role("button", name="Lung-RADS 1 or 2").click
     report(visitor, "Patient page: a step", [(scan, "p.quiet", f"aged {age},") for age in range(56, 63)])
     visitor.go_to("Policy maps")
-    report(visitor, "Maps: a change of age", ages(visitor, 55))
-    visitor.press("Inspect a belief")
-    report(visitor, "Maps: a change of age, with the inspector open", ages(visitor, 55))
-    visitor.press("Inspect a belief")
+    report(visitor, "Maps: a change of age", ages(visitor))
+    for choice in ("Inspect a belief", "Colour by margin", "Corner zoom", "Log-log"):
+        visitor.press(choice)
+        report(visitor, f"Maps: a change of age, with {choice}", ages(visitor))
+        visitor.press("Magnified" if choice in ("Corner zoom", "Log-log") else choice)
     views = [("Log-log", ".xtick", "100"), ("Magnified", ".textpoint", "Cancer-free")] * 3
     report(
         visitor,
@@ -72,7 +74,7 @@ def visit(visitor: Visitor, model: str) -> None:
         [(visitor.page.get_by_text(view, exact=True).click, where, what) for view, where, what in views],
     )
     visitor.select("smoking_state", "All four")
-    report(visitor, "Maps, all four states: a change of age", ages(visitor, 55))
+    report(visitor, "Maps, all four states: a change of age", ages(visitor))
     visitor.page.context.close()
 
 
