@@ -56,6 +56,7 @@ def researcher(visitor: Visitor) -> None:
     save(visitor, "sensitivity")
     visitor.go_to("Model")
     save(visitor, "forest", ".st-key-forest")
+    save(visitor, "results", ".st-key-results")
 
 
 def programme(visitor: Visitor) -> None:

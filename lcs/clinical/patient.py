@@ -5,7 +5,7 @@ from typing import Any, Literal, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
-from lcs.clinical.states import FIRST_AGE, LAST_AGE
+from lcs.clinical.states import FIRST_AGE, LAST_AGE, NEGATIVE, POSITIVE
 from lcs.errors import InputError, counted, listed, quoted, suggestion
 
 Sex = Literal["female", "male"]
@@ -43,6 +43,7 @@ RISK_FACTORS = {
     "race": "race",
     "conditions": "other conditions",
 }
+EARLIER_RESULTS = {"earlier_scans": NEGATIVE, "earlier_nodules": POSITIVE}
 CIGARETTES_PER_PACK = 20
 YOUNGEST_START = 5
 LOWEST_BMI, HIGHEST_BMI = 10, 80
@@ -62,7 +63,7 @@ _ALLOWED = {
     "bmi": f"a number from {LOWEST_BMI} to {HIGHEST_BMI}",
     "race": listed(RACES, "or"),
     "conditions": f"none, or any of {', '.join(CONDITIONS)}",
-    "earlier_scans": "whole numbers of years ago, each at least 1 and under the age",
+    **dict.fromkeys(EARLIER_RESULTS, "whole numbers of years ago, each at least 1 and under the age"),
 }
 
 
@@ -95,6 +96,7 @@ class Patient(BaseModel):
         race: "white", "black", "hispanic", "asian" or "other".
         conditions: Names such as "diabetes". "none" or an empty list says that there are none.
         earlier_scans: How many years ago each earlier normal scan was.
+        earlier_nodules: The same for each Lung-RADS 3 or 4 scan in which no cancer was found.
 
     Raises:
         InputError: The history is impossible. The message names the field.
@@ -119,6 +121,7 @@ class Patient(BaseModel):
     race: Race | None = None
     conditions: tuple[Condition, ...] | None = None
     earlier_scans: tuple[int, ...] = ()
+    earlier_nodules: tuple[int, ...] = ()
 
     def __init__(self, /, **fields: Any) -> None:
         try:
@@ -130,8 +133,15 @@ class Patient(BaseModel):
             raise PatientError(problems)
 
     def _contradictions(self) -> dict[str, str]:
-        if not all(1 <= years < self.age for years in self.earlier_scans):
-            return {"earlier_scans": _problem("earlier_scans", {"earlier_scans": list(self.earlier_scans)})}
+        for name in EARLIER_RESULTS:
+            if not all(1 <= years < self.age for years in getattr(self, name)):
+                return {name: _problem(name, {name: list(getattr(self, name))})}
+        if both := sorted({*self.earlier_scans} & {*self.earlier_nodules}):
+            return dict.fromkeys(
+                EARLIER_RESULTS,
+                f"The scan {counted(both[0], 'year')} ago is in both earlier_scans, which are the normal ones, and"
+                " earlier_nodules. Give each year once.",
+            )
         most, years_quit = self.age - YOUNGEST_START, self.years_quit or 0
         if self.years_smoked + years_quit <= most + 1e-9:
             return {}
@@ -146,7 +156,7 @@ class Patient(BaseModel):
         together = f"years_smoked plus years_quit is {self.years_smoked + years_quit:g}, but {why}"
         return dict.fromkeys(["years_smoked", "years_quit"], together)
 
-    @field_validator("conditions", "earlier_scans", mode="before")
+    @field_validator("conditions", *EARLIER_RESULTS, mode="before")
     @classmethod
     def _split_words(cls, value: object) -> object:
         words = (
@@ -158,7 +168,7 @@ class Patient(BaseModel):
             raise ValueError("empty")
         return () if isinstance(words, list | tuple) and list(words) == ["none"] else words
 
-    @field_validator("conditions", "earlier_scans")
+    @field_validator("conditions", *EARLIER_RESULTS)
     @classmethod
     def _in_order(cls, value: tuple[Any, ...] | None) -> tuple[Any, ...] | None:
         return None if value is None else tuple(sorted(set(value)))
@@ -191,15 +201,22 @@ class Patient(BaseModel):
 
     def older(self, years: int) -> "Patient":
         """The same person later on, with their smoking unchanged."""
-        later = {"age": self.age + years, "earlier_scans": [ago + years for ago in self.earlier_scans]}
+        later = {"age": self.age + years} | {
+            name: [ago + years for ago in getattr(self, name)] for name in EARLIER_RESULTS
+        }
         if self.years_quit is None:
             return self.changed(years_smoked=self.years_smoked + years, **later)
         return self.changed(years_quit=self.years_quit + years, **later)
 
     @property
+    def earlier_results(self) -> dict[int, int]:
+        """What each earlier scan showed, by how many years ago it was."""
+        return {ago: result for name, result in EARLIER_RESULTS.items() for ago in getattr(self, name)}
+
+    @property
     def last_scan(self) -> int | None:
         """The age at the latest earlier scan."""
-        return self.age - self.earlier_scans[0] if self.earlier_scans else None
+        return self.age - min(self.earlier_results) if self.earlier_results else None
 
     @property
     def entered_factors(self) -> list[str]:
@@ -233,9 +250,9 @@ class Patient(BaseModel):
             parts.append(f"race: {self.race}")
         if self.conditions is not None:
             parts += [name.replace("-", " ") for name in self.conditions] or ["no other conditions"]
-        if self.earlier_scans:
-            ages = [str(self.age - ago) for ago in reversed(self.earlier_scans)]
-            parts.append(f"{'normal scans' if len(ages) > 1 else 'a normal scan'} at {listed(ages)}")
+        for years, noun in [(self.earlier_scans, "normal scan"), (self.earlier_nodules, "nodule")]:
+            if ages := [str(self.age - ago) for ago in reversed(years)]:
+                parts.append(f"{f'{noun}s' if len(ages) > 1 else f'a {noun}'} at {listed(ages)}")
         return parts
 
 

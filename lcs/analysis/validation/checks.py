@@ -2,7 +2,8 @@
 
 import math
 import tomllib
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from importlib.resources import files
 
 DATA = files("lcs.analysis.validation")
@@ -18,7 +19,7 @@ class Check:
     ours: float | None  # None where the model cannot produce the figure at all
     agrees: bool
     criterion: str
-    interval: tuple[float, float] | None = None  # the published 95% interval of a trial's death ratio
+    interval: tuple[float, float] | None = None  # the published 95% interval of a ratio
 
 
 def near(group: str, name: str, published: float, ours: float, percent: float) -> Check:
@@ -29,3 +30,14 @@ def inside(group: str, name: str, published: float, ours: float, low: float, hig
     return Check(
         group, name, published, None if math.isnan(ours) else ours, low <= ours <= high, f"{low:g} to {high:g}"
     )
+
+
+def in_interval(group: str, name: str, published: Sequence[float], ours: float) -> Check:
+    """`published` is a ratio, then its 95% interval."""
+    ratio, low, high = published
+    return replace(inside(group, name, ratio, ours, low, high), interval=(low, high))
+
+
+def log_error(published: Sequence[float]) -> float:
+    """The standard error of that ratio's log."""
+    return math.log(published[2] / published[1]) / (2 * 1.96)

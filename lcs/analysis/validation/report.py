@@ -5,25 +5,34 @@ from dataclasses import dataclass
 from lcs.analysis.case import Case
 from lcs.analysis.memo import Memo
 from lcs.analysis.record import Record
-from lcs.analysis.validation import calibrated_checks, paper_checks
+from lcs.analysis.validation import model_checks, paper_checks, trial_checks
 from lcs.analysis.validation.checks import Check
+from lcs.analysis.validation.leanings import leanings
 from lcs.clinical.parameters.sets import CALIBRATED_SET, named_set
 
 CALIBRATED_GROUPS = {
     "held-out": (
-        "Trials that the calibrated model was never fitted to",
-        "Each figure should fall inside the trial's 95% interval. The cohorts are our stand-ins. † An input of that run"
-        " was not checked against its printed source.",
+        "Trial results, predicted by a fit that never saw them",
+        "Each of the five smaller trials' death ratios comes from the fit that left it out; the rest were never fitted."
+        " The criterion is the 95% interval, or our own 25% where there is none. The cohorts are our stand-ins. † The"
+        " figure, or an input of its run, was not checked against its printed source.",
+    ),
+    "results": (
+        "What a scan's result means, never fitted",
+        "Tammemägi: the odds of cancer 1 to 4 years after three scans, against three normal ones (N; P is a nodule),"
+        " first under Lung-RADS throughout and then with NLST's follow-up, whose last round diagnosed more."
+        " Pinsky and Gierada: the rate after a nodule at NLST's first scan, against none. These are other analyses of"
+        " the trials that were fitted. † Not checked against the printed source.",
     ),
     "other-models": (
         "Other models, never fitted",
-        "CISNET: USPSTF 2013 for people of 50 with NLST's smoking histories. NCI: 200 invented people, by the ratio of"
-        " the means. The criteria are our own. † Not checked against the printed source.",
+        "CISNET: USPSTF 2013 for people of 50 with NLST's smoking histories, against the range of its four models. NCI:"
+        " 200 invented people, by the ratio of the means, and by our own criteria.",
     ),
     "fitted": (
-        "NLST's first 6.4 years, to which it was fitted",
-        "Eleven inputs were fitted to these 16 counts, so they are no test of the model. † Not checked against the"
-        " printed source.",
+        "What it was fitted to",
+        "Fourteen inputs were fitted to these 20 counts from NLST's first 6.4 years and to five other trials, so they"
+        " are no test of the model. † Not checked against the printed source.",
     ),
 }
 PAPER_GROUPS = {
@@ -49,11 +58,11 @@ PAPER_GROUPS = {
 GROUPS = CALIBRATED_GROUPS | PAPER_GROUPS
 CALIBRATED_LIMITS = [
     "The calibrated model's survival is that of SEER diagnoses of 2006 to 2015, which largely predate immunotherapy.",
-    "Its cure rests on one trial, in volunteers aged 55 to 74. Beyond those ages, and below 30 pack-years, the benefit"
-    " is extrapolated.",
-    "It has one kind of lung cancer. It does not know that a nodule raises later risk, or that a normal scan"
-    " lowers it beyond"
-    " the cancers that the scan rules out.",
+    "Its cure rests on six trials, in volunteers aged about 50 to 75. Beyond those ages, and in light smokers, the"
+    " benefit is extrapolated.",
+    "It has one cure for both sexes, although women gained more than men in NLST (0.73 against 0.92) and LUSI.",
+    "It has one kind of lung cancer and one kind of nodule, whatever its size or Lung-RADS category. It reads each"
+    " Lung-RADS 3 or 4 result as new evidence, so one harmless nodule entered year after year overstates the risk.",
     "Everyone attends, work-ups are perfect, and cost is not counted. Other illness shortens life, but does not raise"
     " the risk of surgery.",
     "A first scan's extra false alarms are counted, but left out of the QALYs.",
@@ -71,13 +80,17 @@ class Validation(Record):
 
 def calibrated_report() -> Validation:
     parameters = named_set(CALIBRATED_SET)
+    fitted, left_out = list(trial_checks.fitted_checks(parameters)), list(trial_checks.left_out_trials(parameters))
     checks = [
-        *calibrated_checks.held_out_trials(parameters),
-        *calibrated_checks.cisnet_checks(parameters),
-        *calibrated_checks.nci_checks(parameters),
-        *calibrated_checks.fitted_checks(parameters),
+        *left_out,
+        *trial_checks.later_years_and_other_arms(parameters),
+        *trial_checks.result_histories(parameters),
+        *model_checks.cisnet_checks(parameters),
+        *model_checks.nci_checks(parameters),
+        *fitted,
+        trial_checks.pooled([check for check in fitted + left_out if check.interval]),
     ]
-    return Validation(checks, calibrated_checks.leanings(checks), [], _texts(CALIBRATED_GROUPS), CALIBRATED_LIMITS)
+    return Validation(checks, leanings(checks), [], _texts(CALIBRATED_GROUPS), CALIBRATED_LIMITS)
 
 
 def paper_report(memo: Memo | None = None) -> Validation:

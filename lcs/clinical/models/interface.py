@@ -46,6 +46,7 @@ class Variants:
     multipliers: Floats  # (E, 5), in the order of the model's `uncertain`
     sensitivity: Floats | None = None  # (E, stage)
     cure: Floats | None = None  # (E, stage)
+    nodule_share: Floats | None = None  # (E,)
     burden: Floats | None = None  # (E, 2) QALYs lost to a scan and to a false alarm
 
     def __len__(self) -> int:
@@ -80,6 +81,7 @@ class Dynamics(ABC):
     default_epsilon: ClassVar[float]
     prefers_relative: ClassVar[bool]  # as the robust policy that a clinician sees
     dates_deaths: ClassVar[bool]
+    nodules_hide_cancer: ClassVar[bool]
     # Why its advice is not for patients; None if it is meant for them.
     not_for_counselling: ClassVar[str | None]
 
@@ -156,6 +158,15 @@ class Dynamics(ABC):
     def environments(self) -> Environments:
         return self.paying(self.qalys)
 
+    @property
+    def first_scan_gate(self) -> Floats:
+        return self.gate
+
+    @cached_property
+    def first_scan_environments(self) -> Environments:
+        """In which a scan is a person's first."""
+        return replace(self.environments, gate=self.first_scan_gate)
+
     @cached_property
     def _unscreened_years(self) -> Floats:
         return self.paying(self.life_years).waiting_values
@@ -186,7 +197,7 @@ class Dynamics(ABC):
         """The same disease, which is not worked out again."""
         other = copy.copy(self)
         other.setting = replace(self.setting, burden=burden)
-        for rewarded in ("qalys", "environments"):
+        for rewarded in ("qalys", "environments", "first_scan_environments"):
             vars(other).pop(rewarded, None)
         return other
 
@@ -215,4 +226,4 @@ def found_by_scan(sensitivity: Floats, successors: int) -> Floats:
 def linked(positive: Floats, found: Floats) -> tuple[Floats, Floats]:
     """`direct` and `gate` when a diagnosis is the abnormal result, from its chance (M, A, S, E) and `found_by_scan`."""
     direct = np.stack([np.zeros_like(found), found], axis=-3)
-    return direct, np.stack([1 - positive, positive], axis=-2) - direct.sum(-2)
+    return direct, np.maximum(np.stack([1 - positive, positive], axis=-2) - direct.sum(-2), 0)

@@ -30,6 +30,8 @@ def set_notes(parameters: ParameterSet) -> list[str]:
     notes = []
     if successor := NAMED_SETS[parameters.base].successor:
         notes.append(f"The set {parameters.base} is superseded by {successor}.")
+    if parameters.from_earlier_calibration:
+        notes.append("The fitted inputs come from an earlier calibration, not today's.")
     given = dict.fromkeys(column for group in parameters.age_table for column in group.curves)
     if unused := [column for column in given if column not in kind_of(parameters).table_columns]:
         notes.append(
@@ -65,6 +67,11 @@ class ScreeningModel:
     @cached_property
     def pomdp(self) -> Model:
         return self.nominal.environments.model()
+
+    @cached_property
+    def first_scan_pomdp(self) -> Model:
+        """For someone who has never been scanned. Policies plan with `pomdp`; recorded results are read with this."""
+        return self.nominal.first_scan_environments.model() if self.nominal.first_scan_excess else self.pomdp
 
     def varied(self, variants: Variants) -> Dynamics:
         return self.kind([self.patient], self.setting, variants)

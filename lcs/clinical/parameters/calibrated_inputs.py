@@ -22,7 +22,10 @@ class Onset(Section):
     scale: Rate = labelled("Onset, as a multiple of PLCOm2012's yearly rate")
     age_cap: UpToHundred = labelled("In that rate, age counts up to")
     years_smoked_cap: UpToHundred = labelled("In that rate, years smoked count up to")
-    cigarettes_floor: UpToHundred = labelled("In that rate, cigarettes a day count as at least")
+    cigarettes_floor: UpToHundred = labelled("Cigarettes a day below which onset tapers towards a never-smoker's")
+    brief_years: UpToHundred = labelled("Years smoked below which it tapers likewise")
+    never_smoker: float = between(0, 0.01, "A never-smoker's yearly onset at 62")
+    never_smoker_ageing: float = between(0, 1, "Log of its rise for each year of age")
     asbestos: Coefficient = labelled("Log of the multiplier for asbestos")
 
 
@@ -47,7 +50,8 @@ class Survival(Section):
 class Ct(Section):
     sensitivity_early: Chance = labelled("CT sensitivity under NLST's rule, early cancer")
     sensitivity_advanced: Chance = labelled("CT sensitivity, advanced cancer")
-    lung_rads_ratio: Chance = labelled("Early sensitivity under Lung-RADS ÷ under NLST's rule")
+    nodule_share: Chance = labelled("Share of undiagnosed cancers that a scan shows as a nodule, under NLST's rule")
+    lung_rads_ratio: Chance = labelled("Early sensitivity and that share under Lung-RADS ÷ under NLST's rule")
     specificity_first: Chance = labelled("Specificity of a first scan")
     specificity_later: float = between(0.01, 1, "Specificity of later scans")
 
@@ -91,6 +95,8 @@ class Uncertainty(sections.Uncertainty):
 
 class Nlst(Section):
     volunteer_factor: Rate = labelled("Trial runs only: multiplier on other deaths")
+    onset_factor: Rate = labelled("NLST's runs only: multiplier on onset")
+    last_round: Chance = labelled("NLST's runs only: share of the last round's cancerous nodules that is diagnosed")
     radiography_early: Chance = labelled("Trial runs only: radiography's sensitivity, early cancer")
     radiography_advanced: Chance = labelled("Trial runs only: radiography's sensitivity, advanced cancer")
 
@@ -129,6 +135,7 @@ class Mortality(Section):
     years_quit: Coefficient = labelled("ln(1 + years quit) − 1.531")
     cigarettes: Coefficient = labelled("ln(cigarettes a day) − 2.678")
     pack_years: Coefficient = labelled("√pack-years − 4.634")
+    cigarettes_floor: float = between(1, 100, "In that logarithm, cigarettes a day count as at least")
     lung_cancer: Chance = labelled("Share of the onset rate that is taken off, to leave other deaths")
     least_other: Chance = labelled("Other deaths are at least this share of all")
 

@@ -9,7 +9,7 @@ from lcs.clinical.parameters.age_table import AgeTable
 from lcs.clinical.parameters.calibrated_inputs import CalibratedInputs
 from lcs.clinical.parameters.inputs import STATUSES, Input, Value, inputs_of, nested, read_data
 from lcs.clinical.parameters.paper_inputs import PaperInputs
-from lcs.errors import counted, fault_list, quoted, require_choice, suggestion
+from lcs.errors import counted, fault_list, listed, quoted, require_choice, suggestion
 
 Inputs = PaperInputs | CalibratedInputs
 
@@ -43,7 +43,7 @@ NAMED_SETS = {
     "calibrated": NamedSet(
         CalibratedInputs,
         "Calibrated to the trials",
-        "Fitted to NLST and checked against other trials. It counts overdiagnosis, surgery and radiation.",
+        "Fitted to six trials. It counts nodules, overdiagnosis, surgery and radiation.",
     ),
 }
 _ENTRY_FIELDS = ("value", "status", "source")
@@ -94,11 +94,24 @@ class ParameterSet:
     def is_changed(self) -> bool:
         return bool(self.age_table or self.changes)
 
+    @property
+    def from_earlier_calibration(self) -> list[str]:
+        """The inputs that still hold an earlier release's fit."""
+        return [key for key, entry in self.entries.items() if entry in _earlier_fits(key)]
+
+    def recalibrated(self) -> "ParameterSet":
+        """With today's fit in place of an earlier one. The user's own values stay."""
+        today = named_set(self.base).entries
+        return replace(self, entries={**self.entries, **{key: today[key] for key in self.from_earlier_calibration}})
+
     def describe(self) -> str:
-        changes = [counted(len(self.changes), "changed input")] if self.changes else []
+        earlier = self.from_earlier_calibration
+        changes = ["an earlier calibration"] if earlier else []
+        if own := self.changes.keys() - earlier:
+            changes.append(counted(len(own), "changed input"))
         if self.age_table:
             changes.append("an age table")
-        text = f"{self.base} with {' and '.join(changes)}" if changes else self.base
+        text = f"{self.base} with {listed(changes)}" if changes else self.base
         return text if self.name == self.base else f"{self.name} ({text})"
 
     def with_values(self, values: Mapping[str, Any]) -> "ParameterSet":
@@ -126,6 +139,11 @@ def named_set(name: str) -> ParameterSet:
     return ParameterSet(name, name, entries)
 
 
+def _earlier_fits(key: str) -> list[Entry]:
+    fits = read_data("earlier_calibrations.toml")["fits"]
+    return [Entry(fit["values"][key], "fitted", fit["source"]) for fit in fits if key in fit["values"]]
+
+
 def override(parameters: ParameterSet, values: Mapping[str, Any]) -> tuple[ParameterSet, list[str]]:
     """Apply nested or dotted `values`. Returns the new set and everything that was wrong with them."""
     entries, faults, seen = dict(parameters.entries), [], set()
@@ -145,8 +163,10 @@ def override(parameters: ParameterSet, values: Mapping[str, Any]) -> tuple[Param
         faults += _provenance_faults(key, fields)
         if value is None:
             continue
-        if fields.get("source", base[key].source) != base[key].source:
-            entries[key] = Entry(value, fields.get("status", "user"), fields["source"])
+        source = fields.get("source", base[key].source)
+        is_edited_fit = any(fit.source == source and fit.value != value for fit in _earlier_fits(key))
+        if source != base[key].source and not is_edited_fit:
+            entries[key] = Entry(value, fields.get("status", "user"), source)
         elif value != entries[key].value:
             # A changed value must not keep the credit of the one it replaces.
             entries[key] = base[key] if value == base[key].value else Entry(value, "user", "")

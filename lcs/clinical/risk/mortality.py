@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from lcs.clinical.parameters.calibrated_inputs import CalibratedInputs
-from lcs.clinical.patient import CONDITIONS, Patient
+from lcs.clinical.parameters.calibrated_inputs import CalibratedInputs, Mortality
+from lcs.clinical.patient import CIGARETTES_PER_PACK, CONDITIONS, Patient
 from lcs.clinical.people import People
 from lcs.pomdp.model import Floats
 
@@ -18,11 +18,21 @@ def all_cause_rate(people: People, inputs: CalibratedInputs) -> Floats:
         + terms.age[1] * past_65**2
         + terms.female * (people.female - 0.479)
         + terms.years_quit * (np.log1p(people.years_quit) - 1.531)
-        + terms.cigarettes * (np.log(np.maximum(people.cigarettes, 1)) - 2.678)
-        + terms.pack_years * (np.sqrt(people.pack_years) - 4.634)
+        + _amount(people, terms)
         + np.array([_illness(patient, effects) for patient in people.patients])
     )
-    return np.exp(np.minimum(log_rate, 0))
+    return np.exp(np.minimum(log_rate, 50))
+
+
+def _amount(people: People, terms: Mortality) -> Floats:
+    """As published, these two terms would let a brief smoker live longer by smoking more."""
+
+    def both(cigarettes: Floats) -> Floats:
+        daily = np.log(np.maximum(cigarettes, terms.cigarettes_floor)) - 2.678
+        lifelong = np.sqrt(cigarettes * people.years_smoked / CIGARETTES_PER_PACK) - 4.634
+        return terms.cigarettes * daily + terms.pack_years * lifelong
+
+    return np.maximum(both(people.cigarettes), both(np.minimum(people.cigarettes, terms.cigarettes_floor)))
 
 
 def _illness(patient: Patient, effects: dict[str, tuple[float, float]]) -> float:

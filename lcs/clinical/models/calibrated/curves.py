@@ -94,14 +94,12 @@ def _built_in(people: People, inputs: CalibratedInputs, ages: Floats, states: in
         [np.full_like(elapsed, np.inf), QUIT_HALF_WAY * np.maximum(elapsed, 0)][:states], axis=1
     )
     then, female = people.later(elapsed, quit_after), people.female
-    onset = _unscaled_onset(then, inputs)
-    all_cause = mortality.all_cause_rate(then, inputs)
-    # The all-cause rate knows nothing of these factors. Taking off the cancers that they add would lengthen life.
-    typical = [each.model_copy(update=_NOT_IN_MORTALITY) for each in people.patients]
-    counted = _unscaled_onset(replace(then, patients=typical), inputs)
-    other = np.maximum(all_cause - inputs.mortality.lung_cancer * counted, inputs.mortality.least_other * all_cause)
+    onset = _onset(then, inputs, inputs.onset.scale)
+    # Taking off a heavier smoker's extra cancers must not leave them fewer other deaths than a lighter one.
+    lighter = replace(then, cigarettes=np.minimum(then.cigarettes, inputs.mortality.cigarettes_floor))
+    other = np.minimum(np.maximum(_other_deaths(then, inputs), _other_deaths(lighter, inputs)), 1)
     return {
-        "onset": inputs.onset.scale * onset,
+        "onset": onset,
         "other_death": other,
         "p23": np.full((len(ages), 1, 1), inputs.natural_history.progression),
         "cessation": quit_chance(inputs.cessation, female, ages),
@@ -109,7 +107,16 @@ def _built_in(people: People, inputs: CalibratedInputs, ages: Floats, states: in
     }
 
 
-def _unscaled_onset(people: People, inputs: CalibratedInputs) -> Floats:
+def _other_deaths(people: People, inputs: CalibratedInputs) -> Floats:
+    all_cause = mortality.all_cause_rate(people, inputs)
+    # The all-cause rate knows nothing of these factors. Taking off the cancers that they add would lengthen life.
+    typical = [each.model_copy(update=_NOT_IN_MORTALITY) for each in people.patients]
+    counted = _onset(replace(people, patients=typical), inputs, scale=1)
+    return np.maximum(all_cause - inputs.mortality.lung_cancer * counted, inputs.mortality.least_other * all_cause)
+
+
+def _onset(people: People, inputs: CalibratedInputs, scale: float) -> Floats:
+    """PLCOm2012 as a yearly rate. It has no dose response for light or brief smoking, so the excess tapers there."""
     limits = inputs.onset
     within_limits = replace(
         people,
@@ -118,7 +125,14 @@ def _unscaled_onset(people: People, inputs: CalibratedInputs) -> Floats:
         cigarettes=np.maximum(people.cigarettes, limits.cigarettes_floor),
     )
     exposure = np.exp(limits.asbestos * np.array([each.asbestos for each in people.patients]))
-    return exposure * -np.log1p(-plco.six_year_risk(within_limits, inputs.plco)) / plco.YEARS
+    full = scale * exposure * -np.log1p(-plco.six_year_risk(within_limits, inputs.plco)) / plco.YEARS
+    never = np.minimum(limits.never_smoker * np.exp(limits.never_smoker_ageing * (within_limits.age - 62)), full)
+    dose = _share_of(people.cigarettes, limits.cigarettes_floor) * _share_of(people.years_smoked, limits.brief_years)
+    return never + (full - never) * dose
+
+
+def _share_of(amount: Floats, whole: float) -> Floats:
+    return np.minimum(amount / whole, 1) if whole else np.ones_like(amount)
 
 
 def _from_table(

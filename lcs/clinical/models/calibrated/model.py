@@ -15,6 +15,7 @@ from lcs.clinical import states as s
 from lcs.clinical.models.calibrated import chain, lifetime, notes, plausible
 from lcs.clinical.models.calibrated.curves import RATE_COLUMNS, TABLE_COLUMNS, curves_at
 from lcs.clinical.models.calibrated.markov import Matrix
+from lcs.clinical.models.calibrated.scans import Scan
 from lcs.clinical.models.calibrated.start import starting_belief
 from lcs.clinical.models.interface import NOMINAL, Dynamics, Extremes, Setting, Variants, found_by_scan, linked
 from lcs.clinical.models.smoking import smoking_transition
@@ -44,6 +45,7 @@ class CalibratedDynamics(Dynamics):
     default_epsilon = 0.1
     prefers_relative = True
     dates_deaths = True
+    nodules_hide_cancer = True
     not_for_counselling = None
     has_symptom_diagnosis = True
 
@@ -62,22 +64,26 @@ class CalibratedDynamics(Dynamics):
         )
         self.first_scan_excess = ct.specificity_later - ct.specificity_first
 
-        under_nlst = (
-            np.array([[ct.sensitivity_early, ct.sensitivity_advanced]])
-            if variants.sensitivity is None
-            else variants.sensitivity
-        )
-        self._sensitivity = (under_nlst * (ct.lung_rads_ratio, 1)).T
-        positive = np.empty((self.smoking.shape[1], 2, s.HIDDEN, self._sensitivity.shape[-1]))
-        positive[:, s.WAIT] = inputs.hemoptysis.chance
-        positive[:, s.SCREEN, s.FREE] = 1 - ct.specificity_later
-        positive[:, s.SCREEN, s.EARLY :] = self._sensitivity
-        self.direct, self.gate = linked(positive, found_by_scan(positive[:, s.SCREEN, s.EARLY :], chain.POMDP_STATES))
+        self._scan = Scan.lung_rads(ct, variants)
+        self.direct, self.gate = self._results(self._scan)
 
         self._year = chain.Step(self.rates)
         rows = self._year.rows(s.HIDDEN, chain.POMDP_STATES)[: self._horizon, :, None]
         self.transition = np.broadcast_to(rows, (*rows.shape[:2], 2, *rows.shape[3:]))
-        self.start = starting_belief(patients, setting.parameters, variants, self._sensitivity)
+        self.start = starting_belief(patients, setting.parameters, variants)
+
+    def _results(self, scan: Scan) -> tuple[Floats, Floats]:
+        """`direct` and `gate`."""
+        nodule = scan.undiagnosed[:, s.POSITIVE]
+        positive = np.empty((self.smoking.shape[1], 2, *nodule.shape))
+        positive[:, s.WAIT], positive[:, s.SCREEN] = self.inputs.hemoptysis.chance, nodule
+        positive[:, s.SCREEN, s.EARLY :] += scan.sensitivity
+        found = found_by_scan(scan.sensitivity * np.ones_like(positive[:, s.SCREEN, s.EARLY :]), chain.POMDP_STATES)
+        return linked(positive, found)
+
+    @property
+    def first_scan_gate(self) -> Floats:
+        return self._results(self._scan.with_specificity(self.inputs.ct.specificity_first))[1]
 
     @cached_property
     def qalys(self) -> Account:
@@ -93,8 +99,7 @@ class CalibratedDynamics(Dynamics):
 
     @property
     def diagnosis_value(self) -> Floats:
-        assert self.qalys.during is not None
-        return self.qalys.during[:, :, s.SCREEN, s.EARLY :, s.POSITIVE]
+        return self._found_qalys(self._after_surgery(self._yearly_qalys, self.discount))
 
     @cached_property
     def life_years(self) -> Account:
@@ -152,10 +157,11 @@ class CalibratedDynamics(Dynamics):
     def _qalys(self, yearly: Floats, totals: Floats) -> Account:
         own = self.variants.burden
         scan, false_alarm = self.inputs.burden.of(self.setting.burden) if own is None else own.T
-        found = self._found(totals, spared=True) - self.inputs.rewards.treatment_loss
-        return self._account(
-            yearly, totals, found, -scan - self._radiation_loss(totals), -false_alarm, True, self.discount
-        )
+        scan = scan + self._radiation_loss(totals)
+        return self._account(yearly, totals, self._found_qalys(totals), -scan, -false_alarm, True, self.discount)
+
+    def _found_qalys(self, totals: Floats) -> Floats:
+        return self._found(totals, spared=True) - self.inputs.rewards.treatment_loss
 
     def _worst_qalys(self, yearly: Floats, sets: Ambiguity) -> Account:
         kept = np.ones((len(yearly), chain.STATES, chain.STATES))
@@ -203,21 +209,23 @@ class CalibratedDynamics(Dynamics):
         totals: Floats,
         found: Floats,
         scan: Floats | float = 0,
-        false_alarm: Floats | float = 0,
+        nodule: Floats | float = 0,
         spared: bool = False,
         discount: float = 1.0,
     ) -> Account:
         horizon = self._horizon
         during = np.empty((horizon, yearly.shape[1], 2, s.HIDDEN, 2, yearly.shape[-1]))
         during[:] = yearly[:horizon, :, None, : s.HIDDEN, None]
-        during[:, :, s.SCREEN, s.EARLY :, s.POSITIVE] = found
-        during[:, :, s.SCREEN, s.FREE, s.POSITIVE] += false_alarm
+        during[:, :, s.SCREEN, :, s.POSITIVE] += nodule
+        # An abnormal scan earns a nodule's year. A diagnosis then puts the found cancer's whole future in its place.
+        diagnosed = np.zeros((*during.shape[:2], 1, chain.POMDP_STATES, during.shape[-1]))
+        diagnosed[:, :, 0, chain.UNCURED] = found - during[:, :, s.SCREEN, s.EARLY :, s.POSITIVE]
         during[:, :, s.SCREEN] += scan[..., None, :] if isinstance(scan, np.ndarray) else scan
         after = totals[1 : horizon + 1].copy()
         after[:, :, chain.UNCURED] = 0  # already earned, when found
         if spared:
             after[:, :, chain.AFTER_EARLY_SYMPTOMS] *= 1 - self._surgery[:horizon, :, None]
-        return Account(during, None, after[:, :, _EXITS], totals[horizon, :, : s.HIDDEN], discount)
+        return Account(during, diagnosed, after[:, :, _EXITS], totals[horizon, :, : s.HIDDEN], discount)
 
     @classmethod
     def table_curves(cls, patient: Patient, parameters: ParameterSet) -> dict[Column, Floats]:

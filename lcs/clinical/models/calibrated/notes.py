@@ -9,11 +9,10 @@ def assumptions(patient: Patient, limits: Onset) -> list[str]:
     notes = []
     if missing := [label for name, label in RISK_FACTORS.items() if name not in patient.entered_factors]:
         notes.append(f"Not entered, so assumed typical of US ever-smokers: {listed(missing)}.")
-    if patient.cigarettes_per_day < limits.cigarettes_floor:
+    if patient.cigarettes_per_day < limits.cigarettes_floor or patient.years_smoked < limits.brief_years:
         notes.append(
-            f"The model's cancer risk counts under {limits.cigarettes_floor:g} a day as {limits.cigarettes_floor:g}, so"
-            " it is higher than"
-            " PLCOm2012's and may overstate the gain."
+            f"Under {limits.cigarettes_floor:g} a day or {limits.brief_years:g} years, the model's cancer risk tapers"
+            " towards a never-smoker's by our own rule, and departs from PLCOm2012."
         )
     if patient.race == "other":
         notes.append(

@@ -1,14 +1,15 @@
-"""Plausible models: what NLST leaves open about the disease, and what a risk model leaves open about one person.
+"""Plausible models: what the trials leave open about the disease, and what a risk model leaves open about one person.
 
 The fitted inputs are normal on the scale of their fit: logit for chances, log for the rest. They centre on the
 set's own values, so a changed input moves its draws with it.
 """
 
+from dataclasses import replace
 from statistics import NormalDist
 
 import numpy as np
 
-from lcs.clinical.models.interface import Extremes, Setting, Variants
+from lcs.clinical.models.interface import MULTIPLIERS, Extremes, Setting, Variants
 from lcs.clinical.parameters.inputs import read_data
 from lcs.clinical.parameters.sets import ParameterSet
 from lcs.pomdp.model import Floats
@@ -20,8 +21,8 @@ UNCERTAIN = {
     "early_diagnosis": "Symptoms, early",
     "advanced_diagnosis": "Symptoms, advanced",
 }
-_CHANCES = ("CT sensitivity, early", "CT sensitivity, advanced", "Cure, early", "Cure, advanced")
-# The fitted input behind each of those nine. A person's other deaths have none.
+_CHANCES = ("CT sensitivity, early", "CT sensitivity, advanced", "Cure, early", "Cure, advanced", "Shows as a nodule")
+# The fitted input behind each of those ten. A person's other deaths have none.
 _FITTED = (
     "onset.scale",
     None,
@@ -32,6 +33,7 @@ _FITTED = (
     "ct.sensitivity_advanced",
     "cure.early",
     "cure.advanced",
+    "ct.nodule_share",
 )
 
 
@@ -50,9 +52,8 @@ def extremes(setting: Setting) -> Extremes:
     centre, covariance = _distribution(parameters)
     reach = NormalDist().inv_cdf(0.975) * np.sqrt(np.diag(covariance))
     one_each = np.eye(len(centre) + 1, len(centre))
-    variants = _variants(parameters, np.vstack([one_each * (centre - reach), one_each * (centre + reach)]))
-    assert variants.sensitivity is not None and variants.cure is not None
-    own = np.hstack([variants.multipliers, variants.sensitivity, variants.cure]).reshape(2, len(one_each), -1)
+    departures = np.vstack([one_each * (centre - reach), one_each * (centre + reach)])
+    own = _values(parameters, departures).reshape(2, len(one_each), -1)
     levels, values = [], []
     for end, rows in zip(("low", "high"), own, strict=True):
         shown = np.diag(rows)
@@ -62,12 +63,12 @@ def extremes(setting: Setting) -> Extremes:
     return Extremes(
         [*UNCERTAIN.values(), *_CHANCES, "Burden of scans"],
         values,
-        Variants(variants.multipliers, variants.sensitivity, variants.cure, burden),
+        replace(_variants(parameters, departures), burden=burden),
     )
 
 
 def _distribution(parameters: ParameterSet) -> tuple[Floats, Floats]:
-    """The mean and covariance of the nine departures from the set's values."""
+    """The mean and covariance of the departures from the set's values."""
     fit, sigma = read_data("calibration.toml"), parameters.calibrated.uncertainty
     choose = np.array([[key == fitted for fitted in fit["keys"]] for key in _FITTED], dtype=float)
     personal = np.zeros(len(_FITTED))
@@ -75,11 +76,13 @@ def _distribution(parameters: ParameterSet) -> tuple[Floats, Floats]:
     return -personal / 2, choose @ np.array(fit["covariance"]) @ choose.T + np.diag(personal)
 
 
+def _values(parameters: ParameterSet, departures: Floats) -> Floats:
+    """The five multipliers, then the chances."""
+    factors, chances = np.exp(departures), np.array([parameters[key or ""] for key in _FITTED[MULTIPLIERS:]])
+    odds = chances * factors[:, MULTIPLIERS:]
+    return np.hstack([factors[:, :MULTIPLIERS], odds / (odds + 1 - chances)])
+
+
 def _variants(parameters: ParameterSet, departures: Floats) -> Variants:
-    inputs, factors = parameters.calibrated, np.exp(departures)
-    chances = np.array(
-        [inputs.ct.sensitivity_early, inputs.ct.sensitivity_advanced, inputs.cure.early, inputs.cure.advanced]
-    )
-    odds = chances * factors[:, 5:]
-    moved = odds / (odds + 1 - chances)
-    return Variants(factors[:, :5], moved[:, :2], moved[:, 2:])
+    multipliers, sensitivity, cure, nodule_share = np.hsplit(_values(parameters, departures), [5, 7, 9])
+    return Variants(multipliers, sensitivity, cure, nodule_share[:, 0])

@@ -11,8 +11,9 @@ import numpy as np
 from lcs.clinical import states as s
 from lcs.clinical.models.calibrated import chain
 from lcs.clinical.models.calibrated.curves import curves_at
+from lcs.clinical.models.calibrated.scans import Scan
 from lcs.clinical.models.calibrated.start import starting_belief
-from lcs.clinical.models.interface import NOMINAL, Variants
+from lcs.clinical.models.interface import Variants
 from lcs.clinical.models.smoking import smoking_transition
 from lcs.clinical.parameters.sets import ParameterSet
 from lcs.clinical.patient import Patient
@@ -26,58 +27,70 @@ COUNTS = (
     "lung_cancer_deaths",
     "other_deaths",
     "person_years",
+    "undiagnosed_years",
 )
 Counts = dict[str, Floats]
 
 
 @dataclass(frozen=True)
-class Arm:
-    attendance: Mapping[float, float]  # by the year of each scan
-    radiography: bool = False  # it finds fewer cancers, and cures none
+class Round:
+    scan: Scan
+    attendance: float = 1
+    cures: bool = True
+    # Follow only those who attend and get this result. A diagnosis is an abnormal one.
+    result: int | None = None
+
+
+Arm = Mapping[float, Round]  # by the year of each round
 
 
 class TrialRuns:
-    """CT has the sensitivity of NLST's rule. Volunteers die less often of other causes than their risks suggest."""
+    """Volunteers die less often of other causes than their risks suggest, and a trial may have its own onset."""
 
     def __init__(
-        self, patients: list[Patient], parameters: ParameterSet, years: float, volunteers: bool = True
+        self, patients: list[Patient], parameters: ParameterSet, years: float, volunteers: bool = True, onset: float = 1
     ) -> None:
-        self._inputs = inputs = parameters.calibrated
-        variants = Variants(np.array([[1, inputs.nlst.volunteer_factor, 1, 1, 1]])) if volunteers else NOMINAL
+        other_death = parameters.calibrated.nlst.volunteer_factor if volunteers else 1
+        variants = Variants(np.array([[onset, other_death, 1, 1, 1]]))
         ages = np.array([float(each.age) for each in patients]) + np.arange(math.ceil(years))[:, None, None]
         curves = curves_at(patients, parameters, ages)
         self._rates, self._smoking = curves.rates(variants), smoking_transition(curves.columns["cessation"])
-        self._ct = np.array([inputs.ct.sensitivity_early, inputs.ct.sensitivity_advanced])
-        self._start = starting_belief(patients, parameters, variants, self._ct[:, None])
+        self._start = starting_belief(patients, parameters, variants)
         self._step = cache(self._make_step)
 
     def run(self, arm: Arm, times: Iterable[float]) -> dict[float, Counts]:
-        """Each person's expected COUNTS up to each of these times. A scan at that very time is not yet counted."""
+        """Each person's expected COUNTS up to each of these times, and their chances then of being alive and
+        `undiagnosed`, and of being among those `followed`. A scan at that very time is not yet counted.
+        """
         times = sorted(times)
         population = np.zeros((self._smoking.shape[1], chain.STATES, self._start.shape[-1]))
         population[s.OWN, : s.HIDDEN] = self._start
         counts, reports = np.zeros((len(COUNTS), population.shape[-1])), {}
-        stops = sorted({*range(math.ceil(times[-1])), *times, *(year for year in arm.attendance if year < times[-1])})
+        stops = sorted({*range(math.ceil(times[-1])), *times, *(year for year in arm if year < times[-1])})
         for now, then in pairwise(stops):
             year = int(now)
-            if now in arm.attendance:
-                counts[:2] += self._scan(population, year, arm.attendance[now], arm.radiography)
+            if now in arm:
+                counts[:2] += self._scan(population, year, arm[now])
             rows, totals = self._step(round(then - now, 9))
             counts[2:] += np.einsum("mse,kmse->ke", population, totals[:, year])
             population = np.einsum("mse,msne->mne", population, rows[year])
             if then == year + 1:
                 population = np.einsum("mse,mke->kse", population, self._smoking[year])
             reports[then] = dict(zip(COUNTS, counts.copy(), strict=True))
+            reports[then] |= {"undiagnosed": population[:, : s.HIDDEN].sum((0, 1)), "followed": population.sum((0, 1))}
         return {time: reports[time] for time in times}
 
-    def _scan(self, population: Floats, year: int, attendance: float, radiography: bool) -> Floats:
+    def _scan(self, population: Floats, year: int, visit: Round) -> Floats:
         """Moves the cancers found to their shadow states, and returns them by stage."""
-        nlst = self._inputs.nlst
-        sensitivity = np.array([nlst.radiography_early, nlst.radiography_advanced]) if radiography else self._ct
-        found = attendance * sensitivity[:, None] * population[:, chain.UNDIAGNOSED]
-        population[:, chain.UNDIAGNOSED] -= found
+        found = visit.attendance * visit.scan.sensitivity * population[:, chain.UNDIAGNOSED]
+        if visit.result is None:
+            population[:, chain.UNDIAGNOSED] -= found
+        else:
+            population[:, : s.HIDDEN] *= visit.attendance * visit.scan.undiagnosed[:, visit.result]
+            population[:, s.HIDDEN :] = 0
+            found *= visit.result == s.POSITIVE
         for stage in (0, 1):
-            if radiography:
+            if not visit.cures:
                 population[:, chain.UNCURED[stage]] += found[:, stage]
                 continue
             for state, share in self._rates.found(stage).items():
@@ -93,5 +106,6 @@ class TrialRuns:
             rates.cancer_deaths,
             rates.other_deaths,
             alive,
+            dict.fromkeys(range(s.HIDDEN), 1.0),
         ]
         return step.rows(), np.array([step.total(each) for each in weights])

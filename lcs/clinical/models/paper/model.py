@@ -38,6 +38,7 @@ class PaperDynamics(Dynamics):
     default_epsilon = 0.5
     prefers_relative = False
     dates_deaths = False
+    nodules_hide_cancer = False
     not_for_counselling = (
         "The paper's model is for studying the method, not for counselling: it counts lead time as survival and"
         " omits overdiagnosis, so it overstates the benefit."
@@ -177,8 +178,8 @@ class PaperDynamics(Dynamics):
     def notes(cls, patient: Patient, setting: Setting) -> list[str]:
         notes = [note] if (note := bach.range_note(patient)) else []
         ignored = [RISK_FACTORS[name] for name in patient.entered_factors]
-        if patient.earlier_scans:
-            ignored.append("earlier scans")
+        earlier = {"earlier scans": patient.earlier_scans, "earlier nodules": patient.earlier_nodules}
+        ignored += [label for label, years in earlier.items() if years]
         if ignored:
             notes.append(f"Ignored by the paper's model: {listed(ignored)}. The set calibrated uses them.")
         if setting.parameters.age_table:

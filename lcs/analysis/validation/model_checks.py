@@ -1,0 +1,82 @@
+"""The calibrated model beside CISNET's and the NCI's, which it never saw."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from lcs.analysis.outcomes import DAYS_PER_YEAR, PER
+from lcs.analysis.population.batch import MEASURES, Batch
+from lcs.analysis.population.runs import run_schedule
+from lcs.analysis.tally import Tally
+from lcs.analysis.validation.checks import DATA, PUBLISHED, Check, inside, near
+from lcs.analysis.validation.trials import NLST, cancers, stand_in_cohort
+from lcs.clinical.guidelines import scan_table
+from lcs.clinical.models.calibrated.trial_runs import TrialRuns
+from lcs.clinical.models.interface import Setting
+from lcs.clinical.models.screening import kind_of
+from lcs.clinical.parameters.sets import ParameterSet
+from lcs.clinical.patient import Patient
+from lcs.pomdp.flows import Flows
+from lcs.pomdp.model import Floats
+
+_NCI = {
+    "cancer_5y": "five-year risk of lung cancer",
+    "death_5y": "five-year risk of lung cancer death",
+    "life_expectancy": "life expectancy",
+    "days_gained": "days gained from three yearly scans",
+}
+
+
+def cisnet_checks(parameters: ParameterSet) -> Iterator[Check]:
+    """USPSTF 2013, for people of 50 with NLST's mix of smoking histories."""
+    cohort = stand_in_cohort(**NLST["cohort"] | {"ages": {50: 1}})
+    gained = pd.Series(dtype=float)
+    for smokes in (True, False):
+        patients = [each for each in cohort if each.smokes == smokes]
+        dynamics = kind_of(parameters)(patients, Setting(parameters))
+        for schedule, sign in [("uspstf-2013", 1), ("none", -1)]:
+            run = run_schedule(dynamics.environments, dynamics.entry, scan_table(schedule, patients, dynamics.ages))
+            totals = Tally(dynamics).totals(Flows.expected(dynamics.environments, run.occupancy), run.first_scans, 0)
+            gained = gained.add(sign * ([cohort[each] for each in patients] @ pd.DataFrame(totals)), fill_value=0)
+    averted = -gained["lung_cancer_deaths"] / PER
+    for key, name, ours in [
+        ("scans_per_death_averted", "scans per death averted", gained["screens"] / averted),
+        ("life_years_per_death_averted", "life-years per death averted", gained["life_years"] / averted),
+        (
+            "overdiagnosed_percent",
+            "overdiagnosed, % of cancers found",
+            100 * gained["overdiagnosed"] / gained["detected"],
+        ),
+    ]:
+        published, low, high = PUBLISHED["cisnet"][key]
+        yield inside("other-models", f"CISNET (ten Haaf 2020): {name}", published, float(ours), low, high)
+
+
+def nci_checks(parameters: ParameterSet) -> Iterator[Check]:
+    with DATA.joinpath("nci_models.csv").open(encoding="utf-8") as file:
+        table = pd.read_csv(file, comment="#").fillna({"conditions": "none"})
+    patients = [Patient(**row.dropna().to_dict()) for _, row in table.drop(columns=list(_NCI)).iterrows()]
+    five_years = TrialRuns(patients, parameters, 5, volunteers=False).run({}, [5])[5]
+    ours = [
+        cancers(five_years),
+        five_years["lung_cancer_deaths"],
+        *_lifetimes(patients, parameters),
+    ]
+    for (column, name), values in zip(_NCI.items(), map(pd.Series, ours), strict=True):
+        yield near("other-models", f"NCI: {name}, ours ÷ theirs", 1, float(values.mean() / table[column].mean()), 25)
+        yield inside(
+            "other-models", f"NCI: {name}, rank correlation", 1, float(values.rank().corr(table[column].rank())), 0.8, 1
+        )
+
+
+def _lifetimes(patients: list[Patient], parameters: ParameterSet) -> Floats:
+    """(2, E): life expectancy, and the days of life that three yearly scans add."""
+    results = np.empty((2, len(patients)))
+    for smokes in (True, False):
+        at = [index for index, each in enumerate(patients) if each.smokes == smokes]
+        batch = Batch([patients[index] for index in at], Setting(parameters))
+        annual = scan_table("annual", batch.patients, batch.dynamics.ages)
+        gained = batch.fixed(annual & (annual.cumsum(0) <= 3)).measures[MEASURES.index("life_years_gained")]
+        results[:, at] = batch.dynamics.life_expectancies(), gained * DAYS_PER_YEAR / PER
+    return results
