@@ -34,6 +34,7 @@ def patients(draw):
     age = draw(st.integers(50, 99))
     smoked = draw(st.floats(0.5, age - 5))
     answer = st.none() | st.booleans()
+    earlier = draw(st.dictionaries(st.integers(1, 20), st.booleans(), max_size=3))
     return Patient(
         sex=draw(st.sampled_from(["female", "male"])),
         age=age,
@@ -48,5 +49,6 @@ def patients(draw):
         bmi=draw(st.none() | st.floats(10, 80)),
         race=draw(st.none() | st.sampled_from(RACES)),
         conditions=draw(st.none() | st.lists(st.sampled_from(CONDITIONS), max_size=4)),
-        earlier_scans=draw(st.lists(st.integers(1, 20), max_size=2)),
+        earlier_scans=[ago for ago, nodule in earlier.items() if not nodule],
+        earlier_nodules=[ago for ago, nodule in earlier.items() if nodule],
     )

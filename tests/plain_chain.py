@@ -14,7 +14,7 @@ FREE, EARLY, ADVANCED, SURVIVOR, DYING = range(5)
 STAGES = ("early", "advanced")
 
 
-def onset(p, patient, age, smoked, quit, smokes, personal=True):
+def onset(p, patient, age, smoked, quit, smokes, scale, personal=True):
     def given(name):
         value = getattr(patient, name) if personal or name in ("copd", "cancer_history") else None
         return p[f"plco.typical.{name}"] if value is None else value
@@ -29,21 +29,31 @@ def onset(p, patient, age, smoked, quit, smokes, personal=True):
     x += 0.2597431 * smokes - 1.822606 * (10 / max(patient.cigarettes_per_day, 10) - 0.4021541613)
     x += 0.0317321 * (min(smoked, 60) - 27) - 0.0308572 * (quit - 10)
     x += personal * {"black": 0.3944778, "hispanic": -0.7434744, "asian": -0.466585}.get(patient.race, 0)
-    return math.log1p(math.exp(x)) / 6 * math.exp(0.2154 * (patient.asbestos and personal))
+    full = scale * math.log1p(math.exp(x)) / 6 * math.exp(0.2154 * (patient.asbestos and personal))
+    never = min(15e-5 * math.exp(0.08 * (min(age, 77) - 62)), full)
+    return never + (full - never) * min(patient.cigarettes_per_day / 10, 1) * min(max(smoked, 0) / 10, 1)
 
 
-def other_death(p, patient, age, smoked, quit, smokes):
+def other_death(p, patient, *history):
+    lighter = patient.model_copy(update={"cigarettes_per_day": min(patient.cigarettes_per_day, 10)})
+    return min(max(uncapped_other_death(p, each, *history) for each in (patient, lighter)), 1)
+
+
+def uncapped_other_death(p, patient, age, smoked, quit, smokes):
     x = -4.154 - 0.23 + 0.0844 * (age - 65) + 0.00058 * (age - 65) ** 2 - 0.291 * ((patient.sex == "female") - 0.479)
-    x += -0.166 * (math.log(1 + quit) - 1.531) - 0.154 * (math.log(patient.cigarettes_per_day) - 2.678)
-    x += 0.147 * (math.sqrt(patient.cigarettes_per_day * smoked / 20) - 4.634)
+    x += -0.166 * (math.log(1 + quit) - 1.531)
+    x += max(
+        -0.154 * (math.log(max(daily, 10)) - 2.678) + 0.147 * (math.sqrt(daily * max(smoked, 0) / 20) - 4.634)
+        for daily in (patient.cigarettes_per_day, min(patient.cigarettes_per_day, 10))
+    )
     for key in (key for key in p.entries if key.startswith("conditions.")):
         name = key.split(".")[1]
         has = getattr(
             patient, name, None if patient.conditions is None else name.replace("_", "-") in patient.conditions
         )
         x += 0 if has is None else p[key][0] * (has - p[key][1])
-    everything = min(math.exp(x), 1)
-    return max(everything - 0.6 * onset(p, patient, age, smoked, quit, smokes, personal=False), everything / 2)
+    everything = math.exp(x)
+    return max(everything - 0.6 * onset(p, patient, age, smoked, quit, smokes, 1, personal=False), everything / 2)
 
 
 def yearly_inputs(p, patient, year, has_quit):
@@ -57,7 +67,7 @@ def yearly_inputs(p, patient, year, has_quit):
         )
     share = [np.interp(age, ages, p[f"survival.{stage}_share"]) for stage in STAGES]
     return {
-        "onset": p["onset.scale"] * onset(p, patient, age, *history),
+        "onset": onset(p, patient, age, *history, p["onset.scale"]),
         "other": other_death(p, patient, age, *history),
         "share": share,
         "hazard": [np.interp(age, ages, p[f"survival.{stage}_hazard"]) for stage in STAGES],
@@ -70,7 +80,10 @@ def yearly_inputs(p, patient, year, has_quit):
 
 
 def simulate(patient, p, scan_years, people, seed, multipliers=(1, 1, 1, 1, 1)):
-    """Outcomes for each person who is alive and undiagnosed today. Radiation is left out."""
+    """Outcomes for each person who is alive and undiagnosed today. Radiation is left out.
+
+    `results` spells each scan from today on: N is normal and P a nodule, in capitals where there was a cancer.
+    """
     dice = random.Random(seed)
     inputs = {
         (year, has_quit): yearly_inputs(p, patient, year, has_quit and year >= 0)
@@ -81,25 +94,30 @@ def simulate(patient, p, scan_years, people, seed, multipliers=(1, 1, 1, 1, 1)):
     symptoms = [multipliers[3 + index] * p[f"natural_history.{stage}_diagnosis"] for index, stage in enumerate(STAGES)]
     sensitivity = [0.9 * p["ct.sensitivity_early"], p["ct.sensitivity_advanced"]]
 
+    earlier = dict.fromkeys(patient.earlier_scans, False) | dict.fromkeys(patient.earlier_nodules, True)
+
     def live():
         tally, state, stage, found, cured, has_quit, left = Counter(), FREE, None, None, False, False, 1.0
-        scanned = bool(patient.earlier_scans)
+        scanned, results = any(ago > 15 for ago in earlier), ""
         for year in range(-15, 115 - patient.age):
             now, discount = inputs[year, has_quit], 1.03**-year
             if year == 0:
                 tally.clear()
                 tally["prevalent"] = state != FREE
-            if (year in scan_years or -year in patient.earlier_scans) and state <= ADVANCED and found is None:
+            if (year in scan_years or -year in earlier) and state <= ADVANCED and found is None:
                 tally["screens"] += 1
                 tally["qalys"] -= discount * 0.0004
-                if state == FREE:
-                    if year < 0 and dice.random() > 0.947:
+                if state == FREE or dice.random() > sensitivity[state - 1]:
+                    chance = 0.9 * p["ct.nodule_share"] if state != FREE else 0.053 if scanned else 0.128
+                    nodule = dice.random() < chance
+                    if year < 0 and nodule != earlier[-year]:
                         return None
-                    tally["false_positives"] += dice.random() > (0.947 if scanned else 0.872)
-                    tally["qalys"] -= discount * 0.016 * 0.053
-                elif dice.random() < sensitivity[state - 1]:
-                    if year < 0:
-                        return None
+                    tally["false_positives"] += nodule and state == FREE
+                    tally["qalys"] -= discount * 0.016 * (0.053 if state == FREE else nodule)
+                    results += ("np" if state == FREE else "NP")[nodule] * (year >= 0)
+                elif year < 0:
+                    return None
+                else:
                     found, cured = state - 1, dice.random() < now["cure"][state - 1]
                     tally[f"detected_{STAGES[found]}"] = 1
                     tally["qalys"] -= discount * 0.03
@@ -140,8 +158,9 @@ def simulate(patient, p, scan_years, people, seed, multipliers=(1, 1, 1, 1, 1)):
                     if event == "cancer":
                         tally["lung_cancer_deaths"] = 1
                         tally[f"deaths_after_{STAGES[stage if found is None else found]}_diagnosis"] = 1
-                    return tally
+                    return tally, results
             has_quit = has_quit or (year >= 0 and dice.random() < now["quits"])
-        return tally
+        return tally, results
 
-    return [tally for tally in (live() for _ in range(people)) if tally is not None]
+    lives = filter(None, (live() for _ in range(people)))
+    return [dict(tally, results=results) for tally, results in lives]

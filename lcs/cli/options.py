@@ -58,6 +58,9 @@ class PatientOptions:
     race: Annotated[str | None, _factor("white, black, hispanic, asian or other.")] = None
     conditions: Annotated[str | None, _factor(f"none, or any of {CONDITIONS}.", metavar="NAME,...")] = None
     earlier_scans: Annotated[str | None, _factor("How many years ago each normal scan was.", metavar="N,...")] = None
+    earlier_nodules: Annotated[
+        str | None, _factor("The same for each Lung-RADS 3 or 4 scan in which no cancer was found.", metavar="N,...")
+    ] = None
 
     def build(self) -> "Patient":
         from lcs.clinical.patient import Patient, PatientError

@@ -150,9 +150,7 @@ def prospects_table(outlook: pd.DataFrame) -> str:
 
 
 def remarks(outlook: pd.DataFrame, years: int | None) -> str:
-    sentences = [
-        "A false alarm is a Lung-RADS 3 or 4 result that proves benign. One person may be in more than one group."
-    ]
+    sentences = ["A false alarm is a Lung-RADS 3 or 4 result without cancer. One person may be in more than one group."]
     if years:
         sentences.append(
             f"The last of these scans go on preventing deaths after the {years} years; their harms are all counted."

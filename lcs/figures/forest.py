@@ -1,28 +1,56 @@
-"""The trials' death ratios beside the model's."""
+"""Published ratios with their intervals, beside the model's."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import plotly.graph_objects as go
 
 from lcs.analysis.validation.checks import Check
+from lcs.analysis.validation.trial_checks import AS_NLST_RAN, POOLED
 from lcs.figures import style
 
 
-def forest_figure(checks: Sequence[Check], pooled: Mapping[str, Any]) -> go.Figure:
-    trials = sorted((check for check in checks if check.interval), key=lambda check: check.group != "fitted")
+def forest_figure(checks: Sequence[Check]) -> go.Figure:
+    trials = [check for check in checks if check.interval and check.group != "results"]
+    trials.sort(key=lambda check: (check.name == POOLED, not check.name.startswith("NLST"), check.group != "fitted"))
     names = [
-        check.name.replace(": death ratio at", ",") + (" (fitted)" if check.group == "fitted" else "")
+        check.name.replace(": death ratio at", ",").removesuffix(": death ratio")
+        + (" (fitted)" if check.group == "fitted" and check.name != POOLED else "")
         for check in trials
     ]
-    published = [(check.published, *check.interval) for check in trials if check.interval] + [tuple(pooled["ratio"])]
-    names.append(f"{pooled['trials']} trials pooled")
+    return _ratios(trials, names, "Lung cancer deaths, screened ÷ control", [0.4, 0.5, 0.6, 0.8, 1, 1.25, 1.6])
+
+
+def results_figure(checks: Sequence[Check]) -> go.Figure:
+    ratios = [check for check in checks if check.interval and check.group == "results"]
+    shown, as_run = ([each for each in ratios if each.name.endswith(AS_NLST_RAN) == wanted] for wanted in (False, True))
+
+    def name(check: Check) -> str:
+        return check.name.removesuffix(AS_NLST_RAN).replace(": ", "<br>")
+
+    second = _model(as_run, list(map(name, as_run)), "With NLST's follow-up", "circle-open")
+    title = "Later cancer, nodules ÷ normal scans"
+    return _ratios(shown, list(map(name, shown)), title, [1, 1.5, 2, 3, 5, 10, 15], second)
+
+
+def _model(checks: Sequence[Check], names: list[str], label: str, symbol: str = "circle") -> style.Trace:
+    return {
+        "x": [check.ours for check in checks],
+        "y": names,
+        "name": label,
+        "mode": "markers",
+        "marker": style.marker("engage", 11) | {"symbol": symbol},
+        "hovertemplate": "%{y}: %{x:.2f} in the model<extra></extra>",
+    }
+
+
+def _ratios(checks: Sequence[Check], names: list[str], title: str, ticks: list[float], *more: style.Trace) -> go.Figure:
+    published = [(check.published, *check.interval) for check in checks if check.interval]
     ratio, low, high = zip(*published, strict=True)
     traces: list[style.Trace] = [
         {
             "x": ratio,
             "y": names,
-            "name": "The trial, with its 95% interval",
+            "name": "Published",
             "mode": "markers",
             "marker": {"color": style.GREY, "symbol": "square", "size": 9},
             "error_x": {
@@ -34,14 +62,8 @@ def forest_figure(checks: Sequence[Check], pooled: Mapping[str, Any]) -> go.Figu
             "customdata": published,
             "hovertemplate": "%{y}: %{x} (%{customdata[1]} to %{customdata[2]})<extra></extra>",
         },
-        {
-            "x": [check.ours for check in trials],
-            "y": names[:-1],
-            "name": "The model",
-            "mode": "markers",
-            "marker": style.marker("engage", 11),
-            "hovertemplate": "%{y}: %{x:.2f} in the model<extra></extra>",
-        },
+        _model(checks, names, "The model"),
+        *more,
     ]
     no_effect = {
         "type": "line",
@@ -56,11 +78,7 @@ def forest_figure(checks: Sequence[Check], pooled: Mapping[str, Any]) -> go.Figu
         traces,
         350,
         shapes=[no_effect],
-        xaxis=style.titled(
-            "Lung cancer deaths, screened ÷ control (log scale)",
-            type="log",
-            tickvals=[0.4, 0.5, 0.6, 0.8, 1, 1.25, 1.6],
-            tickformat="~r",
-        ),
+        legend={"orientation": "h", "xref": "container", "x": 0, "y": 1.02, "yanchor": "bottom"},
+        xaxis=style.titled(f"{title} (log scale)", type="log", tickvals=ticks, tickformat="~r"),
         yaxis={"autorange": "reversed", "automargin": True},
     )

@@ -159,7 +159,7 @@ def _marks(x: Any, y: Any, name: str, marker: dict[str, Any], hover: str) -> Tra
 
 
 def _path_traces(path: pd.DataFrame, floor: float) -> list[Trace]:
-    """The chance at each birthday, and its drop at a scan. One that a work-up sets to 0 drops to the axis."""
+    """The chance at each birthday, and its jump at a scan. One that a work-up sets to 0 drops to the axis."""
     hover = "Age %{x}: %{y:.2~r} in 1,000"
     is_ahead = path["event"].isin(["", "expected"])
     steps = np.column_stack([path["chance"], path["cleared"].fillna(path["chance"])]).ravel()

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from lcs.analysis.validation.checks import Check
+from lcs.analysis.validation.report import CALIBRATED_GROUPS
 from lcs.figures.numbers import rounded
 
 HEADINGS = ("Figure", "Published", "Ours", "Criterion", "Agrees")
@@ -13,7 +14,7 @@ def check_rows(checks: Iterable[Check], group: str, yes: str, no: str) -> list[t
         (
             each.name,
             rounded(each.published, 5),
-            rounded(each.ours, 3 if group in ("held-out", "other-models", "fitted") else 4),
+            rounded(each.ours, 3 if group in CALIBRATED_GROUPS else 4),
             each.criterion,
             yes if each.agrees else no,
         )
@@ -24,9 +25,9 @@ def check_rows(checks: Iterable[Check], group: str, yes: str, no: str) -> list[t
 
 def trials_sentence(checks: Sequence[Check]) -> str:
     return (
-        f"The calibrated model is inside the 95% interval for {_tally(checks, 'held-out')} trial results that"
-        " it was never"
-        f" fitted to, and meets {_tally(checks, 'other-models')} checks against other models."
+        f"The calibrated model meets {_tally(checks, 'held-out')} trial results that its fit never saw,"
+        f" {_tally(checks, 'results')} checks of what a scan's result means, and {_tally(checks, 'other-models')}"
+        " checks against other models."
     )
 
 

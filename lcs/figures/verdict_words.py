@@ -16,10 +16,7 @@ CUT_OFFS = (
     " are our own."
 )
 AVERAGES = "An average of days means years for a few people and nothing for most."
-NODULES = (
-    "A nodule's follow-up goes by Lung-RADS, whatever a policy says. The model does not know that a nodule"
-    " raises later risk."
-)
+NODULES = "A nodule's follow-up goes by Lung-RADS, whatever a policy says."
 _ENDINGS = {
     "cancer-early": "The scan at {age} found an early lung cancer.",
     "cancer-advanced": "The scan at {age} found an advanced lung cancer.",

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from lcs.clinical.patient import CONDITIONS, EDUCATION, RACES
+from lcs.clinical.patient import CONDITIONS, EARLIER_RESULTS, EDUCATION, RACES
 from lcs.errors import InputError, listed, quoted, suggestion
 from lcs.storage.user_files import SEX_WORDS
 
@@ -30,7 +30,7 @@ FIELDS = (
     "education",
     "race",
     "conditions",
-    "earlier_scans",
+    *EARLIER_RESULTS,
     *YES_NO_FIELDS,
 )
 UNKNOWN = "unknown"

@@ -22,10 +22,10 @@ BUILT_IN_NOTE = (
 SAMPLE_ROWS = 2000
 MOST_CODES = 12
 TEMPLATE = """id,weight,sex,age,cigarettes_per_day,years_smoked,years_quit,\
-copd,cancer_history,family_history,education,bmi,race,conditions
-001,1,female,62,20,40,,no,no,yes,4,26.5,white,none
-002,1,male,70,30,35,12,yes,,,,,black,diabetes hypertension
-003,1,male,55,10,20,15,,,,,,,
+copd,cancer_history,family_history,education,bmi,race,conditions,earlier_scans,earlier_nodules
+001,1,female,62,20,40,,no,no,yes,4,26.5,white,none,2 3,1
+002,1,male,70,30,35,12,yes,,,,,black,diabetes hypertension,,
+003,1,male,55,10,20,15,,,,,,,,,
 """
 _AMOUNTS, _DURATIONS = {"cigarettes_per_day", "packs_per_day"}, {"years_smoked", "age_started"}
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from typing import Any
 
-from lcs.clinical.patient import CIGARETTES_PER_PACK, Patient, PatientError, looks_like
+from lcs.clinical.patient import CIGARETTES_PER_PACK, EARLIER_RESULTS, Patient, PatientError, looks_like
 from lcs.clinical.states import FIRST_AGE, LAST_AGE
 from lcs.storage.grids import UNCALCULATED
 from lcs.storage.people_columns import ILLNESSES, NUMBER_FIELDS, UNKNOWN, WORDS, YES_NO_FIELDS, Matches, plain_code
@@ -55,6 +55,8 @@ class RowReader:
             patient = Patient(sex=given["sex"], age=int(given["age"]), **_smoking(given), **_factors(given))
         except PatientError as error:
             names = list(error.problems)
+            if names == list(EARLIER_RESULTS):
+                raise BadRow("earlier_scans and earlier_nodules share a year, or are not possible values") from None
             is_history = names[0] in ("years_smoked", "years_quit")
             raise BadRow(
                 "the smoking history does not fit the age" if is_history else f"{names[0]} is not a possible value"
@@ -145,8 +147,7 @@ def _years_quit(given: dict[str, Any]) -> float | None:
 def _factors(given: dict[str, Any]) -> dict[str, Any]:
     factors = {name: given[name] == "yes" for name in YES_NO_FIELDS if name not in ILLNESSES and given.get(name)}
     factors |= {name: given[name] for name in ("education", "bmi", "race", "conditions") if given.get(name) is not None}
-    if given.get("earlier_scans") not in (None, "none", "0"):
-        factors["earlier_scans"] = given["earlier_scans"]
+    factors |= {name: given[name] for name in EARLIER_RESULTS if given.get(name) not in (None, "none", "0")}
     if answers := {illness: given[name] for name, illness in ILLNESSES.items() if given.get(name)}:
         named = [] if factors.get("conditions", "none") == "none" else [factors["conditions"]]
         return factors | {

@@ -18,8 +18,9 @@ from lcs.storage.user_files import SEX_WORDS, UserFile, parse_number, plain_keys
 from lcs.version import __version__
 
 FORMAT = "lcs-scenario"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _PARTS: dict[str, type] = {"patient": dict, "events": list, "settings": dict, "parameters": dict}
+# Version 3 added the patient's earlier_nodules, whose default is what an older file means.
 # What version 2 added to the settings, as a version 1 file means it.
 _ADDED_SETTINGS = {"scan_burden": "usual", "guideline": DEFAULT_GUIDELINE, "method": "auto"}
 _SETTINGS = ("epsilon", "formulation", "band_alpha", "coverage", *_ADDED_SETTINGS)

@@ -71,6 +71,14 @@ def _caveats(counsels: bool) -> None:
     parameters = state.scenario().parameters
     changed = [f"A changed parameter set is in use: {parameters.describe()}."] if parameters.is_changed else []
     widgets.quiet(" ".join([DISCLAIMER, *changed, *set_notes(parameters)]))
+    if parameters.from_earlier_calibration:
+        st.button(
+            "Use today's calibration",
+            help="Your own changes stay.",
+            on_click=widgets.attempt,
+            args=("calibration", lambda: state.update(parameters=parameters.recalibrated())),
+        )
+        widgets.show_refusal("calibration")
     caveat = kind_of(parameters).not_for_counselling if counsels else None
     widgets.notice(" ".join(filter(None, [caveat, *doubts(parameters)])), "warning")
 

@@ -39,6 +39,7 @@ class Entry:
     race: str | None = None
     conditions: tuple[str, ...] = ()  # names, or NO_CONDITIONS alone
     scan_ages: str = ""
+    nodule_ages: str = ""
 
     @classmethod
     def of(cls, patient: Patient, unit: str, by_age: bool) -> "Entry":
@@ -64,6 +65,7 @@ class Entry:
             patient.race,
             () if patient.conditions is None else patient.conditions or (NO_CONDITIONS,),
             " ".join(str(patient.age - ago) for ago in reversed(patient.earlier_scans)),
+            " ".join(str(patient.age - ago) for ago in reversed(patient.earlier_nodules)),
         )
 
     def in_unit(self, unit: str) -> "Entry":
@@ -74,7 +76,8 @@ class Entry:
     def counted(self, by_age: bool) -> "Entry":
         """The same history. An incomplete one is emptied, so that an age is never read as a number of years."""
         try:
-            same = Entry.of(replace(self, amount="1", bmi="", conditions=(), scan_ages="").patient(), self.unit, by_age)
+            history = replace(self, amount="1", bmi="", conditions=(), scan_ages="", nodule_ages="")
+            same = Entry.of(history.patient(), self.unit, by_age)
         except PatientError:
             return replace(self, by_age=by_age, start="", stop="")
         return replace(self, by_age=by_age, start=same.start, stop=same.stop)
@@ -117,12 +120,9 @@ class Entry:
             bmi=parse_number(self.bmi),
             race=self.race,
             conditions=self.conditions or None,
-            earlier_scans=[int(age) - int(word) for word in self._scan_words],
+            earlier_scans=[int(age) - int(word) for word in _words(self.scan_ages)],
+            earlier_nodules=[int(age) - int(word) for word in _words(self.nodule_ages)],
         )
-
-    @property
-    def _scan_words(self) -> list[str]:
-        return self.scan_ages.replace(",", " ").split()
 
     def _optional_problems(self, age: float) -> dict[str, str]:
         problems = {}
@@ -130,10 +130,15 @@ class Entry:
             problems["bmi"] = f"Enter a BMI from {LOWEST_BMI} to {HIGHEST_BMI}, or leave it empty."
         if NO_CONDITIONS in self.conditions and len(self.conditions) > 1:
             problems["conditions"] = "Choose either conditions or none of them."
-        if not all(
-            word.isdecimal() and len(word) < 4 and YOUNGEST_SCAN <= int(word) < age for word in self._scan_words
-        ):
-            problems["scan_ages"] = f"Enter whole ages from {YOUNGEST_SCAN} to {age - 1:g}, with spaces between them."
+        ages: list[int] = []
+        for field in ("scan_ages", "nodule_ages"):
+            words = _words(getattr(self, field))
+            if all(word.isdecimal() and len(word) < 4 and YOUNGEST_SCAN <= int(word) < age for word in words):
+                ages += set(map(int, words))
+            else:
+                problems[field] = f"Enter whole ages from {YOUNGEST_SCAN} to {age - 1:g}, with spaces between them."
+        if twice := [each for each in ages if ages.count(each) > 1]:
+            problems["nodule_ages"] = f"The scan at {min(twice)} is entered both as normal and as a nodule."
         return problems
 
     def _contradictions(self, age: float, smoked: float, since: float) -> dict[str, str]:
@@ -153,3 +158,7 @@ class Entry:
         if (started := age - since - smoked) < YOUNGEST_START - 1e-9:
             return {"start": f"That means starting at age {started:g}. The earliest is {YOUNGEST_START}."}
         return {}
+
+
+def _words(ages: str) -> list[str]:
+    return ages.replace(",", " ").split()

@@ -84,7 +84,7 @@ def _form() -> None:
         st.markdown(f"**{patient.pack_years:g} pack-years**" if patient else "– pack-years", width="content")
     with st.expander("Risk factors and earlier scans"):
         _optional(entry)
-    complain("bmi", "conditions", "scan_ages")
+    complain("bmi", "conditions", "scan_ages", "nodule_ages")
     _apply_button(patient)
 
 
@@ -105,6 +105,7 @@ def _optional(entry: Entry) -> None:
         placeholder="Not entered",
     )
     _text("Ages at earlier normal scans", "scan_ages", width=220)
+    _text("Ages at Lung-RADS 3 or 4 scans, no cancer found", "nodule_ages", width=220)
 
 
 def _apply_button(patient: Patient | None) -> None:

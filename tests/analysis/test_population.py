@@ -41,7 +41,7 @@ def write(path, people, weights):
     rows = [each.model_dump() | {"weight": weight} for each, weight in zip(people, weights, strict=True)]
     for row in rows:
         row["conditions"] = None if row["conditions"] is None else " ".join(row["conditions"]) or "none"
-        row["earlier_scans"] = " ".join(map(str, row["earlier_scans"]))
+        row |= {name: " ".join(map(str, row[name])) for name in ("earlier_scans", "earlier_nodules")}
     pd.DataFrame(rows).to_csv(path, index=False)
     return path
 
@@ -102,6 +102,22 @@ def test_each_person_and_every_total_agree_with_single_evaluations(sample, param
         )
 
 
+@pytest.mark.parametrize("epsilon", [0, 0.1])
+def test_for_people_who_arrive_with_nodules_the_batch_is_as_good_as_the_certified_solver(tmp_path, epsilon):
+    people = [
+        known.MODERATE.older(12).changed(earlier_nodules=[1]),
+        known.LONG_HISTORY.changed(earlier_nodules=[1, 2, 3]),
+        known.LOW_RISK.changed(earlier_nodules=[2], earlier_scans=[1]),
+    ]
+    days = lcs.population(write(tmp_path / "people.csv", people, [1] * 3), epsilon=epsilon).per_person
+    for patient, ours in zip(people, days["robust_gain_days"], strict=True):
+        screened, unscreened = (
+            lcs.evaluate(patient, parameters="calibrated", environments=1, **each)["qalys"][0]
+            for each in ({"epsilon": epsilon}, {"schedule": "none"})
+        )
+        assert ours / 365.25 == pytest.approx(screened - unscreened, abs=1e-4 if epsilon else 1e-5)
+
+
 @pytest.mark.parametrize("burden", ["usual", "high", "low"])
 def test_each_persons_row_is_what_advise_and_risk_give(sample, burden):
     for patient, (_, row) in zip(PEOPLE, lcs.population(sample, scan_burden=burden).per_person.iterrows(), strict=True):
@@ -130,7 +146,9 @@ def test_the_frontier_is_concave_lies_above_every_guideline_and_is_matched_to_us
     points = np.unique(np.vstack([[0, 0], frontier[["screens", "qaly_days_gained"]]]), axis=0)
     slopes = np.diff(points[:, 1]) / np.diff(points[:, 0])
     assert (np.diff(slopes) < 1e-6).all()
-    assert (table["qaly_days_gained"] <= np.interp(table["screens"], *points.T) + 0.05).all()
+    for row in frontier.itertuples():
+        worth = table["qaly_days_gained"] - 365.25 * row.price * table["screens"]
+        assert worth.max() <= row.qaly_days_gained - 365.25 * row.price * row.screens + 0.01
     assert table["screens"]["engage-matched"] == pytest.approx(table["screens"]["uspstf-2021"])
     assert (
         table["qaly_days_gained"]["uspstf-2021"]

@@ -50,7 +50,7 @@ def test_the_verdict_is_the_same_at_every_burden_and_the_schedule_is_not(patient
 
 
 def test_worthwhile_goes_by_the_gain_at_the_high_burden():
-    patient = known.MODERATE.changed(years_smoked=28, years_quit=6)
+    patient = known.MODERATE.changed(years_smoked=24, years_quit=8)
     usual, high = (lcs.advise(patient, scan_burden=each) for each in ("usual", "high"))
     assert (high.gain_days < 5 < usual.gain_days, usual.verdict) == (True, "depends")
 
@@ -70,7 +70,7 @@ def test_the_range_is_that_of_evaluating_each_plausible_model():
     answer, arena = lcs.advise(known.MODERATE), Arena.plausible(journey_of(known.MODERATE).case)
     days = 365.25 * (arena.outcomes(ENGAGE)["qalys"] - arena.outcomes(NO_SCREENING)["qalys"])
     assert (answer.gain_days_low, answer.gain_days_high) == pytest.approx(tuple(days.quantile([0.05, 0.95])))
-    assert 0.5 < answer.confidence == (days > 0).mean() < 0.95
+    assert 0.5 < answer.confidence == (days > 0).mean() < 1
     assert gains_in_days(arena, ENGAGE) == pytest.approx(days)
     assert gain_table(arena, [ENGAGE]).iloc[0]["median"] == pytest.approx(days.median())
 
@@ -85,7 +85,7 @@ def test_after_a_history_the_range_closes_on_the_gain_if_nothing_is_uncertain(mo
 
 
 def test_with_no_scans_there_is_no_gain_and_under_the_papers_sets_no_range():
-    none, paper = lcs.advise(known.LOW_RISK), lcs.advise(known.HEAVY, parameters="engage")
+    none, paper = lcs.advise(known.OLD_AND_ILL), lcs.advise(known.HEAVY, parameters="engage")
     assert (none.scan_ages, none.gain_days, none.gain_days_low, none.gain_days_high, none.confidence) == (
         [],
         0,

@@ -13,6 +13,8 @@ from lcs.cli import options
 from lcs.clinical.guidelines import SCHEDULES
 from lcs.clinical.patient import CONDITIONS
 from lcs.storage import people_export
+from lcs.storage.scenario import read_scenario
+from lcs.storage.user_files import UserFile
 from tests import patients as known
 from tests.conftest import DATA, OLDER_MAN, WOMAN
 
@@ -47,9 +49,16 @@ def test_advise_puts_no_schedule_forward_against_its_own_verdict_or_a_work_up(co
     assert ("was worked up" in notes, "follow-up goes by Lung-RADS" in notes) == (True, True)
 
 
+def test_a_patient_can_arrive_with_nodules(answer):
+    arrived = answer("advise", *WOMAN, "--earlier-nodules", "1,3", "--earlier-scans", "2")
+    assert arrived == lcs.advise(known.HEAVY.changed(earlier_nodules=[1, 3], earlier_scans=[2])).as_dict()
+    assert arrived["gain_days"] > answer("advise", *WOMAN, "--earlier-scans", "1,2,3")["gain_days"]
+
+
 def test_advise_reads_a_scenario_of_any_version_with_its_own_set(answer):
     new = answer("advise", "--scenario", DATA / "scenario-v2.json")
-    own = lcs.load_parameters("calibrated").with_values({"cure.early": 0.3})
+    own = read_scenario(UserFile.open(DATA / "scenario-v2.json")).parameters
+    assert (own["cure.early"], "an earlier calibration" in " ".join(new["notes"])) == (0.3, True)
     assert new["gain_days"] == pytest.approx(
         lcs.advise(known.EVERYTHING_ENTERED, "normal,benign", parameters=own, scan_burden="high").gain_days, rel=0.02
     )

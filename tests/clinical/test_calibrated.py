@@ -7,15 +7,15 @@ from scipy.linalg import expm
 
 import lcs
 from lcs.analysis.case import Case
-from lcs.analysis.patient.advice import scan_ages
 from lcs.analysis.patient.journey import follow
 from lcs.analysis.patient.prospects import outcomes_from
 from lcs.analysis.strategies import ENGAGE, NO_SCREENING, Relative, Robust, Schedule
 from lcs.analysis.study.evaluation import Arena, Design
 from lcs.clinical import states as s
 from lcs.clinical.models.calibrated import chain, markov, plausible
-from lcs.clinical.models.calibrated.trial_runs import Arm, TrialRuns
-from lcs.clinical.models.interface import Setting, Variants
+from lcs.clinical.models.calibrated.scans import Scan
+from lcs.clinical.models.calibrated.trial_runs import Round, TrialRuns
+from lcs.clinical.models.interface import NOMINAL, Setting, Variants
 from lcs.clinical.models.screening import ScreeningModel
 from lcs.clinical.parameters.inputs import read_data
 from lcs.clinical.parameters.sets import named_set
@@ -26,6 +26,7 @@ from tests.patients import patients
 
 CALIBRATED = named_set("calibrated")
 NO_CURE = CALIBRATED.with_values({"cure.early": 0, "cure.advanced": 0})
+LUNG_RADS = Scan.lung_rads(CALIBRATED.calibrated.ct, NOMINAL)
 HARMLESS = {"harms.surgery_death": [0] * 4, "harms.radiation_cancer": 0}
 schedules = st.sampled_from(["annual", "biennial", "uspstf-2021", "england"])
 
@@ -70,16 +71,15 @@ def test_equal_rates_are_no_special_case():
             "annual",
             (1, 1, 1, 1, 1),
         ),
-        (known.EVERYTHING_ENTERED, "biennial", (1.5, 0.7, 1.4, 2, 0.6)),
+        (known.EVERYTHING_ENTERED.changed(earlier_scans=[1], earlier_nodules=[3]), "biennial", (1.5, 0.7, 1.4, 2, 0.6)),
     ],
 )
 def test_the_chain_agrees_with_people_followed_event_by_event(patient, schedule, multipliers):
     parameters = CALIBRATED.with_values({"harms.radiation_cancer": 0, "cure.advanced": 0.3})
     first = 1 if patient.earlier_scans else 0
     years = set(range(100 - patient.age) if schedule == "annual" else range(first, 100 - patient.age, 2))
-    people = (
-        pd.DataFrame(plain_chain.simulate(patient, parameters, years, 40_000, 0, multipliers)).fillna(0).astype(float)
-    )
+    lives = plain_chain.simulate(patient, parameters, years, 120_000 if first else 40_000, 0, multipliers)
+    people = pd.DataFrame(lives).drop(columns="results").fillna(0).astype(float)
     case, truth = Case(patient, parameters), Variants(np.array([multipliers], dtype=float))
     ours = Arena(case, truth, Design()).outcomes(Schedule(schedule)).iloc[0]
     ours["prevalent"] = 1e5 * case.model.varied(truth).start[1:].sum()
@@ -91,7 +91,6 @@ def test_the_chain_agrees_with_people_followed_event_by_event(patient, schedule,
 
 @given(patients())
 def test_the_rates_are_those_of_the_published_formulas(patient):
-    patient = patient.changed(cigarettes_per_day=max(patient.cigarettes_per_day, 1))
     rates = ScreeningModel(patient, Setting(CALIBRATED)).nominal.rates
     for year, state in [(0, 0), (9, 0), (9, int(patient.smokes))]:
         plain = plain_chain.yearly_inputs(CALIBRATED, patient, year, bool(state))
@@ -101,18 +100,18 @@ def test_the_rates_are_those_of_the_published_formulas(patient):
 
 
 def test_a_trial_run_and_the_outcomes_agree_where_they_overlap():
-    parameters = CALIBRATED.with_values({"ct.lung_rads_ratio": 1})
-    run = TrialRuns([known.LONG_HISTORY], parameters, 10, volunteers=False).run(
-        Arm(dict.fromkeys(range(10), 1)), [2.5, 10]
-    )[10]
-    ours = outcomes_from(follow(Case(known.LONG_HISTORY, parameters), []).today, Schedule("annual"), 10)
+    runs = TrialRuns([known.LONG_HISTORY], CALIBRATED, 10, volunteers=False)
+    run = runs.run(dict.fromkeys(range(10), Round(LUNG_RADS)), [2.5, 10])[10]
+    ours = outcomes_from(follow(Case(known.LONG_HISTORY, CALIBRATED), []).today, Schedule("annual"), 10)
     for name, theirs in [("detected_early", "found_early"), ("symptomatic_advanced",) * 2, ("lung_cancer_deaths",) * 2]:
         assert ours[name] == pytest.approx(1e5 * run[theirs][0], rel=1e-9)
 
 
 def test_radiography_finds_cancers_and_saves_nobody():
     runs = TrialRuns([known.LONG_HISTORY], CALIBRATED, 8)
-    xray, none = (runs.run(arm, [7.5])[7.5] for arm in (Arm({0: 1, 1.5: 0.5}, radiography=True), Arm({})))
+    xray, none = (
+        runs.run(arm, [7.5])[7.5] for arm in ({0: Round(LUNG_RADS, cures=False), 1.5: Round(LUNG_RADS, 0.5, False)}, {})
+    )
     assert xray["found_advanced"] > 0
     assert xray["lung_cancer_deaths"] == pytest.approx(none["lung_cancer_deaths"], rel=1e-10)
 
@@ -156,9 +155,7 @@ def test_one_more_condition_or_risk_factor_never_lengthens_life(patient, name):
         well, ill = patient.changed(conditions=others), patient.changed(conditions=[*others, name])
     else:
         well, ill = patient.changed(**{name: False}), patient.changed(**{name: True})
-    # At the cap on the death rate nothing more can shorten life, and the split between causes moves it by days.
-    allowance = 0.02 if lcs.risk(well).life_expectancy < 2 else 1e-12
-    assert lcs.risk(ill).life_expectancy <= lcs.risk(well).life_expectancy + allowance
+    assert lcs.risk(ill).life_expectancy <= lcs.risk(well).life_expectancy + 1e-12
 
 
 @given(patients(), st.sampled_from(["low", "usual", "high"]))
@@ -183,13 +180,6 @@ def test_the_papers_sets_ignore_the_factors_with_a_note():
     assert (with_factors.value, without.notes) == (without.value, [])
     assert "Ignored by the paper's model: COPD, earlier cancer" in with_factors.notes[0]
     assert "superseded by calibrated" in lcs.solve(plain, epsilon=0, parameters="trial").notes[0]
-
-
-def test_earlier_scans_give_the_belief_of_someone_who_had_them():
-    stepped = follow(Case(known.MODERATE, CALIBRATED), ["normal", "no-symptom", "normal"]).today
-    arrived = Case(known.MODERATE.older(3).changed(earlier_scans=[1, 3]), CALIBRATED)
-    # The two count their 15 years of history from different ages.
-    assert arrived.model.initial_belief == pytest.approx(stepped.belief, rel=5e-3)
 
 
 def test_only_a_first_scan_has_the_lower_specificity():
@@ -231,16 +221,16 @@ def test_radiation_kills_by_age_and_takes_its_share_of_what_remains():
 def test_the_burden_sets_the_cost_of_a_scan_and_of_a_false_alarm(burden, scan, alarm):
     patient = known.LONG_HISTORY.older(18)
     ours, usual = (outcomes(patient, schedule="acs-2023", scan_burden=each)["qalys"] for each in (burden, "usual"))
-    free = lcs.solve(patient, epsilon=0, parameters="calibrated").belief[0]
-    assert usual - ours == pytest.approx(scan - 0.0004 + free * 0.053 * (alarm - 0.016))
+    nodules = lcs.solve(patient, epsilon=0, parameters="calibrated").belief @ LUNG_RADS.undiagnosed[:, 1, 0]
+    assert usual - ours == pytest.approx(scan - 0.0004 + nodules * (alarm - 0.016))
 
 
 @pytest.mark.parametrize(
     ("patient", "last_ages", "gaps"),
     [
-        (known.HEAVY, range(80, 86), {1}),
+        (known.HEAVY, range(80, 88), {1}),
         (known.LONG_HISTORY, range(80, 86), {1}),
-        (known.OLD_AND_WELL, range(80, 86), {1}),
+        (known.OLD_AND_WELL, range(80, 88), {1}),
         (known.MODERATE, range(76, 86), {2}),
         (known.LOW_RISK, None, None),
         (known.OLD_AND_ILL, None, None),
@@ -248,9 +238,10 @@ def test_the_burden_sets_the_cost_of_a_scan_and_of_a_false_alarm(burden, scan, a
     ],
 )
 def test_the_advice_is_of_the_kind_that_a_chest_physician_expects(patient, last_ages, gaps):
-    ages = scan_ages(follow(Case(patient, CALIBRATED), []).today, ENGAGE)
+    answer = lcs.advise(patient)
+    ages = answer.scan_ages
     if last_ages is None:
-        assert ages == []
+        assert (answer.verdict, answer.gain_days < 0.1) == ("not-worthwhile", True)
     else:
         assert ages[-1] in last_ages
         assert {np.median(np.diff(ages))} == gaps

@@ -123,7 +123,12 @@ def test_a_schedule_in_words(ages, text):
             "usual",
             r"It depends on how the patient feels about scans and false alarms: if screened, .*every other year.*",
         ),
-        (known.MODERATE, (), "high", r"It depends .*: no scans, if they mind them a lot\."),
+        (
+            known.MODERATE.changed(years_smoked=17, years_quit=13),
+            (),
+            "high",
+            r"It depends .*: no scans, if they mind them a lot\.",
+        ),
         (known.LOW_RISK, (), "low", r"Screening is not worthwhile: the risk of lung cancer is low\."),
         (known.OLD_AND_ILL, (), "usual", r"Screening is not worthwhile: age and other illness .*"),
         (known.LOW_RISK, ("hemoptysis",), "usual", r"At 61, this patient needs a diagnostic work-up\."),
@@ -162,9 +167,9 @@ def test_the_cards_give_each_policys_and_the_guidelines_advice():
 
 
 def test_a_scan_worth_next_to_nothing_is_never_presented_as_advice():
-    journey = journey_of(known.LONG_HISTORY, *["normal"] * 21)
+    journey = journey_of(known.LONG_HISTORY, *["normal"] * 22)
     judgement = judge(journey.today)
-    assert judgement.scan_ages[:1] == [83]
+    assert judgement.scan_ages[:1] == [84]
     assert 0 < judgement.gain_days < 1
     assert cards(journey) == ["No scan", "No scan", "Not eligible"]
     assert not any(visit.schedules(journey.today, judgement, RELATIVE, "uspstf-2021").values())
@@ -176,7 +181,7 @@ def test_this_years_stake_never_undoes_the_verdict():
     def stake(journey):
         return visit.stake(journey.today, judge(journey.today))
 
-    assert stake(journey_of(known.HEAVY)) == "Part of the schedule, though not urgent."
+    assert stake(journey_of(known.MODERATE)) == "Part of the schedule, though not urgent."
     assert re.fullmatch(
         r"Putting it off a year would cost about [\d.]+ days of healthy life\.", stake(journey_of(known.OLD_AND_WELL))
     )

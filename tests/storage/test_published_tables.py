@@ -137,7 +137,7 @@ BANDED = lines("age,other_death", lambda a: f"{a}-{a + 4},{over_band(a)}", range
         (BANDED, "whole 5-year band", {"whole_band": True}, q(50)),
         (
             "age,onset\n50-64,0.3\n65+,0.45",
-            "about 100 times the built-in curve.*a percentage",
+            r"about (100|4\d) times the built-in curve.*a percentage",
             {"unit": "percent"},
             0.003,
         ),

@@ -1,8 +1,11 @@
 import csv
 import io
 import json
+import tomllib
 from dataclasses import replace
+from functools import reduce
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -79,6 +82,40 @@ def test_a_version_2_scenario_opens_whole():
     assert (scenario.epsilon, scenario.cautious, scenario.robust) == (None, Relative(1), Robust(0.1))
     assert (scenario.burden, scenario.guideline, scenario.method) == ("high", "ontario", "auto")
     assert (scenario.parameters.base, scenario.parameters["cure.early"]) == ("calibrated", 0.3)
+
+
+def test_a_version_3_scenario_opens_whole():
+    scenario = scenario_from((DATA / "scenario-v3.json").read_text(encoding="utf-8"))
+    assert (scenario.patient, scenario.events) == (EVERYTHING_ENTERED.changed(earlier_nodules=[2]), ("benign",))
+
+
+def test_files_from_an_earlier_calibration_keep_their_values_and_can_take_todays():
+    today, text = named_set("calibrated"), (DATA / "parameters-v1-calibrated.toml").read_text(encoding="utf-8")
+    scenario = (DATA / "scenario-v2.json").read_text(encoding="utf-8")
+    for parameters, document, own in [
+        (parameters_from(text), tomllib.loads(text), {"harms.radiation_loss": 0.5}),
+        (scenario_from(scenario).parameters, json.loads(scenario)["parameters"], {"cure.early": 0.3}),
+    ]:
+        for key, entry in parameters.entries.items():
+            held = reduce(lambda table, name: table.get(name, {}), key.split("."), document)
+            assert np.array_equal(entry.value, held.get("value", today[key])), key
+        assert parameters["onset.scale"] == 0.9839
+        assert parameters.describe() == "calibrated with an earlier calibration and 1 changed input"
+        assert "an earlier calibration" in " ".join(lcs.risk(PAPER_MAN, parameters=parameters).notes)
+        assert parameters.recalibrated() == today.with_values(own)
+    edited = parameters_from(text.replace("value = 0.3606", "value = 0.25"))
+    assert (edited.recalibrated()["cure.early"], edited.entries["cure.early"].status) == (0.25, "user")
+    assert not today.from_earlier_calibration
+
+
+def test_a_released_people_file_gives_its_released_results(command, tmp_path):
+    assert (
+        command("population", DATA / "people-v1.csv", "--parameters", "engage", "--out", tmp_path / "now.csv")[0] == 0
+    )
+    then, now = (
+        pd.read_csv(path, dtype={"id": str}) for path in (DATA / "people-results-v1.csv", tmp_path / "now.csv")
+    )
+    pd.testing.assert_frame_equal(now[list(then)].drop(columns="lcs_version"), then.drop(columns="lcs_version"))
 
 
 def test_an_input_of_the_other_model_is_named_as_such():
@@ -170,7 +207,7 @@ def changed_scenario(**changes):
 BAD_SCENARIOS = {
     "damaged or is not JSON": STORED_SCENARIO[:500],
     "not a scenario file": "[]",
-    "version 3, but this release": changed_scenario(version=3, patient=None),
+    "version 4, but this release": changed_scenario(version=4, patient=None),
     "patient is missing": changed_scenario(patient=None),
     "age is missing": changed_scenario(patient={"sex": "male"}),
     "Event 2, normal, cannot happen": changed_scenario(events=["cancer-early", "normal"]),

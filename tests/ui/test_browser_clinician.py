@@ -22,7 +22,7 @@ OPENINGS = {
     "population": "With the same number of scans as USPSTF 2021",
     "maps": "Inspect a belief",
     "sensitivity": "Whiskers hold nine in ten models",
-    "model": "Trials that the calibrated model was never fitted to",
+    "model": "predicted by a fit that never saw them",
 }
 
 
@@ -55,7 +55,7 @@ def test_a_whole_visit(visitor):
     visitor.click("Use this patient")
     visitor.sees("What happened at 60?")
 
-    for event in ("Lung-RADS 1 or 2", "Lung-RADS 3 or 4, benign", "No scan, coughed up blood"):
+    for event in ("Lung-RADS 1 or 2", "Lung-RADS 3 or 4, no cancer found", "No scan, coughed up blood"):
         visitor.click(event)
     visitor.sees("At 63, this patient needs a diagnostic work-up")
     visitor.click("Undo")
@@ -85,7 +85,7 @@ def test_a_whole_visit(visitor):
     visitor.upload("Load a scenario", "visit.json", saved)
     visitor.sees(standing)
     expect(visitor.field("Age")).to_have_value("60")
-    visitor.upload("Load a scenario", "newer.json", saved.replace(b'"version": 2', b'"version": 9', 1))
+    visitor.upload("Load a scenario", "newer.json", saved.replace(b'"version": 3', b'"version": 9', 1))
     visitor.sees("format version 9")
     visitor.sees(standing)
     visitor.click("Cancer found, early")
@@ -174,9 +174,10 @@ def test_each_verdict_with_its_advice_and_the_buttons_fits_a_laptop(visitor):
     for condition in ("Kidney disease", "Diabetes"):
         visitor.pick("Other conditions", condition)
     visitor.type("Ages at earlier normal scans", "76 77")
+    visitor.type("Ages at Lung-RADS 3 or 4 scans, no cancer found", "74")
     visitor.click("Use this patient")
     visitor.sees("Further screening is not worthwhile: age and other illness")
-    visitor.sees("COPD, diabetes, kidney disease, normal scans at 76 and 77")
+    visitor.sees("COPD, diabetes, kidney disease, normal scans at 76 and 77, a nodule at 74")
     visitor.choose_model("The paper's model")
     visitor.click("No scan, coughed up blood")
     visitor.sees("Ignored by the paper's model")
@@ -189,7 +190,7 @@ def test_a_reload_in_mid_path_loses_nothing_and_a_new_tab_starts_afresh(visitor)
     visitor.open("patient")
     visitor.type("Age", "67")
     visitor.click("Use this patient")
-    for event in ("Lung-RADS 1 or 2", "Lung-RADS 3 or 4, benign", "Quit smoking"):
+    for event in ("Lung-RADS 1 or 2", "Lung-RADS 3 or 4, no cancer found", "Quit smoking"):
         visitor.click(event)
     visitor.press("A lot")
     visitor.select("guideline", "Ontario")

@@ -16,8 +16,10 @@ from lcs.analysis.study.sweep import Study
 from lcs.clinical.parameters.sets import named_set
 from lcs.clinical.patient import PAPER_MAN
 from lcs.pomdp import solve
-from lcs.storage.scenario import Scenario
+from lcs.storage.scenario import Scenario, read_scenario
+from lcs.storage.user_files import UserFile
 from lcs.ui import charts, widgets
+from tests.conftest import DATA
 
 ENGAGE = named_set("engage")
 OLD = PAPER_MAN.older(42)
@@ -171,6 +173,14 @@ def test_the_robust_policy_is_the_relative_one_until_the_user_picks_epsilon():
     app = opened("patient", Scenario(PAPER_MAN.older(27)))
     assert (app.slider(key="epsilon").value, "against plausible errors in the model" in shown(app)) == (0.1, True)
     assert "with caution (ε) 0.3" in shown(app.slider(key="epsilon").set_value(0.3).run())
+
+
+def test_a_scenario_from_an_earlier_calibration_says_so_and_takes_todays_in_one_click():
+    app = opened("patient", read_scenario(UserFile.open(DATA / "scenario-v2.json")))
+    assert "from an earlier calibration" in shown(app)
+    next(button for button in app.button if button.label == "Use today's calibration").click().run()
+    assert "earlier calibration" not in shown(app)
+    assert app.session_state["scenario"].parameters.changes == {"cure.early": 0.3}
 
 
 def test_the_maps_headline_follows_the_age():

@@ -33,7 +33,14 @@ def test_a_contradiction_belongs_to_its_field(age, amount, start, stop, field):
 
 @pytest.mark.parametrize(
     ("field", "value"),
-    [("bmi", "250"), ("bmi", "x"), ("scan_ages", "2021"), ("scan_ages", "50"), ("conditions", ("none", "stroke"))],
+    [
+        ("bmi", "250"),
+        ("bmi", "x"),
+        ("scan_ages", "2021"),
+        ("scan_ages", "50"),
+        ("nodule_ages", "50"),
+        ("conditions", ("none", "stroke")),
+    ],
 )
 def test_a_bad_optional_entry_belongs_to_its_field(field, value):
     with pytest.raises(PatientError) as refusal:
@@ -42,4 +49,8 @@ def test_a_bad_optional_entry_belongs_to_its_field(field, value):
 
 
 def test_earlier_scans_are_typed_as_ages():
-    assert replace(Entry.of(PAPER_MAN, "Packs", True), scan_ages="49, 46").patient().earlier_scans == (1, 4)
+    entry = replace(Entry.of(PAPER_MAN, "Packs", True), scan_ages="49, 46", nodule_ages="48")
+    assert (entry.patient().earlier_scans, entry.patient().earlier_nodules) == ((1, 4), (2,))
+    assert Entry.of(entry.patient(), "Packs", True).nodule_ages == "48"
+    with pytest.raises(PatientError, match="scan at 46 is entered both"):
+        replace(entry, nodule_ages="46").patient()

@@ -65,11 +65,14 @@ def threshold_table(cases: Mapping[str, Case], strategies: Sequence[Solved], jou
 
 
 def next_beliefs(case: Case, age: int, belief: Floats) -> pd.DataFrame:
-    """For each result that leaves the patient undiagnosed: its nominal chance, and next year's belief."""
-    year = Year(case, age - case.patient.age, belief)
+    """For each result that leaves the patient undiagnosed: its nominal chance, and next year's belief.
+
+    A scan here is not a first one, as in the policies' own plans.
+    """
+    year = Year(case, age - case.patient.age, belief, last_scan=age - 1)
     results = {
         "Lung-RADS 1 or 2": (s.SCREEN, s.NEGATIVE),
-        "Lung-RADS 3 or 4, benign": (s.SCREEN, s.POSITIVE),
+        "Lung-RADS 3 or 4, no cancer found": (s.SCREEN, s.POSITIVE),
         "No scan, no symptoms": (s.WAIT, s.NEGATIVE),
         "No scan, hemoptysis": (s.WAIT, s.POSITIVE),
     }

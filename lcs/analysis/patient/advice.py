@@ -82,7 +82,7 @@ def path_table(years: Iterable[tuple[Year, int]], today_age: int) -> pd.DataFram
     rows = []
     for year, action in years:
         observation = EVENTS[year.event].observation if year.event else s.NEGATIVE
-        left = year.belief * year.case.model.pomdp.gate[year.epoch, s.OWN, action, :, observation]
+        left = year.belief * year.pomdp.gate[year.epoch, s.OWN, action, :, observation]
         is_cleared = action == s.SCREEN and not (year.event and EVENTS[year.event].is_diagnosis)
         rows.append(
             {

@@ -10,7 +10,7 @@ from lcs.clinical.patient import Patient
 from lcs.errors import InputError, quoted, suggestion
 from lcs.pomdp import belief as bayes
 from lcs.pomdp.controller import Controller
-from lcs.pomdp.model import Floats
+from lcs.pomdp.model import Floats, Model
 from lcs.pomdp.policy import Plan
 
 WORK_UP = (
@@ -30,7 +30,7 @@ class Event:
 QUIT = "quit"
 EVENTS = {
     "normal": Event("Lung-RADS 1 or 2", s.SCREEN),
-    "benign": Event("Lung-RADS 3 or 4, benign", s.SCREEN, s.POSITIVE),
+    "benign": Event("Lung-RADS 3 or 4, no cancer found", s.SCREEN, s.POSITIVE),
     "cancer-early": Event("Cancer found, early", s.SCREEN, is_diagnosis=True),
     "cancer-advanced": Event("Cancer found, advanced", s.SCREEN, is_diagnosis=True),
     "no-symptom": Event("No scan, no symptoms"),
@@ -64,6 +64,11 @@ class Year:
         """Of undiagnosed cancer."""
         return float(self.belief[s.EARLY :].sum())
 
+    @property
+    def pomdp(self) -> Model:
+        """By which this year's result is read. A first scan shows more harmless nodules."""
+        return self.case.model.first_scan_pomdp if self.last_scan is None else self.case.model.pomdp
+
     def plan(self, strategy: Solved) -> Plan:
         return self.case.policy(strategy).plans[self.epoch][s.OWN]
 
@@ -71,14 +76,14 @@ class Year:
         return int(self.plan(strategy).action(self.belief))
 
     def after(self, action: int, observation: int) -> "Year":
-        belief = bayes.update(self.case.model.pomdp, self.epoch, s.OWN, self.belief, action, observation)
+        belief = bayes.update(self.pomdp, self.epoch, s.OWN, self.belief, action, observation)
         return Year(self.case, self.epoch + 1, belief, self.age if action == s.SCREEN else self.last_scan)
 
     def controller(self, strategy: Strategy) -> Controller:
         return self.case.controller_from(strategy, self.epoch, self.belief, self.last_scan)
 
     def outcome_chances(self, action: int) -> Floats:
-        return bayes.outcome_chances(self.case.model.pomdp, self.epoch, s.OWN, self.belief, action)
+        return bayes.outcome_chances(self.pomdp, self.epoch, s.OWN, self.belief, action)
 
     def allows(self, name: str) -> bool:
         """A result needs some chance, or no belief could follow it. A scan may always find a cancer."""

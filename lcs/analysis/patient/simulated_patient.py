@@ -25,7 +25,8 @@ def simulate(case: Case, strategy: Strategy, seed: int) -> pd.DataFrame:
 
     Each chance event has its own draw, so a seed gives the same disease under every strategy.
     """
-    model, pomdp = case.model, case.model.pomdp
+    model = case.model
+    pomdp = model.first_scan_pomdp if case.patient.last_scan is None else model.pomdp
     random = np.random.default_rng(seed)
     belief, smoking, quit_after = model.initial_belief, s.OWN, None
     truth = _pick(belief, random.random())
@@ -58,11 +59,13 @@ def simulate(case: Case, strategy: Strategy, seed: int) -> pd.DataFrame:
                 "truth": truth,
                 "smoking": smoking,
                 "belief": belief,
+                "pomdp": pomdp,
             }
         )
         if following >= s.HIDDEN:
             break
         belief, truth = update(pomdp, epoch, smoking, belief, action, observation), following
+        pomdp = model.pomdp if action == s.SCREEN else pomdp
         if (moved := _pick(pomdp.observed_transition[epoch, smoking], quit_draw)) != smoking:
             smoking, quit_after = moved, epoch + 1
     return pd.DataFrame(rows)
@@ -82,7 +85,7 @@ def expected_path(
     case: Case, strategy: Strategy, seen: pd.DataFrame, years: int
 ) -> tuple[pd.DataFrame, pd.DataFrame | None]:
     """The years seen, then those expected if results stay normal; and a policy's thresholds along them."""
-    pomdp, rows = case.model.pomdp, seen.to_dict("records")
+    rows = seen.to_dict("records")
     quit_after = int(seen["quit"].to_numpy().argmax())
     scans = (
         scan_table(strategy.name, [case.patient], case.model.ages)[..., 0] if isinstance(strategy, Schedule) else None
@@ -91,7 +94,9 @@ def expected_path(
     while (row := rows[-1])["age"] < last_age:
         epoch, smoking = row["age"] - case.patient.age, row["smoking"]
         try:
-            belief = update(pomdp, epoch, smoking, row["belief"], s.ACTION_NAMES.index(row["action"]), s.NEGATIVE)
+            belief = update(
+                row["pomdp"], epoch, smoking, row["belief"], s.ACTION_NAMES.index(row["action"]), s.NEGATIVE
+            )
         except ImpossibleObservation:
             break
         if isinstance(strategy, Schedule):
@@ -103,6 +108,7 @@ def expected_path(
             "chance": belief[s.EARLY :].sum(),
             "action": s.ACTION_NAMES[action],
             "belief": belief,
+            "pomdp": case.model.pomdp if row["action"] == "screen" else row["pomdp"],
         }
         rows.append(row | ahead | {"event": "expected", "quit": False})
 
@@ -112,7 +118,7 @@ def expected_path(
             row["age"] - case.patient.age,
             row["action"] == "screen" and row["event"] in ("", "expected", "normal", "benign"),
         )
-        gate = pomdp.gate[epoch, row["smoking"], s.SCREEN, :, int(row["event"] == "benign")]
+        gate = row["pomdp"].gate[epoch, row["smoking"], s.SCREEN, :, int(row["event"] == "benign")]
         row["cleared"] = advice.chance_among(row["belief"] * gate) if is_cleared else np.nan
         if not isinstance(strategy, Schedule):
             plan = case.policy(strategy).plans[epoch][row["smoking"]]

@@ -123,7 +123,8 @@ def _after_history(journey: Journey, variants: Variants) -> tuple[Dynamics, Floa
             case, dynamics = year.case, year.case.model.varied(variants)
         if year.event:
             event = EVENTS[year.event]
-            staying = dynamics.environments.staying[year.epoch, s.OWN, event.action, :, event.observation]
+            environments = dynamics.first_scan_environments if year.last_scan is None else dynamics.environments
+            staying = environments.staying[year.epoch, s.OWN, event.action, :, event.observation]
             mass = np.einsum("se,sne->ne", shares, staying)
             shares = mass / mass.sum(0)
     return dynamics, shares

@@ -34,10 +34,11 @@ TRACKS = (
     (5, *_QUIET),
     (7, *_QUIET),  # 7: never scanned
     (7, *_NORMAL),  # 8: just after a first scan
-    (0, *_BENIGN),  # 9-10: after a false alarm
-    (9, *_QUIET),
-    (2, *_BLOOD),  # 11: after hemoptysis, where that is a signal
 )
+# Where a nodule raises the chance of cancer: just after one, and then after a normal scan or a second nodule.
+_AFTER_NODULES = ((2, *_BENIGN), (9, *_NORMAL), (9, *_BENIGN))
+# Where a work-up rules cancer out and hemoptysis is a signal.
+_AFTER_ALARMS = ((0, *_BENIGN), (9, *_QUIET), (2, *_BLOOD))
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,9 +138,10 @@ class Batch:
             PER * alarms,
             PER * advantage(dynamics.paying(counts["overdiagnosed"])) if "overdiagnosed" in counts else np.nan,
         )
-        is_new = np.array([not each.earlier_scans for each in self.patients])
+        is_new = np.array([each.last_scan is None for each in self.patients])
         return np.array(advantages), PER * dynamics.first_scan_excess * is_new
 
     @cached_property
     def _points(self) -> Points:
-        return tracked_beliefs(self.environments, self.entry, TRACKS)
+        after_results = _AFTER_NODULES if self.dynamics.nodules_hide_cancer else _AFTER_ALARMS
+        return tracked_beliefs(self.environments, self.entry, TRACKS + after_results)

@@ -1,4 +1,4 @@
-"""A file's people, held compactly: some 60 bytes each, so that millions fit in memory."""
+"""A file's people, held compactly: some 70 bytes each, so that millions fit in memory."""
 
 import math
 import struct
@@ -12,13 +12,17 @@ from lcs.clinical.patient import CONDITIONS, RACES, SEXES, Patient
 from lcs.pomdp.model import Floats, Ints
 
 # Smoking and age come first, so that sorted histories fall into batches of like people.
-_LAYOUT = struct.Struct(">?BB?bbbbbhQdddd")
+_LAYOUT = struct.Struct(">?BB?bbbbbhQQdddd")
 HISTORY = np.dtype((np.void, _LAYOUT.size))
 _LONGEST_AGO = 63
 
 
 def pack(patient: Patient) -> bytes:
     answers = (patient.copd, patient.cancer_history, patient.family_history, patient.education)
+    normal, nodules = (
+        sum({1 << min(ago, _LONGEST_AGO) for ago in years})
+        for years in (patient.earlier_scans, patient.earlier_nodules)
+    )
     return _LAYOUT.pack(
         patient.smokes,
         patient.age,
@@ -27,7 +31,8 @@ def pack(patient: Patient) -> bytes:
         RACES.index(patient.race) if patient.race else -1,
         *(-1 if answer is None else int(answer) for answer in answers),
         -1 if patient.conditions is None else sum(1 << CONDITIONS.index(name) for name in patient.conditions),
-        sum({1 << min(ago, _LONGEST_AGO) for ago in patient.earlier_scans}),
+        normal & ~nodules,
+        nodules,
         patient.cigarettes_per_day,
         patient.years_smoked,
         patient.years_quit or 0,
@@ -46,6 +51,7 @@ def unpack(histories: np.ndarray) -> list[Patient]:
         *answers,
         conditions,
         scans,
+        nodules,
         amount,
         smoked,
         since,
@@ -69,10 +75,15 @@ def unpack(histories: np.ndarray) -> list[Patient]:
                 conditions=None
                 if conditions < 0
                 else [name for bit, name in enumerate(CONDITIONS) if conditions >> bit & 1],
-                earlier_scans=[ago for ago in range(scans.bit_length()) if scans >> ago & 1],
+                earlier_scans=_set_bits(scans),
+                earlier_nodules=_set_bits(nodules),
             )
         )
     return patients
+
+
+def _set_bits(bits: int) -> list[int]:
+    return [bit for bit in range(bits.bit_length()) if bits >> bit & 1]
 
 
 @dataclass(frozen=True, eq=False)

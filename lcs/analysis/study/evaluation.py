@@ -112,7 +112,7 @@ class Arena:
                 controller = unroll(tally.dynamics.environments, case.policy(strategy), 0, OWN, shares)
             else:
                 controller = case.controller(strategy)
-            totals = tally.of(controller, Start(shares, bool(case.patient.earlier_scans)), cohort)
+            totals = tally.of(controller, Start(shares, case.patient.last_scan is not None), cohort)
             parts.append(np.column_stack(list(totals.values())))
         return {"names": np.array(list(totals)), "values": np.concatenate(parts).repeat(count if all_alike else 1, 0)}
 

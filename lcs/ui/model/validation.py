@@ -7,10 +7,9 @@ import streamlit as st
 from lcs.analysis.case import Case
 from lcs.analysis.study.sweep import Study
 from lcs.analysis.validation import report
-from lcs.analysis.validation.checks import PUBLISHED
 from lcs.clinical.parameters.sets import named_set
 from lcs.clinical.patient import PAPER_WOMAN
-from lcs.figures.forest import forest_figure
+from lcs.figures.forest import forest_figure, results_figure
 from lcs.figures.validation_tables import HEADINGS, check_rows, paper_sentence, trials_sentence
 from lcs.storage.cache import default_store
 from lcs.ui import charts, frame, state, widgets
@@ -32,10 +31,16 @@ def _paper_report() -> report.Validation:
 def calibrated(_: Case) -> None:
     result = _calibrated_report()
     st.markdown(f"**{trials_sentence(result.checks)}** {_BUILT_IN}")
-    picture, words = st.columns([3, 2])
-    with picture:
-        charts.show(forest_figure(result.checks, PUBLISHED["pooled"]), "forest")
-    words.markdown("\n".join(f"- {sentence}" for sentence in result.leanings))
+    deaths, results = st.columns(2)
+    with deaths:
+        widgets.heading("Deaths prevented")
+        charts.show(forest_figure(result.checks), "forest")
+        widgets.quiet("Lines are 95% intervals. Each smaller trial is predicted by the fit that left it out.")
+    with results:
+        widgets.heading("What a nodule means")
+        charts.show(results_figure(result.checks), "results")
+        widgets.quiet("N is a normal scan and P a nodule, over NLST's three rounds. None of these was fitted.")
+    st.markdown("\n".join(f"- {sentence}" for sentence in result.leanings))
     _groups(result, report.CALIBRATED_GROUPS, open_first=1)
 
 

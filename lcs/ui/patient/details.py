@@ -40,8 +40,8 @@ def why(journey: Journey) -> None:
     widgets.quiet(
         "The chance rises as new cancers arise."
         if is_negligible
-        else "The chance rises as new cancers arise, and drops after a normal scan. A policy scans when it is above the"
-        " policy's line. The years ahead follow ENGAGE, with normal results."
+        else "The chance rises with time and after a nodule, and drops after a normal scan. A policy scans when it"
+        " is above the policy's line. The years ahead follow ENGAGE, with normal results."
     )
     if history := visit.history(journey):
         widgets.quiet(f"So far: {history}")

@@ -37,7 +37,7 @@ def gains(arena: Arena) -> None:
     st.markdown(f"**{findings.plausible_gain(table)}**")
     charts.show(sensitivity.gain_boxes(table), "gains")
     widgets.quiet(
-        f"{len(arena.variants)} draws of the inputs fitted to NLST, with an error in this person's own cancer"
+        f"{len(arena.variants)} draws of the inputs fitted to the trials, with an error in this person's own cancer"
         " risk and other"
         " deaths. Whiskers hold nine in ten models, and boxes the middle half. On the right is the share in"
         " which it gains."

@@ -9,6 +9,7 @@ from lcs.analysis.strategies import ENGAGE, Schedule, Strategy
 from lcs.analysis.study.evaluation import LARGEST_SEED
 from lcs.clinical import states as s
 from lcs.clinical.guidelines import SCHEDULES
+from lcs.errors import listed
 from lcs.figures import paths, visit
 from lcs.figures.numbers import in_thousand
 from lcs.ui import charts, state, widgets
@@ -109,7 +110,9 @@ def _story(course: pd.DataFrame, played: int, revealed: bool) -> str:
         return story
     with_cancer = course["age"][course["truth"] != s.FREE]
     if len(with_cancer):
-        return f"{story} The cancer had been there from {with_cancer.min()}."
+        hidden = course["age"][(course["truth"] != s.FREE) & (course["event"] == "benign")]
+        behind = f", and hid behind a nodule at {listed(map(str, hidden))}" if len(hidden) else ""
+        return f"{story} The cancer had been there from {with_cancer.min()}{behind}."
     return f"{story} {'It had arisen that same year.' if has_cancer(course) else 'There was never a cancer.'}"
 
 
