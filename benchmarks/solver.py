@@ -13,7 +13,7 @@ from lcs.analysis.case import METHODS, Case, fixed_beliefs
 from lcs.analysis.strategies import Relative, Robust, Solved
 from lcs.clinical.parameters.sets import named_set
 from lcs.clinical.patient import PAPER_WOMAN
-from lcs.storage.cache import Store
+from lcs.storage.cache.store import Store
 
 
 def solve(strategy: Solved, store: Store | None = None, method: str = "auto") -> Case:

@@ -15,10 +15,10 @@ from lcs.analysis.strategies import Robust
 from lcs.clinical.models.interface import Setting
 from lcs.clinical.models.screening import kind_of
 from lcs.errors import InputError, quoted
-from lcs.figures import verdict_words
+from lcs.figures.patient import verdict_words
 from lcs.loading import FilePath
-from lcs.storage.people_columns import Matches
-from lcs.storage.people_file import BUILT_IN, PeopleFile, built_in_file
+from lcs.storage.people.columns import Matches
+from lcs.storage.people.file import BUILT_IN, PeopleFile, built_in_file
 from lcs.storage.scenario import read_scenario
 from lcs.storage.user_files import UserFile
 

@@ -24,9 +24,9 @@ from lcs.clinical.patient import Patient
 from lcs.defaults import PAPER_ALPHAS, PAPER_ENVIRONMENTS, PAPER_EPSILONS, PAPER_SEED
 from lcs.errors import InputError, OpenQuestion, quoted
 from lcs.loading import FilePath, ParameterSource, answerable, find_parameters
-from lcs.storage.cache import default_store
-from lcs.storage.people_columns import Matches
-from lcs.storage.table_choices import TableChoices
+from lcs.storage.cache.store import default_store
+from lcs.storage.people.columns import Matches
+from lcs.storage.tables.table_choices import TableChoices
 
 
 def load_parameters(

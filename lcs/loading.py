@@ -6,7 +6,7 @@ from pathlib import Path
 
 from lcs.clinical.parameters.sets import NAMED_SETS, ParameterSet, named_set
 from lcs.errors import InputError, OpenQuestion, quoted, suggestion
-from lcs.storage.table_choices import TableChoices
+from lcs.storage.tables.table_choices import TableChoices
 from lcs.storage.user_files import UserFile
 
 FilePath = str | os.PathLike[str]
@@ -33,7 +33,7 @@ def find_parameters(
             + suggestion(str(source), NAMED_SETS)
         )
     if age_table is not None:
-        from lcs.storage.age_table_file import read_age_table
+        from lcs.storage.tables.age_table_file import read_age_table
 
         files.append(UserFile.open(age_table))
         parameters = replace(parameters, age_table=read_age_table(files[-1], choices))

@@ -13,10 +13,10 @@ from lcs.clinical import states as s
 from lcs.clinical.parameters.sets import named_set
 from lcs.clinical.patient import PAPER_MAN, PAPER_WOMAN, Patient
 from lcs.pomdp.ambiguity import Ambiguity
-from lcs.pomdp.controller import unroll
+from lcs.pomdp.evaluating.controller import unroll
+from lcs.pomdp.evaluating.simulate import occupancy
 from lcs.pomdp.model import Model
-from lcs.pomdp.simulate import occupancy
-from lcs.pomdp.solve import solve
+from lcs.pomdp.solving.solve import solve
 
 EPSILON = 0.5
 FORMER_SMOKER = Patient(sex="female", age=50, cigarettes_per_day=20, years_smoked=20, years_quit=10)

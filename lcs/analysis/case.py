@@ -18,13 +18,13 @@ from lcs.clinical.parameters.sets import ParameterSet
 from lcs.clinical.patient import Patient
 from lcs.clinical.states import OWN
 from lcs.errors import SolverError, require_choice
-from lcs.pomdp import solve as solver
-from lcs.pomdp.backup import Backup, BackupFailure
-from lcs.pomdp.check import checked
-from lcs.pomdp.controller import Controller, unroll
-from lcs.pomdp.guarantee import worst_case_values
+from lcs.pomdp.evaluating.controller import Controller, unroll
+from lcs.pomdp.evaluating.guarantee import worst_case_values
 from lcs.pomdp.model import Floats
 from lcs.pomdp.policy import Policy
+from lcs.pomdp.solving import solve as solver
+from lcs.pomdp.solving.backup import Backup, BackupFailure
+from lcs.pomdp.solving.check import checked
 
 BELIEF_SETS = ("adaptive", "fixed")
 METHODS = {

@@ -4,7 +4,7 @@ import numpy as np
 
 from lcs.clinical import states as s
 from lcs.clinical.guidelines import Mask
-from lcs.pomdp.controller import UNREACHABLE, Controller, Layer, fold
+from lcs.pomdp.evaluating.controller import UNREACHABLE, Controller, Layer, fold
 
 
 def schedule_controller(scans: Mask, smokes: bool, first_epoch: int = 0) -> Controller:

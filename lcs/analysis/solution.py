@@ -12,8 +12,8 @@ from lcs.analysis.patient.journey import Journey
 from lcs.analysis.strategies import ENGAGE, Solved
 from lcs.clinical import states as s
 from lcs.errors import InputError, quoted, require_range
-from lcs.pomdp.backup import Backup
 from lcs.pomdp.model import Floats
+from lcs.pomdp.solving.backup import Backup
 
 
 def checked_belief(belief: Sequence[float] | Floats) -> Floats:

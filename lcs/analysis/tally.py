@@ -8,10 +8,10 @@ import numpy as np
 from lcs.analysis.outcomes import DECADES, OUTCOMES, PER
 from lcs.clinical import states as s
 from lcs.clinical.models.interface import Dynamics
-from lcs.pomdp.controller import Controller
-from lcs.pomdp.flows import Account, Flows
+from lcs.pomdp.evaluating.controller import Controller
+from lcs.pomdp.evaluating.flows import Account, Flows
+from lcs.pomdp.evaluating.simulate import occupancy, sampled_flows
 from lcs.pomdp.model import Floats, Ints
-from lcs.pomdp.simulate import occupancy, sampled_flows
 
 Totals = dict[str, Floats]  # (E,) for each outcome
 

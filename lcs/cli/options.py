@@ -105,7 +105,7 @@ class SetOptions:
         """The set, and its readers' notes. Doubts about it are said at once, before any long work."""
         from lcs.clinical.models.doubts import doubts
         from lcs.loading import answerable, find_parameters
-        from lcs.storage.table_choices import TableChoices
+        from lcs.storage.tables.table_choices import TableChoices
 
         choices = TableChoices(
             self.table_sheet,
@@ -138,7 +138,7 @@ class ModelOptions:
     no_cache: NoCache = False
 
     def memo(self) -> "Memo | None":
-        from lcs.storage.cache import default_store
+        from lcs.storage.cache.store import default_store
 
         return None if self.no_cache else default_store()
 

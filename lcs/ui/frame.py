@@ -9,9 +9,9 @@ import streamlit as st
 from lcs.clinical.models.doubts import doubts
 from lcs.clinical.models.screening import kind_of, set_notes
 from lcs.errors import InputError, SolverError
-from lcs.figures.visit import DISCLAIMER
+from lcs.figures.patient.visit import DISCLAIMER
 from lcs.locations import ASSETS
-from lcs.pomdp import lp
+from lcs.pomdp.solving import lp
 from lcs.ui import model_settings, patient_form, state, tab_memory, widgets
 
 PAGES = {

@@ -9,7 +9,7 @@ from lcs.analysis.case import Case
 from lcs.analysis.patient.journey import Journey, follow
 from lcs.clinical.parameters.sets import ParameterSet, named_set
 from lcs.clinical.patient import PRESETS
-from lcs.storage.cache import default_store, store_in
+from lcs.storage.cache.store import default_store, store_in
 from lcs.storage.scenario import Scenario
 
 

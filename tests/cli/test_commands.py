@@ -12,7 +12,7 @@ from lcs.analysis.patient.journey import EVENTS
 from lcs.cli import options
 from lcs.clinical.guidelines import SCHEDULES
 from lcs.clinical.patient import CONDITIONS
-from lcs.storage import people_export
+from lcs.storage.people import export
 from lcs.storage.scenario import read_scenario
 from lcs.storage.user_files import UserFile
 from tests import patients as known
@@ -115,7 +115,7 @@ def test_an_interrupted_run_leaves_the_old_output_and_no_other(command, tmp_path
         stream.write(b"half")
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(people_export, "write_csv", interrupted)
+    monkeypatch.setattr(export, "write_csv", interrupted)
     (source := tmp_path / "people.csv").write_text("sex,age,cpd,years_smoked\nm,95,20,50")
     (target := tmp_path / "results.csv").write_text("earlier")
     assert command("population", source, "--out", target)[0] == 130

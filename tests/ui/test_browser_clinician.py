@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 from lcs.analysis.patient.journey import follow
 from lcs.analysis.strategies import Relative
-from lcs.figures.summary import summary_html
+from lcs.figures.patient.summary import summary_html
 from lcs.storage.scenario import Scenario
 from lcs.ui.frame import PAGES
 from tests import dashboard

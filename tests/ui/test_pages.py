@@ -15,7 +15,7 @@ from lcs.analysis.study.evaluation import Design
 from lcs.analysis.study.sweep import Study
 from lcs.clinical.parameters.sets import named_set
 from lcs.clinical.patient import PAPER_MAN
-from lcs.pomdp import solve
+from lcs.pomdp.solving import solve
 from lcs.storage.scenario import Scenario, read_scenario
 from lcs.storage.user_files import UserFile
 from lcs.ui import charts, widgets

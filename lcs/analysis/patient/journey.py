@@ -9,7 +9,7 @@ from lcs.clinical import states as s
 from lcs.clinical.patient import Patient
 from lcs.errors import InputError, quoted, suggestion
 from lcs.pomdp import belief as bayes
-from lcs.pomdp.controller import Controller
+from lcs.pomdp.evaluating.controller import Controller
 from lcs.pomdp.model import Floats, Model
 from lcs.pomdp.policy import Plan
 

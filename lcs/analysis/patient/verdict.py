@@ -15,8 +15,8 @@ from lcs.clinical import states as s
 from lcs.clinical.models.interface import Dynamics, Variants
 from lcs.clinical.risk import plco
 from lcs.defaults import PAPER_SEED, PLAUSIBLE_MODELS
+from lcs.pomdp.evaluating.simulate import occupancy
 from lcs.pomdp.model import Floats
-from lcs.pomdp.simulate import occupancy
 
 WORTHWHILE, DEPENDS, NOT_WORTHWHILE = VERDICTS = ("worthwhile", "depends", "not-worthwhile")
 CLEAR_GAIN_DAYS, NEGLIGIBLE_DAYS = 5, 1

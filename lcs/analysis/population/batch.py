@@ -13,9 +13,9 @@ from lcs.clinical.guidelines import Mask, scan_table
 from lcs.clinical.models.interface import NOMINAL, Dynamics, Setting, Variants
 from lcs.clinical.models.screening import kind_of
 from lcs.clinical.patient import Patient
-from lcs.pomdp.batch import BatchPolicy, Points, feared, last_active, solve_batch, tracked_beliefs
 from lcs.pomdp.environments import Environments
 from lcs.pomdp.model import Floats, Ints
+from lcs.pomdp.solving.batch import BatchPolicy, Points, feared, last_active, solve_batch, tracked_beliefs
 
 # Against no screening: two a person, then four per 100,000.
 MEASURES = ("screens", "qaly_days_gained", "deaths_averted", "life_years_gained", "false_positives", "overdiagnosed")

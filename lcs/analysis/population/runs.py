@@ -6,9 +6,9 @@ import numpy as np
 
 from lcs.clinical import states as s
 from lcs.clinical.guidelines import Mask
-from lcs.pomdp.batch import BatchPolicy, last_active
 from lcs.pomdp.environments import Environments
 from lcs.pomdp.model import Floats, Ints
+from lcs.pomdp.solving.batch import BatchPolicy, last_active
 
 # The vector that each (E, K × O) way leads to, by epoch, smoking state and next smoking state.
 Routes = dict[tuple[int, int, int], Ints]

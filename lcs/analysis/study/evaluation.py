@@ -15,9 +15,9 @@ from lcs.clinical.parameters.sets import ParameterSet
 from lcs.clinical.states import OWN
 from lcs.defaults import LARGEST_ALPHA, PAPER_ENVIRONMENTS, PAPER_SEED, PLAUSIBLE_MODELS
 from lcs.errors import require_choice, require_range
-from lcs.pomdp.batch import optimal_values
-from lcs.pomdp.controller import unroll
+from lcs.pomdp.evaluating.controller import unroll
 from lcs.pomdp.model import Floats
+from lcs.pomdp.solving.batch import optimal_values
 
 PAPER_COHORT = 100_000
 MOST_ENVIRONMENTS = 100_000

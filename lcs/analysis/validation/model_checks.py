@@ -17,7 +17,7 @@ from lcs.clinical.models.interface import Setting
 from lcs.clinical.models.screening import kind_of
 from lcs.clinical.parameters.sets import ParameterSet
 from lcs.clinical.patient import Patient
-from lcs.pomdp.flows import Flows
+from lcs.pomdp.evaluating.flows import Flows
 from lcs.pomdp.model import Floats
 
 _NCI = {

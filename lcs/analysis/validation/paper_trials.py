@@ -17,9 +17,9 @@ from lcs.clinical.models.paper.diagnosis import cancer_hazards
 from lcs.clinical.models.screening import ScreeningModel
 from lcs.clinical.parameters.sets import ParameterSet
 from lcs.clinical.patient import Patient
-from lcs.pomdp.flows import Flows
+from lcs.pomdp.evaluating.flows import Flows
+from lcs.pomdp.evaluating.simulate import occupancy
 from lcs.pomdp.model import Floats
-from lcs.pomdp.simulate import occupancy
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from lcs.clinical.parameters.sets import ParameterSet
 from lcs.clinical.patient import Patient
 from lcs.errors import require_choice
 from lcs.pomdp.environments import Environments
-from lcs.pomdp.flows import Account
+from lcs.pomdp.evaluating.flows import Account
 from lcs.pomdp.model import Floats, Ints
 
 FORMULATIONS = {

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from lcs.analysis.patient.verdict import judge
-from lcs.figures import verdict_words
+from lcs.figures.patient import verdict_words
 from lcs.ui import frame, state, widgets
 from lcs.ui.model.validation import PAPER_TAB
 

@@ -11,7 +11,8 @@ from lcs.analysis.maps import policy_maps
 from lcs.analysis.patient import advice
 from lcs.analysis.patient.journey import Journey, Year
 from lcs.analysis.strategies import ENGAGE, Robust, Solved
-from lcs.figures import findings, markup
+from lcs.figures import markup
+from lcs.figures.maps import inspection
 from lcs.ui import state, widgets
 
 _OWN, _ALL = "The patient's own", "All four"
@@ -35,7 +36,7 @@ class Selection:
         """The headline, for the patient's belief at this age or the nearest on their path."""
         year = min((year for year, _ in self.years if year.case is self.own), key=lambda year: abs(year.age - age))
         plans = {each.label: policy_maps.plan_at(self.own, each, age) for each in self.strategies}
-        self.headline_slot.html(markup.paragraph(findings.thresholds_at(age, plans, year.belief), "headline"))
+        self.headline_slot.html(markup.paragraph(inspection.thresholds_at(age, plans, year.belief), "headline"))
 
     @property
     def own(self) -> Case:

@@ -4,7 +4,7 @@ import numpy as np
 import streamlit as st
 
 from lcs.analysis.solution import Solution
-from lcs.figures.inspection import inspection_html
+from lcs.figures.maps.inspection import inspection_html
 from lcs.pomdp.model import Floats
 from lcs.ui import widgets
 from lcs.ui.maps.controls import Selection

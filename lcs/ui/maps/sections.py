@@ -9,7 +9,8 @@ from lcs.analysis.case import Case
 from lcs.analysis.maps import policy_maps
 from lcs.analysis.patient import advice
 from lcs.clinical.states import LAST_AGE
-from lcs.figures import map_views, maps, paths
+from lcs.figures import paths
+from lcs.figures.maps import map_views, panels
 from lcs.ui import charts, widgets
 from lcs.ui.maps import inspector
 from lcs.ui.maps.controls import Selection
@@ -47,7 +48,7 @@ def _map(selection: Selection) -> None:
         shown = map_views.Zoom.fitted(plans, np.vstack([path, at_age]))
     own, inspected = selection.own.patient.smoking_state, inspector.chosen_state(selection)
     state_maps = [
-        maps.StateMap(
+        panels.StateMap(
             name,
             layers,
             shown,
@@ -59,9 +60,9 @@ def _map(selection: Selection) -> None:
         for name, layers in policies.items()
     ]
     charts.show(
-        maps.map_figure(state_maps, age, selection.alone),
+        panels.map_figure(state_maps, age, selection.alone),
         "policy-map",
-        lambda point: inspector.clicked(*maps.clicked_belief(point)),
+        lambda point: inspector.clicked(*panels.clicked_belief(point)),
     )
     remarks = ["Each point is a belief: the chances of undiagnosed early and advanced cancer. Click one to inspect it."]
     if view == "Magnified":
@@ -103,9 +104,9 @@ def _age(selection: Selection) -> int:
     return st.slider("Age", first, LAST_AGE, key="map_age", persist_state="session")
 
 
-def _layers(selection: Selection, case: Case, age: int, by_margin: bool) -> list[maps.PolicyLayer]:
+def _layers(selection: Selection, case: Case, age: int, by_margin: bool) -> list[panels.PolicyLayer]:
     return [
-        maps.PolicyLayer(
+        panels.PolicyLayer(
             strategy.name,
             strategy.label,
             policy_maps.plan_at(case, strategy, age),

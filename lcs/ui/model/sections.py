@@ -9,7 +9,7 @@ from lcs.analysis.solution import Solution
 from lcs.analysis.strategies import ENGAGE, Solved
 from lcs.clinical import states as s
 from lcs.clinical.parameters.sets import NAMED_SETS, ParameterSet
-from lcs.figures import model_inputs
+from lcs.figures.model import model_inputs
 from lcs.ui import charts, state, widgets
 
 

@@ -9,9 +9,9 @@ from lcs.analysis.study.sweep import Study
 from lcs.analysis.validation import report
 from lcs.clinical.parameters.sets import named_set
 from lcs.clinical.patient import PAPER_WOMAN
-from lcs.figures.forest import forest_figure, results_figure
-from lcs.figures.validation_tables import HEADINGS, check_rows, paper_sentence, trials_sentence
-from lcs.storage.cache import default_store
+from lcs.figures.model.forest import forest_figure, results_figure
+from lcs.figures.model.validation_tables import HEADINGS, check_rows, paper_sentence, trials_sentence
+from lcs.storage.cache.store import default_store
 from lcs.ui import charts, frame, state, widgets
 
 PAPER_TAB = "Reproducing the paper"

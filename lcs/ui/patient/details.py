@@ -7,8 +7,9 @@ from lcs.analysis.patient.journey import Journey
 from lcs.analysis.patient.verdict import judge
 from lcs.analysis.strategies import ENGAGE, Schedule
 from lcs.clinical.guidelines import GUIDELINES
-from lcs.figures import benefits, paths, verdict_words, visit
-from lcs.figures.summary import summary_html
+from lcs.figures import paths
+from lcs.figures.patient import benefits, verdict_words, visit
+from lcs.figures.patient.summary import summary_html
 from lcs.storage.scenario import read_scenario, write_scenario
 from lcs.storage.user_files import LARGEST_FILE_MB, UserFile
 from lcs.ui import charts, state, widgets

@@ -10,7 +10,7 @@ from lcs.analysis.patient.journey import EVENTS, QUIT, WORK_UP, Journey
 from lcs.analysis.patient.verdict import Judgement, certainty, judge
 from lcs.analysis.strategies import ENGAGE
 from lcs.clinical import states as s
-from lcs.figures import verdict_words, visit
+from lcs.figures.patient import verdict_words, visit
 from lcs.ui import model_settings, state, widgets
 
 

@@ -9,8 +9,8 @@ from lcs.analysis.population.study import Population
 from lcs.clinical.guidelines import GUIDELINES
 from lcs.clinical.patient import SEXES
 from lcs.clinical.people import People
-from lcs.figures import atlas as figures
-from lcs.storage.cache import default_store
+from lcs.figures.population import atlas as figures
+from lcs.storage.cache.store import default_store
 from lcs.ui import charts, frame, model_settings, state, widgets
 
 

@@ -9,10 +9,11 @@ import streamlit as st
 
 from lcs.analysis.population.study import GROUPINGS, MATCHED, SAME_MODEL, Population
 from lcs.clinical.guidelines import DEFAULT_GUIDELINE, GUIDELINES
-from lcs.figures import population as figures
-from lcs.figures import population_words as words
 from lcs.figures.numbers import interval, rounded
-from lcs.storage import exports, people_export
+from lcs.figures.population import frontier as figures
+from lcs.figures.population import words
+from lcs.storage import exports
+from lcs.storage.people import export
 from lcs.ui import charts, widgets
 
 PREVIEW_ROWS = 200
@@ -118,7 +119,7 @@ def each_person(population: Population) -> None:
             [(reason, f"{count:,}") for reason, count in population.skipped_by_cause.items()],
         )
     with st.container(horizontal=True):
-        for kind, write in [("xlsx", people_export.write_workbook), ("csv", people_export.write_csv)]:
+        for kind, write in [("xlsx", export.write_workbook), ("csv", export.write_csv)]:
             widgets.download(
                 f"Every row's results as {'CSV' if kind == 'csv' else kind}",
                 f"people-results.{kind}",

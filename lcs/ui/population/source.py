@@ -11,9 +11,9 @@ from lcs.analysis.population.chunks import Chunk, Job
 from lcs.analysis.population.roster import Roster
 from lcs.analysis.population.study import Population, solve_histories
 from lcs.errors import InputError, OpenQuestion
-from lcs.storage.cache import default_store
-from lcs.storage.people_columns import FIELDS, Matches, meanings
-from lcs.storage.people_file import TEMPLATE, PeopleFile, built_in_file
+from lcs.storage.cache.store import default_store
+from lcs.storage.people.columns import FIELDS, Matches, meanings
+from lcs.storage.people.file import TEMPLATE, PeopleFile, built_in_file
 from lcs.storage.user_files import UserFile
 from lcs.ui import state, widgets
 

@@ -15,7 +15,8 @@ from lcs.analysis.study.evaluation import PAPER_COHORT, Arena, Design
 from lcs.clinical.guidelines import DEFAULT_GUIDELINE, SCHEDULES
 from lcs.defaults import PAPER_ALPHAS, PAPER_ENVIRONMENTS, PAPER_EPSILONS, PAPER_SEED
 from lcs.errors import exact
-from lcs.figures import findings, paths
+from lcs.figures import paths
+from lcs.figures.sensitivity import findings
 from lcs.ui import charts, state, widgets
 
 SMALL_STUDY = sweeps.Study(epsilons=(0, 0.1, 0.2, 0.3, 0.5, 1.7), alphas=(0.5, 1, 3))

@@ -6,7 +6,7 @@ from lcs.analysis.strategies import NO_SCREENING, Schedule, Strategy
 from lcs.analysis.study.evaluation import Arena
 from lcs.analysis.study.gains import gain_table
 from lcs.analysis.study.tornado import tornado
-from lcs.figures import findings, sensitivity
+from lcs.figures.sensitivity import findings, plots
 from lcs.ui import charts, state, widgets
 from lcs.ui.sensitivity import controls, sections
 
@@ -35,7 +35,7 @@ def gains(arena: Arena) -> None:
     with st.spinner("Following each policy through each plausible model…"):
         table = gain_table(arena, controls.shown_strategies())
     st.markdown(f"**{findings.plausible_gain(table)}**")
-    charts.show(sensitivity.gain_boxes(table), "gains")
+    charts.show(plots.gain_boxes(table), "gains")
     widgets.quiet(
         f"{len(arena.variants)} draws of the inputs fitted to the trials, with an error in this person's own cancer"
         " risk and other"
@@ -56,7 +56,7 @@ def one_at_a_time(arena: Arena) -> None:
     extremes = arena.case.model.kind.plausible_extremes(arena.case.setting)
     assert extremes is not None
     charts.show(
-        sensitivity.tornado_figure(tornado(arena.case, strategy, baseline, extremes), outcome, strategy, baseline),
+        plots.tornado_figure(tornado(arena.case, strategy, baseline, extremes), outcome, strategy, baseline),
         "tornado",
     )
     widgets.quiet(

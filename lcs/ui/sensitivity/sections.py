@@ -14,8 +14,8 @@ from lcs.analysis.study.statistics import worst_share
 from lcs.analysis.study.sweep import rows_of
 from lcs.analysis.study.tornado import extremes_at_alpha, tornado
 from lcs.errors import exact
-from lcs.figures import findings, sensitivity
 from lcs.figures.numbers import rounded
+from lcs.figures.sensitivity import findings, plots
 from lcs.storage import exports
 from lcs.storage.parameter_file import write_parameters
 from lcs.ui import charts, widgets
@@ -39,13 +39,13 @@ def overview(view: Exploration) -> None:
     with left:
         st.markdown(f"**Mean QALYs against ε, at α = {exact(view.alpha)}, with paired 95% intervals**")
         magnified = st.session_state.get("magnified", False)
-        charts.show(sensitivity.qalys_by_epsilon(view.at_alpha, baseline, magnified), "qalys")
+        charts.show(plots.qalys_by_epsilon(view.at_alpha, baseline, magnified), "qalys")
         st.toggle("Magnify", key="magnified")
         widgets.quiet("Unless magnified, the axis spans at least a day each way, so that a tiny difference looks tiny.")
     with right:
         st.markdown(f"**{outcome.label}: policy minus {baseline.label}, {outcome.difference_unit}**")
         policies, alphas = view.study.policies, view.study.alphas
-        figure = sensitivity.heatmap(view.first_seed, view.outcome, baseline, policies, (view.strategy, view.alpha))
+        figure = plots.heatmap(view.first_seed, view.outcome, baseline, policies, (view.strategy, view.alpha))
         charts.show(figure, "heatmap", lambda point: choose_cell(policies[point[0]], alphas[point[1]]))
         widgets.quiet(
             f"Positive means more than {baseline.label}, which is {'better' if outcome.better > 0 else 'worse'}. Orange"
@@ -62,14 +62,14 @@ def _cell_detail(view: Exploration) -> None:
     left, right = st.columns(2)
     with left:
         st.markdown(f"**{outcome.label}: spread across environments**")
-        charts.show(sensitivity.spread(differences, outcome, view.strategy), "spread")
+        charts.show(plots.spread(differences, outcome, view.strategy), "spread")
         widgets.quiet(
             f"In the 5% of environments where it compares worst, the difference from {baseline.label} averages"
             f" {rounded(worst_share(differences, outcome.better), signed=True)} {outcome.difference_unit}."
         )
     with right:
         st.markdown("**Screens by decade**")
-        charts.show(sensitivity.screens_by_decade(view.at_alpha, [baseline, view.strategy]), "decades")
+        charts.show(plots.screens_by_decade(view.at_alpha, [baseline, view.strategy]), "decades")
     names = dict.fromkeys(
         [view.outcome, *list(OUTCOMES)[:3], *_PARTS_OF_DEATHS, *list(OUTCOMES)[3:8], *list(OUTCOMES)[-3:]]
     )
@@ -100,7 +100,7 @@ def trade_off(view: Exploration) -> None:
         " better. Marks that coincide are nested, and share a label."
     )
     means = {each: rows_of(view.at_alpha, each).set_index("outcome")["mean"] for each in view.study.strategies}
-    charts.show(sensitivity.trade_off(means), "trade-off")
+    charts.show(plots.trade_off(means), "trade-off")
     shown = ["qalys", "lung_cancer_deaths", "false_positives", "screens"]
     widgets.table(
         [
@@ -124,7 +124,7 @@ def one_at_a_time(view: Exploration) -> None:
         f"**{OUTCOMES[view.outcome].label}: which policy wins, and by how much, at each end of each parameter's range**"
     )
     ends = tornado(view.case, view.strategy, baseline, extremes_at_alpha(view.case, view.alpha), view.design.beliefs)
-    charts.show(sensitivity.tornado_figure(ends, view.outcome, view.strategy, baseline), "tornado")
+    charts.show(plots.tornado_figure(ends, view.outcome, view.strategy, baseline), "tornado")
     widgets.quiet(
         "Each parameter is at its 2.5th (low, hatched) or 97.5th (high) percentile for α ="
         f" {exact(view.alpha)}, with the"

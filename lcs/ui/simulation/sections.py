@@ -10,8 +10,9 @@ from lcs.analysis.study.evaluation import LARGEST_SEED
 from lcs.clinical import states as s
 from lcs.clinical.guidelines import SCHEDULES
 from lcs.errors import listed
-from lcs.figures import paths, visit
+from lcs.figures import paths
 from lcs.figures.numbers import in_thousand
+from lcs.figures.patient import visit
 from lcs.ui import charts, state, widgets
 
 SEEDS_TRIED, YEARS_SHOWN_AHEAD = 500, 10

@@ -24,7 +24,7 @@ from lcs.clinical.parameters.calibrated_inputs import SURGERY_AGES
 from lcs.clinical.parameters.sets import ParameterSet
 from lcs.clinical.patient import Patient
 from lcs.pomdp.ambiguity import Ambiguity
-from lcs.pomdp.flows import Account
+from lcs.pomdp.evaluating.flows import Account
 from lcs.pomdp.model import Floats
 
 OLDEST = 115

@@ -18,7 +18,7 @@ from lcs.clinical.parameters.sets import ParameterSet
 from lcs.clinical.patient import RISK_FACTORS, Patient
 from lcs.clinical.risk import bach
 from lcs.errors import listed
-from lcs.pomdp.flows import Account
+from lcs.pomdp.evaluating.flows import Account
 from lcs.pomdp.model import Floats
 
 PREVALENCE_YEARS = 30

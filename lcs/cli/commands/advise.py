@@ -1,0 +1,60 @@
+"""`lcs advise`"""
+
+from pathlib import Path
+from typing import Annotated
+
+from lcs.cli.options import AsJson, History, ModelOptions, PatientOptions, SetOptions, open_case, option
+from lcs.cli.output import print_json, print_table, print_text, solving
+from lcs.errors import InputError
+
+
+def advise(
+    patient: PatientOptions | None,
+    inputs: SetOptions,
+    model: ModelOptions,
+    history: History = "",
+    scenario: Annotated[
+        Path | None, option("A saved scenario, in place of the patient and the set.", metavar="FILE")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Say whether screening is worthwhile, how often, and how sure that is."""
+    from lcs.analysis.patient.journey import events_in
+    from lcs.analysis.patient.verdict import gains_too_little
+    from lcs.answers import advice_for, saved_case
+    from lcs.figures.numbers import interval, rounded, scan_ages_text
+    from lcs.figures.patient import verdict_words
+
+    if scenario is None:
+        if patient is None:
+            raise InputError("Give a patient (--sex, --age, --cigarettes-per-day, --years-smoked) or a --scenario.")
+        (case, notes), saved = open_case(patient, inputs, model, default_set="calibrated"), list[str]()
+    elif patient is not None or inputs != SetOptions() or model.formulation:
+        raise InputError("A scenario has its own patient, parameters and formulation. Give those or it, not both.")
+    else:
+        case, saved, notes = saved_case(scenario, model.scan_burden, model.memo())
+    with solving() as progress, case.reporting(progress):
+        advice = advice_for(case, saved + events_in(history), notes)
+    if as_json:
+        print_json(advice.as_dict())
+        return
+    rows = []
+    # As on the page, no schedule is put forward during a work-up or for a gain of next to nothing.
+    is_advised = not gains_too_little(advice.verdict, advice.gain_days)
+    if not advice.needs_work_up:
+        rows = [
+            (
+                "ENGAGE's scans, if results stay normal",
+                scan_ages_text(advice.scan_ages) if is_advised else "None advised",
+            ),
+            ("Healthy life that the best schedule gains (days)", rounded(advice.gain_days, 2)),
+        ]
+    if rows and is_advised and advice.gain_days_low is not None and advice.gain_days_high is not None:
+        rows.append(
+            ("In nine of ten plausible models", interval(advice.gain_days_low, advice.gain_days_high, signed=False))
+        )
+        rows.append(("Plausible models in which it beats never screening", f"{advice.confidence:.1%}"))
+    rows += [("PLCOm2012", f"{advice.plcom2012:.2%}"), ("Life expectancy (years)", f"{advice.life_expectancy:.1f}")]
+    print_text(f"{case.patient.describe()}. Parameters: {case.parameters.describe()}.", "", advice.summary)
+    print_table([f"At {advice.age}, burden {case.setting.burden}", ""], rows)
+    print_text(verdict_words.AVERAGES, verdict_words.CUT_OFFS, *advice.notes)

@@ -1,0 +1,1 @@
+"""The model page's figures and tables."""

@@ -1,0 +1,1 @@
+"""The patient page's sentences and pictures, and its printout."""

@@ -1,0 +1,1 @@
+"""The population page's figures and sentences."""

@@ -1,0 +1,1 @@
+"""The sensitivity page's figures and sentences."""

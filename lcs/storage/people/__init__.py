@@ -1,0 +1,1 @@
+"""Files with one person a row, and each person's results."""

@@ -1,0 +1,1 @@
+"""Any sheet or text as rows of cells, and age tables."""

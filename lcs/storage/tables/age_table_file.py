@@ -1,0 +1,300 @@
+"""Age tables as CSV, text or xlsx: reading their rows, and the filled-in template."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import TYPE_CHECKING, get_args
+
+from lcs.clinical.models.screening import kind_of
+from lcs.clinical.models.smoking import smoking_group, smoking_states
+from lcs.clinical.parameters.age_table import (
+    AGES,
+    COLUMNS,
+    MOST_EXITS,
+    SHARED_ROWS,
+    AgeCurves,
+    AgeTable,
+    Smoking,
+    age_list,
+)
+from lcs.clinical.parameters.sets import ParameterSet
+from lcs.clinical.patient import SEXES, Patient
+from lcs.clinical.states import FIRST_AGE, LAST_AGE
+from lcs.errors import OpenQuestion, counted, fault_list, listed, quoted
+from lcs.storage.tables import age_bands
+from lcs.storage.tables.age_table_layout import BOTH_WORDS, Heading, Table, find_table, read_heading
+from lcs.storage.tables.table_choices import RATES, UNITS, TableChoices
+from lcs.storage.user_files import SEX_WORDS, NumberStyle, UserFile, parse_number
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_GROUP_WORDS: dict[str, dict[str, tuple[str, ...]]] = {
+    "sex": {word: (sex,) for word, sex in SEX_WORDS.items()} | dict.fromkeys(BOTH_WORDS, SEXES),
+    "smoking": {word: (word,) for word in get_args(Smoking)} | dict.fromkeys(BOTH_WORDS[:4], get_args(Smoking)),
+}
+_SUMMARIES = ("all", "all ages", "total", "overall", "unknown")
+_YEARLY_CHANCES = set(COLUMNS) - {"utility"}
+
+Group = tuple[str | None, str | None]  # sex and smoking
+
+
+@dataclass(frozen=True)
+class _Row:
+    number: int
+    cells: list[str]
+    ages: range
+
+    def cell(self, position: int | None) -> str:
+        return self.cells[position] if position is not None and position < len(self.cells) else ""
+
+
+def read_age_table(file: UserFile, choices: TableChoices | None = None) -> AgeTable:
+    choices = choices or TableChoices()
+    table, faults = find_table(file, choices), list[str]()
+    rows = _with_true_bands(_of_one_year(_data_rows(table, file, faults), table, choices, file), table, file)
+    if unused := sum(row.ages.start > LAST_AGE or row.ages.stop <= FIRST_AGE for row in rows):
+        file.notes.append(f"Not used: {unused} of the rows, whose ages are outside {FIRST_AGE} to {LAST_AGE}.")
+    rows = [row for row in _without_totals(rows, table, file) if set(row.ages) & set(AGES)]
+    values = _Values(table, rows, choices, file, faults)
+
+    by_group: dict[Group, dict[int, tuple[int, dict[str, float]]]] = defaultdict(dict)
+    for row in rows:
+        for group in _groups(row, table, faults):
+            given, repeats = values.of(row, group[0]), defaultdict(list)
+            for age in set(row.ages) & set(AGES):
+                if (first := by_group[group].setdefault(age, (row.number, given))[0]) != row.number:
+                    repeats[first].append(age)
+            faults += [
+                f"row {row.number}: a duplicate of row {first} at {age_list(ages)}{_whose(group)}."
+                for first, ages in repeats.items()
+            ]
+    for group, by_age in (by_group or {(None, None): {}}).items():
+        if missing := set(AGES) - set(by_age):
+            faults.append(f"no row covers {age_list(missing)}{_whose(group)}. Every age from 50 to 99 is needed.")
+    if faults:
+        raise fault_list(file.name, faults)
+    return tuple(
+        AgeCurves.model_validate(
+            {
+                "sex": sex,
+                "smoking": smoking,
+                "curves": {c: [by_age[age][1][c] for age in AGES] for c in COLUMNS if c in by_age[FIRST_AGE][1]},
+            }
+        )
+        for (sex, smoking), by_age in sorted(by_group.items())
+    )
+
+
+def _whose(group: Group) -> str:
+    return f" for {', '.join(filter(None, group))}" if any(group) else ""
+
+
+def _data_rows(table: Table, file: UserFile, faults: list[str]) -> list[_Row]:
+    rows, skipped = [], []
+    for number, cells in table.rows:
+        row = _Row(number, cells, range(0))
+        age = row.cell(table.labels["age"])
+        if not cells or cells[0].startswith("#") or read_heading(0, age).name == "age":
+            continue
+        filled = [cell for cell in cells if cell]
+        is_remark = filled[0][0] in "*†‡(" or filled[0][0].isalpha()
+        is_remark = is_remark and (
+            len(filled) == 1 or (all(parse_number(cell) is None for cell in filled) and ":" in filled[0])
+        )
+        if (ages := age_bands.parse_ages(age)) is not None:
+            rows.append(replace(row, ages=ages))
+            faults += [f"row {number}: {problem}" for problem in _stray_cells(table.headings, cells)]
+        elif is_remark or age.lower() in _SUMMARIES:
+            skipped.append((number, " ".join(filled)))
+        else:
+            faults.append(f"row {number}: age {quoted(age)} is not an age such as 50, 50-54 or 85+.")
+    if skipped:
+        more = f", like {counted(len(skipped) - 1, 'other')}" if len(skipped) > 1 else ""
+        file.notes.append(
+            f"Row {skipped[0][0]} holds no single age or band and was skipped{more}: {quoted(skipped[0][1])}."
+        )
+    return rows
+
+
+def _stray_cells(headings: list[Heading], cells: list[str]) -> list[str]:
+    """An unquoted decimal comma in a comma-separated file shifts the row's later cells to the right."""
+    texts = [heading.text for heading in headings]
+    for position, cell in enumerate(cells):
+        is_leading_index = not any(texts[: position + 1])
+        if cell and not is_leading_index and not any(texts[position : position + 1]):
+            return [
+                f"{quoted(cell)} belongs to no column. If the numbers have decimal commas, separate the columns"
+                " with semicolons or tabs."
+            ]
+    return []
+
+
+def _of_one_year(rows: list[_Row], table: Table, choices: TableChoices, file: UserFile) -> list[_Row]:
+    position = table.labels.get("year")
+    years = list(dict.fromkeys(row.cell(position) for row in rows))
+    if choices.year is None and len(years) <= 1:
+        return rows
+    if position is None:
+        raise file.error(f"the year {quoted(choices.year)} was asked for, but the table has no column year.")
+    if str(choices.year).strip() not in years:
+        raise OpenQuestion(
+            f"{file.name}: the table holds {counted(len(years), 'year')}. Which one is meant?", "year", years
+        )
+    return [row for row in rows if row.cell(position) == str(choices.year).strip()]
+
+
+def _with_true_bands(rows: list[_Row], table: Table, file: UserFile) -> list[_Row]:
+    bands = [row.ages for row in rows]
+    adult = sorted({band.start for band in bands if band.start >= FIRST_AGE})
+    if age_bands.share_their_ends(bands):
+        bands = [band if age_bands.is_open(band) or len(band) == 1 else band[:-1] for band in bands]
+        file.notes.append("Each band starts where the last one ends, so 50-51 was read as age 50.")
+    elif (
+        table.life_table
+        and len(adult) > 1
+        and all(age % 5 == 0 for age in adult)
+        and all(len(band) == 1 or age_bands.is_open(band) for band in bands)
+    ):
+        bands = age_bands.up_to_the_next(bands)
+        file.notes.append("Each age was read as the start of a band that runs up to the next.")
+    return [replace(row, ages=band) for row, band in zip(rows, bands, strict=True)]
+
+
+def _without_totals(rows: list[_Row], table: Table, file: UserFile) -> list[_Row]:
+    """Rows for both sexes give way where each sex has its own at those ages."""
+
+    def sexes(row: _Row) -> tuple[str, ...]:
+        return _GROUP_WORDS["sex"].get(row.cell(table.labels.get("sex")).lower().rstrip("."), ())
+
+    own = {(sexes(row), row.ages, row.cell(table.labels.get("smoking"))) for row in rows}
+    kept = [
+        row
+        for row in rows
+        if sexes(row) != SEXES
+        or not all(((sex,), row.ages, row.cell(table.labels.get("smoking"))) in own for sex in SEXES)
+    ]
+    if len(kept) < len(rows):
+        file.notes.append("Not used: the rows for both sexes, since each sex has its own.")
+    return kept
+
+
+def _groups(row: _Row, table: Table, faults: list[str]) -> list[Group]:
+    labels: dict[str, tuple[str | None, ...]] = {"sex": (None,), "smoking": (None,)}
+    for name, words in _GROUP_WORDS.items():
+        if name in table.labels:
+            text = row.cell(table.labels[name])
+            labels[name] = words.get(text.lower().rstrip("."), ())
+            if not text:
+                faults.append(f"row {row.number}: {name} is empty. Fill it in on every row, without merging cells.")
+            elif not labels[name]:
+                faults.append(f"row {row.number}: {name} {quoted(text)} is not {', '.join(words['both'])} or both.")
+    if column_sexes := tuple(sex for sex in SEXES if any(each.sex == sex for each in table.curves)):
+        labels["sex"] = tuple(sex for sex in column_sexes if labels["sex"] == (None,) or sex in labels["sex"])
+    return list(product(labels["sex"], labels["smoking"]))
+
+
+class _Values:
+    """Turns cells into yearly chances."""
+
+    def __init__(
+        self, table: Table, rows: list[_Row], choices: TableChoices, file: UserFile, faults: list[str]
+    ) -> None:
+        self.table, self.whole_band, self.faults = table, choices.whole_band, faults
+        self.style = NumberStyle.of(row.cell(each.position) for row in rows for each in table.curves)
+        closed = [len(row.ages) for row in rows if not age_bands.is_open(row.ages)]
+        self.last_width = closed[-1] if closed else 1
+        for heading in (each for each in table.curves if each.unit != "percent"):
+            # A workbook's percent cells arrive as plain fractions, but a bare number among typed signs could be either.
+            first = {
+                "%" in row.cell(heading.position): row.number
+                for row in reversed(rows)
+                if parse_number(row.cell(heading.position))
+            }
+            if len(first) == 2:
+                faults.append(
+                    f"row {first[False]}: {heading.name} has no percent sign, but row {first[True]} has. Write them all"
+                    " the same way."
+                )
+        if rates := dict.fromkeys(each.name for each in table.curves if each.unit in RATES):
+            file.notes.append(f"The rates of {listed(rates)} were turned into yearly chances, as 1 − exp(−rate).")
+        if max(closed, default=1) > 1 and (self.whole_band or any(each.name == "qx" for each in table.curves)):
+            file.notes.append("Each chance covers its whole band, and was spread evenly over the band's years.")
+
+    def of(self, row: _Row, sex: str | None) -> dict[str, float]:
+        values = {}
+        for heading in (each for each in self.table.curves if each.sex in (None, sex)):
+            try:
+                values["other_death" if heading.name == "qx" else heading.name] = self._chance(row, heading)
+            except ValueError as problem:
+                self.faults.append(f"row {row.number}: {problem}")
+        for first, second in SHARED_ROWS:
+            if (total := values.get(first, 0) + values.get(second, 0)) > MOST_EXITS:
+                age = row.cell(self.table.labels["age"])
+                self.faults.append(
+                    f"row {row.number}: at age {age}, {first} + {second} is {total:g}, but exits cannot pass 1."
+                )
+        return values
+
+    def _chance(self, row: _Row, heading: Heading) -> float:
+        name, text = heading.name, row.cell(heading.position)
+        if heading.unit in RATES[1:]:
+            value = self.style.read(text, name)
+        else:
+            value = parse_number(text, heading.unit == "percent")
+        if value is None:
+            raise ValueError(f"{name} {quoted(text)} is not a number." if text else f"{name} is empty.")
+        if heading.unit in RATES and value >= 0 and "%" not in text:
+            rate = value / UNITS[heading.unit]
+            if rate > 5:
+                raise ValueError(
+                    f"{name} is {quoted(text)}, which is no yearly rate. Give its unit, such as per-100000."
+                )
+            if name in _YEARLY_CHANCES:
+                return -math.expm1(-rate)
+            value = rate
+        if not 0 <= value <= 1:
+            raise ValueError(
+                f"{name} is {quoted(text)}, but must be from 0 to 1 (or 0% to 100%, with the sign). If it is a"
+                " percentage or a rate, give the table's unit."
+            )
+        is_open = age_bands.is_open(row.ages)
+        if name == "qx" and is_open and value == 1:
+            return self._open_band(row, heading)
+        width = self.last_width if is_open else len(row.ages)
+        covers_band = name == "qx" or (self.whole_band and name in _YEARLY_CHANCES)
+        return 1 - (1 - value) ** (1 / width) if covers_band and width > 1 else abs(value)
+
+    def _open_band(self, row: _Row, qx: Heading) -> float:
+        """Everyone dies in a life table's last band, so its yearly chance must come from mx or ex."""
+        for name, to_rate in [("mx", lambda mx: mx), ("ex", lambda ex: 1 / ex)]:
+            for heading in (each for each in self.table.life_table if (each.name, each.sex) == (name, qx.sex)):
+                if (value := parse_number(row.cell(heading.position))) and value > 0:
+                    return -math.expm1(-to_rate(value / UNITS[heading.unit or "rate"]))
+        raise ValueError("qx is 1 in the open last band, which says nothing about one year. Add the column mx or ex.")
+
+
+def as_frame(table: AgeTable) -> "pd.DataFrame":
+    import pandas as pd
+
+    groups = [
+        pd.DataFrame(
+            {"age": AGES} | group.model_dump(exclude={"curves"}, exclude_none=True) | group.model_dump()["curves"]
+        )
+        for group in table
+    ]
+    return pd.concat(groups, ignore_index=True)
+
+
+def template(patient: Patient, parameters: ParameterSet) -> str:
+    """The curves in use for this smoking history, as CSV. Reading it back changes none of this patient's results."""
+    groups = []
+    for sex in SEXES:
+        if parameters.age_table and not any(group.sex in (None, sex) for group in parameters.age_table):
+            continue
+        curves = kind_of(parameters).table_curves(patient.changed(sex=sex), parameters)
+        for index, state in enumerate(smoking_states(patient)):
+            columns = {column: values[:, index].tolist() for column, values in curves.items()}
+            groups.append(AgeCurves.model_validate({"sex": sex, "smoking": smoking_group(state), "curves": columns}))
+    return as_frame(tuple(groups)).to_csv(index=False, lineterminator="\n")

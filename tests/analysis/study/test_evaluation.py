@@ -1,0 +1,170 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+import lcs
+from lcs.analysis.case import Case
+from lcs.analysis.strategies import ENGAGE, Relative, Robust, Schedule
+from lcs.analysis.study import paper_tables
+from lcs.analysis.study.evaluation import Arena, Design, environments, evaluate
+from lcs.analysis.study.regret import regret_table
+from lcs.analysis.study.sweep import Study, sweep
+from lcs.analysis.study.tornado import extremes_at_alpha, tornado
+from lcs.clinical.guidelines import SCHEDULES
+from lcs.clinical.models.interface import Variants
+from lcs.clinical.parameters.sets import named_set
+from lcs.clinical.patient import PAPER_MAN, PAPER_WOMAN, PRESETS
+from lcs.pomdp.ambiguity import Ambiguity
+from lcs.pomdp.solving.solve import solve
+from lcs.storage.cache.store import Store, default_store
+from tests import plain
+
+LIGHT = PRESETS["A light smoker"]
+WRONG = np.array([1.8, 0.8, 0.6, 1.3, 1.9])  # its advanced row passes 1 and is scaled back
+PEOPLE = 60_000
+
+
+def stored_case(patient, parameters="engage", formulation="linked"):
+    return Case(patient, named_set(parameters), formulation, default_store())
+
+
+def uspstf_2021(patient):
+    def decide(t, smoking, belief, quit_year):
+        pack_years = patient.cigarettes_per_day / 20 * (patient.years_smoked + np.minimum(t, quit_year))
+        return (patient.age + t <= 80) & (pack_years >= 20) & (t - quit_year < 15)
+
+    return decide
+
+
+@pytest.mark.parametrize(
+    ("patient", "parameters", "formulation", "strategy", "beliefs"),
+    [
+        (LIGHT, "engage", "linked", Robust(0.5), "nominal"),
+        (LIGHT, "engage", "linked", ENGAGE, "environment"),
+        (PAPER_MAN.older(20), "engage", "printed", Robust(0.9), "nominal"),
+        (PAPER_MAN, "trial", "linked", Relative(1), "nominal"),
+        (PAPER_WOMAN.changed(cigarettes_per_day=11), "trial", "linked", Schedule("uspstf-2021"), "nominal"),
+    ],
+)
+def test_expected_and_sampled_outcomes_agree_with_a_person_by_person_simulation(
+    patient, parameters, formulation, strategy, beliefs
+):
+    case = stored_case(patient, parameters, formulation)
+    decide = uspstf_2021(patient) if isinstance(strategy, Schedule) else plain.following(case.policy(strategy))
+    people = plain.simulate_people(case.model, decide, WRONG, PEOPLE, 1, beliefs == "environment")
+    expected = Arena(case, Variants(WRONG[None]), Design(beliefs=beliefs)).outcomes(strategy).iloc[0]
+    sampled = Arena(case, Variants(np.tile(WRONG, (100, 1))), Design(cohort=PEOPLE, beliefs=beliefs)).outcomes(strategy)
+    for name, each in people.items():
+        error = each.std() / np.sqrt(PEOPLE)
+        assert abs(expected[name] - each.mean()) < 4 * error, name
+        assert abs(sampled[name].mean() - expected[name]) < 4 * error / 10, name
+        assert sampled[name].std() == pytest.approx(error, rel=0.3), name
+
+
+@pytest.mark.parametrize("parameters", ["engage", "trial", "calibrated"])
+@pytest.mark.parametrize("patient", [PAPER_MAN, LIGHT])
+def test_in_the_nominal_model_engage_earns_its_value_and_nothing_beats_it(patient, parameters):
+    case = stored_case(patient, parameters)
+    rivals = [Robust(0.1), Robust(1.7), Relative(1), *map(Schedule, SCHEDULES)]
+    engage, *others = (evaluate(case, each, 0, Design(1))["qalys"][0] for each in [ENGAGE, *rivals])
+    assert engage == pytest.approx(case.value(ENGAGE), abs=1e-5)
+    assert max(others) <= engage + 1e-6
+
+
+def test_multipliers_have_mean_one_and_share_their_draws_across_alpha():
+    mild, severe = (environments(named_set("engage"), alpha, Design(100_000)) for alpha in (1, 3))
+    assert severe.mean(0) == pytest.approx(np.ones(5), abs=0.01)
+    assert np.log(mild).std(0) == pytest.approx([0.15, 0.1, 0.2, 0.2, 0.2], rel=0.01)
+    assert (mild.argsort(0) == severe.argsort(0)).all()
+
+
+def test_deaths_are_the_sum_of_their_three_parts():
+    outcomes = lcs.evaluate(PAPER_MAN, alpha=1, environments=5, parameters="trial")
+    assert outcomes.filter(regex="^deaths_").sum(axis=1).tolist() == pytest.approx(outcomes["lung_cancer_deaths"])
+
+
+def test_paired_intervals_are_students():
+    table = lcs.sweep(LIGHT, epsilons=[0.5], alphas=[2], environments=40)
+    row = table.query("policy == 'robust' and outcome == 'qalys'").iloc[0]
+    robust, engage = (lcs.evaluate(LIGHT, epsilon=each, alpha=2, environments=40)["qalys"] for each in (0.5, 0))
+    test = stats.ttest_rel(robust, engage)
+    assert (row["difference_low"], row["difference_high"]) == pytest.approx(tuple(test.confidence_interval()))
+    assert row["significant"] == (test.pvalue < 0.05)
+
+
+def test_only_qualifying_cells_get_false_positives_per_death_averted():
+    table = lcs.sweep(PAPER_WOMAN, epsilons=[0.5], alphas=[1], schedules=["biennial"], environments=30, seeds=[1, 2])
+    cells = paper_tables.deaths_and_false_positives(table).query("seed == 1").set_index("label")
+    assert cells["significance"].to_dict() == {"ENGAGE": "", "Robust (ε = 0.5)": "**", "Biennial": "**"}
+    robust = cells.loc["Robust (ε = 0.5)"]
+    ratio = robust["false_positives_difference"] / -robust["lung_cancer_deaths_difference"]
+    assert robust["false_positives_per_death_averted"] == pytest.approx(ratio)
+    assert paper_tables.efficiency(table)[["label", "seed"]].values.tolist() == [
+        [robust.name, 1],
+        [robust.name, 2],
+    ]
+
+
+def test_an_interrupted_sweep_resumes_and_a_wider_grid_computes_only_what_is_new(tmp_path, monkeypatch):
+    runs = []
+    original = Arena._run
+    monkeypatch.setattr(Arena, "_run", lambda *arguments: runs.append(1) or original(*arguments))
+
+    def swept(alphas, progress=None):
+        case = Case(PAPER_MAN.older(35), named_set("engage"), memo=Store(tmp_path))
+        return sweep(case, Study((0, 0.5), alphas, design=Design(5)), progress)
+
+    def interrupt(done, total, label):
+        if done == 3:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        swept((1, 2), interrupt)
+    assert len(runs) == 3
+    first = swept((1, 2))
+    assert len(runs) == 4
+    assert swept((1, 2, 3)).query("alpha < 3").equals(first)
+    assert len(runs) == 6
+
+
+def test_the_tornado_moves_one_parameter_to_each_end():
+    case = stored_case(LIGHT)
+    ends = tornado(case, Schedule("annual"), Schedule("none"), extremes_at_alpha(case, 1))
+    onset = ends[ends["parameter"].str.contains("onset")].set_index("end")
+    percentiles = stats.lognorm(0.15, scale=np.exp(-(0.15**2) / 2)).ppf([0.025, 0.975])
+    assert onset["at"].tolist() == [f"×{each:.2f}" for each in percentiles]
+    assert extremes_at_alpha(case, 1).variants.multipliers[[0, 5], 0] == pytest.approx(percentiles)
+    assert onset["lung_cancer_deaths"]["high"] < onset["lung_cancer_deaths"]["low"] < 0
+
+
+@pytest.mark.parametrize(("patient", "parameters"), [(LIGHT, "engage"), (PAPER_MAN, "trial"), (LIGHT, "calibrated")])
+def test_each_environments_optimum_matches_the_certified_solver(patient, parameters):
+    case, design = stored_case(patient, parameters), Design(8)
+    for best, multipliers in zip(
+        Arena.at_alpha(case, 3, design).best_qalys(), environments(case.parameters, 3, design), strict=True
+    ):
+        truth = case.model.varied(Variants(multipliers[None]))
+        model = truth.environments.model()
+        policy = solve(model, Ambiguity.l1_ball(model.transition, 0))
+        assert best == pytest.approx(
+            policy.plans[0][0].value(truth.start[:, 0]), abs=2e-4 if parameters == "calibrated" else 1e-4
+        )
+
+
+@pytest.mark.parametrize("patient", [PAPER_WOMAN, LIGHT])
+def test_regret_is_never_negative_and_is_zero_for_engage_in_the_nominal_model(patient):
+    case, design = stored_case(patient), Design(60, beliefs="environment")
+    for strategy in (ENGAGE, Robust(0.5), Relative(1), Schedule("annual")):
+        assert (
+            Arena.at_alpha(case, 3, design).best_qalys() - evaluate(case, strategy, 3, design)["qalys"]
+        ).min() > -1e-4
+    assert regret_table(Arena.at_alpha(case, 0, Design(2)), [ENGAGE])["regret_mean"][0] == pytest.approx(0, abs=1e-5)
+
+
+@pytest.mark.parametrize("patient", [PAPER_WOMAN, PAPER_MAN])
+def test_the_relative_guarantee_is_close_to_nominal_and_holds(patient):
+    case = stored_case(patient)
+    guarantee = case.guarantee(Relative(1))
+    assert 0.94 * case.value(ENGAGE) < guarantee < case.value(ENGAGE)
+    assert (evaluate(case, Relative(1), 1, Design(1000, seed=777))["qalys"] >= guarantee).mean() >= 0.95
+    assert case.value(Relative(0)) == pytest.approx(case.value(ENGAGE), abs=1e-6)

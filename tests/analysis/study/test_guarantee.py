@@ -1,0 +1,113 @@
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+import pytest
+
+import lcs
+from lcs.analysis.case import Case
+from lcs.analysis.strategies import ENGAGE, Relative, Robust
+from lcs.analysis.study.evaluation import Arena, Design
+from lcs.analysis.study.regret import regret_table
+from lcs.clinical.models.interface import Variants
+from lcs.clinical.parameters.sets import named_set
+from lcs.clinical.patient import PAPER_MAN, PAPER_WOMAN, PRESETS
+from lcs.pomdp.evaluating.guarantee import worst_case_values
+from lcs.pomdp.evaluating.simulate import occupancy
+from lcs.storage.cache.store import default_store
+from tests import patients as known
+from tests.random_models import sampled_kernel
+
+PATIENTS = [PAPER_WOMAN, PRESETS["A light smoker"], known.EVERYTHING_ENTERED]
+
+
+def case_of(patient, name, formulation="linked"):
+    return Case(patient, named_set(name), formulation, default_store())
+
+
+@pytest.mark.parametrize("band_alpha", [1, 4])
+@pytest.mark.parametrize("name", ["engage", "calibrated"])
+@pytest.mark.parametrize("patient", PATIENTS)
+def test_no_corner_and_no_draw_inside_the_band_falls_below_the_guarantee(patient, name, band_alpha):
+    case, strategy = case_of(patient, name), Relative(band_alpha)
+    low, high = case.model.band(band_alpha, 0.95)
+    random = np.random.default_rng(0)
+    # Half of the draws hug the band's faces, where a bound would fail first.
+    inside = low + (high - low) * np.vstack([random.random((100, 5)), random.beta(0.1, 0.1, (100, 5))])
+    multipliers = np.vstack([list(product(*zip(low, high, strict=True))), inside])
+    qalys = Arena(case, Variants(multipliers), Design()).outcomes(strategy)["qalys"]
+    assert case.guarantee(strategy) <= qalys.min() + 1e-12
+    if band_alpha == 1:
+        assert case.guarantee(strategy) > 0.96 * qalys.min()
+
+
+def test_the_guarantee_holds_from_every_corners_own_starting_belief():
+    case, strategy = case_of(PAPER_MAN.older(25), "calibrated"), Relative(1)
+    problem = case.problem(strategy)
+    values = worst_case_values(problem.pomdp, problem.rows, case.controller(strategy))
+    corners = case.model.varied(Variants(np.array(list(product(*case.model.band(1, 0.95).T)))))
+    assert case.guarantee(strategy) <= (values @ corners.start).min() + 1e-12 < values @ case.model.initial_belief
+
+
+def run_in(case, strategy, kernel):
+    """The QALYs of the policy as it is run, and its shares of each action and state, when the rows are `kernel`."""
+    pomdp = case.problem(strategy).pomdp
+    truth = replace(
+        case.model.nominal.environments,
+        transition=kernel[..., None],
+        **{name: getattr(pomdp, name)[..., None] for name in ("reward", "exit_value", "final_value")},
+    )
+    taken = occupancy(truth, case.controller(strategy), truth.start)[..., 0]
+    discount = pomdp.discount ** np.arange(pomdp.horizon)
+    at_end = np.einsum(
+        "mas,masn,mk,kn->", taken[-1], truth.moves[-1, ..., :3, 0], pomdp.observed_transition[-1], pomdp.final_value
+    )
+    return (
+        np.einsum("t,tmas,tmas->", discount, taken, truth.reward_with_exits[..., 0])
+        + pomdp.discount**pomdp.horizon * at_end
+    )
+
+
+@pytest.mark.parametrize("epsilon", [0.1, 0.6])
+@pytest.mark.parametrize(
+    ("name", "formulation"), [("engage", "linked"), ("engage", "printed"), ("calibrated", "linked")]
+)
+@pytest.mark.parametrize("patient", PATIENTS)
+def test_no_kernel_in_the_ball_holds_the_policy_below_its_guarantee(patient, name, formulation, epsilon):
+    case, strategy, random = case_of(patient, name, formulation), Robust(epsilon), np.random.default_rng(0)
+    problem = case.problem(strategy)
+    nominal = problem.pomdp.transition
+    kernels = [sampled_kernel(random, nominal, epsilon) for _ in range(3)]
+    # Adversaries who move mass to death, from the hidden states in each order of preference.
+    for free, early, advanced in [(3, 2, 1), (2, 3, 1), (1, 2, 3), (2, 3, 2.5)]:
+        worth = np.array([free, early, advanced, 2.2, 2.2, 0.5, 0.5, 0, 2.2, 2.2])[: nominal.shape[-1]]
+        kernels.append(problem.rows.worst_rows(np.broadcast_to(worth, nominal.shape)))
+    lowest = min(run_in(case, strategy, kernel) for kernel in kernels)
+    assert case.guarantee(strategy) - 1e-9 <= lowest < 1.01 * case.guarantee(strategy)
+
+
+def test_the_papers_woman_has_the_known_guarantees():
+    ball, band = lcs.solve(PAPER_WOMAN, epsilon=0.1), lcs.solve(PAPER_WOMAN, ambiguity="relative", band_alpha=1)
+    assert (ball.value, ball.guarantee) == pytest.approx((8.9089, 8.8970), abs=1e-4)
+    assert 15.03 < band.guarantee <= band.value <= 15.0442  # her band's worst corner
+
+
+def test_without_an_adversary_the_guarantee_is_the_value():
+    for name in ("engage", "calibrated"):
+        case = case_of(PAPER_MAN, name)
+        assert case.guarantee(ENGAGE) == pytest.approx(case.value(ENGAGE), abs=1e-6)
+        assert case.guarantee(Relative(0)) == pytest.approx(case.value(ENGAGE), abs=1e-4)
+
+
+def test_the_regret_table_counts_and_averages_what_it_says():
+    case = case_of(PAPER_MAN.older(25), "calibrated")
+    arena = Arena.at_alpha(case, 3, Design(40))
+    engage, narrow, ball = regret_table(arena, [ENGAGE, Relative(0.5), Robust(0.5)]).itertuples()
+    qalys = arena.outcomes(Relative(0.5))["qalys"].to_numpy()
+    assert narrow.guarantee == case.guarantee(Relative(0.5)) < case.value(Relative(0.5))
+    assert narrow.guarantee_held == sum(each >= narrow.guarantee for each in qalys) / 40
+    assert 0 < engage.guarantee_held < narrow.guarantee_held < ball.guarantee_held == 1
+    regrets = sorted(arena.best_qalys() - qalys)
+    assert (narrow.regret_mean, narrow.regret_worst_5_percent) == pytest.approx(
+        (np.mean(regrets), np.mean(regrets[-2:])), abs=1e-6
+    )

@@ -1,0 +1,194 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import lcs
+from lcs.analysis.validation import paper_trials as trials
+from lcs.analysis.validation import trial_checks
+from lcs.analysis.validation import trials as nlst
+from lcs.analysis.validation.checks import Check, inside, near
+from lcs.analysis.validation.leanings import leanings
+from lcs.analysis.validation.report import validate
+from lcs.clinical.models.interface import Setting
+from lcs.clinical.models.screening import ScreeningModel
+from lcs.clinical.parameters.inputs import read_data
+from lcs.clinical.parameters.sets import named_set
+from lcs.clinical.patient import PAPER_MAN
+from lcs.figures.model.forest import forest_figure, results_figure
+from lcs.figures.model.validation_tables import paper_sentence, trials_sentence
+from lcs.storage.cache.store import default_store
+from scripts import calibrate, calibrate_trial
+
+
+@pytest.fixture(scope="module")
+def checks():
+    return validate(default_store()).checks
+
+
+def test_the_robust_policy_is_within_one_percent_of_the_paper(checks):
+    robust = [check for check in checks if check.group == "paper" and "robust" in check.name]
+    assert [check.published for check in robust] == [28.375, 212888, 31816, 25.65, 192679, 26077]
+    assert all(check.agrees and check.ours == pytest.approx(check.published, rel=0.01) for check in robust)
+
+
+def test_the_three_results_that_do_not_reproduce_are_reported_as_such(checks):
+    assert [check.agrees for check in checks if check.group == "unreproduced"] == [False] * 6
+
+
+def test_the_trial_sets_death_rates_cover_the_same_years_as_nlsts(checks):
+    ours = {check.published: check.ours for check in checks if check.name.startswith("NLST (set trial)")}
+    arms = trials.run_trial(replace(trials.NLST, follow_up=5.4), named_set("trial"))
+    assert [ours[247], ours[309]] == [arm.death_rate for arm in arms]
+    assert [ours[57.0], ours[39.1]] == pytest.approx([57.0, 39.1], abs=8)
+    assert 6.8 <= ours[20] <= 26.7
+
+
+def test_nlsts_deaths_are_met_within_ten_percent_in_both_arms(checks):
+    deaths = [check for check in checks if check.group == "fitted" and "arm: lung cancer deaths" in check.name]
+    assert [check.published for check in deaths] == [469, 552]
+    assert [check.ours for check in deaths] == pytest.approx([469, 552], rel=0.1)
+
+
+def test_nlsts_counts_add_up_to_its_published_cancers():
+    counts = list(nlst.NLST["counts"].values())
+    assert np.sum([counts[each] for each in (0, 1, 2, 4, 5)], axis=0).tolist() == [1060, 941]
+    assert sum(nlst.stand_in_cohort(**nlst.NLST["cohort"]).values()) == pytest.approx(1)
+
+
+def test_the_checks_that_were_never_fitted_are_those_of_a_separate_implementation(checks):
+    def ours(start, count=None):
+        return [each.ours for each in checks if each.group != "fitted" and each.name.startswith(start)][:count]
+
+    left_out = [ours(name)[0] for name in ("NELSON", "LUSI", "ITALUNG", "DLCST", "UKLS")]
+    assert left_out == pytest.approx([0.86, 0.81, 0.87, 0.81, 0.93], abs=0.01)
+    assert ours("NLST:") + ours("MILD") == pytest.approx([0.91, 1.01, 1.07], abs=0.02)
+    assert ours("Tammemägi", 3) + ours("Pinsky") == pytest.approx([1.1, 3.1, 8.6, 5.1, 1, 1], rel=0.15)
+    assert ours("Yousaf") + ours("CISNET") == pytest.approx([0.6, 2, 656, 13.5, 9.3], rel=0.12)
+    assert ours("NCI") == pytest.approx([0.87, 0.94, 0.84, 0.95, 0.94, 0.97, 0.96, 0.82], abs=0.04)
+    assert not all(check.agrees for check in checks if check.group == "results")
+
+
+def test_a_trials_check_comes_from_the_fit_that_left_it_out(checks):
+    # DLCST saw no benefit and NELSON a large one, so leaving each out moves the prediction away from it.
+    for name, side in [("DLCST", -1), ("NELSON", 1)]:
+        shown = next(check.ours for check in checks if check.name.startswith(name))
+        assert side * (shown - nlst.death_ratio(name, named_set("calibrated"))) > 0.003
+
+
+def test_pooling_gives_both_sides_the_same_inverse_variance_weights():
+    narrow, wide = (Check("", "", *each) for each in [(1, 0.5, True, "", (0.5, 2)), (0.25, 1, True, "", (1 / 16, 1))])
+    pooled = trial_checks.pooled([narrow, wide])
+    assert (pooled.published, pooled.ours) == (round(0.25**0.2, 2), pytest.approx(0.5**0.8))
+
+
+def test_cisnets_figures_are_those_of_single_evaluations(checks):
+    gained = 0
+    for patient, share in nlst.stand_in_cohort(**nlst.NLST["cohort"] | {"ages": {50: 1}}).items():
+        ours, none = (
+            lcs.evaluate(patient, schedule=each, parameters="calibrated", environments=1).iloc[0]
+            for each in ("uspstf-2013", "none")
+        )
+        gained = gained + share * (ours - none)
+    averted = -gained["lung_cancer_deaths"] / 1e5
+    expected = [
+        gained["screens"] / averted,
+        gained["life_years"] / averted,
+        100 * gained["overdiagnosed"] / gained["detected"],
+    ]
+    assert [check.ours for check in checks if check.name.startswith("CISNET")] == pytest.approx(expected)
+
+
+def test_the_stored_fits_are_the_optima_of_their_script():
+    stored, names = read_data("calibration.toml"), list(nlst.OTHER_TRIALS)
+    best = calibrate.on_fit_scale(np.array([named_set("calibrated")[key] for key in calibrate.KEYS]))
+    residuals = calibrate.residuals(best, names)
+    slopes = (
+        np.array([calibrate.residuals(best + step, names) - residuals for step in 1e-6 * np.eye(len(best))]).T / 1e-6
+    )
+    errors = np.sqrt(np.diag(stored["covariance"]))
+    assert errors == pytest.approx(np.sqrt(np.diag(np.linalg.inv(slopes.T @ slopes))), rel=0.02)
+    for row, name in enumerate([*names, None], len(residuals) - len(names)):
+        kept = np.arange(len(residuals)) != row
+        optimum = best - np.linalg.lstsq(slopes[kept], residuals[kept])[0]
+        values = np.array((stored["without"][name] if name else stored)["values"])
+        assert np.abs((calibrate.on_fit_scale(values) - optimum) / errors).max() < 0.03, name
+    assert {named_set("calibrated").entries[key].status for key in stored["keys"]} == {"fitted"}
+    # Other deaths are 2,856 Poisson counts that depend on little else, so their log has about this variance.
+    assert errors[1] ** 2 == pytest.approx(1 / 2856, rel=0.15)
+    assert nlst.against_plco(named_set("calibrated")) == pytest.approx(1, abs=0.002)
+
+
+def test_agreement_is_judged_on_both_sides():
+    assert [near("", "", 100, ours, 10).agrees for ours in (89, 91, 109, 111)] == [False, True, True, False]
+    assert [inside("", "", 1, ours, 0.5, 2).agrees for ours in (0.4, 0.5, 2, 2.1)] == [False, True, True, False]
+
+
+@pytest.mark.parametrize(
+    ("ratio", "nodule", "risk", "overdiagnosed", "words"),
+    [(0.9, 1, 0.7, 12, "less forgets less more"), (0.6, 2, 1.2, 3, "more remembers more less")],
+)
+def test_leanings_say_which_way_the_model_errs(ratio, nodule, risk, overdiagnosed, words):
+    checks = [
+        *(Check("", name, 0.7, ratio, True, "") for name in (trial_checks.POOLED, "LUSI: death ratio")),
+        Check("", "Pinsky", 1.5, nodule, True, ""),
+        *(Check("", f"NCI: five-year {name} ÷", 1, risk, True, "") for name in "ab"),
+        Check("", "CISNET: overdiagnosed", 6, overdiagnosed, True, ""),
+    ]
+    benefit, memory, cancers, harm = leanings(checks)
+    assert [benefit.split()[3], memory.split()[1], cancers.split()[2], harm.split()[2]] == words.split()
+    assert f"of {ratio:.2f} against 0.7" in benefit
+    assert f"in {int(ratio > 0.7)} of the 1" in benefit
+
+
+def test_the_summaries_count_the_checks_that_agree():
+    checks = [Check(group, "", 1, 1, agrees, "") for group in ("held-out", "paper") for agrees in (True, True, False)]
+    assert "meets 2 of 3 trial results" in trials_sentence(checks)
+    assert "matches 2 of 3 of the paper's" in paper_sentence(checks)
+
+
+def test_the_forest_plot_sets_each_trial_beside_the_model(checks):
+    trial, model = forest_figure(checks).to_dict()["data"]
+    at = list(trial["y"]).index("LUSI, 8.8 years")
+    assert (trial["x"][at], trial["error_x"]["arrayminus"][at], trial["error_x"]["array"][at]) == pytest.approx(
+        (0.74, 0.28, 0.45)
+    )
+    assert model["x"][at] == next(check.ours for check in checks if check.name.startswith("LUSI"))
+    assert trial["y"][-1] == "Six trials pooled"
+    published, model, as_run = results_figure(checks).to_dict()["data"]
+    assert list(published["x"]) == [1.93, 2.66, 8.97, 5.1, 1.5, 1.5]
+    assert (list(as_run["y"]), as_run["x"][2] < model["x"][2]) == (list(model["y"][:3]), True)
+
+
+def test_the_figures_in_the_limits_are_computed():
+    limits = " ".join(validate(default_store()).limits)
+    assert (
+        f"({lcs.solve(PAPER_MAN.changed(sex='female'), epsilon=0.1, parameters='published').value:.1f} QALYs" in limits
+    )
+    assert "early diagnosis (15.7) is worth more than being cancer-free (15.1)" in limits
+
+
+def test_the_trial_set_holds_what_its_calibration_script_fits():
+    for keys, value in zip(calibrate_trial.FITTED, calibrate_trial.calibrate(), strict=True):
+        assert [named_set("trial")[key] for key in keys] == pytest.approx([value] * len(keys), abs=0.002)
+
+
+def test_a_trial_arm_agrees_with_following_people_one_by_one():
+    patient, parameters, people = PAPER_MAN.older(20).changed(years_quit=0), named_set("trial"), 400_000
+    model, random = ScreeningModel(patient, Setting(parameters)), np.random.default_rng(0)
+    survival = np.array([[1, *parameters[f"survival.{stage}_curve"]] for stage in ("early", "advanced")])
+    state, since = random.choice(3, people, p=model.initial_belief), np.zeros(people, int)
+    deaths = person_years = 0
+    for year in range(5):
+        diagnosed = (state > 2) & (state < 7)
+        stage = (state + 1) % 2
+        by_cancer = diagnosed & (random.random(people) > survival[stage, since + 1] / survival[stage, since])
+        otherwise = diagnosed & (random.random(people) < model.nominal.curves.other_death[year, 0, 0])
+        rows = model.pomdp.joint[year, 0, int(year < 2)].sum(1).cumsum(1)[np.minimum(state, 2)]
+        moved = np.where(state < 3, (random.random((people, 1)) > rows[:, :-1]).sum(1), state)
+        moved[by_cancer | otherwise] = 7
+        deaths += by_cancer.sum() - (by_cancer & otherwise).sum() / 2
+        person_years += ((state < 7).sum() + (moved < 7).sum()) / 2
+        state, since = moved, since + diagnosed
+    screened, _ = trials.run_trial(trials.Trial({patient: 1}, ((0, 1),), 5), parameters)
+    assert screened.death_rate == pytest.approx(1e5 * deaths / person_years, rel=4 / np.sqrt(deaths))

@@ -1,0 +1,239 @@
+import base64
+import re
+
+import pandas as pd
+import pytest
+
+from lcs.analysis.case import Case
+from lcs.analysis.patient import prospects
+from lcs.analysis.patient.journey import follow
+from lcs.analysis.patient.verdict import judge
+from lcs.analysis.strategies import ENGAGE, Relative, Robust, Schedule
+from lcs.analysis.study.statistics import Spread
+from lcs.clinical.parameters.sets import named_set
+from lcs.figures import numbers
+from lcs.figures.maps import inspection
+from lcs.figures.numbers import in_thousand
+from lcs.figures.patient import benefits, verdict_words, visit
+from lcs.figures.patient.summary import summary_html
+from lcs.storage.cache.store import default_store
+from tests import patients as known
+
+ROBUST, RELATIVE = Robust(0.5), Relative(1)
+
+
+def journey_of(patient, *events, parameters="calibrated", burden="usual"):
+    return follow(Case(patient, named_set(parameters), memo=default_store(), burden=burden), events)
+
+
+def words(html):
+    return " ".join(re.sub("<[^>]*>", " ", html).replace("&#x27;", "'").split())
+
+
+def cards(journey, cautious=RELATIVE, guideline="uspstf-2021"):
+    return re.findall(
+        'class="verdict">([^<]*)', visit.recommendation_cards(journey, judge(journey.today), cautious, guideline)
+    )
+
+
+OUTLOOK = pd.DataFrame(
+    {
+        "policy": ["none", "engage"],
+        "label": ["No screening", "ENGAGE"],
+        "deaths": [30.0, 23.0],
+        "alarmed": [0, 450.0],
+        "false_alarms": [0, 570.0],
+        "overdiagnosed": [0, 3.2],
+        "surgery_deaths": [0.1, 0.4],
+        "radiation_deaths": [0, 0.2],
+    }
+)
+
+
+@pytest.mark.parametrize(
+    ("ages", "text"),
+    [
+        (range(50, 84), "every year until about 83"),
+        (range(56, 81, 2), "every other year from 56 until about 80"),
+        ([50, 51, *range(53, 70, 2)], "mostly every other year until about 69"),
+        ([50, 51, 53, 56], "every 1 to 3 years until about 56"),
+        ([50, 54, 58], "every 4 years until about 58"),
+        ([50], "one scan, now"),
+        ([72], "one scan, at about 72"),
+    ],
+)
+def test_a_schedule_in_words(ages, text):
+    assert verdict_words.schedule(list(ages), 50) == text
+
+
+@pytest.mark.parametrize(
+    ("patient", "events", "burden", "sentence"),
+    [
+        (known.HEAVY, (), "usual", r"Screening is worthwhile: every year until about 8\d\."),
+        (known.HEAVY, ("normal",), "usual", r"Further screening is worthwhile: every year until about 8\d\."),
+        (
+            known.MODERATE,
+            (),
+            "usual",
+            r"It depends on how the patient feels about scans and false alarms: if screened, .*every other year.*",
+        ),
+        (
+            known.MODERATE.changed(years_smoked=17, years_quit=13),
+            (),
+            "high",
+            r"It depends .*: no scans, if they mind them a lot\.",
+        ),
+        (known.LOW_RISK, (), "low", r"Screening is not worthwhile: the risk of lung cancer is low\."),
+        (known.OLD_AND_ILL, (), "usual", r"Screening is not worthwhile: age and other illness .*"),
+        (known.LOW_RISK, ("hemoptysis",), "usual", r"At 61, this patient needs a diagnostic work-up\."),
+    ],
+)
+def test_the_verdict_in_one_sentence(patient, events, burden, sentence):
+    journey = journey_of(patient, *events, burden=burden)
+    assert re.fullmatch(sentence, verdict_words.headline(journey, judge(journey.today)))
+
+
+@pytest.mark.parametrize(
+    ("low", "share", "parts"),
+    [
+        (6, 0.96, ["very likely", "in 96% of", "a gain of 6 to 110 days"]),
+        (-2, 0.85, ["is likely", "from a loss of 2 to a gain of 110 days"]),
+        (-2, 0.5, ["uncertain"]),
+        (-2, 0.2, ["unlikely"]),
+        (6, 1, ["over 99%"]),
+    ],
+)
+def test_how_sure(low, share, parts):
+    sentence = verdict_words.how_sure(Spread(0, low, 0, 0, 0, 110, share))
+    assert all(part in sentence for part in parts)
+
+
+def test_a_range_that_is_all_loss_says_so():
+    assert "from a loss of 3 to a loss of 1 days" in verdict_words.how_sure(Spread(0, -3, 0, 0, 0, -1, 0))
+
+
+def test_the_cards_give_each_policys_and_the_guidelines_advice():
+    assert cards(journey_of(known.HEAVY)) == ["Scan", "Scan", "Scan"]
+    assert cards(journey_of(known.HEAVY), Robust(1.7), "england") == ["Scan", "No scan", "Not eligible"]
+    assert cards(journey_of(known.HEAVY, "normal"), guideline="australia") == ["Scan", "Scan", "Not due"]
+    assert cards(journey_of(known.OLD_AND_ILL)) == ["No scan", "No scan", "Scan"]
+    assert cards(journey_of(known.HEAVY, "hemoptysis")) == ["Work-up first"] * 3
+
+
+def test_a_scan_worth_next_to_nothing_is_never_presented_as_advice():
+    journey = journey_of(known.LONG_HISTORY, *["normal"] * 22)
+    judgement = judge(journey.today)
+    assert judgement.scan_ages[:1] == [84]
+    assert 0 < judgement.gain_days < 1
+    assert cards(journey) == ["No scan", "No scan", "Not eligible"]
+    assert not any(visit.schedules(journey.today, judgement, RELATIVE, "uspstf-2021").values())
+    assert "scans from" not in visit.against_threshold(journey.today, judgement, RELATIVE)
+    assert verdict_words.gain(judgement).startswith("Even the best schedule gains")
+
+
+def test_this_years_stake_never_undoes_the_verdict():
+    def stake(journey):
+        return visit.stake(journey.today, judge(journey.today))
+
+    assert stake(journey_of(known.MODERATE)) == "Part of the schedule, though not urgent."
+    assert re.fullmatch(
+        r"Putting it off a year would cost about [\d.]+ days of healthy life\.", stake(journey_of(known.OLD_AND_WELL))
+    )
+    assert stake(journey_of(known.MODERATE, "normal", "normal")) == "The next is due at 53, if nothing changes."
+
+
+def test_departures_from_the_guideline_are_named():
+    def departure(journey, guideline="uspstf-2021"):
+        return visit.departure(journey.today, judge(journey.today), guideline)
+
+    assert departure(journey_of(known.HEAVY)) is None
+    assert departure(journey_of(known.HEAVY), "england").startswith("England would not scan.")
+    assert departure(journey_of(known.OLD_AND_ILL)).startswith("USPSTF 2021 would scan this year.")
+    assert departure(journey_of(known.HEAVY, "normal"), "australia").startswith("Australia would wait this year")
+
+
+def test_the_last_move_and_the_thresholds_are_the_models():
+    journey = journey_of(known.HEAVY, "normal")
+    before, after, unscanned = (
+        journey.years[0].chance,
+        journey.today.chance,
+        journey_of(known.HEAVY, "no-symptom").today.chance,
+    )
+    assert visit.last_move(journey) == (
+        f"Last year (Lung-RADS 1 or 2) it went from {in_thousand(before)} to {in_thousand(after)}. Without that scan it"
+        f" would be {in_thousand(unscanned)}."
+    )
+    today = journey.today
+    plans = {"ENGAGE": today.plan(ENGAGE), "Cautious": today.plan(Robust(1.9))}
+    (threshold,) = re.findall(
+        r"ENGAGE screens from a cancer chance of ([\d.]+) in 1,000; Cautious never",
+        inspection.thresholds_at(51, plans, today.belief),
+    )
+    assert f"ENGAGE scans from {threshold} in 1,000" in visit.against_threshold(today, judge(today), RELATIVE)
+    share = today.belief[1:] / today.chance
+    assert [
+        today.plan(ENGAGE).action([1 - each, *(each * share)] + 0 * today.belief)
+        for each in (0.9e-3 * float(threshold), 1.1e-3 * float(threshold))
+    ] == [0, 1]
+
+
+def test_quitting_in_words():
+    choices = pd.DataFrame({"ten_year_risk": [0.05, 0.03], "life_expectancy": [20, 23.5]})
+    assert "from 50 in 1,000 to 30 in 1,000, and life expectancy by +3.5 years" in visit.quitting_sentence(choices)
+
+
+def test_benefits_and_harms_lead_with_the_differences():
+    assert words(benefits.difference_cards(OUTLOOK)) == (
+        "Benefit 7 lung cancer deaths avoided Harm 450 people have a false alarm (570 alarms in all)"
+        " Harm 3.2 cancers treated that would never have caused harm Harm 0.5 more deaths from surgery and radiation"
+    )
+    worse = OUTLOOK.assign(deaths=[23.0, 30.0])
+    assert words(benefits.difference_cards(worse)).startswith("Harm 7 more lung cancer deaths")
+    assert ["more lung cancer deaths" in benefits.remarks(each, 10) for each in (OUTLOOK, worse)] == [False, True]
+
+
+def test_the_icon_arrays_round_as_the_cards_do():
+    html = benefits.icon_arrays(OUTLOOK.assign(deaths=[14.6, 13.4]))
+    assert "15 die of lung cancer With screening 14 die of lung cancer 1 is saved" in words(html)
+
+
+def test_a_tiny_risk_is_not_shown_as_none():
+    assert [numbers.percent(each) for each in (0.0003, 0.0151)] == ["under 0.1%", "1.5%"]
+
+
+def test_the_icon_arrays_hold_as_many_icons_as_they_say():
+    html = benefits.icon_arrays(OUTLOOK)
+    assert words(html).startswith(
+        "No screening 30 die of lung cancer With screening 23 die of lung cancer 7 are saved from that 3 are"
+    )
+    svg = base64.b64decode(re.findall(r'class="array"[^>]*base64,([^"]*)', html)[1]).decode()
+    areas = []
+    for points in re.findall('points="([^"]*)', svg):
+        corners = list(map(float, points.split()))
+        x, y = [min(each, 500) for each in corners[::2]], corners[1::2]
+        areas.append(abs(sum(x[i - 1] * y[i] - x[i] * y[i - 1] for i in range(len(x)))) / 200)
+    assert areas == [23, 7, 3, 450, 517]
+
+
+def test_the_summary_follows_the_page_and_is_self_contained():
+    page = summary_html(journey_of(known.HEAVY, "normal", "quit", "normal"), RELATIVE, "medicare")
+    order = [
+        "Further screening is worthwhile",
+        "Woman aged 52",
+        "This year: ENGAGE",
+        "This year: Medicare",
+        "plausible models",
+        "deaths avoided",
+    ]
+    assert sorted(order, key=page.index) == order
+    assert not any(outside in page for outside in ('"http', "<script", "<link"))
+    assert "needs a diagnostic work-up" in summary_html(journey_of(known.HEAVY, "hemoptysis"), RELATIVE, "medicare")
+
+
+@pytest.mark.parametrize(("years", "warned"), [(0, False), (49, True)])
+def test_under_the_papers_model_more_deaths_with_screening_are_explained(years, warned):
+    journey = journey_of(known.HEAVY.older(years), parameters="engage")
+    deaths = prospects.benefits_and_harms(journey.today, [Schedule("annual")])["deaths"]
+    page = summary_html(journey, ROBUST, "uspstf-2021")
+    assert (deaths[1] > deaths[0]) == ("Rely on neither" in page) == warned
+    assert "not for counselling" in page

@@ -1,0 +1,59 @@
+import pandas as pd
+import pytest
+
+from lcs.figures.population import words as population_words
+
+
+def strategies(screens, days, deaths):
+    return pd.DataFrame(
+        {
+            "name": ["engage-matched", "uspstf-2021", "engage"],
+            "screens": [*screens, 9],
+            "qaly_days_gained": [*days, 9],
+            "deaths_averted": [*deaths, 9],
+        }
+    )
+
+
+@pytest.mark.parametrize(
+    ("table", "sentence"),
+    [
+        (
+            strategies((4, 4), (6, 5), (460, 400)),
+            "same number of scans as USPSTF 2021, personal schedules gain 20% more healthy life and avert"
+            " 15% more lung",
+        ),
+        (
+            strategies((3, 4), (4, 5), (300, 400)),
+            "With 25% fewer scans than USPSTF 2021, personal schedules gain 20% less healthy life and avert"
+            " 25% fewer lung",
+        ),
+        (strategies((0, 4), (0, -2), (0, 40)), "change healthy life by 0 days a person, against its −2."),
+        (strategies((0, 0), (0, 0), (0, 0)), "USPSTF 2021 scans nobody here. ENGAGE would give 9 scans"),
+    ],
+)
+def test_a_populations_headline(table, sentence):
+    assert sentence in population_words.headline(table)
+
+
+def test_a_populations_other_sentences():
+    overlap = pd.DataFrame(
+        [{"group": "everyone", "share": 1, "both": 0.1, "only_first": 0.2, "only_second": 0.3, "neither": 0.4}]
+    )
+    assert (
+        "10% of the population are scanned by both, 20% only by the policy, and 30% only by X."
+        in population_words.overlap_sentence(overlap, "X")
+    )
+    headings, (row,) = population_words.overlap_table([overlap], "A", "B")
+    assert dict(zip(headings, row, strict=True))["Only by B"] == "30%"
+    shares = {"worthwhile": 0.2, "depends": 0.5, "not-worthwhile": 0.3}
+    assert population_words.verdict_sentence(shares).startswith(
+        "Screening is worthwhile for 20% and not worthwhile for 30%. For 50%"
+    )
+    ranges = pd.DataFrame(
+        [("engage-matched", "qaly_days_gained", 1.4, -0.2, 4), ("engage-matched", "deaths_averted", 90, 30, 200)],
+        columns=["name", "measure", "difference", "low", "high"],
+    )
+    assert "+1.4 (−0.2 to +4) healthy days a person and +90 (+30 to +200) deaths" in population_words.range_sentence(
+        ranges
+    )

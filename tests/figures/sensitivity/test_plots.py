@@ -1,0 +1,62 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import lcs
+from lcs.analysis.outcomes import OUTCOMES
+from lcs.analysis.strategies import ENGAGE, NO_SCREENING, Robust, Schedule
+from lcs.analysis.study.sweep import rows_of
+from lcs.figures.sensitivity import plots
+from tests import patients as known
+
+
+def test_nearly_equal_radii_keep_their_own_rows_labels_and_cells():
+    policies = [ENGAGE, Robust(0.3), Robust(0.3000001)]
+    table = lcs.sweep(known.HEAVY.older(42), epsilons=[0.3, 0.3000001], alphas=[1, 1.0000001], environments=2)
+    assert [len(rows_of(table, each).query("outcome == 'qalys'")) for each in policies] == [2, 2, 2]
+    assert table["label"].nunique() == 3
+    table.loc[(table["epsilon"] == 0.3000001) & (table["alpha"] == 1), ["difference", "significant"]] = 7, True
+    heat, clicks = plots.heatmap(table, "screens", ENGAGE, policies, (policies[2], 1)).data
+    assert np.argwhere(np.array(heat["z"]) == 7).tolist() == [[0, 2]]
+    assert clicks["customdata"][list(clicks["text"]).index("+7*")][:2] == [2, 0]
+
+
+@pytest.mark.parametrize(("name", "worst"), [("qalys", -3), ("lung_cancer_deaths", 3)])
+def test_the_spread_marks_the_worst_five_percent(name, worst):
+    marked, _ = plots.spread(np.array([-3.0, *[0] * 18, 3]), OUTCOMES[name], ENGAGE).data
+    assert np.array(marked["x"])[np.array(marked["y"]) > 0] == pytest.approx([worst], abs=0.15)
+
+
+def test_marks_that_coincide_are_nested_and_named_together():
+    means = {
+        strategy: pd.Series({"lung_cancer_deaths": deaths, "false_positives": alarms})
+        for strategy, deaths, alarms in [
+            (NO_SCREENING, 900, 0),
+            (ENGAGE, 500, 1000),
+            (Robust(0.1), 501, 1001),
+            (Schedule("biennial"), 700, 500),
+        ]
+    }
+    figure = plots.trade_off(means)
+    assert [note["text"] for note in figure.layout.annotations] == ["No screening", "Biennial", "ENGAGE<br>ε = 0.1"]
+    engage, robust = figure.data[-2:]
+    assert (engage["x"][0], engage["y"][0]) == (1000, 400)
+    assert robust["marker"]["size"] > engage["marker"]["size"]
+    assert robust["marker"]["symbol"].endswith("-open")
+
+
+@pytest.mark.parametrize(
+    ("name", "winners"), [("qalys", ["ENGAGE", "No screening"]), ("lung_cancer_deaths", ["No screening", "ENGAGE"])]
+)
+def test_the_tornado_names_the_winner_at_each_end(name, winners):
+    ends = pd.DataFrame(
+        {
+            name: [-1.0, 3, 1],
+            "parameter": ["Cure", "Cure", ""],
+            "end": ["low", "high", "nominal"],
+            "at": ["10%", "60%", ""],
+        }
+    )
+    high, low = plots.tornado_figure(ends, name, ENGAGE, NO_SCREENING).data
+    assert [each["text"][0].split(": ")[1].split(" by")[0] for each in (high, low)] == winners
+    assert high["base"] + np.array(high["x"])[0] == 3 * OUTCOMES[name].difference_scale
