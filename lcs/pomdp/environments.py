@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from lcs.pomdp.account import Account
 from lcs.pomdp.model import Floats, Ints, Model
 
 
@@ -66,6 +67,10 @@ class Environments:
             + np.einsum("masoe->mase", self.gate)[..., None, :] * self.transition
         )
 
+    @property
+    def hidden_moves(self) -> Floats:
+        return self.moves[..., : len(self.start), :]
+
     @_from_moves
     def staying_by_environment(self) -> Floats:
         """(T, M, E, A, S, O × S): `staying` as one small matrix for each environment and action."""
@@ -80,35 +85,77 @@ class Environments:
     @cached_property
     def reward_with_exits(self) -> Floats:
         """(T, M, A, S, E): the reward, and the discounted value of any exit that follows."""
-        exits = np.einsum("tmasne,tmne->tmase", self.moves[..., len(self.start) :, :], self.expected_exit_value)
-        return self.reward + self.discount * exits
+        if not self.exit_value.any():
+            return np.broadcast_to(self.reward, (*self.reward.shape[:-1], len(self)))
+        return self.reward + self.discount * self._over_moves(self.expected_exit_value[:, :, None], len(self.start))
 
     @cached_property
     def waiting_values(self) -> Floats:
         """(T + 1, M, S, E): the value of taking action 0 from then on."""
-        hidden, horizon = len(self.start), len(self.transition)
-        values = np.empty((horizon + 1, *self.final_value.shape[:2], len(self)))
-        values[-1] = self.final_value
-        for t in reversed(range(horizon)):
-            following = np.einsum("mke,kne->mne", self.observed_transition[t], values[t + 1])
-            onward = np.einsum("msne,mne->mse", self.moves[t, :, 0, :, :hidden], following)
-            values[t] = self.reward_with_exits[t, :, 0] + self.discount * onward
-        return values
+        return self.against_waiting(self.reward_with_exits, self.final_value, self.discount)[0]
 
-    def advantage(self, action: int) -> Floats:
-        """(T, M, S, E): what one action gains over action 0, if action 0 is taken ever after.
+    def earnings(self, account: Account) -> Floats:
+        """(T, M, A, S, E): what an epoch adds to the account, with the discounted value of any exit that follows."""
+        earnings, hidden = self._rewards(account), len(self.start)
+        if account.exit_value is None:
+            return earnings
+        exits = account.discount * np.einsum("tmke,tkne->tmne", self.observed_transition, account.exit_value)
+        return earnings + self._over_moves(exits[:, :, None], hidden)
 
-        Weighted by how often a policy takes the action, these add up to all that it gains over never taking it.
-        """
-        following = np.einsum("tmke,tkne->tmne", self.observed_transition, self.waiting_values[1:])
-        onward = np.einsum("tmsne,tmne->tmse", self.moves[:, :, action, :, : len(self.start)], following)
-        return self.reward_with_exits[:, :, action] + self.discount * onward - self.waiting_values[:-1]
+    def against_waiting(self, earnings: Floats, final: Floats | None, discount: float) -> tuple[Floats, Floats]:
+        """The value (T + 1, M, S, E) of always taking action 0, and what taking action 1 once gains (T, M, S, E)."""
+        if not earnings[:, :, 0].any() and (final is None or not final.any()):
+            return np.zeros((len(earnings) + 1, *earnings.shape[1::2], 1)), earnings[:, :, 1]
+        values = np.empty((len(earnings) + 1, *earnings.shape[1::2], len(self)))
+        values[-1], chances = 0 if final is None else final, discount * self.observed_transition
+        advantage = np.empty_like(values[1:])
+        for t in reversed(range(len(earnings))):
+            following = np.einsum("mke,kne->mne", chances[t], values[t + 1])
+            both = earnings[t] + np.einsum("masne,mne->mase", self.hidden_moves[t], following)
+            values[t], advantage[t] = both[:, 0], both[:, 1] - both[:, 0]
+        return values, advantage
 
-    def paying(self, reward: Floats, exit_value: Floats, final_value: Floats, discount: float) -> "Environments":
-        """The same moves with other rewards. The two share whatever either works out from the moves."""
+    def paying(self, account: Account) -> "Environments":
+        """The same moves with this account as the reward. The two share whatever either works out from the moves."""
+        horizon, states, _, hidden, successors, _ = self.transition.shape
+        exit_value, final_value = (
+            np.zeros(shape) + (0 if given is None else given)
+            for given, shape in [
+                (account.exit_value, (horizon, states, successors - hidden, 1)),
+                (account.final_value, (states, hidden, 1)),
+            ]
+        )
+        return self._rewarded(self._rewards(account), exit_value, final_value, account.discount)
+
+    def gaining(self, advantage: Floats) -> "Environments":
+        """Where only action 1 pays, undiscounted. A reward's advantages (T, M, S, E) give its best choices."""
+        reward = np.stack([np.zeros_like(advantage), advantage], axis=2)
+        return self._rewarded(reward, np.zeros_like(self.exit_value), np.zeros_like(self.final_value), 1.0)
+
+    def without_exits(self) -> "Environments":
+        """Lighter, and enough for `gaining` and for following a population. Its rows sum to less than 1."""
+        hidden, nothing = len(self.start), np.zeros((*self.exit_value.shape[:2], 0, 1))
+        transition, direct = self.transition[..., :hidden, :].copy(), self.direct[..., :hidden, :]
+        unpaid = np.zeros((*self.reward.shape[:-1], 1))
+        return replace(self, transition=transition, direct=direct, reward=unpaid, exit_value=nothing)
+
+    def _rewarded(self, reward: Floats, exit_value: Floats, final_value: Floats, discount: float) -> "Environments":
         other = replace(self, reward=reward, exit_value=exit_value, final_value=final_value, discount=discount)
         vars(other)["_derived"] = self._derived
         return other
+
+    def _rewards(self, account: Account) -> Floats:
+        reward = np.zeros((*self.transition.shape[:4], 1))
+        if account.during is not None:
+            reward = reward + np.einsum("masoe,tmasoe->tmase", self.observation, account.during)
+        return reward if account.on_move is None else reward + self._over_moves(account.on_move, 0)
+
+    def _over_moves(self, values: Floats, first: int) -> Floats:
+        """The expectation of values (T, M, S, N - first, E) of the next states from `first` on."""
+        used = np.flatnonzero(values.any((0, 1, 2, 4)))
+        low, high = (used[0], used[-1] + 1) if len(used) else (0, 0)
+        moves = self.moves[..., first + low : first + high, :]
+        return np.einsum("tmasne,tmsne->tmase", moves, values[..., low:high, :])
 
     def model(self, index: int = 0) -> Model:
         one, horizon = self[np.array([index])], len(self.transition)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -56,3 +57,24 @@ class Policy:
             for bounds in zip((ends - counts).tolist(), ends.tolist(), strict=True)
         ]
         return cls(plans, arrays["error_bounds"], int(arrays["programs"]), float(arrays["check_gap"]))
+
+
+Points = list[dict[int, Floats]]  # for each epoch and reachable observed state, beliefs or vectors (E, K, S)
+
+
+@dataclass(frozen=True, eq=False)
+class BatchPolicy:
+    """A policy for each of E environments."""
+
+    vectors: Points
+    actions: list[dict[int, Ints]]  # (E, K)
+
+    def best(self, epoch: int, observed: int, masses: Floats) -> Ints:
+        """(E, J): the best vector at each of the masses (E, J, S), which need not sum to 1."""
+        return (masses @ self.vectors[epoch][observed].swapaxes(1, 2)).argmax(-1)
+
+    @cached_property
+    def last_active(self) -> int:
+        """The last epoch at which anyone takes an action other than 0, or -1."""
+        epochs = reversed(range(len(self.actions)))
+        return next((t for t in epochs if any(each.any() for each in self.actions[t].values())), -1)

@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from lcs.analysis.case import Case
-from lcs.analysis.outcomes import DAYS_PER_YEAR
 from lcs.analysis.patient.advice import early_share, expected_years, threshold_row
 from lcs.analysis.patient.journey import Journey, Year
 from lcs.analysis.strategies import ENGAGE, Solved
 from lcs.clinical import states as s
+from lcs.clinical.outcomes import DAYS_PER_YEAR
 from lcs.pomdp.model import Floats
 from lcs.pomdp.policy import Plan
 from lcs.pomdp.regions import cells

@@ -1,15 +1,16 @@
 """Why a policy advises what it does, and what it would advise next."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
 
 import numpy as np
 import pandas as pd
 
-from lcs.analysis.outcomes import DAYS_PER_YEAR
 from lcs.analysis.patient.journey import EVENTS, Journey, Year
 from lcs.analysis.strategies import ENGAGE, Schedule, Solved, Strategy
 from lcs.clinical import states as s
 from lcs.clinical.guidelines import scan_table
+from lcs.clinical.outcomes import DAYS_PER_YEAR
 from lcs.pomdp.model import Floats
 from lcs.pomdp.policy import Plan
 from lcs.pomdp.regions import first_interval
@@ -42,18 +43,34 @@ def threshold_row(plan: Plan, share: float) -> dict[str, object]:
     return {"early_share": share, "threshold": start, "screens_up_to": stop, "screens": screens}
 
 
+Rule = Callable[[Year], int]
+
+
+def rule_of(strategy: Strategy, today: Year) -> Rule:
+    """The strategy's action in any year that follows from today."""
+    if not isinstance(strategy, Schedule):
+        return lambda year: year.action(strategy)
+    scans = scan_table(strategy.name, [today.patient], today.case.model.ages[today.epoch :], today.last_scan)[..., 0]
+    return lambda year: int(scans[year.epoch - today.epoch, max((year.quit_epoch or 0) - today.epoch, 0)])
+
+
+def if_normal(year: Year, action: int) -> Year | None:
+    return year.after(action, s.NEGATIVE) if year.allows("normal" if action == s.SCREEN else "no-symptom") else None
+
+
+def walk(
+    today: Year, rule: Rule, following: Callable[[Year, int], Year | None] = if_normal
+) -> Iterator[tuple[Year, int]]:
+    """Each year from today with its action, until 100 or until no year follows."""
+    year: Year | None = today
+    while year and year.age < s.END_AGE:
+        yield year, (action := rule(year))
+        year = following(year, action)
+
+
 def years_ahead(today: Year, strategy: Strategy, years: int = s.END_AGE) -> list[tuple[Year, int]]:
-    """Each year from today with its action, if every result is normal and smoking stays as it is."""
-    ahead, year = [], today
-    if isinstance(strategy, Schedule):
-        scans = scan_table(strategy.name, [today.case.patient], today.case.model.ages[today.epoch :], today.last_scan)
-    while year.age < min(s.END_AGE, today.age + years):
-        action = int(scans[year.epoch - today.epoch, 0, 0]) if isinstance(strategy, Schedule) else year.action(strategy)
-        ahead.append((year, action))
-        if not year.allows("normal" if action == s.SCREEN else "no-symptom"):
-            break
-        year = year.after(action, s.NEGATIVE)
-    return ahead
+    """If every result is normal and smoking stays as it is."""
+    return list(islice(walk(today, rule_of(strategy, today)), years)) if today.age < s.END_AGE else []
 
 
 def scan_ages(today: Year, strategy: Strategy, years: int = s.END_AGE) -> list[int]:
@@ -81,9 +98,9 @@ def path_table(years: Iterable[tuple[Year, int]], today_age: int) -> pd.DataFram
     """`event` is "" for today and "expected" after it. `cleared` is the chance just after the year's scan."""
     rows = []
     for year, action in years:
-        observation = EVENTS[year.event].observation if year.event else s.NEGATIVE
-        left = year.belief * year.pomdp.gate[year.epoch, s.OWN, action, :, observation]
-        is_cleared = action == s.SCREEN and not (year.event and EVENTS[year.event].is_diagnosis)
+        event = EVENTS.get(year.event or "normal")
+        is_cleared = action == s.SCREEN and event is not None and not event.is_diagnosis
+        left = year.belief * year.pomdp.gate[year.epoch, year.smoking, action, :, event.observation if event else 0]
         rows.append(
             {
                 "age": year.age,

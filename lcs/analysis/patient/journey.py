@@ -3,13 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from lcs.analysis.case import Case
 from lcs.analysis.strategies import Solved, Strategy
 from lcs.clinical import states as s
+from lcs.clinical.models.interface import Dynamics
 from lcs.clinical.patient import Patient
 from lcs.errors import InputError, quoted, suggestion
 from lcs.pomdp import belief as bayes
 from lcs.pomdp.evaluating.controller import Controller
+from lcs.pomdp.evaluating.entrants import Entrants
 from lcs.pomdp.model import Floats, Model
 from lcs.pomdp.policy import Plan
 
@@ -42,7 +46,10 @@ EVENTS = {
 
 @dataclass(frozen=True, eq=False)
 class Year:
-    """The start of a year. After quitting, `case` is the former smoker, solved from that day."""
+    """The start of a year. After quitting, `case` is the former smoker, solved from that day.
+
+    A simulated patient instead quits within the smoker's own model, at `quit_epoch`.
+    """
 
     case: Case
     epoch: int
@@ -50,6 +57,11 @@ class Year:
     last_scan: int | None = None  # the age at it
     quit: bool = False
     event: str | None = None
+    quit_epoch: int | None = None
+
+    @property
+    def smoking(self) -> int:
+        return s.OWN if self.quit_epoch is None else s.QUIT_LATER
 
     @property
     def age(self) -> int:
@@ -57,7 +69,9 @@ class Year:
 
     @property
     def patient(self) -> Patient:
-        return self.case.patient.older(self.epoch)
+        if self.quit_epoch is None:
+            return self.case.patient.older(self.epoch)
+        return self.case.patient.older(self.quit_epoch).changed(years_quit=0).older(self.epoch - self.quit_epoch)
 
     @property
     def chance(self) -> float:
@@ -70,20 +84,26 @@ class Year:
         return self.case.model.first_scan_pomdp if self.last_scan is None else self.case.model.pomdp
 
     def plan(self, strategy: Solved) -> Plan:
-        return self.case.policy(strategy).plans[self.epoch][s.OWN]
+        return self.case.policy(strategy).plans[self.epoch][self.smoking]
 
     def action(self, strategy: Solved) -> int:
         return int(self.plan(strategy).action(self.belief))
 
     def after(self, action: int, observation: int) -> "Year":
-        belief = bayes.update(self.pomdp, self.epoch, s.OWN, self.belief, action, observation)
-        return Year(self.case, self.epoch + 1, belief, self.age if action == s.SCREEN else self.last_scan)
+        belief = bayes.update(self.pomdp, self.epoch, self.smoking, self.belief, action, observation)
+        last_scan = self.age if action == s.SCREEN else self.last_scan
+        return Year(self.case, self.epoch + 1, belief, last_scan, quit_epoch=self.quit_epoch)
+
+    def entrants(self, dynamics: Dynamics, shares: Floats | None = None) -> Entrants:
+        """People like this one, today. `shares` (S, E) are their true chances, if not those of the belief."""
+        shares = self.belief[:, None] if shares is None else shares
+        return dynamics.entering(np.array([self.epoch]), shares, np.array([self.last_scan is None]))
 
     def controller(self, strategy: Strategy) -> Controller:
         return self.case.controller_from(strategy, self.epoch, self.belief, self.last_scan)
 
     def outcome_chances(self, action: int) -> Floats:
-        return bayes.outcome_chances(self.pomdp, self.epoch, s.OWN, self.belief, action)
+        return bayes.outcome_chances(self.pomdp, self.epoch, self.smoking, self.belief, action)
 
     def allows(self, name: str) -> bool:
         """A result needs some chance, or no belief could follow it. A scan may always find a cancer."""

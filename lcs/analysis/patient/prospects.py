@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from lcs.analysis.memo import Arrays
-from lcs.analysis.outcomes import PER
 from lcs.analysis.patient.advice import scan_ages
 from lcs.analysis.patient.journey import Year
 from lcs.analysis.patient.verdict import Judgement
 from lcs.analysis.strategies import ENGAGE, NO_SCREENING, Schedule, Strategy
-from lcs.analysis.tally import Start, Tally
+from lcs.analysis.tally import Tally
 from lcs.clinical.models.screening import ScreeningModel
+from lcs.clinical.outcomes import PER
 from lcs.clinical.states import END_AGE
 
 PEOPLE = 1000
@@ -24,9 +24,9 @@ def outcomes_from(year: Year, strategy: Strategy, years: int | None = None) -> d
     """The outcomes of the next `years`, or for life. `alarmed` is people per 100,000 with at least one false alarm."""
 
     def compute() -> Arrays:
-        tally = Tally(year.case.model.nominal, year.epoch + years if years else None)
-        controller, start = year.controller(strategy), Start(year.belief[:, None], year.last_scan is not None)
-        totals = tally.of(controller, start) | {"alarmed": tally.alarmed(controller, start)}
+        nominal, controller = year.case.model.nominal, year.controller(strategy)
+        tally = Tally(nominal, entrants=year.entrants(nominal), until=year.epoch + years if years else None)
+        totals = tally.totals(controller) | {"alarmed": tally.alarmed(controller)}
         return {"names": np.array(list(totals)), "values": np.concatenate(list(totals.values()))}
 
     stored = year.case.remember(compute, "prospects", strategy, year.epoch, year.belief.tolist(), year.last_scan, years)

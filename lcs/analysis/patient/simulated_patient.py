@@ -1,14 +1,16 @@
 """One patient whose true course is drawn from a seed, for teaching."""
 
+from collections import deque
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from lcs.analysis.case import Case
 from lcs.analysis.patient import advice
+from lcs.analysis.patient.journey import Year, follow
 from lcs.analysis.strategies import Schedule, Strategy
 from lcs.clinical import states as s
-from lcs.clinical.guidelines import scan_table
-from lcs.pomdp.belief import ImpossibleObservation, update
 from lcs.pomdp.model import Floats
 
 _EVENTS = {
@@ -25,50 +27,38 @@ def simulate(case: Case, strategy: Strategy, seed: int) -> pd.DataFrame:
 
     Each chance event has its own draw, so a seed gives the same disease under every strategy.
     """
-    model = case.model
-    pomdp = model.first_scan_pomdp if case.patient.last_scan is None else model.pomdp
-    random = np.random.default_rng(seed)
-    belief, smoking, quit_after = model.initial_belief, s.OWN, None
-    truth = _pick(belief, random.random())
-    rows = []
-    if isinstance(strategy, Schedule):
-        scans = scan_table(strategy.name, [case.patient], model.ages)[..., 0]
-    for epoch, (result_draw, detection_draw, disease_draw, quit_draw) in enumerate(random.random((pomdp.horizon, 4))):
-        if isinstance(strategy, Schedule):
-            action = int(scans[epoch, quit_after or 0])
-        else:
-            action = int(case.policy(strategy).plans[epoch][smoking].action(belief))
-        at = epoch, smoking, action, truth
-        ways = pomdp.joint[at]
-        observation = int(result_draw < ways[s.POSITIVE].sum())
-        found = s.SCAN_EARLY + truth - s.EARLY
-        detection = ways[:, found].sum() if truth != s.FREE else 0
-        if (result_draw if pomdp.direct[at].any() else detection_draw) < detection:
-            following = found
-        else:
-            following = _pick(pomdp.transition[epoch, smoking, s.WAIT, truth], disease_draw)
+    random, today, rows = np.random.default_rng(seed), follow(case, ()).today, []
+    truth = _pick(today.belief, random.random())
+    draws = random.random((len(case.model.ages), 4))
+
+    def live(year: Year, action: int) -> Year | None:
+        nonlocal truth
+        *year_draws, quit_draw = draws[year.epoch]
+        observation, following = _what_happens(year, action, truth, *year_draws)
+        event = _EVENTS[action, observation] if following < s.HIDDEN else _ENDINGS.get(following, "symptom-diagnosis")
         rows.append(
-            {
-                "age": case.patient.age + epoch,
-                "chance": float(belief[s.EARLY :].sum()),
-                "action": s.ACTION_NAMES[action],
-                "event": _EVENTS[action, observation]
-                if following < s.HIDDEN
-                else _ENDINGS.get(following, "symptom-diagnosis"),
-                "quit": quit_after == epoch,
-                "truth": truth,
-                "smoking": smoking,
-                "belief": belief,
-                "pomdp": pomdp,
-            }
+            (year.age, year.chance, s.ACTION_NAMES[action], event, year.quit, truth, replace(year, event=event))
         )
         if following >= s.HIDDEN:
-            break
-        belief, truth = update(pomdp, epoch, smoking, belief, action, observation), following
-        pomdp = model.pomdp if action == s.SCREEN else pomdp
-        if (moved := _pick(pomdp.observed_transition[epoch, smoking], quit_draw)) != smoking:
-            smoking, quit_after = moved, epoch + 1
-    return pd.DataFrame(rows)
+            return None
+        truth, after = following, year.after(action, observation)
+        quits = _pick(year.pomdp.observed_transition[year.epoch, year.smoking], quit_draw) != year.smoking
+        return replace(after, quit=True, quit_epoch=after.epoch) if quits else after
+
+    deque(advice.walk(today, advice.rule_of(strategy, today), live), maxlen=0)
+    return pd.DataFrame(rows, columns=["age", "chance", "action", "event", "quit", "truth", "year"])
+
+
+def _what_happens(
+    year: Year, action: int, truth: int, result_draw: float, detection_draw: float, disease_draw: float
+) -> tuple[int, int]:
+    """The observation, and the next true state."""
+    pomdp, at = year.pomdp, (year.epoch, year.smoking, action, truth)
+    observation, found = int(result_draw < pomdp.joint[at][s.POSITIVE].sum()), s.SCAN_EARLY + truth - s.EARLY
+    detection = pomdp.joint[at][:, found].sum() if truth != s.FREE else 0
+    if (result_draw if pomdp.direct[at].any() else detection_draw) < detection:
+        return observation, found
+    return observation, _pick(pomdp.transition[year.epoch, year.smoking, s.WAIT, truth], disease_draw)
 
 
 def _pick(chances: Floats, draw: float) -> int:
@@ -82,46 +72,11 @@ def has_cancer(course: pd.DataFrame) -> bool:
 
 
 def expected_path(
-    case: Case, strategy: Strategy, seen: pd.DataFrame, years: int
+    strategy: Strategy, course: pd.DataFrame, played: int, years: int
 ) -> tuple[pd.DataFrame, pd.DataFrame | None]:
-    """The years seen, then those expected if results stay normal; and a policy's thresholds along them."""
-    rows = seen.to_dict("records")
-    quit_after = int(seen["quit"].to_numpy().argmax())
-    scans = (
-        scan_table(strategy.name, [case.patient], case.model.ages)[..., 0] if isinstance(strategy, Schedule) else None
-    )
-    last_age = min(rows[-1]["age"] + years, s.LAST_AGE) if rows[-1]["event"] == "" else 0
-    while (row := rows[-1])["age"] < last_age:
-        epoch, smoking = row["age"] - case.patient.age, row["smoking"]
-        try:
-            belief = update(
-                row["pomdp"], epoch, smoking, row["belief"], s.ACTION_NAMES.index(row["action"]), s.NEGATIVE
-            )
-        except ImpossibleObservation:
-            break
-        if isinstance(strategy, Schedule):
-            action = int(scans is not None and scans[epoch + 1, quit_after])
-        else:
-            action = int(case.policy(strategy).plans[epoch + 1][smoking].action(belief))
-        ahead = {
-            "age": row["age"] + 1,
-            "chance": belief[s.EARLY :].sum(),
-            "action": s.ACTION_NAMES[action],
-            "belief": belief,
-            "pomdp": case.model.pomdp if row["action"] == "screen" else row["pomdp"],
-        }
-        rows.append(row | ahead | {"event": "expected", "quit": False})
-
-    thresholds = []
-    for row in rows:
-        epoch, is_cleared = (
-            row["age"] - case.patient.age,
-            row["action"] == "screen" and row["event"] in ("", "expected", "normal", "benign"),
-        )
-        gate = row["pomdp"].gate[epoch, row["smoking"], s.SCREEN, :, int(row["event"] == "benign")]
-        row["cleared"] = advice.chance_among(row["belief"] * gate) if is_cleared else np.nan
-        if not isinstance(strategy, Schedule):
-            plan = case.policy(strategy).plans[epoch][row["smoking"]]
-            names = {"position": 0, "policy": strategy.name, "label": strategy.label, "age": row["age"]}
-            thresholds.append(names | advice.threshold_row(plan, advice.early_share(row["belief"])))
-    return pd.DataFrame(rows), pd.DataFrame(thresholds) if thresholds else None
+    """The years played, then today's and those expected if results stay normal; and a policy's thresholds there."""
+    path = [(row["year"], s.ACTION_NAMES.index(row["action"])) for row in course[:played].to_dict("records")]
+    if played < len(course):
+        path += advice.years_ahead(replace(course["year"][played], event=None), strategy, years + 1)
+    thresholds = None if isinstance(strategy, Schedule) else advice.thresholds([year for year, _ in path], [strategy])
+    return advice.path_table(path, course["age"][0] + played), thresholds

@@ -2,20 +2,19 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from lcs.analysis.memo import Arrays
-from lcs.analysis.outcomes import DAYS_PER_YEAR
 from lcs.analysis.patient import advice
 from lcs.analysis.patient.journey import EVENTS, Journey, Year
 from lcs.analysis.record import Record
 from lcs.analysis.strategies import ENGAGE
 from lcs.analysis.study.statistics import Spread
+from lcs.analysis.tally import Tally
 from lcs.clinical import states as s
 from lcs.clinical.models.interface import Dynamics, Variants
+from lcs.clinical.outcomes import DAYS_PER_YEAR
 from lcs.clinical.risk import plco
 from lcs.defaults import PAPER_SEED, PLAUSIBLE_MODELS
-from lcs.pomdp.evaluating.simulate import occupancy
+from lcs.pomdp.belief import update_each
 from lcs.pomdp.model import Floats
 
 WORTHWHILE, DEPENDS, NOT_WORTHWHILE = VERDICTS = ("worthwhile", "depends", "not-worthwhile")
@@ -103,11 +102,8 @@ def certainty(journey: Journey) -> Spread | None:
 
     def compute() -> Arrays:
         dynamics, shares = _after_history(journey, variants)
-        environments = dynamics.environments
-        taken = occupancy(environments, today.controller(ENGAGE), shares)
-        advantage = environments.advantage(s.SCREEN)
-        discount = dynamics.discount ** (np.arange(len(taken)) - today.epoch)
-        return {"days": DAYS_PER_YEAR * np.einsum("t,tmse,tmse->e", discount, taken[:, :, s.SCREEN], advantage)}
+        tally = Tally(dynamics, ["qalys"], today.entrants(dynamics, shares))
+        return {"days": DAYS_PER_YEAR * tally.gains(today.controller(ENGAGE))["qalys"]}
 
     history = [(year.quit, year.event) for year in journey.years]
     return Spread.of(first.remember(compute, "certainty", history)["days"])
@@ -123,8 +119,6 @@ def _after_history(journey: Journey, variants: Variants) -> tuple[Dynamics, Floa
             case, dynamics = year.case, year.case.model.varied(variants)
         if year.event:
             event = EVENTS[year.event]
-            environments = dynamics.first_scan_environments if year.last_scan is None else dynamics.environments
-            staying = environments.staying[year.epoch, s.OWN, event.action, :, event.observation]
-            mass = np.einsum("se,sne->ne", shares, staying)
-            shares = mass / mass.sum(0)
+            environments = dynamics.first_scan_environments if year.last_scan is None else dynamics.moves
+            shares = update_each(environments, year.epoch, s.OWN, shares, event.action, event.observation)
     return dynamics, shares

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from lcs.analysis.population.batch import DAYS, Batch
-from lcs.analysis.population.chunks import verdicts
+from lcs.analysis.population.batch import Batch
+from lcs.analysis.population.chunks import days_gained, verdicts
 from lcs.clinical.guidelines import Mask
 from lcs.clinical.models.interface import Setting
+from lcs.clinical.models.screening import kind_of
 from lcs.clinical.patient import Patient
 from lcs.pomdp.model import Floats, Ints
 
@@ -32,13 +33,19 @@ def people(sex: str, axis: str) -> list[Patient]:
 
 def atlas(setting: Setting, epsilon: float, sex: str, axis: str) -> Floats:
     """(policy, column, value, age) for ENGAGE and the robust policy. Scans and intervals are of the next ten years."""
-    batch, layers = Batch(people(sex, axis), setting), []
+    dynamics = kind_of(setting.parameters)(people(sex, axis), setting)
+    batch, layers = Batch(dynamics, ["screens", "qalys"]), []
     for radius in (0, epsilon):
-        result = batch.policy(radius)
+        result = batch.robust(dynamics, radius)
         ahead = np.arange(len(result.scans))[:, None] < batch.entry + YEARS_AHEAD
         soon = result.scans & ahead
         layers.append(
-            [verdicts(batch, result, radius), _intervals(result.scans, soon), soon.sum(0), result.measures[DAYS]]
+            [
+                verdicts(batch, dynamics, result, radius),
+                _intervals(result.scans, soon),
+                soon.sum(0),
+                days_gained(result),
+            ]
         )
     return np.array(layers, dtype=float).reshape(2, len(COLUMNS), -1, len(AGES))
 

@@ -1,25 +1,28 @@
 """A few hundred people, solved and evaluated together. They all smoke, or have all quit."""
 
-from collections.abc import Sequence
+import copy
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from lcs.analysis.outcomes import DAYS_PER_YEAR, PER
-from lcs.analysis.population import runs
+from lcs.analysis.controllers import schedule_controller
+from lcs.analysis.tally import accounts_for, as_gains
 from lcs.clinical import states as s
 from lcs.clinical.guidelines import Mask, scan_table
 from lcs.clinical.models.interface import NOMINAL, Dynamics, Setting, Variants
 from lcs.clinical.models.screening import kind_of
+from lcs.clinical.outcomes import GAINS
 from lcs.clinical.patient import Patient
 from lcs.pomdp.environments import Environments
-from lcs.pomdp.model import Floats, Ints
-from lcs.pomdp.solving.batch import BatchPolicy, Points, feared, last_active, solve_batch, tracked_beliefs
-
-# Against no screening: two a person, then four per 100,000.
-MEASURES = ("screens", "qaly_days_gained", "deaths_averted", "life_years_gained", "false_positives", "overdiagnosed")
-SCREENS, DAYS = 0, 1
+from lcs.pomdp.evaluating.controller import Controller
+from lcs.pomdp.evaluating.forward import follow
+from lcs.pomdp.evaluating.ledger import Advantage, Ledger, Totals
+from lcs.pomdp.evaluating.routing import Routing, actions_along
+from lcs.pomdp.model import Ints
+from lcs.pomdp.policy import BatchPolicy, Points
+from lcs.pomdp.solving.batch import feared, solve_batch, tracked_beliefs
 
 _NORMAL, _BENIGN = (s.SCREEN, s.NEGATIVE), (s.SCREEN, s.POSITIVE)
 _QUIET, _BLOOD = (s.WAIT, s.NEGATIVE), (s.WAIT, s.POSITIVE)
@@ -43,105 +46,98 @@ _AFTER_ALARMS = ((0, *_BENIGN), (9, *_QUIET), (2, *_BLOOD))
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    measures: Floats  # (measure, E)
+    amounts: Totals  # what each account gains over no screening
     scans: Mask  # (T, E) if results stay normal
-    plans: runs.Plans | None = None
+    controller: Controller | None  # None if only some of the people were followed
+    last_scan: int  # the last epoch at which anyone might be scanned
+
+    @cached_property
+    def gains(self) -> Totals:
+        return as_gains(self.amounts)
 
 
 class Batch:
-    def __init__(self, patients: Sequence[Patient], setting: Setting, variants: Variants = NOMINAL) -> None:
-        self.patients = patients
-        self.dynamics = kind_of(setting.parameters)(patients, setting, variants)
-        self.environments, self.entry = self.dynamics.environments, self.dynamics.entry
-        self._everyone = np.arange(len(patients))
+    """It keeps the model's moves and what a scan adds to each outcome, which is all that most policies need."""
+
+    def __init__(self, dynamics: Dynamics, outcomes: Collection[str] = GAINS) -> None:
+        self.patients, self.ages, self.entrants = dynamics.patients, dynamics.ages, dynamics.entrants
+        self.entry, self._moves = dynamics.entry, dynamics.moves.without_exits()
+        self._advantages = _advantages(dynamics, outcomes)
+        self._tracks = TRACKS + (_AFTER_NODULES if dynamics.nodules_hide_cancer else _AFTER_ALARMS)
+
+    @classmethod
+    def of(
+        cls,
+        patients: Sequence[Patient],
+        setting: Setting,
+        variants: Variants = NOMINAL,
+        outcomes: Collection[str] = GAINS,
+    ) -> "Batch":
+        return cls(kind_of(setting.parameters)(patients, setting, variants), outcomes)
 
     def schedule(self, name: str) -> Result:
-        return self.fixed(scan_table(name, self.patients, self.dynamics.ages))
+        return self.fixed(scan_table(name, self.patients, self.ages))
 
     def fixed(self, scans: Mask) -> Result:
-        return Result(self.measure(runs.run_schedule(self.environments, self.entry, scans)), scans[:, 0])
+        controller = schedule_controller(scans, self.patients[0].smokes)
+        return Result(self.amounts(controller), scans[:, 0], controller, controller.last_active)
 
-    def policy(self, epsilon: float = 0, price: float = 0, cheaper: Result | None = None) -> Result:
-        """The robust policy; or ENGAGE, for which each scan may cost a `price` in QALYs, whenever it falls.
+    def amounts(self, controller: Controller) -> Totals:
+        run = follow(self._moves, controller, self.entrants)
+        return {name: each.of(run) for name, each in self._advantages.items()}
+
+    def best(self, price: float = 0, cheaper: Result | None = None) -> Result:
+        """ENGAGE, for which each scan may cost a `price` in QALYs, whenever it falls.
 
         The result at a `cheaper` price saves work: a higher one brings no scan to anyone who had none, nor a later one.
         """
-        among = self._everyone if cheaper is None else np.flatnonzero(cheaper.measures[SCREENS] > 0)
-        until = last_active(cheaper.plans.actions) if cheaper and cheaper.plans else None
-        measures, scans = (
-            np.zeros((len(MEASURES), len(self.entry))),
-            np.zeros((len(self.dynamics.ages), len(self.entry)), dtype=bool),
-        )
-        measures[np.isnan(self._advantages[0][:, 0, 0, 0, 0])] = np.nan
-        if not len(among):
-            return Result(measures, scans)
-        everyone = len(among) == len(self.entry)
-        environments, entry = self.environments if everyone else self.environments[among], self.entry[among]
-        goal = environments
-        if price:
-            charge = price * environments.discount ** (entry - np.arange(len(scans))[:, None])
-            reward = goal.reward.copy()
-            reward[:, :, s.SCREEN] -= charge[:, None, None]
-            goal = goal.paying(reward, goal.exit_value, goal.final_value, goal.discount)
-        points = self._points if everyone else [{m: each[among] for m, each in year.items()} for year in self._points]
-        policy = self._robust(self.dynamics, epsilon) if epsilon else solve_batch(goal, points, until=until)
-        run, plans = runs.run_policy(environments, entry, policy)
-        measures[:, among], scans[:, among] = (
-            self.measure(run, among),
-            runs.scans_if_normal(environments, entry, policy),
-        )
-        return Result(measures, scans, plans)
+        among, until = None, None
+        if cheaper:
+            is_scanned, until = cheaper.amounts["screens"] > 0, cheaper.last_scan
+            if not is_scanned.any():
+                return cheaper
+            among = None if is_scanned.all() else np.flatnonzero(is_scanned)
+        moves, points, gain = self._moves, self._points, self._advantages["qalys"].each_time - price
+        if among is not None:
+            moves, gain = moves[among], gain[..., among]
+            points = [{m: each[among] for m, each in year.items()} for year in points]
+        policy = solve_batch(moves.gaining(gain), points, until=until)
+        return self._followed(policy, moves, among)
 
-    def days_gained_at(self, burden: str, epsilon: float = 0) -> Floats:
-        """(E,) the gain of ENGAGE, or of the robust policy, when scans weigh this much."""
-        dynamics = self.dynamics.at_burden(burden)
-        environments = dynamics.environments
-        policy = self._robust(dynamics, epsilon) if epsilon else solve_batch(environments, self._points)
-        run, _ = runs.run_policy(environments, self.entry, policy)
-        return DAYS_PER_YEAR * np.einsum("tmse,tmse->e", self._advantage(environments), run.occupancy[:, :, s.SCREEN])
-
-    def _robust(self, dynamics: Dynamics, epsilon: float) -> BatchPolicy:
+    def robust(self, dynamics: Dynamics, epsilon: float) -> Result:
         """It acts at nominal beliefs, but plans on those that the adversary's rows lead to, so it needs both."""
+        if not epsilon:
+            return self.best()
         goal = dynamics.paying(dynamics.qalys_in_ball(epsilon))
         planned = tracked_beliefs(feared(goal, epsilon), self.entry, TRACKS[:8])
         points = [
             {m: np.concatenate([ours[m], theirs[m]], axis=1) for m in ours}
             for ours, theirs in zip(self._points, planned, strict=True)
         ]
-        return solve_batch(goal, points, epsilon)
+        return self._followed(solve_batch(goal, points, epsilon), self._moves)
 
-    def _advantage(self, environments: Environments) -> Floats:
-        """Discounted to each person's own age."""
-        gain = environments.advantage(s.SCREEN)
-        return gain * (environments.discount ** (np.arange(len(gain))[:, None] - self.entry))[:, None, None]
+    def with_qalys_of(self, dynamics: Dynamics) -> "Batch":
+        """The same people and disease under another burden of scans. It counts scans and QALYs only."""
+        other = copy.copy(self)
+        other._points, other._advantages = self._points, _advantages(dynamics, ["screens", "qalys"])
+        return other
 
-    def measure(self, run: runs.Run, among: Ints | None = None) -> Floats:
-        """(measure, E). Against no screening, an outcome is the sum of each scan's advantage over waiting for ever."""
-        advantages, first_scan_excess = self._advantages
-        at = slice(None) if among is None or len(among) == len(self.entry) else among
-        measures = np.einsum("ktmse,tmse->ke", advantages[..., at], run.occupancy[:, :, s.SCREEN])
-        measures[MEASURES.index("false_positives")] += first_scan_excess[at] * run.first_scans
-        return measures
-
-    @cached_property
-    def _advantages(self) -> tuple[Floats, Floats]:
-        """(measure, T, M, S, E) for one scan, and (E,) the extra false alarms of a first."""
-        dynamics = self.dynamics
-        counts, advantage = dynamics.counts(), self._advantage
-        deaths = sum(advantage(dynamics.paying(each)) for name, each in counts.items() if name.startswith("deaths_"))
-        alarms = self.environments.observation[:, s.SCREEN, :, s.POSITIVE] * (np.arange(s.HIDDEN) == s.FREE)[:, None]
-        advantages = np.broadcast_arrays(
-            1.0,
-            DAYS_PER_YEAR * advantage(self.environments),
-            -PER * deaths,
-            PER * advantage(dynamics.paying(dynamics.life_years)),
-            PER * alarms,
-            PER * advantage(dynamics.paying(counts["overdiagnosed"])) if "overdiagnosed" in counts else np.nan,
-        )
-        is_new = np.array([each.last_scan is None for each in self.patients])
-        return np.array(advantages), PER * dynamics.first_scan_excess * is_new
+    def _followed(self, policy: BatchPolicy, moves: Environments, among: Ints | None = None) -> Result:
+        at = slice(None) if among is None else among
+        entrants = self.entrants[at]
+        routing = Routing(policy, moves, entrants.epoch)
+        run = follow(moves, routing, entrants)
+        amounts = {name: np.zeros(len(self.entry)) for name in self._advantages}
+        for name, advantage in self._advantages.items():
+            amounts[name][at] = advantage.of(run, at)
+        scans = np.zeros((len(self.ages), len(self.entry)), dtype=bool)
+        scans[:, at] = actions_along(policy, moves, entrants.epoch, s.NEGATIVE)
+        return Result(amounts, scans, routing.controller if among is None else None, policy.last_active)
 
     @cached_property
     def _points(self) -> Points:
-        after_results = _AFTER_NODULES if self.dynamics.nodules_hide_cancer else _AFTER_ALARMS
-        return tracked_beliefs(self.environments, self.entry, TRACKS + after_results)
+        return tracked_beliefs(self._moves, self.entry, self._tracks)
+
+
+def _advantages(dynamics: Dynamics, outcomes: Collection[str]) -> Mapping[str, Advantage]:
+    return Ledger(dynamics.moves, dynamics.accounts(accounts_for(outcomes)), dynamics.entry).advantages

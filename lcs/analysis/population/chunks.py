@@ -6,10 +6,12 @@ import numpy as np
 
 from lcs.analysis.memo import code_version
 from lcs.analysis.patient.verdict import VERDICTS, verdict_of
-from lcs.analysis.population.batch import DAYS, Batch, Result
+from lcs.analysis.population.batch import Batch, Result
 from lcs.analysis.population.roster import unpack
 from lcs.clinical.guidelines import GUIDELINES
-from lcs.clinical.models.interface import Setting
+from lcs.clinical.models.interface import Dynamics, Setting
+from lcs.clinical.models.screening import kind_of
+from lcs.clinical.outcomes import DAYS_PER_YEAR, GAINS
 from lcs.clinical.people import People
 from lcs.clinical.risk import plco
 from lcs.errors import InputError
@@ -19,6 +21,7 @@ from lcs.pomdp.model import Floats
 PRICES = (0, 0.0007, 0.0014, 0.0023, 0.0036, 0.006, 0.01, 0.018, 0.035, 0.07, 0.15)
 # The rows of a chunk's totals: ENGAGE at each price, then these.
 OTHERS = ("robust", *GUIDELINES)
+GAIN_KEYS = [gain.key for gain in GAINS.values()]
 PERSON = np.dtype(
     [
         ("verdict", np.int8),
@@ -42,7 +45,7 @@ class Job:
 
 @dataclass(frozen=True, eq=False)
 class Chunk:
-    totals: Floats  # (strategy, measure), weighted
+    totals: Floats  # (strategy, key of GAIN_KEYS), weighted
     people: np.ndarray  # of PERSON
 
 
@@ -52,30 +55,37 @@ def run_chunk(job: Job, histories: np.ndarray, weights: Floats) -> Chunk:
             "A worker has another version of lcs or of its numerical libraries. Install the same ones everywhere."
         )
     patients = unpack(histories)
-    batch, today = Batch(patients, job.setting), People.of(patients)
-    results = [batch.policy()]
+    dynamics, today = kind_of(job.setting.parameters)(patients, job.setting), People.of(patients)
+    batch = Batch(dynamics)
+    results = [batch.best()]
     for price in PRICES[1:]:
-        results.append(batch.policy(price=price, cheaper=results[-1]))
-    engage, robust = results[0], batch.policy(job.epsilon)
+        results.append(batch.best(price, cheaper=results[-1]))
+    engage, robust = results[0], batch.robust(dynamics, job.epsilon)
     results += [robust, *map(batch.schedule, GUIDELINES)]
 
     people = np.zeros(len(patients), PERSON)
-    people["verdict"] = verdicts(batch, engage)
-    people["next_scan_age"] = batch.dynamics.ages[engage.scans.argmax(0)] * engage.scans.any(0)
+    people["verdict"] = verdicts(batch, dynamics, engage)
+    people["next_scan_age"] = batch.ages[engage.scans.argmax(0)] * engage.scans.any(0)
     people["scans"] = engage.scans.sum(0)
-    people["gain_days"], people["robust_gain_days"] = np.maximum(engage.measures[DAYS], 0), robust.measures[DAYS]
+    people["gain_days"], people["robust_gain_days"] = np.maximum(days_gained(engage), 0), days_gained(robust)
     people["plcom2012"] = plco.six_year_risk(today, job.setting.parameters.calibrated.plco)
     people["eligible"] = _bits([each.covers(today) for each in GUIDELINES.values()])
     people["scanned_now"] = _bits([each.scans[batch.entry, np.arange(len(patients))] for each in results])
-    return Chunk(np.array([(each.measures * weights).sum(1) for each in results]), people)
+    return Chunk(np.array([[(each.gains[key] * weights).sum() for key in GAIN_KEYS] for each in results]), people)
 
 
-def verdicts(batch: Batch, known: Result, epsilon: float = 0) -> list[int]:
+def days_gained(result: Result) -> Floats:
+    return DAYS_PER_YEAR * result.amounts["qalys"]
+
+
+def verdicts(batch: Batch, dynamics: Dynamics, known: Result, epsilon: float = 0) -> list[int]:
     """Positions in VERDICTS. `known` is the same policy's result at the batch's own burden."""
-    usual, high = (
-        known.measures[DAYS] if burden == batch.dynamics.setting.burden else batch.days_gained_at(burden, epsilon)
-        for burden in ("usual", "high")
-    )
+
+    def at_burden(burden: str) -> Result:
+        other = dynamics.at_burden(burden)
+        return known if burden == dynamics.setting.burden else batch.with_qalys_of(other).robust(other, epsilon)
+
+    usual, high = days_gained(at_burden("usual")), days_gained(at_burden("high"))
     return [VERDICTS.index(verdict_of(*days)) for days in zip(usual.tolist(), high.tolist(), strict=True)]
 
 

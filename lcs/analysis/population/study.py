@@ -9,8 +9,7 @@ import pandas as pd
 
 from lcs.analysis.case import Progress
 from lcs.analysis.patient.verdict import VERDICTS
-from lcs.analysis.population.batch import DAYS, MEASURES, SCREENS
-from lcs.analysis.population.chunks import OTHERS, PRICES, Chunk, Job, run_chunk
+from lcs.analysis.population.chunks import GAIN_KEYS, OTHERS, PRICES, Chunk, Job, run_chunk
 from lcs.analysis.population.ranges import plausible_totals
 from lcs.analysis.population.roster import Histories, Roster
 from lcs.analysis.population.workers import in_order
@@ -80,8 +79,9 @@ class Population(Record):
         self.notes = [*roster.notes, *([caveat] if caveat else []), *set_notes(parameters), *doubts(parameters)]
 
         rows = {name: {row: 1.0} for row, name in enumerate(OTHERS, len(PRICES))}
-        budget = solved.totals[len(PRICES) + OTHERS.index(DEFAULT_GUIDELINE), SCREENS]
-        self._mixes = {"engage": {0: 1.0}, MATCHED: held_to(solved.totals[: len(PRICES), SCREENS], budget)} | rows
+        scans = solved.totals[:, GAIN_KEYS.index("screens")]
+        budget = scans[len(PRICES) + OTHERS.index(DEFAULT_GUIDELINE)]
+        self._mixes = {"engage": {0: 1.0}, MATCHED: held_to(scans[: len(PRICES)], budget)} | rows
         labels = {
             "engage": "ENGAGE",
             MATCHED: "ENGAGE, held to USPSTF 2021's scans",
@@ -90,10 +90,10 @@ class Population(Record):
         labels |= {name: each.label for name, each in GUIDELINES.items()}
         self.strategies = pd.DataFrame(
             {"name": name, "label": labels[name]}
-            | dict(zip(MEASURES, self._mixed(name, solved.totals).tolist(), strict=True))
+            | dict(zip(GAIN_KEYS, self._mixed(name, solved.totals).tolist(), strict=True))
             for name in self._mixes
         )
-        self.frontier = pd.DataFrame(solved.totals[: len(PRICES)], columns=list(MEASURES)).assign(price=PRICES)
+        self.frontier = pd.DataFrame(solved.totals[: len(PRICES)], columns=GAIN_KEYS).assign(price=PRICES)
 
     def __repr__(self) -> str:
         return f"Population(people={self.people}, skipped={self.skipped})"
@@ -116,8 +116,9 @@ class Population(Record):
             nominal, draws = (
                 self._mixed(name, each) - self._mixed(DEFAULT_GUIDELINE, each) for each in (self._solved.totals, varied)
             )
-            for index in range(DAYS, len(MEASURES)):
-                table.append((name, MEASURES[index], nominal[index], *np.percentile(draws[..., index], [5, 95])))
+            for key, difference, each in zip(GAIN_KEYS, nominal, draws.T, strict=True):
+                if key != "screens":
+                    table.append((name, key, difference, *np.percentile(each, [5, 95])))
         return pd.DataFrame(table, columns=["name", "measure", "difference", "low", "high"])
 
     def overlap(self, first: str = MATCHED, second: str = DEFAULT_GUIDELINE, by: str = "sex") -> pd.DataFrame:
@@ -178,7 +179,7 @@ class Population(Record):
             yield table.join(pd.DataFrame(results, index=at))
 
     def _mixed(self, name: str, rows: Any) -> Floats:
-        return sum((share * rows[row] for row, share in self._mixes[name].items()), np.zeros(len(MEASURES)))
+        return sum((share * rows[row] for row, share in self._mixes[name].items()), np.zeros(len(GAIN_KEYS)))
 
     def _scanned_now(self, name: str) -> Floats:
         require_choice("strategy", name, self._mixes)

@@ -8,7 +8,7 @@ import pandas as pd
 from lcs.analysis.case import Case
 from lcs.analysis.memo import Arrays, digest_of
 from lcs.analysis.strategies import Schedule, Strategy
-from lcs.analysis.tally import Start, Tally
+from lcs.analysis.tally import Tally
 from lcs.clinical.models.interface import MULTIPLIERS, Variants
 from lcs.clinical.models.screening import log_normal_multipliers
 from lcs.clinical.parameters.sets import ParameterSet
@@ -107,12 +107,11 @@ class Arena:
         parts = []
         for first in range(0, 1 if all_alike else count, size):
             tally = self._tally(first, size)
-            shares = tally.dynamics.start
             if own_beliefs and not isinstance(strategy, Schedule):
-                controller = unroll(tally.dynamics.environments, case.policy(strategy), 0, OWN, shares)
+                controller = unroll(tally.dynamics.environments, case.policy(strategy), 0, OWN, tally.dynamics.start)
             else:
                 controller = case.controller(strategy)
-            totals = tally.of(controller, Start(shares, case.patient.last_scan is not None), cohort)
+            totals = tally.totals(controller, cohort)
             parts.append(np.column_stack(list(totals.values())))
         return {"names": np.array(list(totals)), "values": np.concatenate(parts).repeat(count if all_alike else 1, 0)}
 

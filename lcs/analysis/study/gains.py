@@ -4,10 +4,10 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from lcs.analysis.outcomes import DAYS_PER_YEAR
 from lcs.analysis.strategies import NO_SCREENING, Strategy
 from lcs.analysis.study.evaluation import Arena
 from lcs.analysis.study.statistics import Spread
+from lcs.clinical.outcomes import DAYS_PER_YEAR
 from lcs.pomdp.model import Floats
 
 

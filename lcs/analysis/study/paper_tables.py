@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from lcs.analysis.outcomes import DECADES
+from lcs.clinical.outcomes import DECADES
 
 _CELL = ["label", "alpha", "seed"]
 _COLUMNS = {

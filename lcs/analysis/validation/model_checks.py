@@ -5,9 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from lcs.analysis.outcomes import DAYS_PER_YEAR, PER
-from lcs.analysis.population.batch import MEASURES, Batch
-from lcs.analysis.population.runs import run_schedule
+from lcs.analysis.controllers import schedule_controller
 from lcs.analysis.tally import Tally
 from lcs.analysis.validation.checks import DATA, PUBLISHED, Check, inside, near
 from lcs.analysis.validation.trials import NLST, cancers, stand_in_cohort
@@ -15,9 +13,9 @@ from lcs.clinical.guidelines import scan_table
 from lcs.clinical.models.calibrated.trial_runs import TrialRuns
 from lcs.clinical.models.interface import Setting
 from lcs.clinical.models.screening import kind_of
+from lcs.clinical.outcomes import DAYS_PER_YEAR, PER
 from lcs.clinical.parameters.sets import ParameterSet
 from lcs.clinical.patient import Patient
-from lcs.pomdp.evaluating.flows import Flows
 from lcs.pomdp.model import Floats
 
 _NCI = {
@@ -34,11 +32,9 @@ def cisnet_checks(parameters: ParameterSet) -> Iterator[Check]:
     gained = pd.Series(dtype=float)
     for smokes in (True, False):
         patients = [each for each in cohort if each.smokes == smokes]
-        dynamics = kind_of(parameters)(patients, Setting(parameters))
-        for schedule, sign in [("uspstf-2013", 1), ("none", -1)]:
-            run = run_schedule(dynamics.environments, dynamics.entry, scan_table(schedule, patients, dynamics.ages))
-            totals = Tally(dynamics).totals(Flows.expected(dynamics.environments, run.occupancy), run.first_scans, 0)
-            gained = gained.add(sign * ([cohort[each] for each in patients] @ pd.DataFrame(totals)), fill_value=0)
+        tally = Tally(dynamics := kind_of(parameters)(patients, Setting(parameters)))
+        gains = tally.gains(schedule_controller(scan_table("uspstf-2013", patients, dynamics.ages), smokes))
+        gained = gained.add([cohort[each] for each in patients] @ pd.DataFrame(gains), fill_value=0)
     averted = -gained["lung_cancer_deaths"] / PER
     for key, name, ours in [
         ("scans_per_death_averted", "scans per death averted", gained["screens"] / averted),
@@ -75,8 +71,8 @@ def _lifetimes(patients: list[Patient], parameters: ParameterSet) -> Floats:
     results = np.empty((2, len(patients)))
     for smokes in (True, False):
         at = [index for index, each in enumerate(patients) if each.smokes == smokes]
-        batch = Batch([patients[index] for index in at], Setting(parameters))
-        annual = scan_table("annual", batch.patients, batch.dynamics.ages)
-        gained = batch.fixed(annual & (annual.cumsum(0) <= 3)).measures[MEASURES.index("life_years_gained")]
-        results[:, at] = batch.dynamics.life_expectancies(), gained * DAYS_PER_YEAR / PER
+        dynamics = kind_of(parameters)([patients[index] for index in at], Setting(parameters))
+        annual = scan_table("annual", dynamics.patients, dynamics.ages)
+        gains = Tally(dynamics, ["life_years"]).gains(schedule_controller(annual & (annual.cumsum(0) <= 3), smokes))
+        results[:, at] = dynamics.life_expectancies(), gains["life_years"] * DAYS_PER_YEAR
     return results

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 
 from lcs.analysis.case import Case
-from lcs.analysis.outcomes import DECADES, OUTCOMES
 from lcs.analysis.strategies import ENGAGE, Robust, Schedule
 from lcs.analysis.study.evaluation import Design, evaluate
 from lcs.analysis.validation import paper_trials as trials
 from lcs.analysis.validation.checks import PUBLISHED, Check, inside, near
 from lcs.clinical import states as s
+from lcs.clinical.outcomes import DECADES, OUTCOMES
 from lcs.clinical.parameters.sets import named_set
 from lcs.clinical.patient import PAPER_MAN, PAPER_WOMAN, Patient
 from lcs.clinical.risk import bach
@@ -84,7 +84,9 @@ def table_checks(who: str, case: Case) -> Iterator[Check]:
         for key, group in groups.items():
             yield near(group, f"{subject}: {OUTCOMES[key].label} ({OUTCOMES[key].unit})", paper[key], ours[key], 1)
         for (key, ages), screens in zip(DECADES.items(), paper["screens_by_decade"], strict=True):
-            yield inside("decades", f"{subject}: ages {ages}", screens, ours[key], screens - 0.02, screens + 0.02)
+            yield inside(
+                "decades", f"{subject}: ages {ages[0]}-{ages[-1]}", screens, ours[key], screens - 0.02, screens + 0.02
+            )
     yield near(
         "unreproduced",
         f"{who.capitalize()}: robust QALY gain at α = 0.05",

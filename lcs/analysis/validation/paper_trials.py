@@ -10,15 +10,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lcs.analysis.controllers import schedule_controller
-from lcs.analysis.outcomes import PER
-from lcs.clinical import states as s
 from lcs.clinical.models.interface import Setting
-from lcs.clinical.models.paper.diagnosis import cancer_hazards
+from lcs.clinical.models.paper.trial_runs import trial_counts
 from lcs.clinical.models.screening import ScreeningModel
+from lcs.clinical.outcomes import PER
 from lcs.clinical.parameters.sets import ParameterSet
 from lcs.clinical.patient import Patient
-from lcs.pomdp.evaluating.flows import Flows
-from lcs.pomdp.evaluating.simulate import occupancy
+from lcs.pomdp.evaluating.forward import follow
 from lcs.pomdp.model import Floats
 
 
@@ -77,25 +75,11 @@ def run_trial(trial: Trial, parameters: ParameterSet) -> tuple[Arm, Arm]:
 
 
 def _follow(model: ScreeningModel, scan_years: tuple[int, ...], follow_up: float) -> Floats:
-    """Lung cancer deaths, person-years, and early and advanced diagnoses, per person."""
     dynamics, horizon = model.nominal, len(model.ages)
     scans = np.isin(np.arange(horizon), scan_years)[:, None].repeat(horizon, 1)
     controller = schedule_controller(scans, model.patient.smokes)
-    flows = Flows.expected(dynamics.environments, occupancy(dynamics.environments, controller, dynamics.start))
-    died_undiagnosed = flows.yearly(dynamics.counts()["deaths_undiagnosed"], dynamics.smoking)[:, 0]
-    hazards = cancer_hazards(model.setting.parameters.paper.survival)[..., 0]
-    diagnosed = np.zeros((len(hazards), len(model.smoking_states), 2))  # alive, by years since diagnosis
-    totals = np.zeros(4)
-    for year in range(math.ceil(follow_up)):
-        arrivals = flows.arrivals[year, ..., 0]
-        other = model.pomdp.transition[year, :, s.WAIT, s.FREE, s.DEAD, None]
-        surviving = diagnosed * (1 - hazards) * (1 - other)
-        deaths = died_undiagnosed[year] + (diagnosed * hazards * (1 - other / 2)).sum()
-        person_years = arrivals.sum() - arrivals[:, s.DEAD].sum() / 2 + (diagnosed + surviving).sum() / 2
-        found = arrivals[:, [s.SCAN_EARLY, s.SCAN_ADVANCED]] + arrivals[:, [s.SYMPTOM_EARLY, s.SYMPTOM_ADVANCED]]
-        totals += min(follow_up - year, 1) * np.array([deaths, person_years, *found.sum(0)])
-        diagnosed = np.concatenate([found[None], surviving[:-2], surviving[-2:].sum(0, keepdims=True)])
-    return totals
+    run = follow(dynamics.moves, controller, dynamics.entrants, to_the_end=True)
+    return trial_counts(dynamics, run.shares[..., 0], follow_up)
 
 
 def preclinical_course(parameters: ParameterSet) -> tuple[float, float, float]:

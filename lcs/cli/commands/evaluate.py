@@ -32,11 +32,11 @@ def evaluate(
     as_json: AsJson = False,
 ) -> None:
     """Give a policy's or a schedule's outcomes in perturbed environments."""
-    from lcs.analysis.outcomes import DAYS_PER_YEAR, DECADES, OUTCOMES
     from lcs.analysis.strategies import any_strategy
     from lcs.analysis.study.evaluation import Arena, Design
     from lcs.analysis.study.regret import regret_table
     from lcs.analysis.study.statistics import mean_interval
+    from lcs.clinical.outcomes import DAYS_PER_YEAR, DECADES, OUTCOMES
     from lcs.figures.numbers import interval, rounded
 
     strategy, design = any_strategy(schedule, **vars(policy)), Design(seed=seed, **vars(runs))

@@ -2,20 +2,22 @@
 
 import copy
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import ClassVar
+from typing import ClassVar, cast
 
 import numpy as np
 
 from lcs.clinical import states as s
+from lcs.clinical.outcomes import DECADES, OUTCOMES
 from lcs.clinical.parameters.age_table import Column
 from lcs.clinical.parameters.sets import ParameterSet
 from lcs.clinical.patient import Patient
 from lcs.errors import require_choice
+from lcs.pomdp.account import Account
 from lcs.pomdp.environments import Environments
-from lcs.pomdp.evaluating.flows import Account
+from lcs.pomdp.evaluating.entrants import Entrants
 from lcs.pomdp.model import Floats, Ints
 
 FORMULATIONS = {
@@ -98,7 +100,7 @@ class Dynamics(ABC):
         self.patients, self.setting, self.variants = patients, setting, variants
         ages = np.array([patient.age for patient in patients])
         self.ages, self.entry = np.arange(ages.min(), s.END_AGE), ages - ages.min()
-        self.discount = 1 / (1 + setting.parameters.inputs.rewards.discount_rate)
+        self.discount = self.discount_of("qalys")
 
     @property
     @abstractmethod
@@ -118,8 +120,8 @@ class Dynamics(ABC):
     def life_years(self) -> Account: ...
 
     @abstractmethod
-    def counts(self, until: int | None = None) -> dict[str, Account]:
-        """Diagnoses and deaths. With `until`, which needs `dates_deaths`, only those before that epoch."""
+    def disease_accounts(self, names: Collection[str], until: int | None) -> dict[str, Account]:
+        """Of those outcomes, the ones that this model has and that depend on its disease. It may give more."""
 
     @abstractmethod
     def ten_year_risk(self, belief: Floats) -> float:
@@ -165,7 +167,7 @@ class Dynamics(ABC):
     @cached_property
     def first_scan_environments(self) -> Environments:
         """In which a scan is a person's first."""
-        return replace(self.environments, gate=self.first_scan_gate)
+        return replace(self.moves, gate=self.first_scan_gate)
 
     @cached_property
     def _unscreened_years(self) -> Floats:
@@ -181,28 +183,58 @@ class Dynamics(ABC):
             "es,se->e", self._unscreened_years[self.entry, s.OWN, :, np.arange(len(self.entry))], self.start
         )
 
+    def accounts(self, names: Collection[str], until: int | None = None) -> dict[str, Account]:
+        """Those of these outcomes that the model has. With `until`, which needs `dates_deaths`, nothing after a
+        diagnosis counts from that epoch on, and QALYs and life-years are left out."""
+        years = [name for name in ("qalys", "life_years") if name in names and until is None]
+        found = (
+            self._scan_accounts() | self.disease_accounts(names, until) | {name: getattr(self, name) for name in years}
+        )
+        return {name: replace(found[name], discount=self.discount_of(name)) for name in names if name in found}
+
+    def discount_of(self, outcome: str) -> float:
+        key = OUTCOMES[outcome].discount_rate
+        return 1 / (1 + cast(float, self.setting.parameters[key])) if key else 1.0
+
+    def _scan_accounts(self) -> dict[str, Account]:
+        scan, alarm = np.zeros((2, 1, 1, 2, s.HIDDEN, 2, 1))
+        scan[:, :, s.SCREEN] = alarm[:, :, s.SCREEN, s.FREE, s.POSITIVE] = 1
+        extra_alarms = self.first_scan_excess * np.eye(s.HIDDEN)[s.FREE] if self.first_scan_excess else None
+        arrives = np.eye(len(self.state_names))[:, None, None, None, :, None]
+        return {
+            "screens": Account(scan),
+            **{
+                name: Account(np.isin(self.ages, ages).reshape(-1, 1, 1, 1, 1, 1) * scan)
+                for name, ages in DECADES.items()
+            },
+            "false_positives": Account(alarm, first_time=extra_alarms),
+            "detected_early": Account(on_move=arrives[s.SCAN_EARLY]),
+            "detected_advanced": Account(on_move=arrives[s.SCAN_ADVANCED]),
+        }
+
+    @cached_property
+    def entrants(self) -> Entrants:
+        """Each patient, at their own age."""
+        return self.entering(self.entry, self.start, np.array([each.last_scan is None for each in self.patients]))
+
+    def entering(self, epoch: Ints, shares: Floats, never_scanned: np.ndarray) -> Entrants:
+        return Entrants(epoch, shares, never_scanned & bool(self.first_scan_excess))
+
     def paying(self, account: Account) -> Environments:
         """The environments whose reward is this account."""
-        moves = self._unrewarded
-        reward = moves.reward
-        if account.during is not None:
-            reward = np.einsum("masoe,tmasoe->tmase", moves.observation, account.during) + reward
-        if account.on_move is not None:
-            reward = np.einsum("tmasne,tmsne->tmase", moves.moves, account.on_move) + reward
-        exit_value = moves.exit_value + (0 if account.exit_value is None else account.exit_value)
-        final_value = moves.final_value + (0 if account.final_value is None else account.final_value)
-        return moves.paying(reward, exit_value, final_value, account.discount)
+        return self.moves.paying(account)
 
     def at_burden(self, burden: str) -> "Dynamics":
         """The same disease, which is not worked out again."""
         other = copy.copy(self)
         other.setting = replace(self.setting, burden=burden)
-        for rewarded in ("qalys", "environments", "first_scan_environments"):
+        for rewarded in ("qalys", "environments"):
             vars(other).pop(rewarded, None)
         return other
 
     @cached_property
-    def _unrewarded(self) -> Environments:
+    def moves(self) -> Environments:
+        """The environments without a reward."""
         horizon, states, actions, hidden, successors, _ = self.transition.shape
         nothing = [
             (horizon, states, actions, hidden, 1),

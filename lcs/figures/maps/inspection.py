@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 from lcs.analysis.case import Case
 from lcs.analysis.maps import policy_maps
-from lcs.analysis.outcomes import DAYS_PER_YEAR
 from lcs.analysis.patient import advice
 from lcs.analysis.solution import Solution
+from lcs.clinical.outcomes import DAYS_PER_YEAR
 from lcs.figures import markup
 from lcs.figures.numbers import in_thousand, rounded
 from lcs.pomdp.model import Floats

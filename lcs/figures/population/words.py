@@ -4,17 +4,11 @@ import pandas as pd
 
 from lcs.analysis.population.study import MATCHED, Population
 from lcs.clinical.guidelines import DEFAULT_GUIDELINE
+from lcs.clinical.outcomes import GAINS
 from lcs.errors import counted
 from lcs.figures.numbers import interval, rounded
 
-MEASURE_LABELS = {
-    "screens": "Scans a person",
-    "qaly_days_gained": "Healthy days gained a person",
-    "deaths_averted": "Deaths averted*",
-    "life_years_gained": "Life-years gained*",
-    "false_positives": "False alarms*",
-    "overdiagnosed": "Overdiagnosed*",
-}
+MEASURE_LABELS = {gain.key: gain.label for gain in GAINS.values()}
 
 
 def head_count(population: Population) -> str:

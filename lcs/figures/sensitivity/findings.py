@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from lcs.analysis.outcomes import DAYS_PER_YEAR, OUTCOMES
 from lcs.analysis.strategies import ENGAGE, Robust, Strategy
+from lcs.clinical.outcomes import DAYS_PER_YEAR, OUTCOMES
 from lcs.errors import counted, exact, listed
 from lcs.figures.numbers import interval, rounded
 

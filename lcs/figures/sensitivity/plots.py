@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from lcs.analysis.outcomes import DAYS_PER_YEAR, DECADES, OUTCOMES, Outcome
 from lcs.analysis.strategies import NO_SCREENING, Relative, Robust, Solved, Strategy
 from lcs.analysis.study.sweep import rows_of
+from lcs.clinical.outcomes import DAYS_PER_YEAR, DECADES, OUTCOMES, Outcome
 from lcs.errors import exact
 from lcs.figures import style
 from lcs.figures.numbers import rounded
@@ -174,7 +174,7 @@ def screens_by_decade(at_alpha: pd.DataFrame, strategies: list[Strategy]) -> go.
     traces = [
         {
             "type": "bar",
-            "x": list(DECADES.values()),
+            "x": [f"{ages[0]}-{ages[-1]}" for ages in DECADES.values()],
             "y": rows_of(at_alpha, strategy).set_index("outcome")["mean"][list(DECADES)].tolist(),
             "name": strategy.label,
             "marker": {

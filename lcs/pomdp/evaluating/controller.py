@@ -5,8 +5,10 @@ merging nodes whose futures are identical. Folding is exact, and leaves tens of 
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
 from lcs.pomdp.environments import Environments
 from lcs.pomdp.model import Floats, Ints
@@ -20,9 +22,64 @@ UNREACHABLE = -1
 
 @dataclass(frozen=True, eq=False)
 class Layer:
+    """Where each environment has a policy of its own, `action` and `children` may have a last axis for them."""
+
     observed: Ints  # (n,)
     action: Ints  # (n,)
-    children: Ints  # (n, O, M) nodes of the next layer, or UNREACHABLE
+    # (n, O, M) nodes of the next layer, or UNREACHABLE. O is 1 where the observation makes no difference.
+    children: Ints
+
+    @property
+    def is_blind(self) -> bool:
+        return self.children.shape[1] == 1
+
+    @cached_property
+    def groups(self) -> list[tuple[int, int, slice, np.ndarray | None]]:
+        """Each observed state and action, its nodes, and who takes it there (n, 1, E) if not all do.
+
+        Nodes are in order of their observed state, and then of a shared action.
+        """
+        is_shared = self.action.ndim == 1
+        kinds = 2 * self.observed + self.action if is_shared else 2 * self.observed
+        ends = [0, *(np.flatnonzero(np.diff(kinds)) + 1).tolist(), len(kinds)]
+        groups: list[tuple[int, int, slice, np.ndarray | None]] = []
+        for nodes in map(slice, ends, ends[1:]):
+            state, action = divmod(int(kinds[nodes.start]), 2)
+            if is_shared:
+                groups.append((state, action, nodes, None))
+            elif (acts := self.action[nodes, None] == 1).any():
+                groups += [(state, 0, nodes, ~acts), (state, 1, nodes, acts)]
+            else:
+                groups.append((state, 0, nodes, None))
+        return groups
+
+    @cached_property
+    def edges(self) -> tuple[Ints, ...]:
+        """The node, observation and next observed state of each way on."""
+        return np.nonzero((self.children if self.children.ndim == 3 else self.children[..., 0]) != UNREACHABLE)
+
+    def arrivals(self, ways: Floats, observed_transition: Floats) -> Floats:
+        """(G, n', S, E) in the next layer's nodes, from masses (G, n, O, S, E) and chances (M, M, E)."""
+        node, observation, state = self.edges
+        chance = observed_transition[self.observed[node], state][:, None, None]
+        return self.gathered(ways.transpose(1, 2, 0, 3, 4)[node, observation] * chance)
+
+    def gathered(self, along_edges: np.ndarray) -> Floats:
+        """(G, n', S, E) from (edge, G, S, E)."""
+        if self.children.ndim == 3:
+            gathered = self._gather @ along_edges.reshape(len(along_edges), -1)
+        else:
+            # Each environment has its own routes, into as many nodes as this layer has.
+            size = along_edges[0].size
+            within = np.arange(size).reshape(along_edges.shape[1:])
+            places = size * self.children[self.edges][:, None, None] + within
+            gathered = np.bincount(places.ravel(), along_edges.ravel(), size * len(self.observed))
+        return gathered.reshape(-1, *along_edges.shape[1:]).swapaxes(0, 1)
+
+    @cached_property
+    def _gather(self) -> sparse.csc_array:
+        target = self.children[self.edges]
+        return sparse.csc_array((np.ones(len(target)), target, np.arange(len(target) + 1)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +87,29 @@ class Controller:
     first_epoch: int
     layers: list[Layer]
     roots: Ints  # the first node: one for all environments, or one for each
+
+    @cached_property
+    def last_active(self) -> int:
+        """The last epoch at which anyone takes action 1, or -1."""
+        return max((t for t, layer in enumerate(self.layers, self.first_epoch) if layer.action.any()), default=-1)
+
+    def layer(self, epoch: int) -> Layer:
+        return self.layers[epoch - self.first_epoch]
+
+    def routed(self, epoch: int, ways: Floats) -> Layer:
+        return self.layer(epoch)
+
+    def __getitem__(self, index: Ints) -> "Controller":
+        """Where each environment has its own actions: the controllers of these environments."""
+        layers = [
+            Layer(
+                each.observed,
+                each.action[:, index],
+                each.children[..., index] if each.children.ndim > 3 else each.children,
+            )
+            for each in self.layers[: max(self.last_active + 1 - self.first_epoch, 1)]
+        ]
+        return Controller(self.first_epoch, layers, self.roots[index] if len(self.roots) > 1 else self.roots)
 
 
 def unroll(believed: Environments, policy: Policy, epoch: int, observed: int, start: Floats) -> Controller:

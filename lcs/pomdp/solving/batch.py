@@ -4,7 +4,7 @@ Every vector is the value of a real policy, so every result is a lower bound. No
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,30 +12,13 @@ from lcs.pomdp.ambiguity import Ambiguity
 from lcs.pomdp.environments import Environments
 from lcs.pomdp.evaluating.controller import distinct_rows, log_odds_cell
 from lcs.pomdp.model import Floats, Ints, Model
-from lcs.pomdp.policy import TIE
+from lcs.pomdp.policy import TIE, BatchPolicy, Points
 from lcs.pomdp.solving import equilibrium
 from lcs.pomdp.solving.games import Games
 
 LIKELY_BELIEFS = 48
 SPACING = 0.03
 GAME_TOLERANCE = 1e-6
-
-Points = list[dict[int, Floats]]  # for each epoch and reachable observed state, beliefs (E, K, S)
-
-
-@dataclass(frozen=True, eq=False)
-class BatchPolicy:
-    vectors: Points
-    actions: list[dict[int, Ints]]  # (E, K)
-
-    def best(self, epoch: int, observed: int, masses: Floats) -> Ints:
-        """(E, J): the best vector at each of the masses (E, J, S), which need not sum to 1."""
-        return (masses @ self.vectors[epoch][observed].swapaxes(1, 2)).argmax(-1)
-
-
-def last_active(actions: Sequence[dict[int, Ints]]) -> int:
-    """The last epoch at which anyone takes an action other than 0, or -1."""
-    return next((t for t in reversed(range(len(actions))) if any(each.any() for each in actions[t].values())), -1)
 
 
 def solve_batch(environments: Environments, points: Points, radius: float = 0, until: int | None = None) -> BatchPolicy:

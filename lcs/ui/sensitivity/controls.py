@@ -6,13 +6,13 @@ import pandas as pd
 import streamlit as st
 
 from lcs.analysis.case import Case
-from lcs.analysis.outcomes import OUTCOMES
 from lcs.analysis.patient import advice
 from lcs.analysis.patient.journey import follow
 from lcs.analysis.strategies import Schedule, Solved, Strategy
 from lcs.analysis.study import sweep as sweeps
 from lcs.analysis.study.evaluation import PAPER_COHORT, Arena, Design
 from lcs.clinical.guidelines import DEFAULT_GUIDELINE, SCHEDULES
+from lcs.clinical.outcomes import OUTCOMES
 from lcs.defaults import PAPER_ALPHAS, PAPER_ENVIRONMENTS, PAPER_EPSILONS, PAPER_SEED
 from lcs.errors import exact
 from lcs.figures import paths

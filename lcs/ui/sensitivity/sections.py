@@ -5,7 +5,6 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from lcs.analysis.outcomes import DAYS_PER_YEAR, OUTCOMES
 from lcs.analysis.strategies import Strategy
 from lcs.analysis.study.evaluation import Arena
 from lcs.analysis.study.paper_tables import PAPER_TABLES
@@ -13,6 +12,7 @@ from lcs.analysis.study.regret import regret_table
 from lcs.analysis.study.statistics import worst_share
 from lcs.analysis.study.sweep import rows_of
 from lcs.analysis.study.tornado import extremes_at_alpha, tornado
+from lcs.clinical.outcomes import DAYS_PER_YEAR, DECADES, OUTCOMES
 from lcs.errors import exact
 from lcs.figures.numbers import rounded
 from lcs.figures.sensitivity import findings, plots
@@ -30,7 +30,6 @@ _TABLE_NOTES = {
     ),
     "Repeat over seeds": "Give several seeds in the grid settings to repeat the study.",
 }
-_PARTS_OF_DEATHS = ("deaths_after_early_diagnosis", "deaths_after_advanced_diagnosis", "deaths_undiagnosed")
 
 
 def overview(view: Exploration) -> None:
@@ -70,9 +69,7 @@ def _cell_detail(view: Exploration) -> None:
     with right:
         st.markdown("**Screens by decade**")
         charts.show(plots.screens_by_decade(view.at_alpha, [baseline, view.strategy]), "decades")
-    names = dict.fromkeys(
-        [view.outcome, *list(OUTCOMES)[:3], *_PARTS_OF_DEATHS, *list(OUTCOMES)[3:8], *list(OUTCOMES)[-3:]]
-    )
+    names = dict.fromkeys([view.outcome, *(name for name in OUTCOMES if name not in DECADES)])
     widgets.table(
         [
             "Outcome",

@@ -60,7 +60,7 @@ def show() -> None:
             f"{case.patient.describe()}. The true course is drawn from the seed and hidden; the policy sees only the"
             " results. A seed gives the same disease under every policy."
         )
-    path, thresholds = expected_path(case, strategies[name], seen, YEARS_SHOWN_AHEAD)
+    path, thresholds = expected_path(strategies[name], course, played, YEARS_SHOWN_AHEAD)
     if thresholds is not None:
         thresholds["label"] = visit.plain_label(strategies[name])
     charts.show(paths.simulated_figure(path, thresholds, seen, revealed), "simulation")

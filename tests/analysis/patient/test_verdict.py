@@ -137,7 +137,7 @@ def test_the_chance_ahead_rises_between_scans_drops_after_one_and_crosses_the_th
 
 def test_a_simulated_patient_opens_on_the_same_expected_path():
     journey = journey_of(known.MODERATE)
-    path, limits = expected_path(journey.case, ENGAGE, simulate(journey.case, ENGAGE, 1)[:1].assign(event=""), 10)
+    path, limits = expected_path(ENGAGE, simulate(journey.case, ENGAGE, 1), 0, 10)
     expected = advice.path_table(advice.expected_years(journey, ENGAGE)[:11], 50)
     np.testing.assert_allclose(path[["age", "chance", "cleared"]].astype(float), expected[["age", "chance", "cleared"]])
     assert len(limits) == 11

@@ -13,8 +13,8 @@ from hypothesis import given
 import lcs
 from lcs.analysis.case import Case
 from lcs.analysis.population import ranges, workers
-from lcs.analysis.population.batch import MEASURES, Batch
-from lcs.analysis.population.chunks import PRICES
+from lcs.analysis.population.batch import Batch
+from lcs.analysis.population.chunks import GAIN_KEYS, PRICES, days_gained
 from lcs.analysis.population.roster import HISTORY, pack, unpack
 from lcs.analysis.population.study import held_to
 from lcs.analysis.strategies import ENGAGE, Schedule
@@ -57,7 +57,7 @@ def result(sample):
 
 
 def one_by_one(parameters, **strategy):
-    """(person, measure), in the order of MEASURES."""
+    """(person, measure), in the order of GAIN_KEYS."""
     rows = []
     for patient in PEOPLE:
         ours, none = (
@@ -86,7 +86,7 @@ def test_a_history_is_packed_without_loss(patient):
 @pytest.mark.parametrize(("parameters", "epsilon"), [("calibrated", 0.1), ("engage", 0.5), ("trial", 0.1)])
 def test_each_person_and_every_total_agree_with_single_evaluations(sample, parameters, epsilon):
     result = lcs.population(sample, parameters=parameters, epsilon=epsilon)
-    totals = result.strategies.set_index("name")[list(MEASURES)]
+    totals = result.strategies.set_index("name")[GAIN_KEYS]
     for name in ("uspstf-2021", "acs-2023", "england", "australia"):
         assert totals.loc[name].tolist() == pytest.approx(
             WEIGHTS @ one_by_one(parameters, schedule=name) / WEIGHTS.sum(), rel=1e-9, nan_ok=True
@@ -157,24 +157,28 @@ def test_the_frontier_is_concave_lies_above_every_guideline_and_is_matched_to_us
     )
 
 
+def scans_and_days(result):
+    return result.amounts["screens"][0], days_gained(result)[0]
+
+
 def test_a_price_buys_what_the_certified_solver_buys_at_that_cost_of_a_scan():
     undiscounted = named_set("calibrated").with_values({"rewards.discount_rate": 0})
-    scans, days = Batch([known.HEAVY], Setting(undiscounted)).policy(price=0.003).measures[:2, 0]
+    scans, days = scans_and_days(Batch.of([known.HEAVY], Setting(undiscounted)).best(0.003))
     dearer = lcs.advise(known.HEAVY, parameters=undiscounted.with_values({"burden.usual": [0.0034, 0.016]}))
     assert days - 365.25 * 0.003 * scans == pytest.approx(dearer.gain_days, abs=0.05)
 
 
 def test_a_cheaper_prices_result_saves_work_and_changes_nothing():
-    batch = Batch([known.HEAVY, known.LONG_HISTORY, known.OLD_AND_ILL], Setting(named_set("calibrated")))
-    quick, plain = batch.policy(price=0.0005, cheaper=batch.policy(price=0.0004)), batch.policy(price=0.0005)
-    np.testing.assert_allclose(quick.measures, plain.measures, rtol=1e-9)
+    batch = Batch.of([known.HEAVY, known.LONG_HISTORY, known.OLD_AND_ILL], Setting(named_set("calibrated")))
+    quick, plain = batch.best(0.0005, cheaper=batch.best(0.0004)), batch.best(0.0005)
+    np.testing.assert_allclose(pd.DataFrame(quick.gains), pd.DataFrame(plain.gains), rtol=1e-9)
     assert plain.scans.any()
     assert (quick.scans == plain.scans).all()
 
 
 def test_a_price_is_not_discounted():
-    batch = Batch([known.HEAVY], Setting(named_set("calibrated")))
-    options = [batch.policy(price=each).measures[:2, 0] for each in PRICES]
+    batch = Batch.of([known.HEAVY], Setting(named_set("calibrated")))
+    options = [scans_and_days(batch.best(each)) for each in PRICES]
     for position, price in enumerate(PRICES):
         worth = [days - 365.25 * price * scans for scans, days in options]
         assert worth[position] >= max(worth) - 0.01

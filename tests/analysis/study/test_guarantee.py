@@ -12,8 +12,8 @@ from lcs.analysis.study.regret import regret_table
 from lcs.clinical.models.interface import Variants
 from lcs.clinical.parameters.sets import named_set
 from lcs.clinical.patient import PAPER_MAN, PAPER_WOMAN, PRESETS
+from lcs.pomdp.evaluating.forward import follow
 from lcs.pomdp.evaluating.guarantee import worst_case_values
-from lcs.pomdp.evaluating.simulate import occupancy
 from lcs.storage.cache.store import default_store
 from tests import patients as known
 from tests.random_models import sampled_kernel
@@ -57,7 +57,7 @@ def run_in(case, strategy, kernel):
         transition=kernel[..., None],
         **{name: getattr(pomdp, name)[..., None] for name in ("reward", "exit_value", "final_value")},
     )
-    taken = occupancy(truth, case.controller(strategy), truth.start)[..., 0]
+    taken = follow(truth, case.controller(strategy), case.model.nominal.entrants, to_the_end=True).shares[..., 0]
     discount = pomdp.discount ** np.arange(pomdp.horizon)
     at_end = np.einsum(
         "mas,masn,mk,kn->", taken[-1], truth.moves[-1, ..., :3, 0], pomdp.observed_transition[-1], pomdp.final_value

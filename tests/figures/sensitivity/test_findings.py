@@ -3,8 +3,8 @@ import re
 import pandas as pd
 import pytest
 
-from lcs.analysis.outcomes import OUTCOMES
 from lcs.analysis.strategies import ENGAGE, Relative, Robust
+from lcs.clinical.outcomes import OUTCOMES
 from lcs.figures.sensitivity import findings
 
 ROBUST, RELATIVE = Robust(0.5), Relative(1)

@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 
 import lcs
-from lcs.analysis.outcomes import OUTCOMES
 from lcs.analysis.strategies import ENGAGE, NO_SCREENING, Robust, Schedule
 from lcs.analysis.study.sweep import rows_of
+from lcs.clinical.outcomes import OUTCOMES
 from lcs.figures.sensitivity import plots
 from tests import patients as known
 

@@ -5,14 +5,14 @@ whole year and all after it. Surgery and radiation take a share of what remains,
 so neither can seem to prevent a lung cancer death.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
 
 from lcs.clinical import states as s
-from lcs.clinical.models.calibrated import chain, lifetime, notes, plausible
+from lcs.clinical.models.calibrated import chain, counts, lifetime, notes, plausible
 from lcs.clinical.models.calibrated.curves import RATE_COLUMNS, TABLE_COLUMNS, curves_at
 from lcs.clinical.models.calibrated.markov import Matrix
 from lcs.clinical.models.calibrated.scans import Scan
@@ -23,8 +23,8 @@ from lcs.clinical.parameters.age_table import Column
 from lcs.clinical.parameters.calibrated_inputs import SURGERY_AGES
 from lcs.clinical.parameters.sets import ParameterSet
 from lcs.clinical.patient import Patient
+from lcs.pomdp.account import Account
 from lcs.pomdp.ambiguity import Ambiguity
-from lcs.pomdp.evaluating.flows import Account
 from lcs.pomdp.model import Floats
 
 OLDEST = 115
@@ -115,34 +115,27 @@ class CalibratedDynamics(Dynamics):
             lifetime.expected_totals(yearly, self._year.reached, self._smoking)[0, 0, s.OWN, : s.HIDDEN, 0] @ belief
         )
 
-    def counts(self, until: int | None = None) -> dict[str, Account]:
-        rates, year, horizon = self.rates, self._year, self._horizon
-        counted = (np.arange(len(self._surgery)) < (until or OLDEST))[:, None, None, None]
-        early_symptoms = counted * year.total(rates.symptomatic(0))
-        yearly = {
-            "deaths_after_early_diagnosis": counted * year.total({chain.DYING[0]: rates.hazard[0]}),
-            "deaths_after_advanced_diagnosis": counted * year.total({chain.DYING[1]: rates.hazard[1]}),
-            "symptomatic_early": early_symptoms,
-            "symptomatic_advanced": counted * year.total(rates.symptomatic(1)),
-            "surgery_deaths": early_symptoms * self._surgery[..., None],
-            "overdiagnosed": year.total(rates.overdiagnoses),
-        }
-        stacked = lifetime.expected_totals(np.stack(list(yearly.values()), axis=1), year.reached, self._smoking)
-        totals = dict(zip(yearly, stacked.swapaxes(0, 1), strict=True))
-        found = {name: self._found(total) for name, total in totals.items()}
-        # A death belongs to the stage at which the scan found the cancer, wherever its shadow has gone since.
-        deaths = found["deaths_after_early_diagnosis"] + found["deaths_after_advanced_diagnosis"]
-        is_early = np.array([[1.0], [0.0]])
-        found["deaths_after_early_diagnosis"], found["deaths_after_advanced_diagnosis"] = (
-            deaths * is_early,
-            deaths * (1 - is_early),
-        )
-        found["surgery_deaths"] = self._surgery[:horizon, :, None] * is_early
-        accounts = {name: self._account(yearly[name], totals[name], found[name]) for name in yearly}
-
+    def disease_accounts(self, names: Collection[str], until: int | None) -> dict[str, Account]:
         is_scan = np.array([0.0, 1.0])[:, None, None, None]
-        accounts["radiation_deaths"] = Account(self._radiation_death[:horizon, :, None, None, None] * is_scan)
-        return accounts | {"deaths_undiagnosed": Account()}
+        radiation = Account(self._radiation_death[: self._horizon, :, None, None, None] * is_scan)
+        known = counts.of_chain(self.rates, self._surgery)
+        wanted = {each: known[each] for name in names if name in known for each in (name, *known[name].with_future_of)}
+        return {"radiation_deaths": radiation, "deaths_undiagnosed": Account()} | self._counted(wanted, until)
+
+    def _counted(self, wanted: Mapping[str, counts.Count], until: int | None) -> dict[str, Account]:
+        if not wanted:
+            return {}
+        is_before = (np.arange(len(self._surgery)) < (until or OLDEST))[:, None, None, None]
+        yearly = {name: self._year.total(each.yearly) * (is_before | each.is_lifelong) for name, each in wanted.items()}
+        discounts = np.array([self.discount_of(name) for name in wanted])
+        stacked = np.stack(list(yearly.values()), axis=1)
+        stacked = lifetime.expected_totals(stacked, self._year.reached, self._smoking, discounts)
+        totals = dict(zip(wanted, stacked.swapaxes(0, 1), strict=True))
+        futures = {name: self._found(each) for name, each in totals.items()}
+        return {
+            name: self._account(yearly[name], totals[name], each.when_found(name, futures))
+            for name, each in wanted.items()
+        }
 
     @cached_property
     def _yearly_qalys(self) -> Floats:

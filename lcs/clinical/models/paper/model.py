@@ -1,6 +1,6 @@
 """The paper's POMDP: yearly rows from Bach's risks, a half-year reward, and a lump sum on diagnosis."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import ClassVar
@@ -18,7 +18,7 @@ from lcs.clinical.parameters.sets import ParameterSet
 from lcs.clinical.patient import RISK_FACTORS, Patient
 from lcs.clinical.risk import bach
 from lcs.errors import listed
-from lcs.pomdp.evaluating.flows import Account
+from lcs.pomdp.account import Account
 from lcs.pomdp.model import Floats
 
 PREVALENCE_YEARS = 30
@@ -149,7 +149,7 @@ class PaperDynamics(Dynamics):
     def ten_year_risk(self, belief: Floats) -> float:
         return bach.ten_year_risk(self.patients[0], self.inputs.bach)
 
-    def counts(self, until: int | None = None) -> dict[str, Account]:
+    def disease_accounts(self, names: Collection[str], until: int | None) -> dict[str, Account]:
         assert until is None
         accounts = {}
         fatality = diagnosis.exit_values(diagnosis.fatality(self.inputs, self.curves.other_death))

@@ -1,0 +1,42 @@
+"""What is counted along the chain, besides years of life."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from lcs.clinical.models.calibrated import chain
+from lcs.pomdp.model import Floats
+
+_EARLY, _ADVANCED = np.eye(2)[:, :, None]
+
+
+@dataclass(frozen=True, eq=False)
+class Count:
+    yearly: chain.Weights  # for each year spent in a state
+    at_finding: Floats | None = None  # (T, 1, stage, 1) when a scan finds a cancer
+    # After that, a found cancer adds its future under these other counts too, and only if found in these stages.
+    with_future_of: tuple[str, ...] = ()
+    stages: Floats | float = 1
+    is_lifelong: bool = False  # a scan within a period brings it about, however much later it comes
+
+    def when_found(self, name: str, futures: Mapping[str, Floats]) -> Floats:
+        """(T, M, stage, E), from each count's totals after a scan has found a cancer."""
+        future = self.stages * np.sum([futures[each] for each in (name, *self.with_future_of)], axis=0)
+        return future if self.at_finding is None else future + self.at_finding[: len(future)]
+
+
+def of_chain(rates: chain.Rates, surgery: Floats) -> dict[str, Count]:
+    """`surgery` (T, 1, 1) is the chance of dying of it."""
+    early, advanced = ({state: rate} for state, rate in rates.cancer_deaths.items())
+    after_early, after_advanced = "deaths_after_early_diagnosis", "deaths_after_advanced_diagnosis"
+    operated = {state: rate * surgery for state, rate in rates.symptomatic(0).items()}
+    return {
+        # A death belongs to the stage at which the scan found the cancer, wherever its shadow has gone since.
+        after_early: Count(early, with_future_of=(after_advanced,), stages=_EARLY),
+        after_advanced: Count(advanced, with_future_of=(after_early,), stages=_ADVANCED),
+        "symptomatic_early": Count(rates.symptomatic(0)),
+        "symptomatic_advanced": Count(rates.symptomatic(1)),
+        "surgery_deaths": Count(operated, surgery[..., None] * _EARLY),
+        "overdiagnosed": Count(rates.overdiagnoses, is_lifelong=True),
+    }

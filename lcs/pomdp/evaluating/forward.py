@@ -1,0 +1,147 @@
+"""The one forward pass: a population through a controller, in many environments at once.
+
+The environments may be one patient's models or different people, and the controller shared or each one's own. Without
+a random generator the population is probability mass and the results are expectations. With one, it is whole people,
+split by multinomial draws at a cost that does not depend on their number.
+"""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from lcs.pomdp.environments import Environments
+from lcs.pomdp.evaluating.controller import Layer
+from lcs.pomdp.evaluating.entrants import Entrants
+from lcs.pomdp.model import Floats, Ints
+
+
+class Guide(Protocol):
+    """A controller, or a policy that chooses its routes as the population arrives."""
+
+    @property
+    def roots(self) -> Ints: ...
+
+    @property
+    def last_active(self) -> int: ...
+
+    def layer(self, epoch: int) -> Layer: ...
+
+    def routed(self, epoch: int, ways: Floats) -> Layer:
+        """The same layer with its children, given the masses (n, O, S, E) that leave it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Counted:
+    """What befell whole people, as shares of them."""
+
+    results: Floats  # (T, M, A, S, O, E)
+    moves: Floats  # (T, M, S, N, E)
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """Shares of the population, up to the last epoch that was followed."""
+
+    shares: Floats  # (T, M, A, S, E) who take each action in each state
+    first_shares: Floats  # (T, M, S, E) who take action 1 for the first time
+    counted: Counted | None = None
+
+
+Cohort = tuple[int, np.random.Generator]
+
+
+def follow(
+    environments: Environments, guide: Guide, entrants: Entrants, cohort: Cohort | None = None, to_the_end: bool = False
+) -> Run:
+    """Expectations stop after anyone's last action 1 unless asked not to, because a `Ledger` knows the rest."""
+    horizon, states, actions, hidden, _, count = environments.transition.shape
+    end = horizon if cohort or to_the_end else guide.last_active + 1
+    shares, first_shares = np.zeros((end, states, actions, hidden, count)), np.zeros((end, states, hidden, count))
+    step = _Sampled(environments, *cohort) if cohort else _Expected(environments)
+    joining, everyone = step.at_start(entrants.shares), np.arange(count)
+    # Those who have acted before, then those who have not, in each node.
+    population = np.zeros((1 + entrants.are_new.any(), len(guide.layer(entrants.epoch.min()).observed), hidden, count))
+    for epoch in range(entrants.epoch.min(), end):
+        if (entering := entrants.epoch == epoch).any():
+            population[entrants.are_new.astype(np.intp), guide.roots, :, everyone] += (joining * entering).T
+        layer = guide.layer(epoch)
+        ways = np.zeros((*population.shape[:2], step.observations(layer), hidden, count))
+        for state, action, nodes, takers in layer.groups:
+            mass = population[:, nodes] if takers is None else population[:, nodes] * takers
+            totals = mass.sum(1)
+            shares[epoch, state, action] = totals.sum(0)
+            if action:
+                first_shares[epoch, state] = totals[1:].sum(0)
+                mass = mass.sum(0, keepdims=True)
+            ways[: len(mass), nodes] += step.onward(epoch, state, action, mass, ways.shape[2])
+        if epoch + 1 == end and not cohort:
+            break
+        layer = guide.routed(epoch, ways.sum(0))
+        if len(ways) > 1 and epoch >= entrants.epoch.max() and not ways[1].any():
+            ways = ways[:1]
+        population = step.moved(epoch, layer, ways)
+    return Run(shares / step.people, first_shares / step.people, step.counted)
+
+
+class _Expected:
+    people, counted = 1, None
+
+    def __init__(self, environments: Environments) -> None:
+        self.environments = environments
+
+    def at_start(self, shares: Floats) -> Floats:
+        return np.broadcast_to(shares, (len(shares), len(self.environments)))
+
+    def observations(self, layer: Layer) -> int:
+        return 1 if layer.is_blind else self.environments.gate.shape[-2]
+
+    def onward(self, epoch: int, state: int, action: int, mass: Floats, observations: int) -> Floats:
+        """(G, n, O, S, E) from (G, n, S, E)."""
+        if observations > 1:
+            return np.einsum("gise,sone->gione", mass, self.environments.staying[epoch, state, action])
+        return np.einsum("gise,sne->gine", mass, self.environments.hidden_moves[epoch, state, action])[:, :, None]
+
+    def moved(self, epoch: int, layer: Layer, ways: Floats) -> Floats:
+        """The next layer's population, after the observed state has moved."""
+        return layer.arrivals(ways, self.environments.observed_transition[epoch])
+
+
+class _Sampled:
+    def __init__(self, environments: Environments, people: int, random: np.random.Generator) -> None:
+        self.environments, self.people, self.random = environments, people, random
+        horizon, states, actions, hidden, successors, count = environments.transition.shape
+        self.counted = Counted(
+            np.zeros((horizon, states, actions, hidden, environments.gate.shape[-2], count)),
+            np.zeros((horizon, states, hidden, successors, count)),
+        )
+
+    def at_start(self, shares: Floats) -> np.ndarray:
+        return self.random.multinomial(self.people, np.broadcast_to(shares.T, (len(self.environments), len(shares)))).T
+
+    def observations(self, layer: Layer) -> int:
+        return self.environments.gate.shape[-2]
+
+    def onward(self, epoch: int, state: int, action: int, mass: Floats, observations: int) -> Floats:
+        environments, (hidden, count) = self.environments, mass.shape[2:]
+        chances = environments.gate[state, action, :, :, None] * environments.transition[epoch, state, action, :, None]
+        chances = chances + environments.direct[state, action]
+        people = mass.reshape(-1, hidden, count).astype(np.int64)
+        counts = np.zeros((len(people), hidden, observations * chances.shape[2], count))
+        for source, each in enumerate(chances.reshape(hidden, -1, count)):
+            possible = np.flatnonzero(each.any(1))
+            drawn = self.random.multinomial(people[:, source], (each[possible] / each.sum(0)).T)
+            counts[:, source, possible] = drawn.transpose(0, 2, 1)
+        counts = counts.reshape(*mass.shape[:2], *chances.shape)
+        shares = counts.sum((0, 1)) / self.people
+        self.counted.results[epoch, state, action] += np.einsum("sone->soe", shares)
+        self.counted.moves[epoch, state] += np.einsum("sone->sne", shares)
+        return np.einsum("gisone->gione", counts[..., :hidden, :])
+
+    def moved(self, epoch: int, layer: Layer, ways: Floats) -> Floats:
+        chance = self.environments.observed_transition[epoch, layer.observed, :, 0]
+        split = self.random.multinomial(ways.astype(np.int64), chance[:, None, None, None])
+        if layer.is_blind:
+            split = split.sum(2, keepdims=True)
+        node, observation, state = layer.edges
+        return layer.gathered(split[:, node, observation, :, :, state])

@@ -1,0 +1,87 @@
+"""Adding up accounts over a run. Action 0 is to wait, and action 1 to act.
+
+Any total is that of waiting for ever, plus the *advantage* of each action taken: what it gains over waiting, if one
+waits ever after. The advantages do not depend on the policy, so they are worked out once for all of them.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from lcs.pomdp.account import Account
+from lcs.pomdp.environments import Environments
+from lcs.pomdp.evaluating.forward import Counted, Run
+from lcs.pomdp.model import Floats, Ints
+
+Totals = dict[str, Floats]  # (E,) for each account
+
+
+@dataclass(frozen=True, eq=False)
+class Advantage:
+    each_time: Floats  # (T, M, S, E), discounted to the epoch at which the environment's population enters
+    first_time: Floats | None  # the same shape, on top of that
+
+    def of(self, run: Run, among: Ints | slice = slice(None)) -> Floats:
+        """(E,) what the run gains over waiting for ever. It may have followed only some of the environments."""
+
+        def total(shares: Floats, gains: Floats) -> Floats:
+            gains = gains[: len(shares)] if gains.shape[-1] == 1 else gains[: len(shares), ..., among]
+            return np.einsum("tmse,tmse->e", shares, gains)
+
+        gained = total(run.shares[:, :, 1], self.each_time)
+        return gained if self.first_time is None else gained + total(run.first_shares, self.first_time)
+
+
+class Ledger:
+    """Populations enter at `entry` (E or 1,), and totals are discounted to then. From `until` on, nothing counts."""
+
+    def __init__(
+        self, environments: Environments, accounts: Mapping[str, Account], entry: Ints, until: int | None = None
+    ) -> None:
+        self._environments, self._accounts, self._entry = environments, accounts, entry
+        self.advantages: dict[str, Advantage] = {}
+        self._waiting: dict[str, Floats] = {}
+        epochs = np.arange(len(environments.transition))[:, None, None, None]
+        counted = epochs < (len(epochs) if until is None else until)
+        for name, account in accounts.items():
+            earnings = environments.earnings(account)
+            if until is not None:
+                earnings = earnings * counted[..., None]
+            final = account.final_value if counted.all() else None
+            self._waiting[name], advantage = environments.against_waiting(earnings, final, account.discount)
+            worth = counted * account.discount ** (epochs - entry)
+            first_time = None if account.first_time is None else worth * account.first_time[:, None]
+            self.advantages[name] = Advantage(advantage if account.discount == 1 else advantage * worth, first_time)
+
+    def gains(self, run: Run) -> Totals:
+        """Against waiting for ever."""
+        return {name: advantage.of(run) for name, advantage in self.advantages.items()}
+
+    def totals(self, run: Run, observed: int, start: Floats) -> Totals:
+        """For a run that began in this observed state, with the hidden ones in shares `start` (S, E or 1)."""
+        if run.counted:
+            return {name: self._as_counted(name, run, run.counted) for name in self._accounts}
+        totals = self.gains(run)
+        for name, waiting in self._waiting.items():
+            at_entry = np.take_along_axis(waiting[:, observed], self._entry[None, None], axis=0)[0]
+            totals[name] += np.einsum("se,se->e", at_entry, start)
+        return totals
+
+    def _as_counted(self, name: str, run: Run, counted: Counted) -> Floats:
+        """Whole people earn what befell them, and not its expectation."""
+        account, first_time = self._accounts[name], self.advantages[name].first_time
+        chances, hidden = self._environments.observed_transition, counted.moves.shape[2]
+        arrivals, gains = counted.moves.sum(2), np.zeros((len(counted.moves), counted.moves.shape[-1]))
+        if account.during is not None:
+            gains += np.einsum("tmasoe,tmasoe->te", counted.results, account.during)
+        if account.on_move is not None:
+            gains += np.einsum("tmsne,tmsne->te", counted.moves, account.on_move)
+        if account.exit_value is not None:
+            expected = np.einsum("tmke,tkne->tmne", chances, account.exit_value)
+            gains += account.discount * np.einsum("tmne,tmne->te", arrivals[:, :, hidden:], expected)
+        if account.final_value is not None:
+            expected = np.einsum("mke,kse->mse", chances[-1], account.final_value)
+            gains[-1] += account.discount * np.einsum("mse,mse->e", arrivals[-1, :, :hidden], expected)
+        total = (gains * account.discount ** (np.arange(len(gains))[:, None] - self._entry)).sum(0)
+        return total if first_time is None else total + np.einsum("tmse,tmse->e", run.first_shares, first_time)
