@@ -49,7 +49,6 @@ class Result:
     amounts: Totals  # what each account gains over no screening
     scans: Mask  # (T, E) if results stay normal
     controller: Controller | None  # None if only some of the people were followed
-    last_scan: int  # the last epoch at which anyone might be scanned
 
     @cached_property
     def gains(self) -> Totals:
@@ -80,7 +79,7 @@ class Batch:
 
     def fixed(self, scans: Mask) -> Result:
         controller = schedule_controller(scans, self.patients[0].smokes)
-        return Result(self.amounts(controller), scans[:, 0], controller, controller.last_active)
+        return Result(self.amounts(controller), scans[:, 0], controller)
 
     def amounts(self, controller: Controller) -> Totals:
         run = follow(self._moves, controller, self.entrants)
@@ -89,11 +88,11 @@ class Batch:
     def best(self, price: float = 0, cheaper: Result | None = None) -> Result:
         """ENGAGE, for which each scan may cost a `price` in QALYs, whenever it falls.
 
-        The result at a `cheaper` price saves work: a higher one brings no scan to anyone who had none, nor a later one.
+        The result at a `cheaper` price saves work: a higher one brings no scan to anyone who had none.
         """
-        among, until = None, None
+        among = None
         if cheaper:
-            is_scanned, until = cheaper.amounts["screens"] > 0, cheaper.last_scan
+            is_scanned = cheaper.amounts["screens"] > 0
             if not is_scanned.any():
                 return cheaper
             among = None if is_scanned.all() else np.flatnonzero(is_scanned)
@@ -101,7 +100,7 @@ class Batch:
         if among is not None:
             moves, gain = moves[among], gain[..., among]
             points = [{m: each[among] for m, each in year.items()} for year in points]
-        policy = solve_batch(moves.gaining(gain), points, until=until)
+        policy = solve_batch(moves.gaining(gain), points)
         return self._followed(policy, moves, among)
 
     def robust(self, dynamics: Dynamics, epsilon: float) -> Result:
@@ -132,7 +131,7 @@ class Batch:
             amounts[name][at] = advantage.of(run, at)
         scans = np.zeros((len(self.ages), len(self.entry)), dtype=bool)
         scans[:, at] = actions_along(policy, moves, entrants.epoch, s.NEGATIVE)
-        return Result(amounts, scans, routing.controller if among is None else None, policy.last_active)
+        return Result(amounts, scans, routing.controller if among is None else None)
 
     @cached_property
     def _points(self) -> Points:

@@ -59,27 +59,35 @@ class Layer:
         return np.nonzero((self.children if self.children.ndim == 3 else self.children[..., 0]) != UNREACHABLE)
 
     def arrivals(self, ways: Floats, observed_transition: Floats) -> Floats:
-        """(G, n', S, E) in the next layer's nodes, from masses (G, n, O, S, E) and chances (M, M, E)."""
+        """(n', G, S, E) in the next layer's nodes, from masses (n, O, G, S, E) and chances (M, M, E or 1)."""
         node, observation, state = self.edges
-        chance = observed_transition[self.observed[node], state][:, None, None]
-        return self.gathered(ways.transpose(1, 2, 0, 3, 4)[node, observation] * chance)
+        chance, flat = observed_transition[self.observed[node], state], ways.reshape(-1, *ways.shape[2:])
+        if len(observed_transition) == 1:
+            return self.gathered(flat)
+        source = node * ways.shape[1] + observation
+        if chance.shape[1] == 1 and self.children.ndim == 3:
+            return _summed(self.children[self.edges], source, chance[:, 0], flat)
+        along_edges = flat[source]
+        along_edges *= chance[:, None, None]
+        return self.gathered(along_edges)
 
     def gathered(self, along_edges: np.ndarray) -> Floats:
-        """(G, n', S, E) from (edge, G, S, E)."""
-        if self.children.ndim == 3:
-            gathered = self._gather @ along_edges.reshape(len(along_edges), -1)
-        else:
-            # Each environment has its own routes, into as many nodes as this layer has.
-            size = along_edges[0].size
-            within = np.arange(size).reshape(along_edges.shape[1:])
-            places = size * self.children[self.edges][:, None, None] + within
-            gathered = np.bincount(places.ravel(), along_edges.ravel(), size * len(self.observed))
-        return gathered.reshape(-1, *along_edges.shape[1:]).swapaxes(0, 1)
-
-    @cached_property
-    def _gather(self) -> sparse.csc_array:
+        """(n', G, S, E) from (edge, G, S, E)."""
         target = self.children[self.edges]
-        return sparse.csc_array((np.ones(len(target)), target, np.arange(len(target) + 1)))
+        if target.ndim == 1:
+            return _summed(target, np.arange(len(target)), np.ones(len(target)), along_edges)
+        # Each environment has its own routes, into as many nodes as this layer has.
+        size = along_edges[0].size
+        places = size * target[:, None, None] + np.arange(size).reshape(along_edges.shape[1:])
+        arrived = np.bincount(places.ravel(), along_edges.ravel(), size * len(self.observed))
+        return arrived.reshape(-1, *along_edges.shape[1:])
+
+
+def _summed(target: Ints, source: Ints, weight: Floats, rows: np.ndarray) -> Floats:
+    """For each target, the weighted sum of its source rows. The sources are in order."""
+    starts = np.searchsorted(source, np.arange(len(rows) + 1))
+    gather = sparse.csc_array((weight, target, starts), shape=(target.max() + 1, len(rows)))
+    return (gather @ rows.reshape(len(rows), -1)).reshape(-1, *rows.shape[1:])
 
 
 @dataclass(frozen=True, eq=False)

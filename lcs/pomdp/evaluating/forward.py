@@ -28,7 +28,7 @@ class Guide(Protocol):
     def layer(self, epoch: int) -> Layer: ...
 
     def routed(self, epoch: int, ways: Floats) -> Layer:
-        """The same layer with its children, given the masses (n, O, S, E) that leave it."""
+        """The same layer with its children, given the masses (n, O, G, S, E) that leave it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,27 +60,31 @@ def follow(
     shares, first_shares = np.zeros((end, states, actions, hidden, count)), np.zeros((end, states, hidden, count))
     step = _Sampled(environments, *cohort) if cohort else _Expected(environments)
     joining, everyone = step.at_start(entrants.shares), np.arange(count)
-    # Those who have acted before, then those who have not, in each node.
-    population = np.zeros((1 + entrants.are_new.any(), len(guide.layer(entrants.epoch.min()).observed), hidden, count))
-    for epoch in range(entrants.epoch.min(), end):
-        if (entering := entrants.epoch == epoch).any():
-            population[entrants.are_new.astype(np.intp), guide.roots, :, everyone] += (joining * entering).T
+    first, last_entry = entrants.epoch.min(), entrants.epoch.max()
+    # In each node, G groups: those who have acted before, then any who have not.
+    population = np.zeros((len(guide.layer(first).observed), 1 + entrants.are_new.any(), hidden, count))
+    for epoch in range(first, end):
+        if epoch <= last_entry:
+            joins = joining * (entrants.epoch == epoch)
+            population[guide.roots, entrants.are_new.astype(np.intp), :, everyone] += joins.T
         layer = guide.layer(epoch)
-        ways = np.zeros((*population.shape[:2], step.observations(layer), hidden, count))
+        ways = np.empty((len(population), step.observations(layer), *population.shape[1:]))
         for state, action, nodes, takers in layer.groups:
-            mass = population[:, nodes] if takers is None else population[:, nodes] * takers
-            totals = mass.sum(1)
+            mass = population[nodes] if takers is None else population[nodes] * takers[:, None]
+            totals = mass.sum(0)
             shares[epoch, state, action] = totals.sum(0)
-            if action:
-                first_shares[epoch, state] = totals[1:].sum(0)
-                mass = mass.sum(0, keepdims=True)
-            ways[: len(mass), nodes] += step.onward(epoch, state, action, mass, ways.shape[2])
+            if action and len(totals) > 1:
+                first_shares[epoch, state], mass = totals[1], mass.sum(1, keepdims=True)
+            if action and takers is not None:
+                ways[nodes, :, :1] += step.onward(epoch, state, action, mass, np.empty_like(ways[nodes, :, :1]))
+            else:
+                step.onward(epoch, state, action, mass, ways[nodes, :, : mass.shape[1]])
+                ways[nodes, :, mass.shape[1] :] = 0
         if epoch + 1 == end and not cohort:
             break
-        layer = guide.routed(epoch, ways.sum(0))
-        if len(ways) > 1 and epoch >= entrants.epoch.max() and not ways[1].any():
-            ways = ways[:1]
-        population = step.moved(epoch, layer, ways)
+        if ways.shape[2] > 1 and epoch >= last_entry and not ways[:, :, 1].any():
+            ways = ways[:, :, :1]
+        population = step.moved(epoch, guide.routed(epoch, ways), ways)
     return Run(shares / step.people, first_shares / step.people, step.counted)
 
 
@@ -96,11 +100,11 @@ class _Expected:
     def observations(self, layer: Layer) -> int:
         return 1 if layer.is_blind else self.environments.gate.shape[-2]
 
-    def onward(self, epoch: int, state: int, action: int, mass: Floats, observations: int) -> Floats:
-        """(G, n, O, S, E) from (G, n, S, E)."""
-        if observations > 1:
-            return np.einsum("gise,sone->gione", mass, self.environments.staying[epoch, state, action])
-        return np.einsum("gise,sne->gine", mass, self.environments.hidden_moves[epoch, state, action])[:, :, None]
+    def onward(self, epoch: int, state: int, action: int, mass: Floats, out: Floats) -> Floats:
+        """Fills `out` (n, O, G, S, E) from (n, G, S, E)."""
+        at, environments = (epoch, state, action), self.environments
+        ways = environments.staying[at] if out.shape[1] > 1 else environments.hidden_moves[at][:, None]
+        return np.einsum("igse,sone->iogne", mass, ways, out=out)
 
     def moved(self, epoch: int, layer: Layer, ways: Floats) -> Floats:
         """The next layer's population, after the observed state has moved."""
@@ -122,12 +126,12 @@ class _Sampled:
     def observations(self, layer: Layer) -> int:
         return self.environments.gate.shape[-2]
 
-    def onward(self, epoch: int, state: int, action: int, mass: Floats, observations: int) -> Floats:
+    def onward(self, epoch: int, state: int, action: int, mass: Floats, out: Floats) -> Floats:
         environments, (hidden, count) = self.environments, mass.shape[2:]
         chances = environments.gate[state, action, :, :, None] * environments.transition[epoch, state, action, :, None]
         chances = chances + environments.direct[state, action]
         people = mass.reshape(-1, hidden, count).astype(np.int64)
-        counts = np.zeros((len(people), hidden, observations * chances.shape[2], count))
+        counts = np.zeros((len(people), hidden, chances[0, ..., 0].size, count))
         for source, each in enumerate(chances.reshape(hidden, -1, count)):
             possible = np.flatnonzero(each.any(1))
             drawn = self.random.multinomial(people[:, source], (each[possible] / each.sum(0)).T)
@@ -136,12 +140,12 @@ class _Sampled:
         shares = counts.sum((0, 1)) / self.people
         self.counted.results[epoch, state, action] += np.einsum("sone->soe", shares)
         self.counted.moves[epoch, state] += np.einsum("sone->sne", shares)
-        return np.einsum("gisone->gione", counts[..., :hidden, :])
+        return np.einsum("igsone->iogne", counts[..., :hidden, :], out=out)
 
     def moved(self, epoch: int, layer: Layer, ways: Floats) -> Floats:
         chance = self.environments.observed_transition[epoch, layer.observed, :, 0]
-        split = self.random.multinomial(ways.astype(np.int64), chance[:, None, None, None])
+        split = self.random.multinomial(ways.astype(np.int64), chance[:, None, None, None, None])
         if layer.is_blind:
-            split = split.sum(2, keepdims=True)
+            split = split.sum(1, keepdims=True)
         node, observation, state = layer.edges
-        return layer.gathered(split[:, node, observation, :, :, state])
+        return layer.gathered(split[node, observation, ..., state])

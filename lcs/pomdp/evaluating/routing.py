@@ -12,10 +12,10 @@ from lcs.pomdp.policy import BatchPolicy
 
 
 class Routing:
-    """Everyone enters in observed state 0. The routes are chosen as a population is followed, and kept."""
+    """Everyone enters in observed state 0, and never goes back to a lower one. The routes chosen are kept."""
 
     def __init__(self, policy: BatchPolicy, environments: Environments, entry: Ints) -> None:
-        self._policy, self._chances, self.last_active = policy, environments.observed_transition, policy.last_active
+        self._policy, self.last_active = policy, policy.last_active
         self.roots = np.zeros(len(entry), dtype=np.intp)
         for epoch in np.unique(entry).tolist():
             self.roots = np.where(
@@ -33,13 +33,13 @@ class Routing:
         return self._layers[epoch]
 
     def routed(self, epoch: int, ways: Floats) -> Layer:
-        layer, (_, observations, hidden, count) = self._layers[epoch], ways.shape
+        layer, (_, observations, _, hidden, count) = self._layers[epoch], ways.shape
         children = layer.children.copy()
-        for state, following in zip(*np.nonzero(self._chances[epoch].any(-1)), strict=True):
-            nodes = slice(state * self._width, (state + 1) * self._width)
-            masses = np.ascontiguousarray(ways[nodes].reshape(-1, hidden, count).transpose(2, 0, 1))
-            best = self._policy.best(epoch + 1, following, masses).T + following * self._width
-            children[nodes, :, following] = best.reshape(-1, observations, count)
+        masses = np.einsum("iogse->eios", ways, order="C").reshape(count, -1, hidden)
+        for following in self._policy.actions[epoch + 1]:
+            nodes = (following + 1) * self._width
+            best = self._policy.best(epoch + 1, following, masses[:, : nodes * observations])
+            children[:nodes, :, following] = (best.T + following * self._width).reshape(-1, observations, count)
         self._layers[epoch] = Layer(layer.observed, layer.action, children)
         return self._layers[epoch]
 

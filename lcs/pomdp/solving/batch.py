@@ -5,6 +5,7 @@ Every vector is the value of a real policy, so every result is a lower bound. No
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -21,22 +22,21 @@ SPACING = 0.03
 GAME_TOLERANCE = 1e-6
 
 
-def solve_batch(environments: Environments, points: Points, radius: float = 0, until: int | None = None) -> BatchPolicy:
-    """Backward induction. With a `radius`, against each row's worst case in its l1 ball.
-
-    Without one, the caller may know that action 0 is best everywhere after the epoch `until`.
-    """
+def solve_batch(environments: Environments, points: Points, radius: float = 0) -> BatchPolicy:
+    """Backward induction. With a `radius`, against each row's worst case in its l1 ball."""
     count, hidden = len(environments), len(environments.start)
     following = {
         m: np.broadcast_to(final.T[:, None], (count, 1, hidden)) for m, final in enumerate(environments.final_value)
     }
     policy = BatchPolicy([], [])
+    # Where only acting pays, the last epochs in which it never does need no backup.
+    payments = (environments.reward[:, :, 0], environments.exit_value, environments.final_value)
+    is_idle = not radius and not any(each.any() for each in payments)
     for t in reversed(range(len(points))):
         vectors, actions = {}, {}
         for m, beliefs in points[t].items():
-            if until is not None and t > until:
-                vectors[m] = np.broadcast_to(environments.waiting_values[t, m].T[:, None], beliefs.shape)
-                actions[m] = np.zeros(beliefs.shape[:2], dtype=np.intp)
+            if is_idle and not _ever_gains(environments.reward[t, m], beliefs):
+                vectors[m], actions[m] = np.zeros(beliefs.shape), np.zeros(beliefs.shape[:2], dtype=np.intp)
                 continue
             if radius:
                 candidates = _robust_backup(environments, t, m, beliefs, following, radius)
@@ -47,8 +47,12 @@ def solve_batch(environments: Environments, points: Points, radius: float = 0, u
             vectors[m] = candidates[np.arange(count)[:, None], actions[m], np.arange(beliefs.shape[1])]
         policy.vectors.insert(0, vectors)
         policy.actions.insert(0, actions)
-        following = vectors
+        following, is_idle = vectors, is_idle and not any(each.any() for each in actions.values())
     return policy
+
+
+def _ever_gains(reward: Floats, beliefs: Floats) -> bool:
+    return bool((beliefs @ reward[1:].T > TIE).any())
 
 
 def _backup(environments: Environments, t: int, m: int, beliefs: Floats, following: dict[int, Floats]) -> Floats:
@@ -94,10 +98,8 @@ def _robust_backup(
     by_observation = np.ascontiguousarray(
         np.einsum("eakon->kaone", continuation.reshape(count, len(ways), points, -1, hidden))
     )
-    successor_value = np.empty((points, *rows.shape))
-    successor_value[..., :hidden, :] = np.einsum("asoe,kaone->kasne", gate, by_observation)
-    successor_value[..., hidden:, :] = gate.sum(2)[:, :, None] * exits
-    at = np.flatnonzero(_can_worsen(rows, environments.transition[t, m], successor_value))
+    values = np.einsum("asoe,kaone->kasne", gate, by_observation), (gate.sum(2)[:, :, None] * exits)[None]
+    at = np.flatnonzero(_can_worsen(rows, environments.transition[t, m], *values))
     if len(at):
         vectors[at] = _by_games(
             environments, t, m, at, beliefs[at], {state: each[at] for state, each in following.items()}, radius
@@ -105,15 +107,19 @@ def _robust_backup(
     return vectors
 
 
-def _can_worsen(rows: Floats, nominal: Floats, value: Floats) -> np.ndarray:
-    """(E,): whether rows (A, S, N, E) on the ball's edge are not the worst for some of the values (K, A, S, N, E)."""
+def _can_worsen(rows: Floats, nominal: Floats, staying: Floats, leaving: Floats) -> np.ndarray:
+    """(E,): whether rows (A, S, N, E) on the ball's edge are not the worst for some of K sets of values.
 
-    def least(where: np.ndarray) -> Floats:
-        return (value + np.where(where, 0, np.inf)).min(3)
+    Those are of the hidden states (K, A, S, S, E), and of the exits (1, A, S, N - S, E).
+    """
 
-    def most(where: np.ndarray) -> Floats:
-        return (value - np.where(where, 0, np.inf)).max(3)
+    def extreme(pick: np.ufunc, where: np.ndarray, otherwise: float) -> Floats:
+        excluded = np.split(np.where(where, 0, otherwise), [staying.shape[3]], axis=2)
+        return pick(
+            *(pick.reduce(value + part, axis=3) for value, part in zip((staying, leaving), excluded, strict=True))
+        )
 
+    least, most = partial(extreme, np.minimum, otherwise=np.inf), partial(extreme, np.maximum, otherwise=-np.inf)
     wrong_taker = most(rows > nominal) > least(nominal > 0) + GAME_TOLERANCE
     wrong_giver = most(rows > 0) > least(rows < nominal) + GAME_TOLERANCE
     return np.einsum("kase->e", wrong_taker | wrong_giver)
