@@ -152,7 +152,7 @@ def in_view(visitor, text):
 def test_each_verdict_with_its_advice_and_the_buttons_fits_a_laptop(visitor):
     visitor.open("patient")
     assert all(in_view(visitor, text) for text in ("Screening is worthwhile", "This year: ENGAGE", "Quit smoking"))
-    visitor.sees(re.compile("it beats never screening in 9\\d% of plausible models"))
+    visitor.sees(re.compile("it beats never screening in (over )?9\\d% of plausible models"))
     expect(visitor.page.get_by_text("Enter or change the patient")).to_be_hidden()
     usual = visitor.main.locator(".headline").inner_text()
     visitor.press("A lot")
