@@ -1,12 +1,11 @@
 """The public Python functions. Each does what the command of the same name does."""
 
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 
 import pandas as pd
 
-from lcs import answers
-from lcs.analysis.case import Case, Progress
+from lcs import answers, calls
+from lcs.analysis.case import Progress
 from lcs.analysis.patient.journey import events_in, follow
 from lcs.analysis.patient.verdict import Advice
 from lcs.analysis.population.study import CHUNK_SIZE, Population
@@ -16,16 +15,11 @@ from lcs.analysis.strategies import any_strategy, relative_strategy, solved_stra
 from lcs.analysis.study import evaluation
 from lcs.analysis.study import sweep as sweeps
 from lcs.analysis.validation import report
-from lcs.clinical.models.doubts import doubts
 from lcs.clinical.models.interface import Setting
-from lcs.clinical.models.screening import set_notes
 from lcs.clinical.parameters.sets import CALIBRATED_SET, PAPER_SET, ParameterSet
 from lcs.clinical.patient import Patient
 from lcs.defaults import PAPER_ALPHAS, PAPER_ENVIRONMENTS, PAPER_EPSILONS, PAPER_SEED
-from lcs.errors import InputError, OpenQuestion, quoted
-from lcs.loading import FilePath, ParameterSource, answerable, find_parameters
-from lcs.storage.cache.store import default_store
-from lcs.storage.people.columns import Matches
+from lcs.loading import FilePath, ParameterSource
 from lcs.storage.tables.table_choices import TableChoices
 
 
@@ -59,16 +53,8 @@ def load_parameters(
     0.2
     """
     year = None if table_year is None else str(table_year)
-    try:
-        choices = TableChoices(table_sheet, year, table_column, table_curve, table_unit, table_whole_band)
-        parameters, notes = find_parameters(source, age_table, choices)
-    except OpenQuestion as question:
-        raise answerable(question, f"table_{question.topic}") from None
-    if age_table is not None:
-        notes += [note for note in set_notes(parameters) if "age table" in note] + doubts(parameters)
-    for note in notes:
-        warnings.warn(note, stacklevel=2)
-    return parameters
+    choices = TableChoices(table_sheet, year, table_column, table_curve, table_unit, table_whole_band)
+    return calls.parameters_from(source, age_table, choices)
 
 
 def solve(
@@ -113,7 +99,7 @@ def solve(
     ('screen', 8.909, 8.897)
     """
     strategy = solved_strategy(epsilon, ambiguity, band_alpha, coverage)
-    case = _case(patient, parameters, formulation, scan_burden, method, cache)
+    case = calls.case(patient, parameters, formulation, scan_burden, method, cache)
     with case.reporting(progress):
         return Solution(case, strategy, belief_set)
 
@@ -145,8 +131,8 @@ def trajectory(
     [90, 91]
     """
     strategy = solved_strategy(epsilon, ambiguity, band_alpha, coverage)
-    case = _case(patient, parameters, formulation, scan_burden, method, cache)
-    return _noted(pd.DataFrame(recommendations(follow(case, events_in(history)), strategy)), case)
+    case = calls.case(patient, parameters, formulation, scan_burden, method, cache)
+    return calls.noted(pd.DataFrame(recommendations(follow(case, events_in(history)), strategy)), case)
 
 
 def evaluate(
@@ -189,8 +175,8 @@ def evaluate(
     """
     strategy = any_strategy(schedule, epsilon, ambiguity, band_alpha, coverage)
     design = evaluation.Design(environments, seed, cohort, beliefs)
-    case = _case(patient, parameters, formulation, scan_burden, method, cache)
-    return _noted(evaluation.evaluate(case, strategy, alpha, design), case)
+    case = calls.case(patient, parameters, formulation, scan_burden, method, cache)
+    return calls.noted(evaluation.evaluate(case, strategy, alpha, design), case)
 
 
 def sweep(
@@ -233,12 +219,10 @@ def sweep(
     """
     design = evaluation.Design(environments, cohort=cohort, beliefs=beliefs)
     relative = relative_strategy(ambiguity, band_alpha, coverage)
-    for name, values in [("epsilons", epsilons), ("alphas", alphas), ("seeds", seeds), ("schedules", schedules)]:
-        if isinstance(values, str) or not isinstance(values, Iterable):
-            raise InputError(f"{name} must be a list, such as [{quoted(values)}].")
-    study = sweeps.Study(tuple(epsilons), tuple(alphas), tuple(seeds), design, tuple(schedules), relative, comparator)
-    case = _case(patient, parameters, formulation, scan_burden, method, cache)
-    return _noted(sweeps.sweep(case, study, progress), case)
+    epsilons, alphas, seeds, schedules = calls.lists(epsilons=epsilons, alphas=alphas, seeds=seeds, schedules=schedules)
+    study = sweeps.Study(epsilons, alphas, seeds, design, schedules, relative, comparator)
+    case = calls.case(patient, parameters, formulation, scan_burden, method, cache)
+    return calls.noted(sweeps.sweep(case, study, progress), case)
 
 
 def risk(patient: Patient, *, parameters: ParameterSource = PAPER_SET) -> Risk:
@@ -256,7 +240,7 @@ def risk(patient: Patient, *, parameters: ParameterSource = PAPER_SET) -> Risk:
     >>> round(result.ten_year_risk, 3), result.eligible["uspstf-2021"]
     (0.149, True)
     """
-    return assess(_checked(patient), load_parameters(parameters))
+    return assess(calls.checked(patient), load_parameters(parameters))
 
 
 def advise(
@@ -285,16 +269,7 @@ def advise(
     >>> advise(Patient(sex="male", age=60, cigarettes_per_day=10, years_smoked=10, years_quit=30)).summary
     'Screening is not worthwhile: the risk of lung cancer is low.'
     """
-    events = events_in(history)
-    if scenario is None:
-        case = _case(
-            patient, parameters or CALIBRATED_SET, formulation or "linked", scan_burden or "usual", "auto", cache
-        )
-        return answers.advice_for(case, events)
-    if (patient, parameters, formulation) != (None, None, None):
-        raise InputError("A scenario has its own patient, parameters and formulation. Give those or it, not both.")
-    case, saved, notes = answers.saved_case(scenario, scan_burden, default_store() if cache else None)
-    return answers.advice_for(case, saved + events, notes)
+    return calls.advice(patient, history, scenario, parameters, formulation, scan_burden, cache)
 
 
 def population(
@@ -332,11 +307,7 @@ def population(
     True
     """
     setting = Setting(load_parameters(parameters), formulation, scan_burden)
-    try:
-        people = answers.open_people(source, Matches(columns or {}, codes or {}, sheet))
-    except OpenQuestion as question:
-        raise answerable(question, question.topic) from None
-    roster = people.read(' Match it with columns={"FIELD": "HEADING"}.', ' Use codes={"FIELD": {"CODE": "MEANING"}}.')
+    roster = calls.roster(source, columns, codes, sheet)
     return answers.study_population(roster, setting, epsilon, chunk_size, workers, scheduler, progress)
 
 
@@ -353,23 +324,4 @@ def validate(*, cache: bool = True) -> report.Validation:
     >>> [check.published for check in validate().checks if check.name.startswith("LUSI")]
     [0.74]
     """
-    return report.validate(default_store() if cache else None)
-
-
-def _checked(patient: object) -> Patient:
-    if not isinstance(patient, Patient):
-        raise InputError(f"patient must be an lcs.Patient, not {quoted(patient)}.")
-    return patient
-
-
-def _case(
-    patient: object, parameters: ParameterSource, formulation: str, burden: str, method: str, cache: bool
-) -> Case:
-    return Case(
-        _checked(patient), load_parameters(parameters), formulation, default_store() if cache else None, burden, method
-    )
-
-
-def _noted(table: pd.DataFrame, case: Case) -> pd.DataFrame:
-    table.attrs["notes"] = case.notes
-    return table
+    return report.validate(calls.memo(cache))
