@@ -16,6 +16,7 @@ from lcs.errors import InputError, quoted
 
 LARGEST_FILE_MB = 4
 LARGEST_FILE = LARGEST_FILE_MB * 2**20
+BLOCK_BYTES = 2**22
 
 # UTF-32 comes first: its little-endian mark starts with UTF-16's.
 _MARKS = {
@@ -88,7 +89,9 @@ class UserFile:
 
     def line_breaks(self) -> int:
         with self.binary() as stream:
-            return sum(max(block.count(b"\n"), block.count(b"\r")) for block in iter(partial(stream.read, 2**22), b""))
+            return sum(
+                max(block.count(b"\n"), block.count(b"\r")) for block in iter(partial(stream.read, BLOCK_BYTES), b"")
+            )
 
     def text(self) -> str:
         """Decoded, with \\n line ends."""
@@ -146,10 +149,11 @@ class UserFile:
 
 def _sample(file: BinaryIO) -> bytes:
     """A large file's start, and the later lines that say most about its encoding."""
-    sample = file.read(2**16) + file.readline(2**16)
+    start = min(2**16, BLOCK_BYTES)
+    sample = file.read(start) + file.readline(2**16)
     if b"\0" in sample:  # UTF-16, UTF-32 or a workbook, which the start tells apart
-        return sample[: 2**16]
-    while len(sample) < 2**20 and (block := file.read(2**22) + file.readline(2**16)):
+        return sample[:start]
+    while len(sample) < 2**20 and (block := file.read(BLOCK_BYTES) + file.readline(2**16)):
         if not block.isascii():
             sample += b"".join([line for line in block.splitlines(keepends=True) if not line.isascii()][:1000])
     return sample

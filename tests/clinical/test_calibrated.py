@@ -271,3 +271,15 @@ def test_ten_year_risk_is_the_diagnoses_of_the_next_ten_years():
     assert today.case.model.nominal.ten_year_risk(today.belief) == pytest.approx(
         (counted["symptomatic_early"] + counted["symptomatic_advanced"]) / 1e5
     )
+
+
+@pytest.mark.parametrize("patient", [known.LONG_HISTORY, known.EVERYTHING_ENTERED.changed(earlier_nodules=[2])])
+def test_a_plausible_model_that_departs_in_nothing_is_the_nominal_model(patient, monkeypatch):
+    distribution = plausible._distribution
+    monkeypatch.setattr(plausible, "_distribution", lambda given: [0 * each for each in distribution(given)])
+    case = Case(patient, named_set("calibrated"))
+    centre, nominal = (
+        Arena(case, each, Design()).outcomes(Schedule("biennial"))
+        for each in (plausible.draws(case.parameters, 1, 0), NOMINAL)
+    )
+    pd.testing.assert_frame_equal(centre, nominal, rtol=1e-10)

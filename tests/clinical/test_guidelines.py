@@ -82,3 +82,7 @@ def test_a_two_year_schedule_counts_from_the_first_scan_or_the_last():
     assert ages("australia", PAPER_WOMAN.changed(earlier_scans=[1, 3])) == list(range(51, 71, 2))
     assert ages("australia", PAPER_WOMAN.older(3), last_scan=52) == list(range(54, 71, 2))
     assert ages("uspstf-2021", PAPER_WOMAN.older(3), last_scan=52) == list(range(53, 81))
+
+
+def test_a_scan_on_the_path_counts_before_an_earlier_entered_one():
+    assert ages("australia", PAPER_WOMAN.older(3).changed(earlier_scans=[2]), last_scan=52)[0] == 54

@@ -20,6 +20,7 @@ from lcs.storage.scenario import Scenario, read_scenario
 from lcs.storage.user_files import UserFile
 from lcs.ui import charts, widgets
 from tests.conftest import DATA
+from tests.doubting import DoubtingMemo
 
 ENGAGE = named_set("engage")
 OLD = PAPER_MAN.older(42)
@@ -272,3 +273,17 @@ def test_a_click_that_arrives_after_its_chart_has_gone_is_ignored(monkeypatch):
     session.clear()
     mounted["on_point_change"]()
     assert points == [[70, 25]]
+
+
+def test_the_population_page_never_shows_another_settings_results(monkeypatch):
+    memo, few = DoubtingMemo(), UserFile("us", b"sex,age,cpd,years_smoked\nf,76,20,50")
+    monkeypatch.setattr("lcs.ui.population.source.built_in_file", lambda: few)
+    monkeypatch.setattr("lcs.analysis.population.atlas.AGES", (78, 80))
+    monkeypatch.setattr("lcs.figures.population.atlas.AGES", (78, 80))
+    for module in ("source", "atlas"):
+        monkeypatch.setattr(f"lcs.ui.population.{module}.default_store", lambda: memo)
+    app = opened("population", Scenario(OLD), population_tab="Atlas")
+    changes = [{"scenario": Scenario(OLD, **each)} for each in ({"burden": "low"}, {"epsilon": 0.3}, {})]
+    changes += [{"atlas_sex": "male"}, {"atlas_axis": "Years since quitting"}]
+    visit_each(app, [(each | {"population_tab": "Atlas"}, "Click one") for each in changes])
+    assert len(memo.answers) == 3 + 5

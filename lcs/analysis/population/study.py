@@ -21,7 +21,7 @@ from lcs.clinical.models.screening import kind_of, set_notes
 from lcs.errors import require_choice, require_range
 from lcs.pomdp.model import Floats
 
-CHUNK_SIZE = 256
+CHUNK_SIZE, BLOCK_ROWS = 256, 20_000
 MATCHED = "engage-matched"
 GROUPINGS = ("sex", "age", "race")
 SAME_MODEL = "Both are judged inside the same model, which favours the policy that was optimised for it."
@@ -152,7 +152,7 @@ class Population(Record):
     def per_person(self) -> pd.DataFrame:
         return pd.concat(self.person_blocks())
 
-    def person_blocks(self, size: int = 20_000) -> Iterator[pd.DataFrame]:
+    def person_blocks(self, size: int = BLOCK_ROWS) -> Iterator[pd.DataFrame]:
         """`per_person`, a block of rows at a time."""
         roster, used = self._roster, 0
         for first in range(0, len(roster.rows), size):

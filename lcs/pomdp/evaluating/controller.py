@@ -80,7 +80,7 @@ class Layer:
         size = along_edges[0].size
         places = size * target[:, None, None] + np.arange(size).reshape(along_edges.shape[1:])
         arrived = np.bincount(places.ravel(), along_edges.ravel(), size * len(self.observed))
-        return arrived.reshape(-1, *along_edges.shape[1:])
+        return np.asarray(arrived, dtype=float).reshape(-1, *along_edges.shape[1:])
 
 
 def _summed(target: Ints, source: Ints, weight: Floats, rows: np.ndarray) -> Floats:

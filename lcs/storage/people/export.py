@@ -6,7 +6,7 @@ from typing import Any, BinaryIO
 
 import pandas as pd
 
-from lcs.analysis.population.study import Population
+from lcs.analysis.population.study import BLOCK_ROWS, Population
 from lcs.errors import InputError
 from lcs.storage.exports import inert
 from lcs.version import __version__
@@ -20,8 +20,8 @@ def check_fits_workbook(rows: int) -> None:
         raise InputError(f"A workbook holds at most {MOST_WORKBOOK_ROWS:,} rows. End the name with .csv.")
 
 
-def write_csv(population: Population, stream: BinaryIO) -> None:
-    for position, block in enumerate(_blocks(population)):
+def write_csv(population: Population, stream: BinaryIO, block_rows: int = BLOCK_ROWS) -> None:
+    for position, block in enumerate(_blocks(population, block_rows)):
         for name in {"id", "parameters"} & set(block):
             block[name] = block[name].map(inert)
         stream.write(
@@ -31,7 +31,7 @@ def write_csv(population: Population, stream: BinaryIO) -> None:
         )
 
 
-def write_workbook(population: Population, stream: BinaryIO) -> None:
+def write_workbook(population: Population, stream: BinaryIO, block_rows: int = BLOCK_ROWS) -> None:
     """Text is stored as text, so an id keeps its leading zeros and is never run as a formula."""
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
@@ -46,7 +46,7 @@ def write_workbook(population: Population, stream: BinaryIO) -> None:
         text.data_type, text.number_format = "s", "@"
         return text
 
-    for position, block in enumerate(_blocks(population)):
+    for position, block in enumerate(_blocks(population, block_rows)):
         if not position:
             sheet.append(list(block))
         for row in block.astype(object).where(block.notna(), None).itertuples(index=False):
@@ -54,8 +54,8 @@ def write_workbook(population: Population, stream: BinaryIO) -> None:
     book.save(stream)
 
 
-def _blocks(population: Population) -> Iterator[pd.DataFrame]:
-    for block in population.person_blocks():
+def _blocks(population: Population, size: int) -> Iterator[pd.DataFrame]:
+    for block in population.person_blocks(size):
         yield block.round({"gain_days": 3, "robust_gain_days": 3, "plcom2012": 8}).assign(
             lcs_version=__version__, **population.record
         )

@@ -110,3 +110,24 @@ def test_simulated_patients_match_the_expected_outcomes_and_keep_their_disease(p
     assert abs(scans.mean() - expected) < 4 * scans.std() / np.sqrt(len(scans))
     for seed, course in enumerate(courses[:40]):
         assert simulate(case, Schedule("none"), seed)["truth"][: len(course)].equals(course["truth"])
+
+
+@pytest.mark.parametrize("event", ["normal", "benign", "no-symptom", "hemoptysis", "quit"])
+@pytest.mark.parametrize("earlier", [{}, {"earlier_scans": [3]}, {"earlier_nodules": [1]}])
+def test_the_last_scan_and_the_patients_factors_survive_every_event(earlier, event):
+    patient = PAPER_MAN.older(20).changed(copd=True, conditions="diabetes", **earlier)
+    for before, last_scan in [([], patient.last_scan), (["benign", "no-symptom"], 70)]:
+        then, now = (journey_of(patient, *before, *more, parameters="calibrated").today for more in ([], [event]))
+        assert now.last_scan == (then.age if event in ("normal", "benign") else last_scan)
+        assert (now.patient.copd, now.patient.conditions, now.patient.last_scan) == (
+            True,
+            ("diabetes",),
+            patient.last_scan,
+        )
+
+
+def test_quitting_keeps_the_settings_and_a_two_year_schedules_rhythm():
+    case = Case(PAPER_MAN.older(10), named_set("calibrated"), burden="high", method="lp")
+    today = follow(case, ["normal", "quit"]).today
+    assert (today.case.setting, today.case.method) == (case.setting, "lp")
+    assert advice.scan_ages(today, Schedule("australia"))[:2] == [62, 64]

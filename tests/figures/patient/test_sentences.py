@@ -237,3 +237,21 @@ def test_under_the_papers_model_more_deaths_with_screening_are_explained(years, 
     page = summary_html(journey, ROBUST, "uspstf-2021")
     assert (deaths[1] > deaths[0]) == ("Rely on neither" in page) == warned
     assert "not for counselling" in page
+
+
+@pytest.mark.parametrize(
+    ("event", "sentence"),
+    [
+        ("cancer-early", "The scan at 51 found an early lung cancer."),
+        ("cancer-advanced", "The scan at 51 found an advanced lung cancer."),
+        ("symptom-diagnosis", "Lung cancer was diagnosed through symptoms at 51."),
+    ],
+)
+def test_each_ending_names_its_own_diagnosis(event, sentence):
+    assert verdict_words.ending(journey_of(known.HEAVY, "normal", event)) == f"{sentence} Screening ends here."
+
+
+def test_fewer_deaths_from_surgery_are_a_benefit():
+    assert words(benefits.difference_cards(OUTLOOK.assign(surgery_deaths=[0.9, 0.4]))).endswith(
+        "Benefit 0.3 fewer deaths from surgery and radiation"
+    )

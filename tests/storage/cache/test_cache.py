@@ -150,7 +150,9 @@ def test_everything_that_can_change_a_result_changes_its_key(monkeypatch):
         "asbestos": True,
         **dict.fromkeys(["copd", "cancer_history", "family_history"], False),
         **{"education": 2, "bmi": 20, "race": "asian", "conditions": "none", "earlier_scans": [1]},
+        "earlier_nodules": [1],
     }
+    assert changes.keys() == type(PAPER_WOMAN).model_fields.keys()
     cases = [Case(PAPER_WOMAN, each) for each in sets] + [
         Case(PAPER_WOMAN, base, "printed"),
         Case(PAPER_WOMAN, base, burden="low"),
