@@ -35,7 +35,7 @@ class Routing:
     def routed(self, epoch: int, ways: Floats) -> Layer:
         layer, (_, observations, _, hidden, count) = self._layers[epoch], ways.shape
         children = layer.children.copy()
-        masses = np.einsum("iogse->eios", ways, order="C").reshape(count, -1, hidden)
+        masses = ways.sum(2).reshape(-1, count).T.copy().reshape(count, -1, hidden)
         for following in self._policy.actions[epoch + 1]:
             nodes = (following + 1) * self._width
             best = self._policy.best(epoch + 1, following, masses[:, : nodes * observations])
