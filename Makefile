@@ -3,7 +3,7 @@ BIN := .venv/bin
 # Two test processes with a pool of numerical threads each would only get in each other's way.
 ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 
-.PHONY: run test lint lowest benchmark screenshots
+.PHONY: run test lint lowest mutants benchmark screenshots
 
 run: .venv/.runtime
 	$(BIN)/lcs app
@@ -24,6 +24,11 @@ lowest:
 	build/lowest/bin/pip install --quiet --constraint build/lowest/pins.txt --editable . pytest pytest-xdist hypothesis playwright axe-playwright-python distributed==2025.1.0
 	build/lowest/bin/pip check
 	$(ONE_THREAD) build/lowest/bin/python -m pytest --numprocesses 2 --dist worksteal -k 'not browser and not test_project'
+
+mutants: .venv/.development
+	$(BIN)/python -m pip install --quiet mutmut
+	$(ONE_THREAD) $(BIN)/mutmut run
+	$(BIN)/mutmut results
 
 benchmark: .venv/.development
 	$(BIN)/python -m benchmarks.solver

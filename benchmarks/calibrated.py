@@ -54,7 +54,7 @@ def main() -> None:
         compare(
             "    a cell of 300 environments",
             [seconds(partial(evaluate, case, Robust(0.1), 1, Design()), 7) for case in cases],
-            5,
+            3,
         )
 
     def plausible(table: Callable[..., object]) -> float:

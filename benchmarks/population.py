@@ -57,7 +57,7 @@ def against_a_loop(folder: Path) -> None:
         each = seconds(loop) / LOOPED
         print(
             f"    a loop for {name}: {1000 * each:.0f} ms, {each / ours:.0f} times as long"
-            f" {verdict(each / ours >= 20, '20')}",
+            f" {verdict(each / ours >= 30, '30')}",
             flush=True,
         )
 
