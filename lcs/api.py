@@ -11,7 +11,7 @@ from lcs.analysis.patient.verdict import Advice
 from lcs.analysis.population.study import CHUNK_SIZE, Population
 from lcs.analysis.risk import Risk, assess
 from lcs.analysis.solution import Solution, recommendations
-from lcs.analysis.strategies import any_strategy, relative_strategy, solved_strategy
+from lcs.analysis.strategies import any_strategy, box_strategies, solved_strategy
 from lcs.analysis.study import evaluation
 from lcs.analysis.study import sweep as sweeps
 from lcs.analysis.validation import report
@@ -79,7 +79,8 @@ def solve(
         epsilon: The radius of the l1 ball, from 0 (ENGAGE) to 2. 0.5 unless given.
         parameters: A set's name, a parameter file, or what `load_parameters` returned.
         formulation: "linked", or "printed" for the paper's equations to the letter.
-        ambiguity: "l1", or "relative" for bands round the five uncertain inputs.
+        ambiguity: "l1"; "relative" for bands round the five uncertain inputs; or "evidence" for what the trials leave
+            open, under "calibrated".
         band_alpha: The alpha that sets those bands.
         coverage: Their joint coverage. 0.95 unless given.
         belief_set: "adaptive", or "fixed" as in the paper.
@@ -204,7 +205,8 @@ def sweep(
 
     Args:
         patient: Whom it is for.
-        epsilons: The robust policies. ENGAGE is always included, and ambiguity="relative" adds that policy.
+        epsilons: The robust policies. ENGAGE is always included.
+        ambiguity: "relative", "evidence" or "relative,evidence" adds those policies.
         alphas: How wrong the environments are.
         seeds: The study is repeated for each.
         schedules: Fixed schedules to include.
@@ -218,9 +220,9 @@ def sweep(
     ['engage', 'robust']
     """
     design = evaluation.Design(environments, cohort=cohort, beliefs=beliefs)
-    relative = relative_strategy(ambiguity, band_alpha, coverage)
+    boxes = box_strategies(ambiguity, band_alpha, coverage)
     epsilons, alphas, seeds, schedules = calls.lists(epsilons=epsilons, alphas=alphas, seeds=seeds, schedules=schedules)
-    study = sweeps.Study(epsilons, alphas, seeds, design, schedules, relative, comparator)
+    study = sweeps.Study(epsilons, alphas, seeds, design, schedules, boxes, comparator)
     case = calls.case(patient, parameters, formulation, scan_burden, method, cache)
     return calls.noted(sweeps.sweep(case, study, progress), case)
 

@@ -2,12 +2,13 @@ from lcs.ui import frame, widgets
 from lcs.ui.sensitivity import controls, plausible, sections
 
 with frame.page("Sensitivity"):
-    controls.what_epsilon_changes()
-    if arena := plausible.choose_environments():
+    arena = controls.what_caution_changes()
+    if arena and plausible.are_chosen():
         tabs = {
             "Gain over no screening": plausible.gains,
             "One input at a time": plausible.one_at_a_time,
             "Regret": plausible.regret,
+            "Which ε the evidence supports": plausible.supported_epsilon,
         }
         widgets.lazy_tabs("plausible_tab", tabs, arena)
     else:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from lcs.clinical.guidelines import SCHEDULES
+from lcs.clinical.models.interface import Variants
 from lcs.clinical.models.screening import Problem, ScreeningModel
 from lcs.defaults import DEFAULT_COVERAGE, DEFAULT_EPSILON, LARGEST_ALPHA
 from lcs.errors import InputError, exact, require_choice, require_range
@@ -50,7 +51,18 @@ class Relative:
         return f"Relative (band α = {exact(self.band_alpha)}{coverage})"
 
     def problem(self, model: ScreeningModel) -> Problem:
-        return model.box(self.band_alpha, self.coverage)
+        return model.box(Variants(model.band(self.band_alpha, self.coverage)))
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """The policy for what the trials leave open: the five rates within their plausible ranges, and a weak cure."""
+
+    name = "evidence"
+    label = "Evidence-robust"
+
+    def problem(self, model: ScreeningModel) -> Problem:
+        return model.box(model.kind.evidence(model.setting))
 
 
 @dataclass(frozen=True)
@@ -65,28 +77,36 @@ class Schedule:
         return SCHEDULES[self.name]
 
 
-Solved = Robust | Relative
+Solved = Robust | Relative | Evidence
 Strategy = Solved | Schedule
-ENGAGE, NO_SCREENING = Robust(0), Schedule("none")
+ENGAGE, EVIDENCE, NO_SCREENING = Robust(0), Evidence(), Schedule("none")
+AMBIGUITIES = ("l1", "relative", "evidence")
 
 
-def relative_strategy(ambiguity: str, band_alpha: float | None, coverage: float | None) -> Relative | None:
-    """The relative policy if the options ask for one. Options that would be ignored are refused."""
-    require_choice("ambiguity", ambiguity, ("l1", "relative"))
-    if ambiguity == "l1":
+def box_strategies(
+    ambiguities: str, band_alpha: float | None, coverage: float | None
+) -> tuple[Relative | Evidence, ...]:
+    """The policies besides the l1 ball's that these names ask for. Options that would be ignored are refused."""
+    names = ambiguities.split(",") if isinstance(ambiguities, str) else [ambiguities]
+    for name in names:
+        require_choice("ambiguity", name, AMBIGUITIES)
+    evidence = (EVIDENCE,) if "evidence" in names else ()
+    if "relative" not in names:
         if band_alpha is not None or coverage is not None:
             raise InputError("Band alpha and coverage apply only when ambiguity is relative.")
-        return None
+        return evidence
     if band_alpha is None:
         raise InputError("The relative ambiguity set needs a band alpha, for example 1.")
-    return Relative(band_alpha, DEFAULT_COVERAGE if coverage is None else coverage)
+    return Relative(band_alpha, DEFAULT_COVERAGE if coverage is None else coverage), *evidence
 
 
 def solved_strategy(epsilon: float | None, ambiguity: str, band_alpha: float | None, coverage: float | None) -> Solved:
-    relative = relative_strategy(ambiguity, band_alpha, coverage)
-    if relative and epsilon is not None:
-        raise InputError("Epsilon applies only to the l1 ambiguity set; the relative set takes a band alpha.")
-    return relative or Robust(DEFAULT_EPSILON if epsilon is None else epsilon)
+    require_choice("ambiguity", ambiguity, AMBIGUITIES)
+    boxes = box_strategies(ambiguity, band_alpha, coverage)
+    if boxes and epsilon is not None:
+        takes = "takes a band alpha" if ambiguity == "relative" else "has its size from the trials"
+        raise InputError(f"Epsilon applies only to the l1 ambiguity set; the {ambiguity} set {takes}.")
+    return boxes[0] if boxes else Robust(DEFAULT_EPSILON if epsilon is None else epsilon)
 
 
 def any_strategy(
@@ -99,6 +119,6 @@ def any_strategy(
     solved = solved_strategy(epsilon, ambiguity, band_alpha, coverage)
     if schedule is None:
         return solved
-    if epsilon is not None or isinstance(solved, Relative):
-        raise InputError("Give either a schedule or a policy (epsilon or the relative set), not both.")
+    if epsilon is not None or not isinstance(solved, Robust):
+        raise InputError("Give either a schedule or a policy (epsilon or an ambiguity set), not both.")
     return Schedule(schedule)

@@ -156,7 +156,7 @@ class PolicyOptions:
     epsilon: Annotated[
         float | None, option("Radius of the l1 ball, 0 (ENGAGE) to 2.", "Policy", show_default="0.5")
     ] = None
-    ambiguity: Annotated[str, option("l1 or relative.", "Policy")] = "l1"
+    ambiguity: Annotated[str, option("l1, relative, or evidence (set calibrated).", "Policy")] = "l1"
     band_alpha: BandAlpha = None
     coverage: Coverage = None
 

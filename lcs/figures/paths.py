@@ -1,6 +1,6 @@
 """A patient's chance of undiagnosed cancer by age, against the policies' thresholds."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -118,14 +118,12 @@ def simulated_figure(
     return style.figure(traces, 320, showlegend=True, **_axes(path["age"], low, high))
 
 
-def schedule_figure(
-    ahead: Mapping[Strategy, list[int]], age: int, label: Callable[[Strategy], str] = lambda each: each.label
-) -> go.Figure:
+def schedule_figure(ahead: Mapping[Strategy, list[int]], age: int) -> go.Figure:
     traces = [
         _marks(
             ages or [None],
             [row] * max(len(ages), 1),
-            label(strategy),
+            strategy.label,
             style.marker(strategy.name, 8),
             "Scan at %{x}",
         )
@@ -139,7 +137,7 @@ def schedule_figure(
         xaxis=style.titled("Age at each scan", range=[age - 1, s.END_AGE], dtick=5 if age < 85 else 1),
         yaxis={
             "tickvals": list(range(len(ahead))),
-            "ticktext": [f"{label(strategy)}: <b>{len(ages)}</b>" for strategy, ages in ahead.items()],
+            "ticktext": [f"{strategy.label}: <b>{len(ages)}</b>" for strategy, ages in ahead.items()],
             "range": [len(ahead) - 0.5, -0.5],
             "zeroline": False,
             "automargin": True,

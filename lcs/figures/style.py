@@ -8,11 +8,11 @@ import plotly.graph_objects as go
 Trace = dict[str, Any]
 
 GREY = "#7F8691"
-SECOND_ROBUST = "#B455A0"
+SECOND_ROBUST = "#9C6B3F"
 TRUTH = "#C9463D"
-_COLOURS = {"engage": "#2B7FD0", "robust": "#E07B00", "relative": "#009E73"}
-_DASHES = {"engage": "solid", "robust": "dash", "relative": "dot"}
-_SYMBOLS = {"engage": "circle", "robust": "diamond", "relative": "square"}
+_COLOURS = {"engage": "#2B7FD0", "robust": "#E07B00", "relative": "#009E73", "evidence": "#B455A0"}
+_DASHES = {"engage": "solid", "robust": "dash", "relative": "dot", "evidence": "longdash"}
+_SYMBOLS = {"engage": "circle", "robust": "diamond", "relative": "square", "evidence": "pentagon"}
 DECADE_TICKS = [0.001, 0.01, 0.1, 1, 10, 100, 1000]
 
 

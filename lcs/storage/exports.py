@@ -2,6 +2,7 @@
 
 import shlex
 from collections.abc import Mapping
+from dataclasses import asdict
 
 import pandas as pd
 
@@ -45,12 +46,9 @@ def sweep_command(case: Case, study: Study) -> str:
         "schedule": study.schedules,
         "comparator": study.comparator,
     }
-    if study.relative:
-        options |= {
-            "ambiguity": "relative",
-            "band-alpha": study.relative.band_alpha,
-            "coverage": study.relative.coverage,
-        }
+    options["ambiguity"] = ",".join(box.name for box in study.boxes) or None
+    for box in study.boxes:
+        options |= {name.replace("_", "-"): value for name, value in asdict(box).items()}
     words = ["lcs", "sweep", *case_arguments(case)]
     for name, value in options.items():
         if value not in (None, ()):

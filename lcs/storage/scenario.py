@@ -7,7 +7,7 @@ from typing import Any
 from lcs.analysis.case import Case
 from lcs.analysis.memo import Memo
 from lcs.analysis.patient.journey import follow
-from lcs.analysis.strategies import Relative, Robust, Solved
+from lcs.analysis.strategies import AMBIGUITIES, EVIDENCE, Relative, Robust, Solved
 from lcs.clinical.guidelines import CURRENT_GUIDELINES, DEFAULT_GUIDELINE
 from lcs.clinical.models.screening import kind_of
 from lcs.clinical.parameters.sets import CALIBRATED_SET, ParameterSet, named_set
@@ -20,26 +20,28 @@ from lcs.version import __version__
 FORMAT = "lcs-scenario"
 FORMAT_VERSION = 3
 _PARTS: dict[str, type] = {"patient": dict, "events": list, "settings": dict, "parameters": dict}
-# Version 3 added the patient's earlier_nodules, whose default is what an older file means.
 # What version 2 added to the settings, as a version 1 file means it.
 _ADDED_SETTINGS = {"scan_burden": "usual", "guideline": DEFAULT_GUIDELINE, "method": "auto"}
-_SETTINGS = ("epsilon", "formulation", "band_alpha", "coverage", *_ADDED_SETTINGS)
+# Version 3 added the ambiguity, and the patient's earlier_nodules, whose default is what an older file means.
+_SETTINGS = ("epsilon", "formulation", "band_alpha", "coverage", *_ADDED_SETTINGS, "ambiguity")
 
 
 @dataclass(frozen=True)
 class Scenario:
     patient: Patient = PAPER_WOMAN
     events: tuple[str, ...] = ()
-    epsilon: float | None = None  # None until the user picks one
+    epsilon: float | None = None  # None for the model's default
     relative: Relative = field(default_factory=lambda: Relative(1))
     formulation: str = "linked"
     parameters: ParameterSet = field(default_factory=lambda: named_set(CALIBRATED_SET))
     burden: str = "usual"
     guideline: str = DEFAULT_GUIDELINE
     method: str = "auto"
+    ambiguity: str = "evidence"  # what the clinician's second policy guards against
 
     def __post_init__(self) -> None:
         require_choice("guideline", self.guideline, CURRENT_GUIDELINES)
+        require_choice("ambiguity", self.ambiguity, AMBIGUITIES)
         if self.epsilon is not None:
             object.__setattr__(self, "epsilon", Robust(self.epsilon).epsilon)
 
@@ -48,9 +50,19 @@ class Scenario:
         return Robust(kind_of(self.parameters).default_epsilon if self.epsilon is None else self.epsilon)
 
     @property
+    def guarded_policies(self) -> dict[str, Solved]:
+        """By their ambiguity set, those that this model has."""
+        policies: dict[str, Solved] = {"evidence": EVIDENCE} if kind_of(self.parameters).has_evidence else {}
+        return policies | {"l1": self.robust, "relative": self.relative}
+
+    @property
+    def guard(self) -> str:
+        return self.ambiguity if self.ambiguity in self.guarded_policies else "l1"
+
+    @property
     def cautious(self) -> Solved:
-        """The robust policy that a clinician sees."""
-        return self.relative if self.epsilon is None and kind_of(self.parameters).prefers_relative else self.robust
+        """The policy that a clinician sees beside ENGAGE."""
+        return self.guarded_policies[self.guard]
 
     def case(self, memo: Memo | None = None) -> Case:
         return Case(self.patient, self.parameters, self.formulation, memo, self.burden, self.method)
@@ -69,6 +81,7 @@ def write_scenario(scenario: Scenario) -> str:
         scenario.burden,
         scenario.guideline,
         scenario.method,
+        scenario.ambiguity,
     )
     document = {
         "format": FORMAT,
@@ -96,10 +109,14 @@ def read_scenario(file: UserFile) -> Scenario:
     _refuse_unknown(document, ["format", "version", "written_by", *_PARTS], file)
     if version == 1:
         document["settings"] = _ADDED_SETTINGS | document["settings"]
+    parameters = parameter_file.from_document(document["parameters"], file)
+    if version < 3:
+        # These showed the relative policy under the calibrated model, until an epsilon was picked.
+        was_relative = document["settings"].get("epsilon") is None and kind_of(parameters).has_evidence
+        document["settings"].setdefault("ambiguity", "relative" if was_relative else "l1")
     _refuse_unknown(document["settings"], list(_SETTINGS), file)
     if missing := [name for name in _SETTINGS if name not in document["settings"]]:
         raise file.error(f"the file is damaged: settings lacks {', '.join(missing)}.")
-    parameters = parameter_file.from_document(document["parameters"], file)
     settings = {key: _as_typed(value) for key, value in document["settings"].items()}
     try:
         scenario = Scenario(
@@ -112,6 +129,7 @@ def read_scenario(file: UserFile) -> Scenario:
             settings["scan_burden"],
             settings["guideline"],
             settings["method"],
+            settings["ambiguity"],
         )
         scenario.check()
     except InputError as error:

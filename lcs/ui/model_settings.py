@@ -1,17 +1,23 @@
 """The sidebar's model settings, which every page follows."""
 
+from collections.abc import Callable
+
 import streamlit as st
 
 from lcs.analysis.case import METHODS
 from lcs.analysis.strategies import Relative
 from lcs.clinical.guidelines import CURRENT_GUIDELINES, GUIDELINES
 from lcs.clinical.models.interface import FORMULATIONS
-from lcs.clinical.models.screening import kind_of
 from lcs.clinical.parameters.sets import CALIBRATED_SET, NAMED_SETS, named_set
 from lcs.defaults import LARGEST_ALPHA
 from lcs.ui import state, widgets
 
 BURDEN_WORDS = {"low": "A little", "usual": "As most people", "high": "A lot"}
+_GUARDS = {
+    "evidence": "What the evidence leaves open",
+    "l1": "Any error up to ε",
+    "relative": "Errors within relative bands",
+}
 
 
 def choose_set() -> None:
@@ -63,24 +69,37 @@ def choose_guideline(key: str, width: int | str = "stretch") -> None:
     )
 
 
-def show(has_patient: bool) -> None:
+def choose_epsilon(widget: Callable[..., object], label: str, key: str, **options: object) -> None:
+    epsilon = state.scenario().robust.epsilon
+    limits = {"min_value": 0.0, "max_value": 2.0}
+    widgets.bound(widget, label, key, epsilon, lambda new: state.update(epsilon=round(new, 6)), **limits, **options)
+
+
+def _choose_guard() -> None:
+    """The relative policy is for researchers, and is listed only while an older scenario has put it in use."""
     current = state.scenario()
     widgets.bound(
-        st.slider,
-        "**Caution (ε)**",
-        "epsilon",
-        current.robust.epsilon,
-        lambda value: state.update(epsilon=round(value, 6)),
-        min_value=0.0,
-        max_value=2.0,
-        step=0.05,
-        help="How large an error in the model's yearly chances the robust policy guards against. At 0 it is ENGAGE.",
+        st.radio,
+        "**Guard against**",
+        "ambiguity",
+        current.guard,
+        lambda name: state.update(ambiguity=name),
+        options=[name for name in current.guarded_policies if name != "relative" or name == current.guard],
+        format_func=_GUARDS.__getitem__,
+        help="The evidence-robust policy allows for what the trials leave open, a weaker cure included. It needs the"
+        " calibrated model. The robust policy is the paper's: it allows any error up to ε in each year's chances.",
     )
-    if kind_of(current.parameters).prefers_relative and has_patient:
-        if current.epsilon is None:
-            widgets.quiet("Until you move this, the Patient page's robust policy guards against plausible errors only.")
-        else:
-            st.button("Back to plausible errors only", on_click=lambda: state.update(epsilon=None), type="tertiary")
+
+
+def show(has_patient: bool) -> None:
+    """A population has the paper's robust policy only, so its pages go straight to ε."""
+    if has_patient:
+        _choose_guard()
+    if state.scenario().guard == "l1" or not has_patient:
+        meaning = (
+            "How large an error in the model's yearly chances the robust policy guards against. At 0 it is ENGAGE."
+        )
+        choose_epsilon(st.slider, "**Caution (ε)**", "epsilon", step=0.05, help=meaning)
     with st.expander("For researchers"):
         _researchers_settings()
 

@@ -27,7 +27,7 @@ OLD = PAPER_MAN.older(42)
 SCENARIOS = {
     "worthwhile": Scenario(PAPER_MAN.older(27), ("normal",), guideline="ontario"),
     "a path": Scenario(OLD, ("normal", "quit", "hemoptysis"), burden="low"),
-    "the last year": Scenario(PAPER_MAN.older(49), epsilon=0),
+    "the last year": Scenario(PAPER_MAN.older(49), epsilon=0, ambiguity="l1"),
     "age 100": Scenario(PAPER_MAN.older(48), ("normal", "benign"), parameters=ENGAGE),
     "diagnosed": Scenario(OLD, ("symptom-diagnosis",), parameters=named_set("trial")),
     "never screens": Scenario(OLD.changed(cigarettes_per_day=100), epsilon=2, formulation="printed", parameters=ENGAGE),
@@ -56,7 +56,7 @@ VISITS = {
                 "map_view": "Corner zoom",
                 "by_margin": False,
                 "smoking_state": "All four",
-                "comparison": "All three policies",
+                "comparison": "All policies",
             },
             "Relative",
         ),
@@ -67,6 +67,7 @@ VISITS = {
         ({"plausible_tab": "Gain over no screening"}, "Whiskers hold|Detail:"),
         ({"plausible_tab": "One input at a time"}, "Each input is at|Detail:"),
         ({"plausible_tab": "Regret"}, "In the plausible models|Detail:"),
+        ({"plausible_tab": "Which ε the evidence supports"}, "The evidence supports a radius|Detail:"),
         (GRID | {"sensitivity_tab": "Across ε and α"}, "Detail:"),
         ({"sensitivity_tab": "Deaths and false positives"}, "Policy or schedule"),
         ({"sensitivity_tab": "One parameter at a time"}, "Each parameter is at"),
@@ -157,7 +158,7 @@ def test_nearly_equal_radii_do_not_crash_the_sensitivity_page():
     study = Study((0.3, 0.3000001), (1, 1.0000001), design=Design(2))
     app = opened("sensitivity", Scenario(OLD, parameters=ENGAGE), study=study, chosen_policy=Robust(0.3000001))
     assert "Detail: Robust (ε = 0.3000001)" in shown(app)
-    visit_each(app, VISITS["sensitivity"][4:])
+    visit_each(app, VISITS["sensitivity"][5:])
 
 
 def test_the_work_up_alert_shows_beside_at_most_one_warning():
@@ -170,10 +171,21 @@ def test_the_work_up_alert_shows_beside_at_most_one_warning():
     )
 
 
-def test_the_robust_policy_is_the_relative_one_until_the_user_picks_epsilon():
+def test_one_control_says_what_is_guarded_against_and_the_slider_shows_only_for_epsilon():
     app = opened("patient", Scenario(PAPER_MAN.older(27)))
-    assert (app.slider(key="epsilon").value, "against plausible errors in the model" in shown(app)) == (0.1, True)
-    assert "with caution (ε) 0.3" in shown(app.slider(key="epsilon").set_value(0.3).run())
+    assert app.radio(key="ambiguity").options == ["What the evidence leaves open", "Any error up to ε"]
+    assert (len(app.slider), "This year: Evidence-robust" in shown(app)) == (0, True)
+    assert "This year: Robust (ε = 0.1)" in shown(app.radio(key="ambiguity").set_value("l1").run())
+    assert "This year: Robust (ε = 0.3)" in shown(app.slider(key="epsilon").set_value(0.3).run())
+    assert "; Robust (ε = 0.3)" in shown(app.switch_page("pages/maps.py").run())
+    assert "; Evidence-robust" in shown(app.radio(key="ambiguity").set_value("evidence").run())
+    app.radio(key="parameter_set").set_value("The paper's model").run()
+    assert (app.radio(key="ambiguity").options, app.slider(key="epsilon").value) == (["Any error up to ε"], 0.3)
+
+
+def test_an_old_scenario_keeps_the_policy_that_it_showed_and_the_control_names_it():
+    app = opened("patient", read_scenario(UserFile.open(DATA / "scenario-v2.json")))
+    assert (app.radio(key="ambiguity").value, "This year: Relative (band α = 1)" in shown(app)) == ("relative", True)
 
 
 def test_a_scenario_from_an_earlier_calibration_says_so_and_takes_todays_in_one_click():

@@ -23,11 +23,13 @@ class Spread:
     upper_quartile: float
     high: float
     share_positive: float
+    share_negative: float
 
     @classmethod
     def of(cls, values: Floats) -> "Spread":
         low, lower, median, upper, high = np.percentile(values, [5, 25, 50, 75, 95]).tolist()
-        return cls(float(values.mean()), low, lower, median, upper, high, float((values > NOISE).mean()))
+        shares = float((values > NOISE).mean()), float((values < -NOISE).mean())
+        return cls(float(values.mean()), low, lower, median, upper, high, *shares)
 
 
 def mean_interval(values: Floats) -> tuple[Floats, Floats, Floats]:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from lcs.analysis.case import Case, Progress
-from lcs.analysis.strategies import ENGAGE, Relative, Robust, Schedule, Solved, Strategy
+from lcs.analysis.strategies import ENGAGE, Evidence, Relative, Robust, Schedule, Solved, Strategy
 from lcs.analysis.study.evaluation import Arena, Design, checked_alpha
 from lcs.analysis.study.statistics import excludes_zero, mean_interval
 from lcs.clinical.guidelines import SCHEDULES
@@ -27,7 +27,7 @@ class Study:
     seeds: tuple[int, ...] = (PAPER_SEED,)
     design: Design = field(default_factory=Design)
     schedules: tuple[str, ...] = ()
-    relative: Relative | None = None
+    boxes: tuple[Relative | Evidence, ...] = ()
     comparator: str = "engage"
 
     def __post_init__(self) -> None:
@@ -55,7 +55,7 @@ class Study:
 
     @property
     def policies(self) -> list[Solved]:
-        return list(dict.fromkeys([ENGAGE, *map(Robust, self.epsilons), *([self.relative] if self.relative else [])]))
+        return list(dict.fromkeys([ENGAGE, *map(Robust, self.epsilons), *self.boxes]))
 
     @property
     def strategies(self) -> list[Strategy]:
@@ -68,6 +68,8 @@ class Study:
 
 def sweep(case: Case, study: Study, progress: Progress | None = None) -> pd.DataFrame:
     """One row for each strategy, alpha, seed and outcome. A difference is the strategy minus the comparator."""
+    for box in study.boxes:
+        case.problem(box)  # one that this model lacks is refused before any long work
     labels: list[tuple[object, ...]] = []
     summaries = []
     for design in study.designs:

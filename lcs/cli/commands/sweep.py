@@ -33,14 +33,14 @@ def sweep(
     seed: Annotated[list[int] | None, option("One or more.", "Evaluation", show_default=str(PAPER_SEED))] = None,
     schedule: Annotated[list[str] | None, option(f"Any of {SCHEDULES}.", "Policy")] = None,
     comparator: Annotated[str, option("engage or a schedule.", "Evaluation")] = "engage",
-    ambiguity: Annotated[str, option("relative adds that policy to the grid.", "Policy")] = "l1",
+    ambiguity: Annotated[str, option("relative, evidence or relative,evidence adds those policies.", "Policy")] = "l1",
     band_alpha: BandAlpha = None,
     coverage: Coverage = None,
     method: Method = "auto",
     as_json: AsJson = False,
 ) -> None:
     """Evaluate a grid of policies and alphas, and write the tidy table."""
-    from lcs.analysis.strategies import relative_strategy
+    from lcs.analysis.strategies import box_strategies
     from lcs.analysis.study import sweep as sweeps
     from lcs.analysis.study.evaluation import Design
     from lcs.storage import exports
@@ -52,7 +52,7 @@ def sweep(
         tuple(seed or [PAPER_SEED]),
         Design(**vars(runs)),
         tuple(schedule or ()),
-        relative_strategy(ambiguity, band_alpha, coverage),
+        box_strategies(ambiguity, band_alpha, coverage),
         comparator,
     )
     check_writable(out, inputs.files)

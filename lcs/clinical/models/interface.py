@@ -14,7 +14,7 @@ from lcs.clinical.outcomes import DECADES, OUTCOMES
 from lcs.clinical.parameters.age_table import Column
 from lcs.clinical.parameters.sets import ParameterSet
 from lcs.clinical.patient import Patient
-from lcs.errors import require_choice
+from lcs.errors import InputError, require_choice
 from lcs.pomdp.account import Account
 from lcs.pomdp.environments import Environments
 from lcs.pomdp.evaluating.entrants import Entrants
@@ -81,7 +81,7 @@ class Dynamics(ABC):
     state_names: ClassVar[tuple[str, ...]]
     table_columns: ClassVar[tuple[Column, ...]]
     default_epsilon: ClassVar[float]
-    prefers_relative: ClassVar[bool]  # as the robust policy that a clinician sees
+    has_evidence: ClassVar[bool]  # a measure of what the trials leave open, and so plausible models
     dates_deaths: ClassVar[bool]
     nodules_hide_cancer: ClassVar[bool]
     # Why its advice is not for patients; None if it is meant for them.
@@ -155,6 +155,14 @@ class Dynamics(ABC):
     @classmethod
     def plausible_extremes(cls, setting: Setting) -> Extremes | None:
         return None
+
+    @classmethod
+    def evidence(cls, setting: Setting) -> Variants:
+        """The low and the high end of each multiplier in the plausible models, and one row of low cures."""
+        raise InputError(
+            f"The evidence set comes from the calibration to the trials, which the set {setting.parameters.base} does"
+            " not have. Use the set calibrated, or the ambiguity l1 or relative."
+        )
 
     @cached_property
     def environments(self) -> Environments:

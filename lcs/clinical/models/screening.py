@@ -1,6 +1,6 @@
 """The screening POMDP of one patient, under whichever model their parameter set is for."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
 from statistics import NormalDist
@@ -85,8 +85,8 @@ class ScreeningModel:
         reach = NormalDist().inv_cdf((1 + coverage ** (1 / MULTIPLIERS)) / 2)
         return log_normal_multipliers(self.setting.parameters, alpha, np.array([[-reach], [reach]]))
 
-    def box(self, alpha: float, coverage: float) -> Problem:
-        """Each probability and reward may lie anywhere between its values at the band's 32 corners."""
-        corners = self.varied(Variants(np.array(list(product(*self.band(alpha, coverage).T)))))
+    def box(self, ends: Variants) -> Problem:
+        """Each probability and reward may lie anywhere between its values at the 32 corners of the two `ends`."""
+        corners = self.varied(replace(ends, multipliers=np.array(list(product(*ends.multipliers.T)))))
         pomdp = self.nominal.paying(corners.qalys_in_box()).model()
         return Problem(pomdp, Ambiguity.spanning(corners.transition), Ambiguity.spanning(corners.start))

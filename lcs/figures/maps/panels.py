@@ -76,7 +76,7 @@ def _panel(each: StateMap, index: int | None, resolution: int) -> list[Trace]:
             extra = regions.overlap(regions.taking(policy.plan, s.SCREEN), waiting)
             name = f"Only {policy.label} screens" if len(policies) == 2 else f"Disagreement: {policy.label} screens"
             hatch = {
-                "shape": "\\/-"[position],
+                "shape": "\\/-|"[position],
                 "fgcolor": line["color"],
                 "bgcolor": style.tint(line["color"], 0.3),
                 "size": 6,

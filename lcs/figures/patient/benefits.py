@@ -10,7 +10,7 @@ from lcs.figures import markup, style
 from lcs.figures.numbers import rounded
 
 _ACROSS, _DOWN = 50, 20
-_BENEFIT, _HARM = style.colour("engage"), "#B8860B"
+_BENEFIT, _HARM, _NEEDLESS = style.colour("engage"), "#B8860B", "#7A6FD6"
 _DOT, _RING = (
     '<circle cx="5" cy="5" r="4"/>',
     '<path fill-rule="evenodd" d="M5 1a4 4 0 1 0 .01 0zM5 3a2 2 0 1 1-.01 0z"/>',
@@ -90,7 +90,7 @@ def icon_arrays(outlook: pd.DataFrame) -> str:
     with_scans = [
         (screened, *dying),
         (max(unscreened - screened, 0), "are saved from that", _BENEFIT, _DOT),
-        (round(counts.get("overdiagnosed", 0)), "are treated needlessly", style.SECOND_ROBUST, _TRIANGLE),
+        (round(counts.get("overdiagnosed", 0)), "are treated needlessly", _NEEDLESS, _TRIANGLE),
         (round(counts["alarmed"]), "have a false alarm", _HARM, _RING),
     ]
     columns = [

@@ -5,17 +5,22 @@ import pandas as pd
 from lcs.analysis.patient import advice
 from lcs.analysis.patient.journey import EVENTS, Journey, Year
 from lcs.analysis.patient.verdict import NEGLIGIBLE_DAYS, Judgement
-from lcs.analysis.strategies import ENGAGE, Relative, Schedule, Solved, Strategy
+from lcs.analysis.strategies import ENGAGE, Schedule, Solved, Strategy
 from lcs.analysis.study.statistics import Spread
 from lcs.clinical import states as s
 from lcs.clinical.guidelines import GUIDELINES
-from lcs.errors import exact
 from lcs.figures import markup, style
 from lcs.figures.numbers import in_thousand, percent, rounded, scan_ages_text
 from lcs.figures.patient import verdict_words
 
 DISCLAIMER = "A research model for hypothetical patients. It is not medical advice."
 _NO_SCAN = "No scan"
+_GUARDS = {
+    "evidence": "Guards against what the trials leave open, such as a weaker cure.",
+    "robust": "Guards against any error up to ε in the model's yearly chances.",
+    "relative": "Guards against errors in five rates, but trusts the cure.",
+    "engage": "At ε = 0 nothing is guarded against.",
+}
 
 
 def about(today: Year, judgement: Judgement | None) -> str:
@@ -40,20 +45,11 @@ def certainty_block(judgement: Judgement, spread: Spread | None) -> str:
     return average + (markup.paragraph(verdict_words.how_sure(spread), "sure") if spread else "")
 
 
-def plain_label(strategy: Strategy) -> str:
-    return "Robust policy" if isinstance(strategy, Relative) else strategy.label
-
-
 def recommendation_cards(journey: Journey, judgement: Judgement, cautious: Solved, guideline: str) -> str:
     today = journey.today
-    guards = (
-        "plausible errors in the model"
-        if isinstance(cautious, Relative)
-        else f"errors in the model, with caution (ε) {exact(cautious.epsilon)}"
-    )
     cards = [
-        _policy_card(today, judgement, ENGAGE, "ENGAGE", stake(today, judgement)),
-        _policy_card(today, judgement, cautious, "Robust policy", f"Guards against {guards}."),
+        _policy_card(today, judgement, ENGAGE, stake(today, judgement)),
+        _policy_card(today, judgement, cautious, _GUARDS[cautious.name]),
         _guideline_card(today, guideline),
     ]
     if journey.needs_work_up:
@@ -64,11 +60,13 @@ def recommendation_cards(journey: Journey, judgement: Judgement, cautious: Solve
     return markup.cards(cards)
 
 
-def _policy_card(today: Year, judgement: Judgement, strategy: Solved, title: str, detail: str) -> markup.Card:
+def _policy_card(today: Year, judgement: Judgement, strategy: Solved, detail: str) -> markup.Card:
     scans = today.action(strategy) == s.SCREEN
     if scans and judgement.is_negligible:
         scans, detail = False, "A scan would gain next to nothing, so none is advised."
-    return markup.Card(f"This year: {title}", "Scan" if scans else _NO_SCAN, detail, style.colour(strategy.name))
+    return markup.Card(
+        f"This year: {strategy.label}", "Scan" if scans else _NO_SCAN, detail, style.colour(strategy.name)
+    )
 
 
 def _guideline_card(today: Year, name: str) -> markup.Card:
@@ -125,7 +123,7 @@ def against_threshold(today: Year, judgement: Judgement, cautious: Solved) -> st
         return f"scans from {in_thousand(start)}" + (f" up to {in_thousand(stop)}" if stop < today.chance else "")
 
     chance = f"The chance of undiagnosed cancer is {in_thousand(today.chance)}."
-    return chance if judgement.is_negligible else f"{chance} ENGAGE {rule(ENGAGE)}; the robust policy {rule(cautious)}."
+    return chance if judgement.is_negligible else f"{chance} ENGAGE {rule(ENGAGE)}; {cautious.label} {rule(cautious)}."
 
 
 def last_move(journey: Journey) -> str:
@@ -157,7 +155,7 @@ def schedule_table(ahead: dict[Strategy, list[int]], age: int) -> str:
         ["Policy", "Next scan", "Scans ahead, if results stay normal"],
         [
             (
-                plain_label(strategy),
+                strategy.label,
                 "None" if not ages else f"Now, at {age}" if ages[0] == age else f"At {ages[0]}",
                 scan_ages_text(ages),
             )

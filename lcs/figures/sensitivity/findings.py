@@ -88,3 +88,32 @@ def plausible_gain(gains: pd.DataFrame) -> str:
         f"In nine of ten plausible models ENGAGE changes healthy life by {interval(engage['low'], engage['high'])} days"
         f" against no screening. It gains in {engage['share_positive']:.0%} of them."
     )
+
+
+def what_caution_buys(gains: pd.DataFrame) -> str:
+    """`gains` has a row for ENGAGE, and then one for the cautious policy."""
+    engage, cautious = gains.iloc[0], gains.iloc[-1]
+    if not gains[["mean", "low", "high"]].any(axis=None):
+        return "Neither ENGAGE nor caution scans this patient, so caution buys and costs nothing."
+    if cautious["policy"] == "engage":
+        return "At ε = 0 the robust policy is ENGAGE, so it buys and costs nothing."
+
+    def both(name: str, form: str) -> str:
+        return f"{cautious[name]:{form}} against {engage[name]:{form}}".replace("-", "−")
+
+    return (
+        f"{cautious['label']} against ENGAGE, in plausible models: a mean gain of {both('mean', 'z.1f')} days, a 5th"
+        f" percentile of {both('low', 'z.1f')}, and net harm in {both('share_negative', '.1%')}."
+    )
+
+
+def supported_epsilon(radii: pd.DataFrame, epsilon: float) -> str:
+    is_free = radii["row"] == radii["row"].iloc[0]
+    free, cancer = (
+        interval(rows.min(), rows.max(), signed=False) for rows in (radii["radius"][is_free], radii["radius"][~is_free])
+    )
+    return (
+        f"The evidence supports a radius of {free} for the cancer-free row, and {cancer} for the cancer rows. One ε"
+        f" serves all: {exact(epsilon)} is too narrow for {(radii['radius'] > epsilon).mean():.0%} of the rows and"
+        f" ages, and over twice too wide for {(2 * radii['radius'] < epsilon).mean():.0%}."
+    )

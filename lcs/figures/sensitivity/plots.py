@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from lcs.analysis.strategies import NO_SCREENING, Relative, Robust, Solved, Strategy
+from lcs.analysis.strategies import NO_SCREENING, Robust, Solved, Strategy
 from lcs.analysis.study.sweep import rows_of
 from lcs.clinical.outcomes import DAYS_PER_YEAR, DECADES, OUTCOMES, Outcome
 from lcs.errors import exact
@@ -15,10 +15,10 @@ from lcs.figures import style
 from lcs.figures.numbers import rounded
 from lcs.figures.style import Trace
 
-_ZERO_LINE = {"zeroline": True, "zerolinecolor": style.GREY}
+ZERO_LINE = {"zeroline": True, "zerolinecolor": style.GREY}
 
 
-def _honest_range(values: Any, negligible: float) -> list[float]:
+def honest_range(values: Any, negligible: float) -> list[float]:
     low, high = min(np.nanmin(values), -negligible), max(np.nanmax(values), negligible)
     return [low - 0.12 * (high - low), high + 0.12 * (high - low)]
 
@@ -32,7 +32,7 @@ def qalys_by_epsilon(at_alpha: pd.DataFrame, baseline: Strategy, magnified: bool
     robust = rows.dropna(subset="epsilon")
     span = [-0.05, max(robust["epsilon"].max(), 0.1) + 0.05]
     traces: list[Trace] = []
-    for row in rows[rows["policy"].isin(["engage", "relative", baseline.name])].itertuples():
+    for row in rows[rows["policy"].isin(["engage", "relative", "evidence", baseline.name])].itertuples():
         traces.append(
             {
                 "x": span,
@@ -62,8 +62,8 @@ def qalys_by_epsilon(at_alpha: pd.DataFrame, baseline: Strategy, magnified: bool
             " (%{customdata[1]:+.3f} to %{customdata[2]:+.3f})<extra></extra>",
         }
     )
-    shown = _honest_range(
-        rows[rows["policy"].isin(["engage", "robust", "relative"])][days],
+    shown = honest_range(
+        rows[rows["policy"].isin(["engage", "robust", "relative", "evidence"])][days],
         0.001 if magnified else OUTCOMES["qalys"].negligible,
     )
     traces.append({"x": [None], "y": [None], "yaxis": "y2", "showlegend": False})
@@ -130,15 +130,19 @@ def heatmap(
         xaxis=style.titled(
             "ε (0 is ENGAGE)", tickvals=list(range(len(policies))), range=[-0.5, len(policies) - 0.5], **plain
         )
-        | {"ticktext": ["Relative" if isinstance(each, Relative) else exact(each.epsilon) for each in policies]},
+        | {"ticktext": [_tick(each) for each in policies]},
         yaxis=style.titled("α", tickvals=list(range(len(alphas))), range=[-0.5, len(alphas) - 0.5], **plain)
         | {"ticktext": list(map(exact, alphas))},
     )
 
 
+def _tick(policy: Solved) -> str:
+    return exact(policy.epsilon) if isinstance(policy, Robust) else policy.label.split(" (")[0].replace("-", "-<br>")
+
+
 def spread(differences: np.ndarray, outcome: Outcome, strategy: Strategy) -> go.Figure:
     """Paired differences, already in the outcome's difference unit."""
-    shown = _honest_range(differences, outcome.negligible)
+    shown = honest_range(differences, outcome.negligible)
     order = np.argsort(outcome.better * differences, kind="stable")
     worst = int(np.ceil(0.05 * len(order)))
     edges = np.linspace(shown[0], shown[1], 61)
@@ -165,7 +169,7 @@ def spread(differences: np.ndarray, outcome: Outcome, strategy: Strategy) -> go.
         280,
         barmode="stack",
         bargap=0.05,
-        xaxis=style.titled(f"Difference ({outcome.difference_unit})", range=shown, **_ZERO_LINE),
+        xaxis=style.titled(f"Difference ({outcome.difference_unit})", range=shown, **ZERO_LINE),
         yaxis=style.titled("Environments"),
     )
 
@@ -272,53 +276,6 @@ def _group_label(group: list[Strategy]) -> str:
     return "<br>".join(names)
 
 
-def gain_boxes(gains: pd.DataFrame) -> go.Figure:
-    traces = [
-        {
-            "type": "box",
-            "orientation": "h",
-            "y": [position],
-            "name": row.label,
-            **{
-                part: [value]
-                for part, value in zip(
-                    ("lowerfence", "q1", "median", "q3", "upperfence"),
-                    (row.low, row.lower_quartile, row.median, row.upper_quartile, row.high),
-                    strict=True,
-                )
-            },
-            "marker": {"color": style.colour(row.policy)},
-            "width": 0.6,
-            "hoverinfo": "x",
-        }
-        for position, row in enumerate(gains.itertuples())
-    ]
-    shares = [
-        {"x": 1, "xref": "paper", "xanchor": "left", "y": position, "text": f"{share:.0%}", "showarrow": False}
-        for position, share in enumerate(gains["share_positive"])
-    ]
-    return style.figure(
-        traces,
-        80 + 26 * len(gains),
-        showlegend=False,
-        annotations=shares,
-        margin={"l": 10, "r": 50, "t": 5, "b": 10},
-        xaxis=style.titled(
-            "Healthy days gained over no screening",
-            range=_honest_range(gains[["low", "high"]], 1),
-            hoverformat=".1f",
-            **_ZERO_LINE,
-        ),
-        yaxis={
-            "tickvals": list(range(len(gains))),
-            "ticktext": list(gains["label"]),
-            "autorange": "reversed",
-            "zeroline": False,
-            "automargin": True,
-        },
-    )
-
-
 def tornado_figure(ends: pd.DataFrame, name: str, strategy: Strategy, baseline: Strategy) -> go.Figure:
     outcome = OUTCOMES[name]
     rows = ends.assign(value=ends[name] * outcome.difference_scale)
@@ -358,7 +315,7 @@ def tornado_figure(ends: pd.DataFrame, name: str, strategy: Strategy, baseline: 
         xaxis=style.titled(
             f"{strategy.label} minus {baseline.label} ({outcome.difference_unit})",
             range=[low - room, high + room],
-            **_ZERO_LINE,
+            **ZERO_LINE,
         ),
         yaxis={"categoryorder": "array", "categoryarray": list(order), "automargin": True},
     )

@@ -33,7 +33,7 @@ def introduction() -> None:
         "This tool follows a current or former smoker's chance of undiagnosed lung cancer from year to year, and"
         " says whether CT screening is worthwhile and how often. It sets the best policy under the model (ENGAGE)"
         " beside one that"
-        " allows for the model being wrong (robust), and beside the guidelines."
+        " allows for the model being wrong, and beside the guidelines."
     )
     journey = state.journey()
     with widgets.solving(journey.case):
@@ -61,14 +61,9 @@ def glossary() -> None:
         ["Term", "Meaning"],
         [
             ("ENGAGE", "The policy that gives the most healthy life if the model's figures are right."),
-            (
-                "Robust",
-                "The policy that does best in the worst case, if the figures are off by up to the caution (ε).",
-            ),
-            (
-                "Relative",
-                "A robust policy for plausible errors only: each uncertain figure stays within its own band.",
-            ),
+            ("Evidence-robust", "The policy that does best if what the trials leave open turns out badly."),
+            ("Robust (ε)", "The paper's policy: the best in the worst case, if any yearly chance is off by up to ε."),
+            ("Relative", "For researchers: as robust, but each uncertain rate stays within a band of its own."),
             ("α", "How wrong the test environments are. At 1, cancer onset is typically off by 15%."),
             ("QALY", "A year of life, weighted by its quality. Small differences are shown in days."),
         ],

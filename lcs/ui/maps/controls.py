@@ -13,10 +13,11 @@ from lcs.analysis.patient.journey import Journey, Year
 from lcs.analysis.strategies import ENGAGE, Robust, Solved
 from lcs.figures import markup
 from lcs.figures.maps import inspection
-from lcs.ui import state, widgets
+from lcs.ui import model_settings, state, widgets
 
 _OWN, _ALL = "The patient's own", "All four"
-_COMPARISONS = ("ENGAGE and robust", "Two values of ε", "ENGAGE and relative", "All three policies")
+_WITH_ENGAGE = {"evidence": "ENGAGE and evidence-robust", "l1": "ENGAGE and robust", "relative": "ENGAGE and relative"}
+_TWO_RADII, _EVERY_POLICY = "Two values of ε", "All policies"
 
 
 @dataclass(frozen=True)
@@ -45,37 +46,10 @@ class Selection:
 
 
 def choose() -> Selection:
-    current, journey = state.scenario(), state.journey()
+    journey = state.journey()
     top = st.container(gap="xsmall")
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        comparison = st.selectbox("Compare", _COMPARISONS, key="comparison", width=210, persist_state="session")
-        strategies: list[Solved] = [ENGAGE, current.robust]
-        if comparison == "Two values of ε":
-            st.session_state.setdefault("other_epsilon", 0.1)
-            strategies[0] = Robust(
-                round(
-                    st.number_input(
-                        "First ε", 0.0, 2.0, step=0.1, key="other_epsilon", width=130, persist_state="session"
-                    ),
-                    6,
-                )
-            )
-        if comparison == "ENGAGE and relative":
-            strategies[1] = current.relative
-        else:
-            widgets.bound(
-                st.number_input,
-                "ε",
-                "map_epsilon",
-                current.robust.epsilon,
-                lambda value: state.update(epsilon=round(value, 6)),
-                min_value=0.0,
-                max_value=2.0,
-                step=0.1,
-                width=130,
-            )
-        if comparison == "All three policies":
-            strategies.append(current.relative)
+        strategies = _compared()
         options = [_OWN, *(name.capitalize() for name in policy_maps.SMOKING_STATES), _ALL]
         shown = st.selectbox("Smoking state", options, key="smoking_state", width=190, persist_state="session")
         alone = None
@@ -99,3 +73,21 @@ def choose() -> Selection:
             f" the same person smoking 5, 15 or 30 a day, or having quit at {own.patient.age}."
         )
     return selection
+
+
+def _compared() -> list[Solved]:
+    """It follows the sidebar's choice of what to guard against, whenever that changes."""
+    current, session = state.scenario(), st.session_state
+    pairs = {_WITH_ENGAGE[name]: policy for name, policy in current.guarded_policies.items()}
+    options = [*pairs, _TWO_RADII, _EVERY_POLICY]
+    if session.get("compared_under") != current.guard or session.get("comparison") not in options:
+        session.update(compared_under=current.guard, comparison=_WITH_ENGAGE[current.guard])
+    comparison = st.selectbox("Compare", options, key="comparison", width=250, persist_state="session")
+    strategies: list[Solved] = [ENGAGE, *([pairs[comparison]] if comparison in pairs else pairs.values())]
+    if comparison == _TWO_RADII:
+        session.setdefault("other_epsilon", 0.1)
+        first = st.number_input("First ε", 0.0, 2.0, step=0.1, key="other_epsilon", width=130, persist_state="session")
+        strategies = [Robust(round(first, 6)), current.robust]
+    if current.robust in strategies[1:]:
+        model_settings.choose_epsilon(st.number_input, "ε", "map_epsilon", step=0.1, width=130)
+    return strategies

@@ -25,7 +25,7 @@ def introduction(parameters: ParameterSet) -> None:
 
 def solver(case: Case) -> None:
     current = state.scenario()
-    strategies: list[Solved] = list(dict.fromkeys([ENGAGE, current.robust, current.relative]))
+    strategies: list[Solved] = list(dict.fromkeys([ENGAGE, *current.guarded_policies.values()]))
     widgets.solve_with_progress([(case, each) for each in strategies])
     solutions = {each.label: Solution(case, each) for each in strategies}
     st.markdown(f"**{model_inputs.solver_sentence(list(solutions.values()))}**")

@@ -34,7 +34,6 @@ def why(journey: Journey) -> None:
         years = advice.expected_years(journey, Schedule("none") if is_negligible else ENGAGE)
         years = [each for each in years if whole_life or each[0].age <= today.age + YEARS_SHOWN_AHEAD]
         thresholds = advice.thresholds([year for year, _ in years], [ENGAGE, current.cautious])
-        thresholds = thresholds.replace({"label": {current.cautious.label: visit.plain_label(current.cautious)}})
         charts.show(
             paths.path_figure(advice.path_table(years, today.age), None if is_negligible else thresholds), "path"
         )
@@ -62,7 +61,7 @@ def what_comes_next(journey: Journey) -> None:
     ahead = visit.schedules(today, judge(today), current.cautious, current.guideline)
     st.html(visit.schedule_table(ahead, today.age))
     if any(ahead.values()):
-        charts.show(paths.schedule_figure(ahead, today.age, visit.plain_label), "schedule")
+        charts.show(paths.schedule_figure(ahead, today.age), "schedule")
     guideline = GUIDELINES[current.guideline]
     widgets.quiet(
         "This assumes normal scans, no symptoms and no change in smoking. Anything else changes the schedule."
@@ -89,11 +88,7 @@ def benefits_and_harms(journey: Journey) -> None:
     if every_policy:
         strategies = [shown, ENGAGE, current.cautious, Schedule(current.guideline)]
         table = prospects.benefits_and_harms(today, strategies, years)
-        st.html(
-            benefits.prospects_table(
-                table.replace({"label": {current.cautious.label: visit.plain_label(current.cautious)}})
-            )
-        )
+        st.html(benefits.prospects_table(table))
     widgets.quiet(benefits.remarks(outlook, years))
 
 

@@ -23,7 +23,7 @@ def follow_click() -> None:
 def show(_: Population) -> None:
     current, setting = state.scenario(), state.case().setting
     epsilon = current.robust.epsilon
-    policies = ["ENGAGE", f"Robust, ε = {epsilon:g}", "Their difference"]
+    policies = ["ENGAGE", current.robust.label, "Their difference"]
     with st.container(horizontal=True, gap="xsmall"):
         shown = st.selectbox("Show", figures.SHOWN, key="atlas_shown", width=160, persist_state="session")
         layer = st.selectbox(

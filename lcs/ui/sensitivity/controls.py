@@ -8,9 +8,10 @@ import streamlit as st
 from lcs.analysis.case import Case
 from lcs.analysis.patient import advice
 from lcs.analysis.patient.journey import follow
-from lcs.analysis.strategies import Schedule, Solved, Strategy
+from lcs.analysis.strategies import ENGAGE, EVIDENCE, Robust, Schedule, Solved, Strategy
 from lcs.analysis.study import sweep as sweeps
 from lcs.analysis.study.evaluation import PAPER_COHORT, Arena, Design
+from lcs.analysis.study.gains import gain_table
 from lcs.clinical.guidelines import DEFAULT_GUIDELINE, SCHEDULES
 from lcs.clinical.outcomes import OUTCOMES
 from lcs.defaults import PAPER_ALPHAS, PAPER_ENVIRONMENTS, PAPER_EPSILONS, PAPER_SEED
@@ -63,21 +64,28 @@ def current_study() -> sweeps.Study:
     current = state.scenario()
     small = replace(SMALL_STUDY, epsilons=(*SMALL_STUDY.epsilons, current.robust.epsilon))
     schedules = tuple(dict.fromkeys([*_SCHEDULES, current.guideline]))
-    return replace(st.session_state.get("study", small), schedules=schedules, relative=current.relative)
+    boxes = (current.relative, *([EVIDENCE] if "evidence" in current.guarded_policies else []))
+    return replace(st.session_state.get("study", small), schedules=schedules, boxes=boxes)
 
 
 def shown_strategies() -> list[Strategy]:
-    return [*current_study().policies, *map(Schedule, dict.fromkeys([DEFAULT_GUIDELINE, state.scenario().guideline]))]
+    current, study = state.scenario(), current_study()
+    guidelines = map(Schedule, [DEFAULT_GUIDELINE, current.guideline])
+    return list(dict.fromkeys([ENGAGE, *study.boxes[::-1], *study.policies, *guidelines]))
 
 
-def what_epsilon_changes() -> None:
-    case, strategies = state.case(), shown_strategies()
-    today = follow(case, ()).today
+def what_caution_changes() -> Arena | None:
+    """The page's opening. It returns the plausible models, if this model has them."""
+    case, cautious, strategies = state.case(), state.scenario().cautious, shown_strategies()
+    today, arena = follow(case, ()).today, Arena.plausible(case)
     with widgets.solving(case):
         ahead = {strategy: advice.scan_ages(today, strategy) for strategy in strategies}
-    widgets.headline(findings.what_epsilon_changes(ahead))
-    widgets.quiet(f"{case.patient.describe()}. Each mark is a scan, if results stay normal and smoking stays as it is.")
+        by_epsilon = findings.what_epsilon_changes(ahead)
+        widgets.headline(findings.what_caution_buys(gain_table(arena, [ENGAGE, cautious])) if arena else by_epsilon)
+    strip = "Each mark is a scan, if results stay normal and smoking stays as it is."
+    widgets.quiet(" ".join([f"{case.patient.describe()}.", *([by_epsilon] if arena else []), strip]))
     charts.show(paths.schedule_figure(ahead, today.age), "strip")
+    return arena
 
 
 def choose_outcome(names: list[str]) -> str:
@@ -113,7 +121,9 @@ def explore() -> Exploration:
         study = replace(study, comparator=comparator)
         policies = study.policies
         policy = next(
-            each for each in [session.get("chosen_policy"), state.scenario().robust, policies[-2]] if each in policies
+            each
+            for each in [session.get("chosen_policy"), state.scenario().cautious, Robust(study.epsilons[-1])]
+            if each in policies
         )
         alpha = next(each for each in [session.get("chosen_alpha", 1.0), 1.0, study.alphas[-1]] if each in study.alphas)
         widgets.bound(

@@ -12,7 +12,6 @@ from lcs.clinical.guidelines import SCHEDULES
 from lcs.errors import listed
 from lcs.figures import paths
 from lcs.figures.numbers import in_thousand
-from lcs.figures.patient import visit
 from lcs.ui import charts, state, widgets
 
 SEEDS_TRIED, YEARS_SHOWN_AHEAD = 500, 10
@@ -28,7 +27,7 @@ def show() -> None:
         name = st.selectbox(
             "Policy",
             strategies,
-            format_func=lambda key: visit.plain_label(strategies[key]),
+            format_func=lambda key: strategies[key].label,
             key="simulation_policy",
             width=200,
             persist_state="session",
@@ -61,8 +60,6 @@ def show() -> None:
             " results. A seed gives the same disease under every policy."
         )
     path, thresholds = expected_path(strategies[name], course, played, YEARS_SHOWN_AHEAD)
-    if thresholds is not None:
-        thresholds["label"] = visit.plain_label(strategies[name])
     charts.show(paths.simulated_figure(path, thresholds, seen, revealed), "simulation")
     widgets.table(
         ["Age", "Chance of undiagnosed cancer", "Advice", "What happened", "Truth at the start of the year"],

@@ -119,7 +119,7 @@ def test_tails_and_spreads():
     values = np.random.default_rng(0).permutation(np.arange(-9.0, 91))
     assert (worst_share(values, 1), worst_share(values, -1)) == (-7, 88)
     spread = Spread.of(np.arange(-10.0, 91))
-    assert spread == Spread(40, -5, 15, 40, 65, 85, 90 / 101)
+    assert spread == Spread(40, -5, 15, 40, 65, 85, 90 / 101, 10 / 101)
     assert excludes_zero(np.array([0.1, -1, -2]), np.array([1, 1, -0.1])).tolist() == [True, False, True]
 
 

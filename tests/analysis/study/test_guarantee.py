@@ -6,16 +6,19 @@ import pytest
 
 import lcs
 from lcs.analysis.case import Case
-from lcs.analysis.strategies import ENGAGE, Relative, Robust
+from lcs.analysis.strategies import ENGAGE, EVIDENCE, Relative, Robust
 from lcs.analysis.study.evaluation import Arena, Design
 from lcs.analysis.study.regret import regret_table
+from lcs.analysis.study.supported_radius import supported_radii
 from lcs.clinical.models.interface import Variants
 from lcs.clinical.parameters.sets import named_set
 from lcs.clinical.patient import PAPER_MAN, PAPER_WOMAN, PRESETS
 from lcs.pomdp.evaluating.forward import follow
 from lcs.pomdp.evaluating.guarantee import worst_case_values
 from lcs.storage.cache.store import default_store
+from scripts import caution
 from tests import patients as known
+from tests.conftest import WOMAN
 from tests.random_models import sampled_kernel
 
 PATIENTS = [PAPER_WOMAN, PRESETS["A light smoker"], known.EVERYTHING_ENTERED]
@@ -111,3 +114,55 @@ def test_the_regret_table_counts_and_averages_what_it_says():
     assert (narrow.regret_mean, narrow.regret_worst_5_percent) == pytest.approx(
         (np.mean(regrets), np.mean(regrets[-2:])), abs=1e-6
     )
+
+
+@pytest.mark.parametrize("patient", [*PATIENTS, known.MODERATE, known.OLD_AND_WELL.changed(earlier_nodules=[1])])
+def test_no_corner_and_no_draw_in_the_evidence_set_falls_below_the_guarantee(patient):
+    case, random = case_of(patient, "calibrated"), np.random.default_rng(0)
+    ends = case.model.kind.evidence(case.setting)
+    (low, high), (cure,) = ends.multipliers, ends.cure
+    inside = low + (high - low) * np.vstack([random.random((80, 5)), random.beta(0.1, 0.1, (80, 5))])
+    multipliers = np.vstack([list(product(*zip(low, high, strict=True))), inside])
+    cures = cure + (1 - cure) * np.vstack([np.zeros((32, 2)), random.beta(0.1, 0.5, (160, 2))])
+    qalys = Arena(case, Variants(multipliers, cure=cures), Design()).outcomes(EVIDENCE)["qalys"]
+    assert 0.9 * qalys.min() < case.guarantee(EVIDENCE) <= qalys.min() + 1e-12
+
+
+def test_the_evidence_set_spans_nine_in_ten_plausible_models_and_has_their_weak_cures():
+    case = case_of(PAPER_WOMAN, "calibrated")
+    ends, drawn = case.model.kind.evidence(case.setting), case.model.kind.plausible(case.setting, 100_000, 1)
+    np.testing.assert_allclose(ends.multipliers, np.percentile(drawn.multipliers, [5, 95], axis=0), rtol=0.01)
+    np.testing.assert_allclose(ends.cure, np.percentile(drawn.cure, [5], axis=0), rtol=0.03)
+
+
+@pytest.mark.parametrize("patient", [known.MODERATE, *caution.grid()[4::29]])
+def test_in_plausible_models_the_evidence_policy_is_the_safer_one_at_a_small_cost(patient):
+    engage, evidence = caution.gains(patient, [ENGAGE, EVIDENCE], 100).itertuples()
+    assert evidence.share_negative <= engage.share_negative
+    assert evidence.low >= engage.low
+    assert engage.mean - 2 < evidence.mean < engage.mean
+
+
+def test_the_evidence_policy_is_certified_and_checked_and_the_papers_sets_refuse_it(answer, command):
+    solved = answer("solve", *WOMAN, "--parameters", "calibrated", "--ambiguity", "evidence")
+    assert solved["guarantee"] <= solved["value"] <= solved["upper_bound"] <= solved["value"] + 1e-4
+    assert solved["linear_programs"] > 0 <= solved["check_gap"] < 1e-5
+    for words, reason in [
+        ("solve", "the set engage does not have"),
+        ("sweep --out never.csv", "the set engage does not have"),
+        ("solve --parameters calibrated --epsilon 0.1", "only to the l1"),
+        ("evaluate --parameters calibrated --schedule annual", "not both"),
+    ]:
+        code, _, error = command(*words.split(), *WOMAN, "--ambiguity", "evidence")
+        assert (code, reason in error) == (2, True), error
+
+
+def test_the_supported_radius_holds_95_percent_of_the_models_row_by_row():
+    case = case_of(PAPER_MAN.older(30), "calibrated")
+    arena = Arena.plausible(case, 40)
+    radii = supported_radii(arena).set_index(["age", "row"])["radius"]
+    rows = [case.model.varied(arena.variants[each : each + 1]).environments.model().transition for each in range(40)]
+    for age, state, name in [(80, 0, "Cancer-free"), (93, 1, "Undiagnosed early"), (99, 2, "Undiagnosed advanced")]:
+        at = age - 80, 0, 0, state
+        distances = sorted(np.abs(each[at] - case.model.pomdp.transition[at]).sum() for each in rows)
+        assert radii[age, name] == pytest.approx(distances[37])

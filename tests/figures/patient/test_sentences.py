@@ -104,12 +104,12 @@ def test_the_verdict_in_one_sentence(patient, events, burden, sentence):
     ],
 )
 def test_how_sure(low, share, parts):
-    sentence = verdict_words.how_sure(Spread(0, low, 0, 0, 0, 110, share))
+    sentence = verdict_words.how_sure(Spread(0, low, 0, 0, 0, 110, share, 0))
     assert all(part in sentence for part in parts)
 
 
 def test_a_range_that_is_all_loss_says_so():
-    assert "from a loss of 3 to a loss of 1 days" in verdict_words.how_sure(Spread(0, -3, 0, 0, 0, -1, 0))
+    assert "from a loss of 3 to a loss of 1 days" in verdict_words.how_sure(Spread(0, -3, 0, 0, 0, -1, 0, 1))
 
 
 def test_the_cards_give_each_policys_and_the_guidelines_advice():

@@ -67,3 +67,20 @@ def test_what_epsilon_changes(counts, sentence):
 def test_the_plausible_gain():
     gains = pd.DataFrame({"policy": ["robust", "engage"], "low": [0, -2], "high": [0, 30], "share_positive": [0, 0.8]})
     assert "by −2 to +30 days against no screening. It gains in 80% of them." in findings.plausible_gain(gains)
+
+
+def test_what_caution_buys_and_costs():
+    gains = pd.DataFrame(
+        [("engage", "ENGAGE", 10.44, -0.31, 20, 0.06), ("evidence", "Evidence-robust", 9.6, 2.2, 18, 0)],
+        columns=["policy", "label", "mean", "low", "high", "share_negative"],
+    )
+    assert findings.what_caution_buys(gains).endswith(
+        "gain of 9.6 against 10.4 days, a 5th percentile of 2.2 against −0.3, and net harm in 0.0% against 6.0%."
+    )
+    assert findings.what_caution_buys(gains.assign(mean=0, low=0, high=0)).startswith("Neither")
+
+
+def test_which_epsilon_the_evidence_supports():
+    radii = pd.DataFrame({"row": ["free", "free", "early", "early"], "radius": [0.004, 0.06, 0.2, 0.3]})
+    sentence = findings.supported_epsilon(radii, 0.1)
+    assert re.search("0.004 to 0.06 for the cancer-free.*0.2 to 0.3 for.*narrow for 50%.*wide for 25%", sentence)

@@ -43,7 +43,7 @@ class CalibratedDynamics(Dynamics):
     )
     table_columns = TABLE_COLUMNS
     default_epsilon = 0.1
-    prefers_relative = True
+    has_evidence = True
     dates_deaths = True
     nodules_hide_cancer = True
     not_for_counselling = None
@@ -246,3 +246,7 @@ class CalibratedDynamics(Dynamics):
     @classmethod
     def plausible_extremes(cls, setting: Setting) -> Extremes:
         return plausible.extremes(setting)
+
+    @classmethod
+    def evidence(cls, setting: Setting) -> Variants:
+        return plausible.evidence(setting.parameters)

@@ -67,6 +67,14 @@ def extremes(setting: Setting) -> Extremes:
     )
 
 
+def evidence(parameters: ParameterSet) -> Variants:
+    """The multipliers' 5th and 95th percentiles, and the cures' 5th. They are exact, and depend on no draws."""
+    centre, covariance = _distribution(parameters)
+    reach = NormalDist().inv_cdf(0.95) * np.sqrt(np.diag(covariance))
+    ends = _variants(parameters, np.array([centre - reach, centre + reach]))
+    return Variants(ends.multipliers, cure=ends[:1].cure)
+
+
 def _distribution(parameters: ParameterSet) -> tuple[Floats, Floats]:
     """The mean and covariance of the departures from the set's values."""
     fit, sigma = read_data("calibration.toml"), parameters.calibrated.uncertainty

@@ -36,7 +36,7 @@ class PaperDynamics(Dynamics):
     state_names = s.STATE_NAMES
     table_columns = COLUMNS
     default_epsilon = 0.5
-    prefers_relative = False
+    has_evidence = False
     dates_deaths = False
     nodules_hide_cancer = False
     not_for_counselling = (

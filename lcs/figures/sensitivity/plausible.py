@@ -1,0 +1,79 @@
+"""Figures of the plausible models."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from lcs.errors import exact
+from lcs.figures import style
+from lcs.figures.sensitivity.plots import ZERO_LINE, honest_range
+
+
+def gain_boxes(gains: pd.DataFrame) -> go.Figure:
+    traces = [
+        {
+            "type": "box",
+            "orientation": "h",
+            "y": [position],
+            "name": row.label,
+            **{
+                part: [value]
+                for part, value in zip(
+                    ("lowerfence", "q1", "median", "q3", "upperfence"),
+                    (row.low, row.lower_quartile, row.median, row.upper_quartile, row.high),
+                    strict=True,
+                )
+            },
+            "marker": {"color": style.colour(row.policy)},
+            "width": 0.6,
+            "hoverinfo": "x",
+        }
+        for position, row in enumerate(gains.itertuples())
+    ]
+    beside = {"x": 1, "xref": "paper", "xanchor": "left", "showarrow": False}
+    shares = [
+        beside | {"y": position, "text": f"Mean {row.mean:.1f}; harm in {row.share_negative:.1%}"}
+        for position, row in enumerate(gains.itertuples())
+    ]
+    return style.figure(
+        traces,
+        80 + 26 * len(gains),
+        showlegend=False,
+        annotations=shares,
+        margin={"l": 10, "r": 190, "t": 5, "b": 10},
+        xaxis=style.titled(
+            "Healthy days gained over no screening",
+            range=honest_range(gains[["low", "high"]], 1),
+            hoverformat=".1f",
+            **ZERO_LINE,
+        ),
+        yaxis={
+            "tickvals": list(range(len(gains))),
+            "ticktext": list(gains["label"]),
+            "autorange": "reversed",
+            "zeroline": False,
+            "automargin": True,
+        },
+    )
+
+
+def radii_figure(radii: pd.DataFrame, epsilon: float) -> go.Figure:
+    looks = [(style.GREY, "solid"), (style.TRUTH, "dot"), (style.TRUTH, "solid")]
+    traces = [
+        {
+            "x": rows["age"],
+            "y": rows["radius"],
+            "name": f"{name} row",
+            "mode": "lines" if len(rows) > 1 else "markers",
+            "line": {"color": colour, "dash": dash},
+            "hovertemplate": "Age %{x}: %{y:.2~r}",
+        }
+        for (name, rows), (colour, dash) in zip(radii.groupby("row", sort=False), looks, strict=True)
+    ]
+    if epsilon:
+        ends = np.array([radii["age"].min() - 0.5, radii["age"].max() + 0.5])
+        chosen = {"x": ends, "y": [epsilon] * 2, "name": f"Your ε = {exact(epsilon)}", "hoverinfo": "skip"}
+        traces.append(chosen | {"mode": "lines", "line": style.line("robust")})
+    ticks = [step * decade for decade in (1e-4, *style.DECADE_TICKS[:4]) for step in (1, 2, 5)]
+    radius = style.titled("ℓ1 radius (log scale)", type="log", tickvals=ticks, tickformat="~r")
+    return style.figure(traces, 300, xaxis=style.titled("Age"), yaxis=radius)
