@@ -78,6 +78,7 @@ def test_eligibility_follows_smoking_and_the_quit_date():
 
 def test_a_two_year_schedule_counts_from_the_first_scan_or_the_last():
     assert ages("australia", PAPER_WOMAN) == list(range(50, 71, 2))
+    assert ages("biennial", PAPER_WOMAN) == list(range(50, 100, 2))
     assert ages("england", PAPER_WOMAN) == list(range(55, 75, 2))
     assert ages("australia", PAPER_WOMAN.changed(earlier_scans=[1, 3])) == list(range(51, 71, 2))
     assert ages("australia", PAPER_WOMAN.older(3), last_scan=52) == list(range(54, 71, 2))

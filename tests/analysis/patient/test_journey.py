@@ -53,7 +53,7 @@ def test_quitting_takes_no_time_keeps_the_belief_and_starts_from_the_real_date()
         ("normal,normal,normal", "ends at age 100"),
         ("quit,quit", "already quit"),
         ("symptom-diagnosis", "no diagnosis through symptoms"),
-        ("norml", "Did you mean normal"),
+        ("norml", "Event 1, 'norml', .* Did you mean normal"),
     ],
 )
 def test_an_impossible_event_is_refused_with_its_reason(history, reason):

@@ -8,7 +8,7 @@ from lcs.analysis.case import Case
 from lcs.analysis.patient import advice, prospects
 from lcs.analysis.patient.journey import follow
 from lcs.analysis.patient.simulated_patient import expected_path, simulate
-from lcs.analysis.patient.verdict import certainty, judge, verdict_of
+from lcs.analysis.patient.verdict import certainty, gains_too_little, judge, verdict_of
 from lcs.analysis.strategies import ENGAGE, NO_SCREENING, Schedule
 from lcs.analysis.study.evaluation import Arena
 from lcs.analysis.study.gains import gain_table, gains_in_days
@@ -202,3 +202,26 @@ def test_errors_patients_and_results_cross_processes():
             solution.guarantee,
             solution.action_values(95, [0.5, 0.5, 0]),
         )
+
+
+def test_the_range_reads_a_history_as_each_plausible_model_would():
+    """The truth there is the belief of someone who arrives with the same results."""
+    patient, later = known.LONG_HISTORY.changed(years_quit=0), known.LONG_HISTORY.changed(years_quit=0).older(2)
+    recorded = certainty(journey_of(patient, "benign", "benign"))
+    entered = certainty(journey_of(later.changed(earlier_nodules=[1, 2])))
+    assert vars(recorded) == pytest.approx(vars(entered), rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("verdict", "days", "too_little"), [("not-worthwhile", 3, True), ("depends", 0.9, True), ("depends", 1, False)]
+)
+def test_no_scan_is_put_forward_for_under_a_day_or_against_the_verdict(verdict, days, too_little):
+    assert gains_too_little(verdict, days) == too_little
+
+
+def test_a_schedules_prospects_count_from_the_last_scan_on_the_path():
+    scans = [
+        prospects.outcomes_from(journey_of(known.HEAVY, event).today, Schedule("biennial"), 1)["screens"]
+        for event in ("normal", "no-symptom")
+    ]
+    assert scans == pytest.approx([0, 1])
