@@ -7,6 +7,8 @@ from dataclasses import replace
 from lcs.analysis.case import Case, Progress
 from lcs.analysis.memo import Memo
 from lcs.analysis.patient.journey import WORK_UP, follow
+from lcs.analysis.patient.next_scans import next_scans
+from lcs.analysis.patient.prospects import years_gained
 from lcs.analysis.patient.verdict import Advice, certainty, judge
 from lcs.analysis.population.chunks import Job
 from lcs.analysis.population.roster import Roster
@@ -38,14 +40,21 @@ def advice_for(case: Case, events: Sequence[str], notes: Sequence[str] = ()) -> 
     if journey.ending:
         raise InputError(f"There is nothing to advise. {verdict_words.ending(journey)}")
     judgement, spread = judge(journey.today), certainty(journey)
+    scans, (screening_years, quitting_years) = next_scans(journey.today), years_gained(journey.today)
     alerts = [
         WORK_UP if journey.needs_work_up else None,
         case.model.kind.not_for_counselling,
         WORK_UP_ASSUMED if "hemoptysis" in events and not journey.needs_work_up else None,
-        verdict_words.NODULES if "benign" in events else None,
+        verdict_words.NODULES if "benign" in events or journey.today.had_nodule else None,
     ]
     return Advice(
         **vars(judgement),
+        last_age=max(judgement.advised_ages, default=None),
+        next_if_normal=scans.if_normal,
+        next_if_nodule=scans.if_nodule,
+        screening_gain_years=screening_years,
+        quit_gain_years=quitting_years,
+        plan=None if journey.needs_work_up else verdict_words.plan(journey.today, scans),
         gain_days_low=spread.low if spread else None,
         gain_days_high=spread.high if spread else None,
         confidence=spread.share_positive if spread else None,

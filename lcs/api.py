@@ -267,6 +267,9 @@ def advise(
     Returns:
         The `verdict` ("worthwhile", "depends" or "not-worthwhile"), ENGAGE's `scan_ages` if results stay normal, and
         `gain_days`. `gain_days_low`, `gain_days_high` and `confidence` are None under the paper's sets.
+        `advised_ages` leaves out the scans that gain too little to advise, and ends at `last_age`. The first of them
+        is followed by `next_if_normal` or `next_if_nodule`. `screening_gain_years` and `quit_gain_years` are
+        undiscounted years of life.
 
     >>> advise(Patient(sex="male", age=60, cigarettes_per_day=10, years_smoked=10, years_quit=30)).summary
     'Screening is not worthwhile: the risk of lung cancer is low.'

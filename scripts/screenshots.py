@@ -17,9 +17,12 @@ def save(visitor: Visitor, name: str, selector: str | None = None) -> None:
 
 def clinician(visitor: Visitor) -> None:
     visitor.open("patient")
-    for _ in range(2):
-        visitor.click("Lung-RADS 1 or 2")
+    visitor.select("preset", "Her next scan depends on the result")
+    for event in ("Lung-RADS 1 or 2", "No scan, no symptoms", "Lung-RADS 3 or 4, no cancer found"):
+        visitor.click(event)
     save(visitor, "patient")
+    visitor.click("Reset")
+    visitor.select("preset", "The paper's woman")
     visitor.tab("Benefits and harms")
     save(visitor, "benefits-and-harms", "[role=tabpanel]")
     visitor.go_to("Simulated patient")
@@ -36,7 +39,6 @@ def researcher(visitor: Visitor) -> None:
     for event in ("Lung-RADS 1 or 2", "No scan, no symptoms"):
         visitor.click(event)
     visitor.go_to("Policy maps")
-    visitor.type("ε", "0.3")
     save(visitor, "map-magnified", figure)
     visitor.press("Colour by margin")
     save(visitor, "map-margin", figure)

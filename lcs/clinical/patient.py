@@ -281,6 +281,9 @@ PAPER_MAN = PAPER_WOMAN.changed(sex="male")
 PRESETS = {
     "The paper's woman": PAPER_WOMAN,
     "The paper's man": PAPER_MAN,
+    "Her next scan depends on the result": Patient(
+        sex="female", age=50, cigarettes_per_day=20, years_smoked=20, years_quit=10
+    ),
     "A light smoker": Patient(sex="female", age=52, cigarettes_per_day=5, years_smoked=20),
     "A long-quit former smoker": Patient(sex="male", age=62, cigarettes_per_day=15, years_smoked=25, years_quit=18),
 }

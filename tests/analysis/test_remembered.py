@@ -37,6 +37,7 @@ def test_what_follows_a_history(case):
     for history in [*histories, "benign normal", "hemoptysis"]:
         journey = follow(case, history.split())
         certainty(journey)
+        prospects.years_gained(journey.today)
         prospects.outcomes_from(journey.today, ENGAGE)
 
 

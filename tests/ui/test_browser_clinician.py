@@ -151,7 +151,8 @@ def in_view(visitor, text):
 
 def test_each_verdict_with_its_advice_and_the_buttons_fits_a_laptop(visitor):
     visitor.open("patient")
-    assert all(in_view(visitor, text) for text in ("Screening is worthwhile", "This year: ENGAGE", "Quit smoking"))
+    on_top = ("Screening is worthwhile", "Scan now.", "Quitting comes first", "This year: ENGAGE", "Quit smoking")
+    assert all(in_view(visitor, text) for text in on_top)
     visitor.sees(re.compile("it beats never screening in (over )?9\\d% of plausible models"))
     expect(visitor.page.get_by_text("Enter or change the patient")).to_be_hidden()
     usual = visitor.main.locator(".headline").inner_text()
@@ -194,6 +195,7 @@ def test_a_reload_in_mid_path_loses_nothing_and_a_new_tab_starts_afresh(visitor)
         visitor.click(event)
     visitor.press("A lot")
     visitor.select("guideline", "Ontario")
+    visitor.press("Any error up to ε")
     visitor.slide("epsilon", "ArrowRight")
     before = visitor.main.inner_text()
     for _ in range(2):
@@ -294,11 +296,17 @@ def test_axe_finds_no_serious_fault_in_our_markup(visitor, scheme):
     assert faults(visitor.page, None) == []
 
 
-@pytest.mark.parametrize("paper", ["A4", "Letter"])
-def test_the_longest_printout_fits_one_sheet(visitor, paper):
+@pytest.mark.parametrize("last", ["hemoptysis", "benign"])
+def test_the_longest_printout_fits_one_sheet(visitor, last):
     patient = EVERYTHING_ENTERED.changed(
-        age=50, years_smoked=30, race="other", conditions=["chronic-bronchitis", "hypertension"], copd=None
+        age=50,
+        years_smoked=30,
+        years_quit=None,
+        race="other",
+        conditions=["chronic-bronchitis", "hypertension"],
+        copd=None,
     )
-    journey = follow(Scenario(patient).case(), ["benign", "no-symptom"] * 8 + ["hemoptysis"])
+    journey = follow(Scenario(patient).case(), ["benign", "no-symptom"] * 8 + [last])
     visitor.page.set_content(summary_html(journey, Relative(1), "ontario"))
-    assert len(re.findall(rb"/Type /Page\b", visitor.page.pdf(format=paper))) == 1
+    for paper in ("A4", "Letter"):
+        assert len(re.findall(rb"/Type /Page\b", visitor.page.pdf(format=paper))) == 1

@@ -32,9 +32,9 @@ def test_changing_age_and_smoking_state_and_inspecting_a_belief(visitor):
 
     visitor.type("Early cancer, per 1,000", "20")
     visitor.type("Advanced cancer, per 1,000", "5")
-    values = lcs.solve(PAPER_WOMAN.changed(cigarettes_per_day=5), epsilon=0.1, parameters="calibrated").action_values(
-        51, [0.975, 0.02, 0.005]
-    )
+    values = lcs.solve(
+        PAPER_WOMAN.changed(cigarettes_per_day=5), ambiguity="evidence", parameters="calibrated"
+    ).action_values(51, [0.975, 0.02, 0.005])
     visitor.sees(f"{values['screen']:.5f}")
     visitor.sees("Cancer-free → dead")
     visitor.type("Advanced cancer, per 1,000", "990")
@@ -131,7 +131,7 @@ def test_a_map_is_redrawn_in_place_and_follows_clicks_the_theme_and_the_window(v
 
 def test_a_maps_words_neither_overlap_nor_vanish_on_a_laptop_or_a_tablet(visitor):
     visitor.open("maps")
-    visitor.select("comparison", "All three policies")
+    visitor.select("comparison", "All policies")
     visitor.sees("Disagreement")
     visitor.slide("map_age", "ArrowRight")
     visitor.sees("At this age")

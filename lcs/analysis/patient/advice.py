@@ -77,10 +77,12 @@ def scan_ages(today: Year, strategy: Strategy, years: int = s.END_AGE) -> list[i
     return [year.age for year, action in years_ahead(today, strategy, years) if action == s.SCREEN]
 
 
-def expected_years(journey: Journey, strategy: Strategy) -> list[tuple[Year, int]]:
-    """The path so far with the actions taken, then the strategy's years ahead if results stay normal."""
+def expected_years(journey: Journey, strategy: Strategy | Rule) -> list[tuple[Year, int]]:
+    """The path so far with the actions taken, then the years ahead if results stay normal."""
     recorded = [(year, EVENTS[year.event].action) for year in journey.years if year.event]
-    return recorded + ([] if journey.ending else years_ahead(journey.today, strategy))
+    if journey.ending:
+        return recorded
+    return recorded + list(walk(journey.today, strategy if callable(strategy) else rule_of(strategy, journey.today)))
 
 
 def thresholds(years: Iterable[Year], strategies: Iterable[Solved]) -> pd.DataFrame:

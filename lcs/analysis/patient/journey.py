@@ -58,6 +58,7 @@ class Year:
     quit: bool = False
     event: str | None = None
     quit_epoch: int | None = None
+    had_nodule: bool = False  # at the last scan
 
     @property
     def smoking(self) -> int:
@@ -91,8 +92,8 @@ class Year:
 
     def after(self, action: int, observation: int) -> "Year":
         belief = bayes.update(self.pomdp, self.epoch, self.smoking, self.belief, action, observation)
-        last_scan = self.age if action == s.SCREEN else self.last_scan
-        return Year(self.case, self.epoch + 1, belief, last_scan, quit_epoch=self.quit_epoch)
+        later = replace(self, epoch=self.epoch + 1, belief=belief, quit=False, event=None)
+        return replace(later, last_scan=self.age, had_nodule=observation == s.POSITIVE) if action == s.SCREEN else later
 
     def entrants(self, dynamics: Dynamics, shares: Floats | None = None) -> Entrants:
         """People like this one, today. `shares` (S, E) are their true chances, if not those of the belief."""
@@ -141,7 +142,9 @@ def events_in(history: Sequence[str] | str) -> list[str]:
 
 def follow(case: Case, events: Sequence[str]) -> Journey:
     """Solves nothing: beliefs follow from the nominal model alone."""
-    journey = Journey(case, [Year(case, 0, case.model.initial_belief, case.patient.last_scan)])
+    patient = case.patient
+    had_nodule = min(patient.earlier_results, default=None) in patient.earlier_nodules
+    journey = Journey(case, [Year(case, 0, case.model.initial_belief, patient.last_scan, had_nodule=had_nodule)])
     years = journey.years
     for position, name in enumerate(events, 1):
         today = journey.today
@@ -153,7 +156,7 @@ def follow(case: Case, events: Sequence[str]) -> Journey:
             raise InputError(f"Event {position}, {name}, cannot happen at age {today.age}: {_why_not(journey, name)}.")
         if name == QUIT:
             quitter = case.changed(today.patient.changed(years_quit=0))
-            years[-1] = Year(quitter, 0, today.belief, today.last_scan, quit=True)
+            years[-1] = replace(today, case=quitter, epoch=0, quit=True)
             continue
         event = EVENTS[name]
         years[-1] = replace(today, event=name)

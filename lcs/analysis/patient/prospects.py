@@ -12,7 +12,7 @@ from lcs.analysis.patient.journey import Year
 from lcs.analysis.patient.verdict import Judgement
 from lcs.analysis.strategies import ENGAGE, NO_SCREENING, Schedule, Strategy
 from lcs.analysis.tally import Tally
-from lcs.clinical.models.screening import ScreeningModel
+from lcs.clinical.models.interface import Dynamics
 from lcs.clinical.outcomes import PER
 from lcs.clinical.states import END_AGE
 
@@ -61,8 +61,33 @@ def benefits_and_harms(today: Year, strategies: Iterable[Strategy], years: int |
     return pd.DataFrame(rows)
 
 
+def years_gained(today: Year) -> tuple[float, float | None]:
+    """Undiscounted years of life from ENGAGE's screening, and from quitting today if the patient still smokes."""
+
+    def compute() -> Arrays:
+        nominal = today.case.model.nominal
+        gains = Tally(nominal, ["life_years"], today.entrants(nominal)).gains(today.controller(ENGAGE))
+        return {"years": gains["life_years"]}
+
+    screening = today.case.remember(compute, "years gained", today.epoch, today.belief.tolist(), today.last_scan)[
+        "years"
+    ].item()
+    if not today.patient.smokes:
+        return screening, None
+    keeps, quits = (each.life_expectancy(0, today.belief) for each in _smoking_choices(today).values())
+    return screening, quits - keeps
+
+
 def quitting(today: Year) -> pd.DataFrame:
     """The ten-year risk, and life expectancy without screening, for each choice the patient has."""
+    rows = [
+        (choice, dynamics.ten_year_risk(today.belief), dynamics.life_expectancy(0, today.belief))
+        for choice, dynamics in _smoking_choices(today).items()
+    ]
+    return pd.DataFrame(rows, columns=["choice", "ten_year_risk", "life_expectancy"])
+
+
+def _smoking_choices(today: Year) -> dict[str, Dynamics]:
     patient, parameters = today.patient, today.case.parameters
     choices = {"Has quit": patient}
     if patient.smokes:
@@ -75,8 +100,4 @@ def quitting(today: Year) -> pd.DataFrame:
     steady = replace(
         today.case.setting, parameters=replace(parameters.with_values({"cessation.scale": 0}), age_table=table)
     )
-    rows = []
-    for choice, person in choices.items():
-        model = ScreeningModel(person, steady)
-        rows.append((choice, model.nominal.ten_year_risk(today.belief), model.nominal.life_expectancy(0, today.belief)))
-    return pd.DataFrame(rows, columns=["choice", "ten_year_risk", "life_expectancy"])
+    return {choice: today.case.model.kind([person], steady) for choice, person in choices.items()}

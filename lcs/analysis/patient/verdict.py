@@ -1,12 +1,13 @@
 """Is screening worthwhile for this patient, and how sure is that? The cut-offs are our own."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from lcs.analysis.memo import Arrays
 from lcs.analysis.patient import advice
 from lcs.analysis.patient.journey import EVENTS, Journey, Year
 from lcs.analysis.record import Record
-from lcs.analysis.strategies import ENGAGE
+from lcs.analysis.strategies import ENGAGE, Solved
 from lcs.analysis.study.statistics import Spread
 from lcs.analysis.tally import Tally
 from lcs.clinical import states as s
@@ -41,7 +42,8 @@ class Judgement:
     age: int
     verdict: str
     reason: str | None  # why it is not worthwhile: "low-risk" or "short-life"
-    scan_ages: list[int]
+    scan_ages: list[int]  # ENGAGE's
+    advised_ages: list[int]  # those that will be advised when their year comes
     gain_days: float
     plcom2012: float
     life_expectancy: float
@@ -57,14 +59,21 @@ class Advice(Record):
     verdict: str
     reason: str | None
     scan_ages: list[int]
+    advised_ages: list[int]
+    last_age: int | None
+    next_if_normal: int | None
+    next_if_nodule: int | None
     gain_days: float
     gain_days_low: float | None
     gain_days_high: float | None
     confidence: float | None
     plcom2012: float
     life_expectancy: float
+    screening_gain_years: float
+    quit_gain_years: float | None
     needs_work_up: bool
     summary: str
+    plan: str | None
     notes: list[str]
 
 
@@ -77,8 +86,22 @@ def gain_in_days(today: Year, burden: str | None = None) -> float:
     return gain if gain > 1e-6 else 0.0
 
 
+def _verdict(today: Year) -> str:
+    return verdict_of(gain_in_days(today, "usual"), gain_in_days(today, "high"))
+
+
+def as_advised(strategy: Solved = ENGAGE) -> advice.Rule:
+    """The policy's action, less the scans in years when all further screening gains next to nothing."""
+    return lambda year: int(year.action(strategy) and not gains_too_little(_verdict(year), gain_in_days(year)))
+
+
+def advised_ages(today: Year, strategy: Solved = ENGAGE) -> Iterator[int]:
+    """If results stay normal, smoking stays as it is, and the advice is followed."""
+    return (year.age for year, action in advice.walk(today, as_advised(strategy)) if action == s.SCREEN)
+
+
 def judge(today: Year) -> Judgement:
-    verdict = verdict_of(gain_in_days(today, "usual"), gain_in_days(today, "high"))
+    verdict = _verdict(today)
     risk = plco.patient_risk(today.patient, today.case.parameters.calibrated.plco)
     years = today.case.model.nominal.life_expectancy(today.epoch, today.belief)
     reason = "low-risk" if risk < LOW_RISK and years >= SHORT_LIFE_YEARS else "short-life"
@@ -87,6 +110,7 @@ def judge(today: Year) -> Judgement:
         verdict,
         reason if verdict == NOT_WORTHWHILE else None,
         advice.scan_ages(today, ENGAGE),
+        list(advised_ages(today)),
         gain_in_days(today),
         risk,
         years,

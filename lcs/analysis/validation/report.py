@@ -65,6 +65,7 @@ CALIBRATED_LIMITS = [
     " Lung-RADS 3 or 4 result as new evidence, so one harmless nodule entered year after year overstates the risk.",
     "Everyone attends, work-ups are perfect, and cost is not counted. Other illness shortens life, but does not raise"
     " the risk of surgery.",
+    "The gain from quitting does not shrink with the amount smoked, so it is probably overstated for light smokers.",
     "A first scan's extra false alarms are counted, but left out of the QALYs.",
 ]
 

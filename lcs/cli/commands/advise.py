@@ -38,15 +38,12 @@ def advise(
     if as_json:
         print_json(advice.as_dict())
         return
-    rows = []
+    rows, ahead = [], advice.advised_ages
     # As on the page, no schedule is put forward during a work-up or for a gain of next to nothing.
     is_advised = not gains_too_little(advice.verdict, advice.gain_days)
     if not advice.needs_work_up:
         rows = [
-            (
-                "ENGAGE's scans, if results stay normal",
-                scan_ages_text(advice.scan_ages) if is_advised else "None advised",
-            ),
+            ("Scans advised, if results stay normal", scan_ages_text(ahead) if ahead else "None advised"),
             ("Healthy life that the best schedule gains (days)", rounded(advice.gain_days, 2)),
         ]
     if rows and is_advised and advice.gain_days_low is not None and advice.gain_days_high is not None:
@@ -56,5 +53,9 @@ def advise(
         rows.append(("Plausible models in which it beats never screening", f"{advice.confidence:.1%}"))
     rows += [("PLCOm2012", f"{advice.plcom2012:.2%}"), ("Life expectancy (years)", f"{advice.life_expectancy:.1f}")]
     print_text(f"{case.patient.describe()}. Parameters: {case.parameters.describe()}.", "", advice.summary)
+    if advice.plan:
+        print_text(advice.plan)
+        if advice.quit_gain_years is not None:
+            print_text(verdict_words.quitting_first(advice.screening_gain_years, advice.quit_gain_years))
     print_table([f"At {advice.age}, burden {case.setting.burden}", ""], rows)
     print_text(verdict_words.AVERAGES, verdict_words.CUT_OFFS, *advice.notes)

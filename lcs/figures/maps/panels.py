@@ -47,7 +47,8 @@ def map_figure(maps: Sequence[StateMap], age: int, alone: int | None = None) -> 
     """One state: its policies and their overlay. Several: their overlays, one policy `alone`, or each one's margins."""
     count = len(maps[0].policies)
     if len(maps) == 1:
-        grid = [[(maps[0], index) for index in [*range(count), None]]]
+        # A fifth panel would not fit a laptop, and the first policy's boundary is in the overlay.
+        grid = [[(maps[0], index) for index in [*range(count)[-3:], None]]]
     else:
         rows: Sequence[int | None] = range(count) if maps[0].policies[0].margin and alone is None else [alone]
         grid = [[(each, index) for each in maps] for index in rows]

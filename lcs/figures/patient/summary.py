@@ -25,6 +25,7 @@ def summary_html(journey: Journey, cautious: Solved, guideline: str, years: int 
         markup.paragraph(
             verdict_words.headline(journey, judgement) if judgement else verdict_words.ending(journey), "headline"
         ),
+        visit.plan_block(journey) + visit.quitting_line(today) if judgement else "",
         markup.paragraph(
             visit.about(today, judgement) if today.age < END_AGE else f"As entered: {case.patient.describe()}."
         ),
@@ -48,7 +49,6 @@ def summary_html(journey: Journey, cautious: Solved, guideline: str, years: int 
             markup.paragraph(benefits.remarks(outlook, years), "quiet"),
             "<h2>What comes next</h2>",
             visit.schedule_table(visit.schedules(today, judgement, cautious, guideline), today.age),
-            markup.paragraph(visit.quitting_sentence(prospects.quitting(today))),
             markup.paragraph(
                 " ".join([verdict_words.NODULES, verdict_words.CUT_OFFS, *visit.assumptions(today)]), "quiet"
             ),

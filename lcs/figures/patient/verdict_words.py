@@ -4,7 +4,8 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 
-from lcs.analysis.patient.journey import Journey
+from lcs.analysis.patient.journey import Journey, Year
+from lcs.analysis.patient.next_scans import NextScans
 from lcs.analysis.patient.verdict import CLEAR_GAIN_DAYS, NEGLIGIBLE_DAYS, NOT_WORTHWHILE, WORTHWHILE, Judgement
 from lcs.analysis.study.statistics import Spread
 from lcs.errors import counted
@@ -17,6 +18,7 @@ CUT_OFFS = (
 )
 AVERAGES = "An average of days means years for a few people and nothing for most."
 NODULES = "A nodule's follow-up goes by Lung-RADS, whatever a policy says."
+BACK_TO_YEARLY = "Lung-RADS itself returns to yearly scans after a nodule."
 _ENDINGS = {
     "cancer-early": "The scan at {age} found an early lung cancer.",
     "cancer-advanced": "The scan at {age} found an advanced lung cancer.",
@@ -41,16 +43,43 @@ def headline(journey: Journey, judgement: Judgement) -> str:
     if journey.needs_work_up:
         return f"At {judgement.age}, this patient needs a diagnostic work-up."
     subject = "Screening" if journey.today.last_scan is None else "Further screening"
+    ahead = schedule(judgement.advised_ages, judgement.age)
+    if judgement.verdict == NOT_WORTHWHILE and judgement.advised_ages:
+        return f"{subject} gains too little for now; ask again at {judgement.advised_ages[0]}."
     if judgement.verdict == NOT_WORTHWHILE:
         return f"{subject} is not worthwhile: {_REASONS[judgement.reason or 'low-risk']}."
     if judgement.verdict == WORTHWHILE:
-        return f"{subject} is worthwhile: {schedule(judgement.scan_ages, judgement.age)}."
-    plan = (
-        "no scans, if they mind them a lot"
-        if judgement.is_negligible
-        else f"if screened, {schedule(judgement.scan_ages, judgement.age)}"
-    )
-    return f"It depends on how the patient feels about scans and false alarms: {plan}."
+        return f"{subject} is worthwhile: {ahead}."
+    is_declined = judgement.is_negligible and not judgement.advised_ages
+    choice = "no scans, if they mind them a lot" if is_declined else f"if screened, {ahead}"
+    return f"It depends on how the patient feels about scans and false alarms: {choice}."
+
+
+def plan(today: Year, scans: NextScans) -> str:
+    """What comes next, either way."""
+    first, normal, nodule = scans.first, scans.if_normal, scans.if_nodule
+    if first is None:
+        text = "No scan is advised."
+    else:
+        opening = "Scan now." if first == today.age else f"No scan now; scan at {first}."
+        if normal == nodule:
+            either_way = f"the next is at {normal}" if normal else "it is the last"
+            text = f"{opening} Whether it is normal or shows a nodule, {either_way}."
+        elif normal:
+            after_nodule = f"at {nodule}" if nodule else "none"
+            text = f"{opening} If it is normal, the next is at {normal}; after a nodule, {after_nodule}."
+        else:
+            text = f"{opening} If it is normal, it is the last; after a nodule, the next is at {nodule}."
+    is_longer = (today.had_nodule and first != today.age) or (first is not None and nodule != first + 1)
+    return f"{text} {BACK_TO_YEARLY}" if is_longer else text
+
+
+def quitting_first(screening_years: float, quitting_years: float) -> str:
+    def years(gain: float) -> str:
+        return "under 0.1 years" if gain < 0.1 else counted(round(gain, 1), "year")
+
+    lead = "Quitting comes first: it" if quitting_years > screening_years else "Quitting today"
+    return f"{lead} adds {years(quitting_years)} of life on average, and screening {years(screening_years)}."
 
 
 def schedule(ages: Sequence[int], today: int) -> str:
@@ -78,7 +107,9 @@ def gain(judgement: Judgement) -> str:
     if not judgement.scan_ages:
         return "No schedule of scans gains more healthy life than it costs."
     subject = "Even the best schedule" if judgement.is_negligible else "The schedule"
-    return f"{subject} gains {days(judgement.gain_days)} of healthy life on average, against never screening."
+    return (
+        f"{subject} gains {days(judgement.gain_days)} of healthy life (discounted) on average, against never screening."
+    )
 
 
 def how_sure(spread: Spread) -> str:

@@ -2,9 +2,10 @@
 
 import pandas as pd
 
-from lcs.analysis.patient import advice
+from lcs.analysis.patient import advice, prospects
 from lcs.analysis.patient.journey import EVENTS, Journey, Year
-from lcs.analysis.patient.verdict import NEGLIGIBLE_DAYS, Judgement
+from lcs.analysis.patient.next_scans import next_scans
+from lcs.analysis.patient.verdict import NEGLIGIBLE_DAYS, Judgement, advised_ages
 from lcs.analysis.strategies import ENGAGE, Schedule, Solved, Strategy
 from lcs.analysis.study.statistics import Spread
 from lcs.clinical import states as s
@@ -38,6 +39,18 @@ def assumptions(today: Year) -> list[str]:
     )
 
 
+def plan_block(journey: Journey) -> str:
+    """Under the verdict. A work-up takes the place of any plan."""
+    today = journey.today
+    sentences = [verdict_words.plan(today, next_scans(today)), *([verdict_words.NODULES] if today.had_nodule else [])]
+    return "" if journey.needs_work_up else markup.paragraph(" ".join(sentences), "plan")
+
+
+def quitting_line(today: Year) -> str:
+    screening, quitting = prospects.years_gained(today)
+    return "" if quitting is None else markup.paragraph(verdict_words.quitting_first(screening, quitting), "quit")
+
+
 def certainty_block(judgement: Judgement, spread: Spread | None) -> str:
     if not judgement.scan_ages:
         return markup.paragraph(verdict_words.gain(judgement), "sure")
@@ -64,6 +77,8 @@ def _policy_card(today: Year, judgement: Judgement, strategy: Solved, detail: st
     scans = today.action(strategy) == s.SCREEN
     if scans and judgement.is_negligible:
         scans, detail = False, "A scan would gain next to nothing, so none is advised."
+    if today.had_nodule and not scans and strategy != ENGAGE:
+        detail = verdict_words.BACK_TO_YEARLY
     return markup.Card(
         f"This year: {strategy.label}", "Scan" if scans else _NO_SCAN, detail, style.colour(strategy.name)
     )
@@ -83,14 +98,11 @@ def stake(today: Year, judgement: Judgement) -> str:
     if judgement.is_negligible:
         return "A scan would gain next to nothing, or cost more than it gains."
     if today.action(ENGAGE) == s.WAIT:
-        return (
-            f"The next is due at {judgement.scan_ages[0]}, if nothing changes."
-            if judgement.scan_ages
-            else "None is due."
-        )
+        ahead = judgement.advised_ages
+        return f"The next is due at {ahead[0]}, if nothing changes." if ahead else "None is due."
     days = advice.stake_in_days(today)
     if days < NEGLIGIBLE_DAYS:
-        return "Part of the schedule, though not urgent."
+        return "Due, after the nodule." if today.had_nodule else "Part of the schedule, though not urgent."
     return f"Putting it off a year would cost {verdict_words.days(days)} of healthy life."
 
 
@@ -145,7 +157,8 @@ def last_move(journey: Journey) -> str:
 def schedules(today: Year, judgement: Judgement, cautious: Solved, guideline: str) -> dict[Strategy, list[int]]:
     """Scans that gain next to nothing are left out, as on the cards."""
     policies: dict[Strategy, list[int]] = {
-        each: [] if judgement.is_negligible else advice.scan_ages(today, each) for each in (ENGAGE, cautious)
+        ENGAGE: judgement.advised_ages,
+        cautious: list(advised_ages(today, cautious)),
     }
     return policies | {Schedule(guideline): advice.scan_ages(today, Schedule(guideline))}
 

@@ -1,14 +1,27 @@
 """A population's results in sentences and tables."""
 
+import numpy as np
 import pandas as pd
 
 from lcs.analysis.population.study import MATCHED, Population
-from lcs.clinical.guidelines import DEFAULT_GUIDELINE
+from lcs.clinical.guidelines import DEFAULT_GUIDELINE, GUIDELINES
 from lcs.clinical.outcomes import GAINS
 from lcs.errors import counted
 from lcs.figures.numbers import interval, rounded
 
 MEASURE_LABELS = {gain.key: gain.label for gain in GAINS.values()}
+_PERSON_HEADINGS = {
+    "row": "Row",
+    "id": "ID",
+    "skipped": "Skipped because",
+    "verdict": "Verdict",
+    "next_scan_age": "Next scan at",
+    "scans": "Scans",
+    "gain_days": "Days, ENGAGE",
+    "robust_gain_days": "Days, robust",
+    "plcom2012": "PLCOm2012",
+    "eligible": "Eligible under",
+}
 
 
 def head_count(population: Population) -> str:
@@ -109,3 +122,17 @@ def verdict_sentence(shares: dict[str, float]) -> str:
         f"Screening is worthwhile for {shares['worthwhile']:.0%} and not worthwhile for {shares['not-worthwhile']:.0%}."
         f" For {shares['depends']:.0%} it depends on how they feel about scans."
     )
+
+
+def readable_people(block: pd.DataFrame) -> pd.DataFrame:
+    """Each person's results for the page. The exports keep their keys."""
+    eligible = block[[f"eligible_{name}" for name in GUIDELINES]].fillna(False).to_numpy(bool)
+    labels = np.array([each.label for each in GUIDELINES.values()])
+    table = block.assign(
+        verdict=block["verdict"].str.replace("-", " ").str.capitalize(),
+        plcom2012=100 * block["plcom2012"],
+        eligible=[", ".join(labels[row]) or "None" for row in eligible],
+    )
+    table.loc[table["skipped"] != "", "eligible"] = ""
+    shown = [key for key in _PERSON_HEADINGS if key in table and (key != "skipped" or (table[key] != "").any())]
+    return table[shown].rename(columns=_PERSON_HEADINGS)

@@ -113,7 +113,7 @@ def supported_epsilon(radii: pd.DataFrame, epsilon: float) -> str:
         interval(rows.min(), rows.max(), signed=False) for rows in (radii["radius"][is_free], radii["radius"][~is_free])
     )
     return (
-        f"The evidence supports a radius of {free} for the cancer-free row, and {cancer} for the cancer rows. One ε"
-        f" serves all: {exact(epsilon)} is too narrow for {(radii['radius'] > epsilon).mean():.0%} of the rows and"
+        f"The evidence supports a radius of {free} for the cancer-free row, and {cancer} for the cancer rows."
+        f" ε = {exact(epsilon)} is too narrow for {(radii['radius'] > epsilon).mean():.0%} of the rows and"
         f" ages, and over twice too wide for {(2 * radii['radius'] < epsilon).mean():.0%}."
     )

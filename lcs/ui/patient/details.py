@@ -4,7 +4,7 @@ import streamlit as st
 
 from lcs.analysis.patient import advice, prospects
 from lcs.analysis.patient.journey import Journey
-from lcs.analysis.patient.verdict import judge
+from lcs.analysis.patient.verdict import as_advised, judge
 from lcs.analysis.strategies import ENGAGE, Schedule
 from lcs.clinical.guidelines import GUIDELINES
 from lcs.figures import paths
@@ -31,7 +31,7 @@ def why(journey: Journey) -> None:
                 st.write(departure)
         whole_life = st.toggle("Show every age to 99", key="whole_life", persist_state="session")
     with picture:
-        years = advice.expected_years(journey, Schedule("none") if is_negligible else ENGAGE)
+        years = advice.expected_years(journey, as_advised())
         years = [each for each in years if whole_life or each[0].age <= today.age + YEARS_SHOWN_AHEAD]
         thresholds = advice.thresholds([year for year, _ in years], [ENGAGE, current.cautious])
         charts.show(
@@ -41,7 +41,7 @@ def why(journey: Journey) -> None:
         "The chance rises as new cancers arise."
         if is_negligible
         else "The chance rises with time and after a nodule, and drops after a normal scan. A policy scans when it"
-        " is above the policy's line. The years ahead follow ENGAGE, with normal results."
+        " is above the policy's line. The years ahead follow the advice, with normal results."
     )
     if history := visit.history(journey):
         widgets.quiet(f"So far: {history}")

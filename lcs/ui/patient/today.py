@@ -6,12 +6,20 @@ from contextlib import contextmanager
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from lcs.analysis.patient.journey import EVENTS, QUIT, WORK_UP, Journey
+from lcs.analysis.patient.journey import EVENTS, QUIT, WORK_UP, Journey, Year
 from lcs.analysis.patient.verdict import Judgement, certainty, judge
 from lcs.analysis.strategies import ENGAGE
 from lcs.clinical import states as s
+from lcs.figures import markup
 from lcs.figures.patient import verdict_words, visit
 from lcs.ui import model_settings, state, widgets
+
+_EVENT_GROUPS = {
+    "Had a scan": [name for name, event in EVENTS.items() if event.action == s.SCREEN],
+    "Had no scan": [name for name, event in EVENTS.items() if event.action == s.WAIT and name != QUIT],
+    "Quit": [QUIT],
+}
+_EVENT_ROWS = (["Had a scan"], ["Had no scan", "Quit"])
 
 
 @contextmanager
@@ -26,6 +34,8 @@ def answer(journey: Journey) -> Iterator[None]:
             with widgets.solving(today.case):
                 judgement = judge(today)
             widgets.headline(verdict_words.headline(journey, judgement))
+            if not journey.needs_work_up:
+                st.html(visit.plan_block(journey) + visit.quitting_line(today))
         if today.age < s.END_AGE:
             widgets.quiet(visit.about(today, judgement))
         if journey.needs_work_up:
@@ -61,18 +71,19 @@ def _event_buttons(journey: Journey) -> None:
             _button("Undo", state.undo, icon=":material/undo:", disabled=not state.can_undo())
             _button("Reset", state.start_path, icon=":material/restart_alt:", disabled=not state.scenario().events)
         if not journey.ending:
-            with st.container(horizontal=True, gap="xsmall"):
-                for name, event in EVENTS.items():
-                    if name not in (QUIT, "symptom-diagnosis") or today.allows(name):
-                        st.button(
-                            event.label,
-                            key=f"event_{name}",
-                            disabled=not today.allows(name),
-                            on_click=_record,
-                            args=(name,),
-                        )
-            widgets.quiet(verdict_words.NODULES)
+            for row in _EVENT_ROWS:
+                with st.container(horizontal=True, gap="xsmall", vertical_alignment="center"):
+                    for group in row:
+                        _event_group(today, group)
         widgets.show_refusal("path")
+
+
+def _event_group(today: Year, group: str) -> None:
+    names = [name for name in _EVENT_GROUPS[group] if name not in (QUIT, "symptom-diagnosis") or today.allows(name)]
+    if names:
+        st.html(markup.paragraph(group, "group"), width="content")
+    for name in names:
+        st.button(EVENTS[name].label, f"event_{name}", disabled=not today.allows(name), on_click=_record, args=(name,))
 
 
 def _button(label: str, action: Callable[[], None], icon: str, disabled: bool) -> None:

@@ -125,17 +125,15 @@ def each_person(population: Population) -> None:
                 f"people-results.{kind}",
                 _written(population, write),
             )
+    table = words.readable_people(next(population.person_blocks(PREVIEW_ROWS)))
     numbers = {
-        name: st.column_config.NumberColumn(format=style)
-        for name, style in [("gain_days", "%.1f"), ("robust_gain_days", "%.1f"), ("plcom2012", "%.4f")]
+        heading: st.column_config.NumberColumn(format="%.2f%%" if "PLCO" in heading else "%.1f")
+        for heading in table.select_dtypes(float)
     }
-    st.dataframe(
-        next(population.person_blocks(PREVIEW_ROWS)), hide_index=True, height=260, column_config=numbers, placeholder=""
-    )
+    st.dataframe(table, hide_index=True, height=260, column_config=numbers, placeholder="")
     widgets.quiet(
-        f"The first {PREVIEW_ROWS} rows. Scans are ENGAGE's, if results stay normal. A spreadsheet drops an"
-        " id's leading"
-        " zeros when it opens a CSV file; the xlsx file keeps them."
+        f"The first {PREVIEW_ROWS} rows. Scans are ENGAGE's, if results stay normal, and days are healthy days gained."
+        " A spreadsheet drops an id's leading zeros when it opens a CSV file; the xlsx file keeps them."
     )
 
 

@@ -12,6 +12,7 @@ from lcs.clinical.guidelines import SCHEDULES
 from lcs.errors import listed
 from lcs.figures import paths
 from lcs.figures.numbers import in_thousand
+from lcs.figures.patient.verdict_words import BACK_TO_YEARLY
 from lcs.ui import charts, state, widgets
 
 SEEDS_TRIED, YEARS_SHOWN_AHEAD = 500, 10
@@ -92,9 +93,10 @@ def _story(course: pd.DataFrame, played: int, revealed: bool) -> str:
         if played and course["event"].iloc[played - 1] == "hemoptysis":
             return f"At {year['age']}, this patient has coughed up blood and needs a diagnostic work-up."
         advice = "a scan" if year["action"] == "screen" else "no scan"
+        aside = f" {BACK_TO_YEARLY}" if year["year"].had_nodule and year["action"] == "wait" else ""
         return (
             f"At {year['age']}, the chance of undiagnosed cancer is {in_thousand(year['chance'])}; the advice is"
-            f" {advice}."
+            f" {advice}.{aside}"
         )
     last = course.iloc[-1]
     endings = {

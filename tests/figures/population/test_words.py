@@ -1,7 +1,9 @@
 import pandas as pd
 import pytest
 
+import lcs
 from lcs.figures.population import words as population_words
+from lcs.figures.population.words import readable_people
 
 
 def strategies(screens, days, deaths):
@@ -57,3 +59,13 @@ def test_a_populations_other_sentences():
     assert "+1.4 (−0.2 to +4) healthy days a person and +90 (+30 to +200) deaths" in population_words.range_sentence(
         ranges
     )
+
+
+def test_each_persons_table_has_headings_and_words_in_place_of_keys(tmp_path):
+    (path := tmp_path / "people.csv").write_text("sex,age,cpd,years_smoked\nm,79,30,55\nf,30,9,9\nf,90,1,9")
+    people = lcs.population(path).per_person
+    table = readable_people(people)
+    assert not any("_" in heading for heading in table)
+    assert table["Eligible under"].tolist() == ["USPSTF 2013, USPSTF 2021, ACS 2023", "", "None"]
+    assert (table["Verdict"][2], table["Skipped because"][1]) == ("Not worthwhile", "under 50")
+    assert table["PLCOm2012"][0] == 100 * people["plcom2012"][0]

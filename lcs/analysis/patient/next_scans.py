@@ -1,0 +1,28 @@
+"""The next scan that is advised, and the one after it for either result."""
+
+from dataclasses import dataclass
+
+from lcs.analysis.patient import advice
+from lcs.analysis.patient.journey import EVENTS, Year
+from lcs.analysis.patient.verdict import advised_ages, as_advised
+from lcs.clinical import states as s
+
+
+@dataclass(frozen=True)
+class NextScans:
+    """Ages. None where no scan is advised."""
+
+    first: int | None = None
+    if_normal: int | None = None
+    if_nodule: int | None = None
+
+
+def next_scans(today: Year) -> NextScans:
+    due = next((year for year, action in advice.walk(today, as_advised()) if action == s.SCREEN), None)
+    if due is None:
+        return NextScans()
+    normal, nodule = (
+        next(advised_ages(due.after(s.SCREEN, EVENTS[result].observation)), None) if due.allows(result) else None
+        for result in ("normal", "benign")
+    )
+    return NextScans(due.age, normal, nodule)
