@@ -12,8 +12,10 @@ from lcs.analysis.patient.prospects import years_gained
 from lcs.analysis.patient.verdict import Advice, certainty, judge
 from lcs.analysis.population.chunks import Job
 from lcs.analysis.population.roster import Roster
+from lcs.analysis.population.scale import Scale
 from lcs.analysis.population.study import Population, solve_histories
 from lcs.analysis.strategies import Robust
+from lcs.clinical.attendance import AttendanceGiven, attendance_of
 from lcs.clinical.models.interface import Setting
 from lcs.clinical.models.screening import kind_of
 from lcs.errors import InputError, quoted
@@ -74,15 +76,11 @@ def open_people(source: FilePath, matches: Matches) -> PeopleFile:
     return PeopleFile(file, matches, MOST_PEOPLE)
 
 
-def study_population(
-    roster: Roster,
-    setting: Setting,
-    epsilon: float | None,
-    chunk_size: int,
-    workers: int,
-    scheduler: str | None,
-    progress: Progress | None,
-) -> Population:
-    job = Job(setting, kind_of(setting.parameters).default_epsilon if epsilon is None else Robust(epsilon).epsilon)
+def population_job(setting: Setting, epsilon: float | None, attendance: AttendanceGiven) -> Job:
+    radius = kind_of(setting.parameters).default_epsilon if epsilon is None else Robust(epsilon).epsilon
+    return Job(setting, radius, attendance_of(attendance))
+
+
+def study_population(roster: Roster, job: Job, scale: Scale, progress: Progress | None) -> Population:
     histories = roster.histories()
-    return Population(roster, histories, job, solve_histories(histories, job, chunk_size, workers, scheduler, progress))
+    return Population(roster, histories, job, solve_histories(histories, job, scale, progress))

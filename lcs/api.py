@@ -8,13 +8,15 @@ from lcs import answers, calls
 from lcs.analysis.case import Progress
 from lcs.analysis.patient.journey import events_in, follow
 from lcs.analysis.patient.verdict import Advice
-from lcs.analysis.population.study import CHUNK_SIZE, Population
+from lcs.analysis.population.scale import CHUNK_SIZE, Scale
+from lcs.analysis.population.study import Population
 from lcs.analysis.risk import Risk, assess
 from lcs.analysis.solution import Solution, recommendations
 from lcs.analysis.strategies import any_strategy, box_strategies, solved_strategy
 from lcs.analysis.study import evaluation
 from lcs.analysis.study import sweep as sweeps
 from lcs.analysis.validation import report
+from lcs.clinical.attendance import AttendanceGiven, attendance_of
 from lcs.clinical.models.interface import Setting
 from lcs.clinical.parameters.sets import CALIBRATED_SET, PAPER_SET, ParameterSet
 from lcs.clinical.patient import Patient
@@ -146,6 +148,7 @@ def evaluate(
     seed: int = PAPER_SEED,
     cohort: int | None = None,
     beliefs: str = "nominal",
+    attendance: AttendanceGiven = "full",
     parameters: ParameterSource = PAPER_SET,
     formulation: str = "linked",
     ambiguity: str = "l1",
@@ -164,7 +167,9 @@ def evaluate(
         environments: How many are drawn.
         seed: Seeds the environments and the cohort.
         cohort: Sample this many people in each, instead of taking expectations.
-        beliefs: Update them with the "nominal" or the "environment" model. The rest are as for `solve`.
+        beliefs: Update them with the "nominal" or the "environment" model.
+        attendance: "full", "trial", "usual", or the chances of attending a later scan and of leaving for good, as
+            (0.8, 0.1). The rest are as for `solve`.
 
     Returns:
         One row for each environment, and one column for each outcome that the set's model has.
@@ -175,7 +180,7 @@ def evaluate(
     (1.0, True)
     """
     strategy = any_strategy(schedule, epsilon, ambiguity, band_alpha, coverage)
-    design = evaluation.Design(environments, seed, cohort, beliefs)
+    design = evaluation.Design(environments, seed, cohort, beliefs, attendance_of(attendance))
     case = calls.case(patient, parameters, formulation, scan_burden, method, cache)
     return calls.noted(evaluation.evaluate(case, strategy, alpha, design), case)
 
@@ -191,6 +196,7 @@ def sweep(
     environments: int = PAPER_ENVIRONMENTS,
     cohort: int | None = None,
     beliefs: str = "nominal",
+    attendance: AttendanceGiven = "full",
     parameters: ParameterSource = PAPER_SET,
     formulation: str = "linked",
     ambiguity: str = "l1",
@@ -219,7 +225,7 @@ def sweep(
     >>> sweep(man, epsilons=[0.5], alphas=[1], environments=10).query("outcome == 'qalys'")["policy"].tolist()
     ['engage', 'robust']
     """
-    design = evaluation.Design(environments, cohort=cohort, beliefs=beliefs)
+    design = evaluation.Design(environments, cohort=cohort, beliefs=beliefs, attendance=attendance_of(attendance))
     boxes = box_strategies(ambiguity, band_alpha, coverage)
     epsilons, alphas, seeds, schedules = calls.lists(epsilons=epsilons, alphas=alphas, seeds=seeds, schedules=schedules)
     study = sweeps.Study(epsilons, alphas, seeds, design, schedules, boxes, comparator)
@@ -284,6 +290,7 @@ def population(
     formulation: str = "linked",
     scan_burden: str = "usual",
     epsilon: float | None = None,
+    attendance: AttendanceGiven = "full",
     columns: Mapping[str, str] | None = None,
     codes: Mapping[str, Mapping[str, str]] | None = None,
     sheet: str | None = None,
@@ -297,6 +304,7 @@ def population(
     Args:
         source: "us", or the path of a CSV or xlsx file with one person a row.
         epsilon: The robust policy's. 0.1 under "calibrated" and otherwise 0.5, unless given.
+        attendance: As for `evaluate`. It changes the outcomes, and not the advice.
         columns: The heading of each field that is not recognised, as {"sex": "RIAGENDR"}.
         codes: What a column's codes mean, as {"sex": {"1": "male", "2": "female"}}.
         sheet: Which sheet holds the people, if several could.
@@ -312,8 +320,8 @@ def population(
     True
     """
     setting = Setting(load_parameters(parameters), formulation, scan_burden)
-    roster = calls.roster(source, columns, codes, sheet)
-    return answers.study_population(roster, setting, epsilon, chunk_size, workers, scheduler, progress)
+    job, scale = answers.population_job(setting, epsilon, attendance), Scale(chunk_size, workers, scheduler)
+    return answers.study_population(calls.roster(source, columns, codes, sheet), job, scale, progress)
 
 
 def validate(*, cache: bool = True) -> report.Validation:

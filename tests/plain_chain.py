@@ -79,8 +79,10 @@ def yearly_inputs(p, patient, year, has_quit):
     }
 
 
-def simulate(patient, p, scan_years, people, seed, multipliers=(1, 1, 1, 1, 1)):
+def simulate(patient, p, scan_years, people, seed, multipliers=(1, 1, 1, 1, 1), attendance=(1, 0)):
     """Outcomes for each person who is alive and undiagnosed today. Radiation is left out.
+
+    `scan_years` is a set of years, or a policy: a function of the year and of each earlier year's result.
 
     `results` spells each scan from today on: N is normal and P a nodule, in capitals where there was a cancer.
     """
@@ -99,12 +101,22 @@ def simulate(patient, p, scan_years, people, seed, multipliers=(1, 1, 1, 1, 1)):
     def live():
         tally, state, stage, found, cured, has_quit, left = Counter(), FREE, None, None, False, False, 1.0
         scanned, results = any(ago > 15 for ago in earlier), ""
+        has_left, past = False, ()
         for year in range(-15, 115 - patient.age):
             now, discount = inputs[year, has_quit], 1.03**-year
             if year == 0:
                 tally.clear()
                 tally["prevalent"] = state != FREE
-            if (year in scan_years or -year in earlier) and state <= ADVANCED and found is None:
+            is_due, result = state <= ADVANCED and found is None and not has_left, None
+            if year < 0:
+                is_due = is_due and -year in earlier
+            else:
+                is_due = is_due and (scan_years(year, past) if callable(scan_years) else year in scan_years)
+                if is_due and scanned and attendance != (1, 0):
+                    has_left = dice.random() < attendance[1]
+                    is_due = not has_left and dice.random() < attendance[0]
+            if is_due:
+                tally["cost"] += discount * (139 + 28 * (not scanned))
                 tally["screens"] += 1
                 tally["qalys"] -= discount * 0.0004
                 if state == FREE or dice.random() > sensitivity[state - 1]:
@@ -114,6 +126,8 @@ def simulate(patient, p, scan_years, people, seed, multipliers=(1, 1, 1, 1, 1)):
                         return None
                     tally["false_positives"] += nodule and state == FREE
                     tally["qalys"] -= discount * 0.016 * (0.053 if state == FREE else nodule)
+                    tally["cost"] += discount * 800 * nodule
+                    result = "benign" if nodule else "normal"
                     results += ("np" if state == FREE else "NP")[nodule] * (year >= 0)
                 elif year < 0:
                     return None
@@ -121,10 +135,11 @@ def simulate(patient, p, scan_years, people, seed, multipliers=(1, 1, 1, 1, 1)):
                     found, cured = state - 1, dice.random() < now["cure"][state - 1]
                     tally[f"detected_{STAGES[found]}"] = 1
                     tally["qalys"] -= discount * 0.03
+                    tally["cost"] += discount * (36_700, 45_900)[found]
                     if found == 0:
                         tally["surgery_deaths"], left = now["surgery"], 1 - now["surgery"]
                 scanned = True
-            time = 0.0
+            time, past = 0.0, (*past, result or "no-symptom") if year >= 0 else ()
             while True:
                 events = {"other": multipliers[1] * now["other"]}
                 if state == FREE:
@@ -138,6 +153,7 @@ def simulate(patient, p, scan_years, people, seed, multipliers=(1, 1, 1, 1, 1)):
                 factor = (0.87, 0.57)[stage] if state == DYING else 1 if state <= ADVANCED and found is None else 0.95
                 tally["life_years"] += lived
                 tally["qalys"] += discount * lived * factor * now["utility"]
+                tally["cost"] += discount * 6200 * min(wait, 1 - time) * (found is not None or state > ADVANCED)
                 if (time := time + wait) >= 1:
                     break
                 (event,) = dice.choices(list(events), list(events.values()))
@@ -151,12 +167,14 @@ def simulate(patient, p, scan_years, people, seed, multipliers=(1, 1, 1, 1, 1)):
                     if found is None:
                         tally[f"symptomatic_{STAGES[stage]}"] = 1
                         tally["qalys"] -= discount * 0.03
+                        tally["cost"] += discount * (36_700, 45_900)[stage]
                         if stage == 0:
                             tally["surgery_deaths"], left = now["surgery"], 1 - now["surgery"]
                 else:
                     tally["overdiagnosed"] = found is not None and state <= ADVANCED
                     if event == "cancer":
                         tally["lung_cancer_deaths"] = 1
+                        tally["cost"] += discount * 82_000
                         tally[f"deaths_after_{STAGES[stage if found is None else found]}_diagnosis"] = 1
                     return tally, results
             has_quit = has_quit or (year >= 0 and dice.random() < now["quits"])

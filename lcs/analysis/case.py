@@ -19,6 +19,7 @@ from lcs.clinical.patient import Patient
 from lcs.clinical.states import OWN
 from lcs.errors import SolverError, require_choice
 from lcs.pomdp.evaluating.controller import Controller, unroll
+from lcs.pomdp.evaluating.entrants import FULL, Attendance
 from lcs.pomdp.evaluating.guarantee import worst_case_values
 from lcs.pomdp.model import Floats
 from lcs.pomdp.policy import Policy
@@ -62,7 +63,7 @@ class Case:
         self._listeners: list[Progress] = []
         self._problems: dict[Solved, Problem] = {}
         self._policies: dict[tuple[Solved, str], Policy] = {}
-        self._controllers: dict[Strategy, Controller] = {}
+        self._controllers: dict[tuple[Strategy, Attendance], Controller] = {}
         self._relatives: dict[tuple[Patient, str], Case] = {}
 
     def changed(self, patient: Patient | None = None, burden: str | None = None) -> "Case":
@@ -135,19 +136,19 @@ class Case:
         # Acting on the best vector can beat the vectors' own value, by less than the certified error.
         return min(worst, self.value(strategy, belief_set))
 
-    def controller(self, strategy: Strategy) -> Controller:
+    def controller(self, strategy: Strategy, attendance: Attendance = FULL) -> Controller:
         """From today, with beliefs that follow the nominal model."""
-        if strategy not in self._controllers:
-            self._controllers[strategy] = self.controller_from(strategy, 0, self.model.initial_belief)
-        return self._controllers[strategy]
+        if (key := (strategy, attendance)) not in self._controllers:
+            self._controllers[key] = self.controller_from(strategy, 0, self.model.initial_belief, None, attendance)
+        return self._controllers[key]
 
     def controller_from(
-        self, strategy: Strategy, epoch: int, belief: Floats, last_scan: int | None = None
+        self, strategy: Strategy, epoch: int, belief: Floats, last_scan: int | None, attendance: Attendance = FULL
     ) -> Controller:
         if isinstance(strategy, Schedule):
             scans = scan_table(strategy.name, [self.patient], self.model.ages[epoch:], last_scan)
             return schedule_controller(scans[..., 0], self.patient.smokes, epoch)
-        return unroll(self.model.nominal.environments, self.policy(strategy), epoch, OWN, belief[:, None])
+        return unroll(self.model.nominal.environments, self.policy(strategy), epoch, OWN, belief[:, None], attendance)
 
     def inspect(self, strategy: Solved, epoch: int, beliefs: Floats, belief_set: str = "adaptive") -> Backup:
         """Both actions' values and worst-case rows at beliefs (B, 3), in the patient's own smoking state."""

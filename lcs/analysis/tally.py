@@ -15,7 +15,11 @@ from lcs.pomdp.model import Floats
 
 
 def accounts_for(outcomes: Collection[str]) -> list[str]:
-    return list(dict.fromkeys(part for name in outcomes for part in OUTCOMES[name].parts or [name]))
+    return list(
+        dict.fromkeys(
+            part for name in outcomes for part in (OUTCOMES[name].parts if name in OUTCOMES else ()) or [name]
+        )
+    )
 
 
 def in_units(amounts: Totals, outcomes: Collection[str]) -> Totals:

@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from lcs.cli.output import tell
-from lcs.defaults import PAPER_ENVIRONMENTS
+from lcs.defaults import PAPER_ENVIRONMENTS, PAPER_SEED
 from lcs.errors import InputError, OpenQuestion
 
 if TYPE_CHECKING:
     from lcs.analysis.case import Case
     from lcs.analysis.memo import Memo
+    from lcs.analysis.study.evaluation import Design
     from lcs.clinical.parameters.sets import ParameterSet
     from lcs.clinical.patient import Patient
 
@@ -36,6 +37,9 @@ AsJson = Annotated[bool, option("Print one JSON object.", None, "--json")]
 NoCache = Annotated[bool, option("Neither read nor write the cache.", "Model", "--no-cache")]
 Method = Annotated[str, option("auto, or lp to send every backup through CVXPY.", "Policy")]
 History = Annotated[str, option(f"Events, separated by commas: {EVENTS}.")]
+AttendanceOption = Annotated[
+    str, option("full, trial, usual, or the chances of attending and of leaving for good, as in 0.8,0.1.", "Evaluation")
+]
 BandAlpha = Annotated[float | None, option("The alpha that sets the relative bands.", "Policy")]
 Coverage = Annotated[float | None, option("The bands' joint coverage.", "Policy", show_default="0.95")]
 
@@ -170,6 +174,13 @@ class RunOptions:
     beliefs: Annotated[
         str, option("Update beliefs with the nominal or the environment's model: nominal or environment.", "Evaluation")
     ] = "nominal"
+    attendance: AttendanceOption = "full"
+
+    def design(self, seed: int = PAPER_SEED) -> "Design":
+        from lcs.analysis.study.evaluation import Design
+        from lcs.clinical.attendance import attendance_of
+
+        return Design(self.environments, seed, self.cohort, self.beliefs, attendance_of(self.attendance))
 
 
 def open_case(

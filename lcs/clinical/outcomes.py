@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from lcs.clinical import states as s
+from lcs.clinical.prices import COST_DISCOUNT
 
 PER = 100_000
 DAYS_PER_YEAR = 365.25
@@ -79,6 +80,16 @@ OUTCOMES = {
     "overdiagnosed": _count("Overdiagnosed cancers", -1, 50, Gain("overdiagnosed", "Overdiagnosed*")),
     "surgery_deaths": _count("Deaths from surgery", -1, 5),
     "radiation_deaths": _count("Deaths from radiation", -1, 5),
+    "cost": Outcome(
+        "Cost",
+        "discounted, per person",
+        -1,
+        "in money per person",
+        1,
+        10,
+        discount_rate=COST_DISCOUNT,
+        gain=Gain("cost", "Cost a person"),
+    ),
 }
 # A population's tables have had their first columns in this order since they were released.
 _FIRST_COLUMNS = ("screens", "qalys", "lung_cancer_deaths")

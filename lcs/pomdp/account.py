@@ -14,4 +14,4 @@ class Account:
     exit_value: Floats | None = None  # (T, M, N - S, E) after an exit, by next observed state
     final_value: Floats | None = None  # (M, S, E) after the last epoch
     discount: float = 1.0
-    first_time: Floats | None = None  # (S,) on top of `during`, the first time that someone takes action 1
+    first_time: Floats | None = None  # (S, E) on top of `during`, the first time that someone takes action 1

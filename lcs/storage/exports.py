@@ -8,6 +8,7 @@ import pandas as pd
 
 from lcs.analysis.case import Case
 from lcs.analysis.study.sweep import Study
+from lcs.clinical.attendance import attendance_record
 from lcs.errors import exact
 from lcs.storage.parameter_file import write_parameters
 from lcs.version import __version__
@@ -45,6 +46,7 @@ def sweep_command(case: Case, study: Study) -> str:
         "beliefs": study.design.beliefs,
         "schedule": study.schedules,
         "comparator": study.comparator,
+        **attendance_record(study.design.attendance),
     }
     options["ambiguity"] = ",".join(box.name for box in study.boxes) or None
     for box in study.boxes:
@@ -66,6 +68,7 @@ def study_record(case: Case, study: Study) -> dict[str, object]:
         "beliefs": study.design.beliefs,
         "comparator": study.comparator,
         "command": sweep_command(case, study),
+        **attendance_record(study.design.attendance),
     }
 
 

@@ -17,6 +17,7 @@ from lcs.storage.user_files import SEX_WORDS, UserFile, parse_number, plain_keys
 FORMAT_VERSION = 1
 LONGEST_NAME = 200
 _SETTINGS = ("version", "base", "name", "age_table")
+_WORDS = ("source", "currency")  # text, however like a number
 
 
 def read_parameters(file: UserFile) -> ParameterSet:
@@ -52,7 +53,7 @@ def from_document(document: dict[str, Any], file: UserFile) -> ParameterSet:
         if key not in _SETTINGS and (hint := suggestion(key, _SETTINGS, cutoff=0.7)):
             faults.append(f"{quoted(key)} is not a known key.{hint}")
         elif key not in _SETTINGS:
-            values[key] = _with_numbers(value)
+            values[key] = value if key.endswith(_WORDS) else _with_numbers(value)
     parameters, value_faults = override(named_set(base), values)
     table, age_faults = _age_table(document.get("age_table", []))
     if faults := faults + value_faults + [f"age_table: {fault}" for fault in age_faults]:
@@ -95,7 +96,7 @@ def _with_numbers(value: Any, depth: int = 0) -> Any:
     if isinstance(value, list) and depth < 6:
         return [_with_numbers(item, depth + 1) for item in value]
     if isinstance(value, dict) and depth < 6:
-        return {key: item if key == "source" else _with_numbers(item, depth + 1) for key, item in value.items()}
+        return {key: item if key.endswith(_WORDS) else _with_numbers(item, depth + 1) for key, item in value.items()}
     return value
 
 

@@ -12,6 +12,7 @@ from lcs.analysis.patient.journey import follow
 from lcs.analysis.patient.verdict import certainty
 from lcs.analysis.strategies import ENGAGE, Relative, Robust, Schedule
 from lcs.analysis.study.evaluation import Arena, Design
+from lcs.clinical.attendance import ATTENDANCES
 from lcs.clinical.models.interface import Variants
 from lcs.clinical.parameters.sets import named_set
 from tests import patients as known
@@ -57,5 +58,6 @@ def test_outcomes_by_environments_and_design(case):
         Arena(case, variants, Design()).outcomes(ENGAGE)
         Arena(case, variants, Design()).best_qalys()
     designs = [Design(cohort=50), Design(cohort=60), Design(cohort=50, seed=1), Design(beliefs="environment")]
+    designs += [Design(attendance=each) for each in ATTENDANCES.values()]
     for design, strategy in product(designs, [ENGAGE, Robust(0.1), Schedule("annual")]):
         Arena(case, drawn, design).outcomes(strategy)

@@ -83,9 +83,9 @@ def test_the_chain_agrees_with_people_followed_event_by_event(patient, schedule,
     case, truth = Case(patient, parameters), Variants(np.array([multipliers], dtype=float))
     ours = Arena(case, truth, Design()).outcomes(Schedule(schedule)).iloc[0]
     ours["prevalent"] = 1e5 * case.model.varied(truth).start[1:].sum()
-    assert len(people.columns) == 14
+    assert len(people.columns) == 15
     for name, each in people.items():
-        scale = 1 if name in ("qalys", "life_years", "screens") else 1e5
+        scale = 1 if name in ("qalys", "life_years", "screens", "cost") else 1e5
         assert abs(ours[name] / scale - each.mean()) < 4 * each.sem(), name
 
 
@@ -277,7 +277,7 @@ def test_ten_year_risk_is_the_diagnoses_of_the_next_ten_years():
 def test_a_plausible_model_that_departs_in_nothing_is_the_nominal_model(patient, monkeypatch):
     distribution = plausible._distribution
     monkeypatch.setattr(plausible, "_distribution", lambda given: [0 * each for each in distribution(given)])
-    case = Case(patient, named_set("calibrated"))
+    case = Case(patient, CALIBRATED.with_values({"costs.variation": 0}))
     centre, nominal = (
         Arena(case, each, Design()).outcomes(Schedule("biennial"))
         for each in (plausible.draws(case.parameters, 1, 0), NOMINAL)

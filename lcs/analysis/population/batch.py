@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -17,6 +17,7 @@ from lcs.clinical.outcomes import GAINS
 from lcs.clinical.patient import Patient
 from lcs.pomdp.environments import Environments
 from lcs.pomdp.evaluating.controller import Controller
+from lcs.pomdp.evaluating.entrants import Attendance
 from lcs.pomdp.evaluating.forward import follow
 from lcs.pomdp.evaluating.ledger import Advantage, Ledger, Totals
 from lcs.pomdp.evaluating.routing import Routing, actions_along
@@ -74,6 +75,11 @@ class Batch:
     ) -> "Batch":
         return cls(kind_of(setting.parameters)(patients, setting, variants), outcomes)
 
+    def attending(self, attendance: Attendance) -> "Batch":
+        other = copy.copy(self)
+        other.entrants = replace(self.entrants, attendance=attendance)
+        return other
+
     def schedule(self, name: str) -> Result:
         return self.fixed(scan_table(name, self.patients, self.ages))
 
@@ -124,7 +130,7 @@ class Batch:
     def _followed(self, policy: BatchPolicy, moves: Environments, among: Ints | None = None) -> Result:
         at = slice(None) if among is None else among
         entrants = self.entrants[at]
-        routing = Routing(policy, moves, entrants.epoch)
+        routing = Routing(policy, moves, entrants)
         run = follow(moves, routing, entrants)
         amounts = {name: np.zeros(len(self.entry)) for name in self._advantages}
         for name, advantage in self._advantages.items():

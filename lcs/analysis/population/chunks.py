@@ -1,10 +1,9 @@
 """The work on one chunk of histories. It needs nothing but its arguments, so any process or machine can do it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
-from lcs.analysis.memo import code_version
 from lcs.analysis.patient.verdict import VERDICTS, verdict_of
 from lcs.analysis.population.batch import Batch, Result
 from lcs.analysis.population.roster import unpack
@@ -14,7 +13,7 @@ from lcs.clinical.models.screening import kind_of
 from lcs.clinical.outcomes import DAYS_PER_YEAR, GAINS
 from lcs.clinical.people import People
 from lcs.clinical.risk import plco
-from lcs.errors import InputError
+from lcs.pomdp.evaluating.entrants import FULL, Attendance
 from lcs.pomdp.model import Floats
 
 # QALYs a scan. At 0 it is ENGAGE.
@@ -40,7 +39,7 @@ PERSON = np.dtype(
 class Job:
     setting: Setting
     epsilon: float
-    code: str = field(default_factory=code_version)
+    attendance: Attendance = FULL
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,13 +49,9 @@ class Chunk:
 
 
 def run_chunk(job: Job, histories: np.ndarray, weights: Floats) -> Chunk:
-    if job.code != code_version():
-        raise InputError(
-            "A worker has another version of lcs or of its numerical libraries. Install the same ones everywhere."
-        )
     patients = unpack(histories)
     dynamics, today = kind_of(job.setting.parameters)(patients, job.setting), People.of(patients)
-    batch = Batch(dynamics)
+    batch = Batch(dynamics).attending(job.attendance)
     results = [batch.best()]
     for price in PRICES[1:]:
         results.append(batch.best(price, cheaper=results[-1]))
@@ -64,7 +59,7 @@ def run_chunk(job: Job, histories: np.ndarray, weights: Floats) -> Chunk:
     results += [robust, *map(batch.schedule, GUIDELINES)]
 
     people = np.zeros(len(patients), PERSON)
-    people["verdict"] = verdicts(batch, dynamics, engage)
+    people["verdict"] = verdicts(batch.attending(FULL), dynamics, engage if job.attendance == FULL else None)
     people["next_scan_age"] = batch.ages[engage.scans.argmax(0)] * engage.scans.any(0)
     people["scans"] = engage.scans.sum(0)
     people["gain_days"], people["robust_gain_days"] = np.maximum(days_gained(engage), 0), days_gained(robust)
@@ -78,12 +73,14 @@ def days_gained(result: Result) -> Floats:
     return DAYS_PER_YEAR * result.amounts["qalys"]
 
 
-def verdicts(batch: Batch, dynamics: Dynamics, known: Result, epsilon: float = 0) -> list[int]:
+def verdicts(batch: Batch, dynamics: Dynamics, known: Result | None, epsilon: float = 0) -> list[int]:
     """Positions in VERDICTS. `known` is the same policy's result at the batch's own burden."""
 
     def at_burden(burden: str) -> Result:
         other = dynamics.at_burden(burden)
-        return known if burden == dynamics.setting.burden else batch.with_qalys_of(other).robust(other, epsilon)
+        return (
+            known if known and burden == dynamics.setting.burden else batch.with_qalys_of(other).robust(other, epsilon)
+        )
 
     usual, high = days_gained(at_burden("usual")), days_gained(at_burden("high"))
     return [VERDICTS.index(verdict_of(*days)) for days in zip(usual.tolist(), high.tolist(), strict=True)]

@@ -31,10 +31,10 @@ def plausible_totals(
         at = np.flatnonzero(histories.smokes[chosen] == smokes)
         for part in np.array_split(at, -(-len(at) // at_once)) if len(at) else []:
             patients, person = unpack(histories.packed[chosen[part]]), np.arange(len(part)).repeat(MODELS)
-            batch = Batch.of(patients, job.setting)
+            batch = Batch.of(patients, job.setting).attending(job.attendance)
             wide = Batch.of(
                 [patients[each] for each in person], job.setting, variants[np.tile(np.arange(MODELS), len(part))]
-            )
+            ).attending(job.attendance)
             for row in rows:
                 result = batch.best(PRICES[row]) if row < len(PRICES) else batch.schedule(OTHERS[row - len(PRICES)])
                 assert result.controller is not None

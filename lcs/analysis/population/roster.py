@@ -4,9 +4,12 @@ import math
 import struct
 from array import array
 from collections import Counter
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from lcs.clinical.patient import CONDITIONS, RACES, SEXES, Patient
 from lcs.pomdp.model import Floats, Ints
@@ -15,6 +18,7 @@ from lcs.pomdp.model import Floats, Ints
 _LAYOUT = struct.Struct(">?BB?bbbbbhQQdddd")
 HISTORY = np.dtype((np.void, _LAYOUT.size))
 _LONGEST_AGO = 63
+BLOCK_ROWS = 20_000
 
 
 def pack(patient: Patient) -> bytes:
@@ -139,3 +143,19 @@ class Roster:
         # Adding in a fixed order makes the sums the same to the last bit, however the file was sorted.
         order = np.lexsort((weights, of_person))
         return Histories(packed, np.bincount(of_person[order], weights[order]) / math.fsum(weights), of_person)
+
+    def blocks(
+        self, results: np.ndarray, histories: Histories, columns: Callable[[np.ndarray], dict[str, Any]], size: int
+    ) -> Iterator[pd.DataFrame]:
+        """Every row, a block at a time, with the `columns` of its history's results."""
+        used = 0
+        for first in range(0, len(self.rows), size):
+            block = slice(first, first + size)
+            table = pd.DataFrame({"row": np.array(self.rows[block])}, index=range(len(self.rows))[block])
+            if self.has_ids:
+                table["id"] = self.ids[block]
+            table["skipped"] = self.reasons[block]
+            at = table.index[table["skipped"] == ""]
+            people = results[histories.of_person[used : used + len(at)]]
+            used += len(at)
+            yield table.join(pd.DataFrame(columns(people), index=at))

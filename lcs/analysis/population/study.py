@@ -11,48 +11,26 @@ from lcs.analysis.case import Progress
 from lcs.analysis.patient.verdict import VERDICTS
 from lcs.analysis.population.chunks import GAIN_KEYS, OTHERS, PRICES, Chunk, Job, run_chunk
 from lcs.analysis.population.ranges import plausible_totals
-from lcs.analysis.population.roster import Histories, Roster
-from lcs.analysis.population.workers import in_order
+from lcs.analysis.population.roster import BLOCK_ROWS, Histories, Roster
+from lcs.analysis.population.scale import Scale
 from lcs.analysis.record import Record
 from lcs.analysis.strategies import Robust
+from lcs.clinical.attendance import attendance_record, name_of
 from lcs.clinical.guidelines import DEFAULT_GUIDELINE, GUIDELINES
 from lcs.clinical.models.doubts import doubts
 from lcs.clinical.models.screening import kind_of, set_notes
-from lcs.errors import require_choice, require_range
+from lcs.clinical.prices import cost_note
+from lcs.errors import require_choice
+from lcs.pomdp.evaluating.entrants import FULL
 from lcs.pomdp.model import Floats
 
-CHUNK_SIZE, BLOCK_ROWS = 256, 20_000
 MATCHED = "engage-matched"
 GROUPINGS = ("sex", "age", "race")
 SAME_MODEL = "Both are judged inside the same model, which favours the policy that was optimised for it."
 
 
-def solve_histories(
-    histories: Histories,
-    job: Job,
-    chunk_size: int = CHUNK_SIZE,
-    workers: int = 1,
-    scheduler: str | None = None,
-    progress: Progress | None = None,
-) -> Chunk:
-    require_range("chunk size", chunk_size, 1, 5000, whole=True)
-    require_range("workers", workers, 1, 1000, whole=True)
-    count, size, former = len(histories.packed), int(chunk_size), int((histories.smokes == 0).sum())
-    # A smoker has two smoking states, and so takes twice the memory.
-    parts = [
-        slice(first, min(first + step, end))
-        for start, end, step in [(0, former, size), (former, count, -(-size // 2))]
-        for first in range(start, end, step)
-    ]
-    tasks = ((job, histories.packed[part], histories.weights[part]) for part in parts)
-    chunks = []
-    # Starting other processes takes longer than a few chunks do.
-    for part, chunk in zip(
-        parts, in_order(run_chunk, tasks, int(workers) if len(parts) > 3 else 1, scheduler), strict=True
-    ):
-        chunks.append(chunk)
-        if progress:
-            progress(part.stop, count, "Solving")
+def solve_histories(histories: Histories, job: Job, scale: Scale, progress: Progress | None = None) -> Chunk:
+    chunks = scale.over_histories(run_chunk, job, histories, progress)
     return Chunk(np.sum([chunk.totals for chunk in chunks], axis=0), np.concatenate([chunk.people for chunk in chunks]))
 
 
@@ -63,7 +41,7 @@ class Population(Record):
         people: The rows that were used.
         skipped: The rows that were not; `skipped_by_cause` counts them by reason.
         strategies: One row for each: `name`, `label`, `screens` and `qaly_days_gained` a person, and per 100,000
-            `deaths_averted`, `life_years_gained`, `false_positives` and `overdiagnosed`.
+            `deaths_averted`, `life_years_gained`, `false_positives` and `overdiagnosed`; and `cost` a person.
         frontier: The same for ENGAGE at each `price` of a scan.
         ranges: The main differences from USPSTF 2021, with their 90% range across plausible models.
         per_person: One row for each row of the file, in order.
@@ -77,6 +55,11 @@ class Population(Record):
         parameters = job.setting.parameters
         caveat = kind_of(parameters).not_for_counselling
         self.notes = [*roster.notes, *([caveat] if caveat else []), *set_notes(parameters), *doubts(parameters)]
+        self.notes.append(cost_note(parameters))
+        if job.attendance != FULL:
+            self.notes.append(
+                f"Outcomes are at attendance {name_of(job.attendance)}. The advice supposes that people come."
+            )
 
         rows = {name: {row: 1.0} for row, name in enumerate(OTHERS, len(PRICES))}
         scans = solved.totals[:, GAIN_KEYS.index("screens")]
@@ -146,6 +129,7 @@ class Population(Record):
             "formulation": setting.formulation,
             "scan_burden": setting.burden,
             "epsilon": self._job.epsilon,
+            **attendance_record(self._job.attendance),
         }
 
     @property
@@ -154,29 +138,7 @@ class Population(Record):
 
     def person_blocks(self, size: int = BLOCK_ROWS) -> Iterator[pd.DataFrame]:
         """`per_person`, a block of rows at a time."""
-        roster, used = self._roster, 0
-        for first in range(0, len(roster.rows), size):
-            block = slice(first, first + size)
-            table = pd.DataFrame({"row": np.array(roster.rows[block])}, index=range(len(roster.rows))[block])
-            if roster.has_ids:
-                table["id"] = roster.ids[block]
-            table["skipped"] = roster.reasons[block]
-            at = table.index[table["skipped"] == ""]
-            people = self._solved.people[self._histories.of_person[used : used + len(at)]]
-            used += len(at)
-            results = {
-                "verdict": np.array(VERDICTS)[people["verdict"]],
-                "next_scan_age": pd.arrays.IntegerArray(
-                    people["next_scan_age"].astype(int), people["next_scan_age"] == 0
-                ),
-                "scans": pd.array(people["scans"], "Int64"),
-                **{name: people[name] for name in ("gain_days", "robust_gain_days", "plcom2012")},
-                **{
-                    f"eligible_{name}": pd.array(people["eligible"] >> bit & 1 > 0, "boolean")
-                    for bit, name in enumerate(GUIDELINES)
-                },
-            }
-            yield table.join(pd.DataFrame(results, index=at))
+        return self._roster.blocks(self._solved.people, self._histories, _columns, size)
 
     def _mixed(self, name: str, rows: Any) -> Floats:
         return sum((share * rows[row] for row, share in self._mixes[name].items()), np.zeros(len(GAIN_KEYS)))
@@ -185,6 +147,19 @@ class Population(Record):
         require_choice("strategy", name, self._mixes)
         bits = self._solved.people["scanned_now"]
         return sum((share * (bits >> row & 1) for row, share in self._mixes[name].items()), np.zeros(len(bits)))
+
+
+def _columns(people: np.ndarray) -> dict[str, Any]:
+    return {
+        "verdict": np.array(VERDICTS)[people["verdict"]],
+        "next_scan_age": pd.arrays.IntegerArray(people["next_scan_age"].astype(int), people["next_scan_age"] == 0),
+        "scans": pd.array(people["scans"], "Int64"),
+        **{name: people[name] for name in ("gain_days", "robust_gain_days", "plcom2012")},
+        **{
+            f"eligible_{name}": pd.array(people["eligible"] >> bit & 1 > 0, "boolean")
+            for bit, name in enumerate(GUIDELINES)
+        },
+    }
 
 
 def held_to(scans: Floats, budget: float) -> dict[int, float]:

@@ -16,6 +16,7 @@ from lcs.clinical.states import OWN
 from lcs.defaults import LARGEST_ALPHA, PAPER_ENVIRONMENTS, PAPER_SEED, PLAUSIBLE_MODELS
 from lcs.errors import require_choice, require_range
 from lcs.pomdp.evaluating.controller import unroll
+from lcs.pomdp.evaluating.entrants import FULL, Attendance
 from lcs.pomdp.model import Floats
 from lcs.pomdp.solving.batch import optimal_values
 
@@ -36,6 +37,7 @@ class Design:
     seed: int = PAPER_SEED
     cohort: int | None = None
     beliefs: str = "nominal"
+    attendance: Attendance = FULL
 
     def __post_init__(self) -> None:
         ranges = {"environments": (1, MOST_ENVIRONMENTS), "seed": (0, LARGEST_SEED)}
@@ -81,8 +83,10 @@ class Arena:
         stored = self.case.remember(lambda: self._run(strategy), "outcomes", strategy, self._identity, self.design)
         return pd.DataFrame(stored["values"], columns=stored["names"].tolist())
 
-    def without_sampling(self) -> "Arena":
-        return Arena(self.case, self.variants, replace(self.design, cohort=None)) if self.design.cohort else self
+    def idealised(self) -> "Arena":
+        """Without sampling, and with everyone attending."""
+        design = replace(self.design, cohort=None, attendance=FULL)
+        return self if design == self.design else Arena(self.case, self.variants, design)
 
     def best_qalys(self) -> Floats:
         """(E,) the QALYs of the policy that is optimal for each environment."""
@@ -108,16 +112,19 @@ class Arena:
         for first in range(0, 1 if all_alike else count, size):
             tally = self._tally(first, size)
             if own_beliefs and not isinstance(strategy, Schedule):
-                controller = unroll(tally.dynamics.environments, case.policy(strategy), 0, OWN, tally.dynamics.start)
+                believed, policy = tally.dynamics.environments, case.policy(strategy)
+                controller = unroll(believed, policy, 0, OWN, believed.start, design.attendance)
             else:
-                controller = case.controller(strategy)
+                controller = case.controller(strategy, design.attendance)
             totals = tally.totals(controller, cohort)
             parts.append(np.column_stack(list(totals.values())))
         return {"names": np.array(list(totals)), "values": np.concatenate(parts).repeat(count if all_alike else 1, 0)}
 
     def _tally(self, first: int, size: int) -> Tally:
         if self._last is None or self._last[0] != (first, size):
-            self._last = (first, size), Tally(self.case.model.varied(self.variants[first : first + size]))
+            dynamics = self.case.model.varied(self.variants[first : first + size])
+            entrants = replace(dynamics.entrants, attendance=self.design.attendance)
+            self._last = (first, size), Tally(dynamics, entrants=entrants)
         return self._last[1]
 
 

@@ -11,8 +11,8 @@ from lcs.analysis.study.statistics import NOISE, worst_share
 
 
 def regret_table(arena: Arena, strategies: Iterable[Strategy]) -> pd.DataFrame:
-    """In QALYs, from expected outcomes: a sampled cohort's noise would swamp the regret."""
-    arena = arena.without_sampling()
+    """In QALYs, at full attendance and from expected outcomes: a sampled cohort's noise would swamp the regret."""
+    arena = arena.idealised()
     best = arena.best_qalys()
     rows = []
     for strategy in strategies:

@@ -23,10 +23,11 @@ def extremes_at_alpha(case: Case, alpha: float) -> Extremes:
 
 
 def tornado(
-    case: Case, strategy: Strategy, baseline: Strategy, extremes: Extremes, beliefs: str = "nominal"
+    case: Case, strategy: Strategy, baseline: Strategy, extremes: Extremes, design: Design | None = None
 ) -> pd.DataFrame:
     """The expected difference in each outcome with one input at an end and the rest nominal, then with all nominal."""
-    arenas = (Arena(case, each, Design(beliefs=beliefs)) for each in (extremes.variants, NOMINAL))
+    expected = Design(beliefs=design.beliefs, attendance=design.attendance) if design else Design()
+    arenas = (Arena(case, each, expected) for each in (extremes.variants, NOMINAL))
     table = pd.concat([each.outcomes(strategy) - each.outcomes(baseline) for each in arenas], ignore_index=True)
     ends = np.repeat(["low", "high"], len(extremes.labels))
     return table.assign(parameter=[*extremes.labels * 2, ""], end=[*ends, "nominal"], at=[*extremes.values, ""])

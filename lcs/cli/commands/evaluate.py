@@ -16,6 +16,7 @@ from lcs.cli.options import (
 )
 from lcs.cli.output import print_json, print_table, print_text, solving
 from lcs.defaults import PAPER_SEED
+from lcs.errors import InputError
 
 
 def evaluate(
@@ -33,14 +34,19 @@ def evaluate(
 ) -> None:
     """Give a policy's or a schedule's outcomes in perturbed environments."""
     from lcs.analysis.strategies import any_strategy
-    from lcs.analysis.study.evaluation import Arena, Design
+    from lcs.analysis.study.evaluation import Arena
     from lcs.analysis.study.regret import regret_table
     from lcs.analysis.study.statistics import mean_interval
     from lcs.clinical.outcomes import DAYS_PER_YEAR, DECADES, OUTCOMES
+    from lcs.clinical.prices import cost_note
     from lcs.figures.numbers import interval, rounded
+    from lcs.pomdp.evaluating.entrants import FULL
 
-    strategy, design = any_strategy(schedule, **vars(policy)), Design(seed=seed, **vars(runs))
+    strategy, design = any_strategy(schedule, **vars(policy)), runs.design(seed)
+    if regret and design.attendance != FULL:
+        raise InputError("Regret and guarantees suppose that everyone attends. Leave out --regret or --attendance.")
     case, notes = open_case(patient, inputs, model, method)
+    notes.append(cost_note(case.parameters))
     arena = Arena.at_alpha(case, alpha, design)
     with solving() as progress, case.reporting(progress):
         outcomes = arena.outcomes(strategy)

@@ -42,7 +42,7 @@ def sweep(
     """Evaluate a grid of policies and alphas, and write the tidy table."""
     from lcs.analysis.strategies import box_strategies
     from lcs.analysis.study import sweep as sweeps
-    from lcs.analysis.study.evaluation import Design
+    from lcs.clinical.prices import cost_note
     from lcs.storage import exports
     from lcs.storage.output_files import all_or_nothing, check_writable
 
@@ -50,13 +50,14 @@ def sweep(
         tuple(epsilon or PAPER_EPSILONS),
         tuple(alpha or PAPER_ALPHAS),
         tuple(seed or [PAPER_SEED]),
-        Design(**vars(runs)),
+        runs.design(),
         tuple(schedule or ()),
         box_strategies(ambiguity, band_alpha, coverage),
         comparator,
     )
     check_writable(out, inputs.files)
     case, notes = open_case(patient, inputs, model, method)
+    notes.append(cost_note(case.parameters))
     with progress_bar("cells") as progress:
         table = sweeps.sweep(case, study, progress)
     with all_or_nothing(out) as stream:

@@ -41,6 +41,8 @@ def _far_inputs(parameters: ParameterSet) -> Iterator[str]:
 
     base = named_set(parameters.base)
     for key, value in parameters.changes.items():
+        if key.startswith("costs.") and "costs.currency" in parameters.changes:
+            continue
         if (
             size(value)
             and size(base[key])

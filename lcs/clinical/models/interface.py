@@ -14,6 +14,7 @@ from lcs.clinical.outcomes import DECADES, OUTCOMES
 from lcs.clinical.parameters.age_table import Column
 from lcs.clinical.parameters.sets import ParameterSet
 from lcs.clinical.patient import Patient
+from lcs.clinical.prices import COST_DISCOUNT, ITEMS
 from lcs.errors import InputError, require_choice
 from lcs.pomdp.account import Account
 from lcs.pomdp.environments import Environments
@@ -50,6 +51,7 @@ class Variants:
     cure: Floats | None = None  # (E, stage)
     nodule_share: Floats | None = None  # (E,)
     burden: Floats | None = None  # (E, 2) QALYs lost to a scan and to a false alarm
+    prices: Floats | None = None  # (E, item) multipliers
 
     def __len__(self) -> int:
         return len(self.multipliers)
@@ -84,6 +86,7 @@ class Dynamics(ABC):
     has_evidence: ClassVar[bool]  # a measure of what the trials leave open, and so plausible models
     dates_deaths: ClassVar[bool]
     nodules_hide_cancer: ClassVar[bool]
+    first_scan_differs: ClassVar[bool]
     # Why its advice is not for patients; None if it is meant for them.
     not_for_counselling: ClassVar[str | None]
 
@@ -201,13 +204,13 @@ class Dynamics(ABC):
         return {name: replace(found[name], discount=self.discount_of(name)) for name in names if name in found}
 
     def discount_of(self, outcome: str) -> float:
-        key = OUTCOMES[outcome].discount_rate
+        key = COST_DISCOUNT if outcome in ITEMS else OUTCOMES[outcome].discount_rate
         return 1 / (1 + cast(float, self.setting.parameters[key])) if key else 1.0
 
     def _scan_accounts(self) -> dict[str, Account]:
         scan, alarm = np.zeros((2, 1, 1, 2, s.HIDDEN, 2, 1))
         scan[:, :, s.SCREEN] = alarm[:, :, s.SCREEN, s.FREE, s.POSITIVE] = 1
-        extra_alarms = self.first_scan_excess * np.eye(s.HIDDEN)[s.FREE] if self.first_scan_excess else None
+        extra_alarms = self.first_scan_excess * np.eye(s.HIDDEN)[:, s.FREE, None] if self.first_scan_excess else None
         arrives = np.eye(len(self.state_names))[:, None, None, None, :, None]
         return {
             "screens": Account(scan),
@@ -226,7 +229,7 @@ class Dynamics(ABC):
         return self.entering(self.entry, self.start, np.array([each.last_scan is None for each in self.patients]))
 
     def entering(self, epoch: Ints, shares: Floats, never_scanned: np.ndarray) -> Entrants:
-        return Entrants(epoch, shares, never_scanned & bool(self.first_scan_excess))
+        return Entrants(epoch, shares, never_scanned, self.first_scan_differs)
 
     def paying(self, account: Account) -> Environments:
         """The environments whose reward is this account."""

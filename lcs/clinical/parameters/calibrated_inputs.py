@@ -1,5 +1,9 @@
 """The inputs of the calibrated model. Their values are in calibrated.toml and calibration.toml."""
 
+from typing import Annotated
+
+from pydantic import Field
+
 from lcs.clinical.parameters import sections
 from lcs.clinical.parameters.sections import (
     Cessation,
@@ -16,6 +20,7 @@ from lcs.clinical.parameters.sections import (
 SURVIVAL_AGES = (47, 60, 70, 80, 90)
 SURGERY_AGES = (60, 70, 80, 90)
 Pair = tuple[Coefficient, ...]
+Price = Annotated[float, Field(ge=0, le=1e12, strict=True)]
 
 
 class Onset(Section):
@@ -93,6 +98,20 @@ class Uncertainty(sections.Uncertainty):
     personal_other_death: Chance = labelled("σ of this person's other deaths in plausible models")
 
 
+class Costs(Section):
+    currency: str = Field(title="Currency", min_length=1, max_length=40, strict=True)
+    price_year: float = between(1900, 2200, "Year of the prices")
+    discount_rate: float = between(0, 0.5, "Yearly discount rate for costs")
+    scan: Price = labelled("A scan")
+    first_visit: Price = labelled("The visit before a first scan")
+    nodule: Price = labelled("Following up a nodule")
+    early_diagnosis: Price = labelled("Treating an early cancer")
+    advanced_diagnosis: Price = labelled("Treating an advanced cancer")
+    yearly_care: Price = labelled("A year after a diagnosis")
+    cancer_death: Price = labelled("A lung cancer death")
+    variation: Chance = labelled("Each price's coefficient of variation in plausible models")
+
+
 class Nlst(Section):
     volunteer_factor: Rate = labelled("Trial runs only: multiplier on other deaths")
     onset_factor: Rate = labelled("NLST's runs only: multiplier on onset")
@@ -168,6 +187,7 @@ class CalibratedInputs(Section):
     rewards: Rewards
     burden: Burden
     harms: Harms
+    costs: Costs
     uncertainty: Uncertainty
     nlst: Nlst
     plco: Plco

@@ -42,7 +42,13 @@ class Input:
         return self._schema.get("enum", [])
 
     @property
+    def is_words(self) -> bool:
+        return self._schema.get("type") == "string"
+
+    @property
     def allowed(self) -> str:
+        if self.is_words and not self.choices:
+            return f"text of 1 to {self._schema['maxLength']} characters"
         if self.choices:
             return " or ".join(self.choices)
         number = self._schema.get("items", self._schema)
@@ -53,7 +59,9 @@ class Input:
         """The value in its stored form, or None if it is not allowed."""
         with suppress(ValidationError):
             if not isinstance(given, set | frozenset):
-                return self._adapter.validate_python(given.strip().lower() if isinstance(given, str) else given)
+                if isinstance(given, str):
+                    given = given.strip().lower() if self.choices else " ".join(given.split())
+                return self._adapter.validate_python(given)
         return None
 
 

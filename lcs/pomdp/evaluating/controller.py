@@ -11,6 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from lcs.pomdp.environments import Environments
+from lcs.pomdp.evaluating.entrants import FULL, Attendance
 from lcs.pomdp.model import Floats, Ints
 from lcs.pomdp.policy import Policy
 
@@ -27,6 +28,7 @@ class Layer:
     observed: Ints  # (n,)
     action: Ints  # (n,)
     # (n, O, M) nodes of the next layer, or UNREACHABLE. O is 1 where the observation makes no difference.
+    # Where people may miss action 1, the observations of waiting instead follow those of the node's own action.
     children: Ints
 
     @property
@@ -62,7 +64,7 @@ class Layer:
         """(n', G, S, E) in the next layer's nodes, from masses (n, O, G, S, E) and chances (M, M, E or 1)."""
         node, observation, state = self.edges
         chance, flat = observed_transition[self.observed[node], state], ways.reshape(-1, *ways.shape[2:])
-        if len(observed_transition) == 1:
+        if len(observed_transition) == 1 and len(node) == len(flat):
             return self.gathered(flat)
         source = node * ways.shape[1] + observation
         if chance.shape[1] == 1 and self.children.ndim == 3:
@@ -120,7 +122,9 @@ class Controller:
         return Controller(self.first_epoch, layers, self.roots[index] if len(self.roots) > 1 else self.roots)
 
 
-def unroll(believed: Environments, policy: Policy, epoch: int, observed: int, start: Floats) -> Controller:
+def unroll(
+    believed: Environments, policy: Policy, epoch: int, observed: int, start: Floats, attendance: Attendance = FULL
+) -> Controller:
     """Follow a policy from beliefs `start` (S, E or 1), which update with each of the `believed` environments."""
     environment = np.arange(len(believed))
     states, beliefs = np.full(len(environment), observed), np.broadcast_to(start.T, (len(environment), len(start)))
@@ -133,6 +137,12 @@ def unroll(believed: Environments, policy: Policy, epoch: int, observed: int, st
         mass = np.einsum("is,ison->ion", beliefs, believed.staying[t, states, action, ..., environment])
         chance = believed.observed_transition[t, states, :, 0]
         reachable = np.broadcast_to(chance[:, None] > 0, (*mass.shape[:2], chance.shape[1]))
+        if attendance != FULL:
+            missed = np.einsum("is,ison->ion", beliefs, believed.staying[t, states, 0, ..., environment])
+            # This only weighs the beliefs that merge, and no way may be closed: everyone comes the first time.
+            comes = np.where(action == 1, np.clip(attendance.attend, 0.01, 0.99), 1)[:, None, None]
+            mass = np.concatenate([comes * mass, (1 - comes) * missed], axis=1)
+            reachable = np.concatenate([reachable, reachable & (comes < 1)], axis=1)
         parent, observation, next_state = np.nonzero(reachable)
 
         mass = mass[parent, observation]

@@ -5,6 +5,7 @@ a random generator the population is probability mass and the results are expect
 split by multinomial draws at a cost that does not depend on their number.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -12,7 +13,7 @@ import numpy as np
 
 from lcs.pomdp.environments import Environments
 from lcs.pomdp.evaluating.controller import Layer
-from lcs.pomdp.evaluating.entrants import Entrants
+from lcs.pomdp.evaluating.entrants import FULL, Attendance, Entrants
 from lcs.pomdp.model import Floats, Ints
 
 
@@ -49,6 +50,8 @@ class Run:
 
 
 Cohort = tuple[int, np.random.Generator]
+# A node holds up to three groups: those who have acted before, those who have not, and those who have left for good.
+_RETURNING, _NEW, _LEFT = range(3)
 
 
 def follow(
@@ -61,20 +64,27 @@ def follow(
     step = _Sampled(environments, *cohort) if cohort else _Expected(environments)
     joining, everyone = step.at_start(entrants.shares), np.arange(count)
     first, last_entry = entrants.epoch.min(), entrants.epoch.max()
-    # In each node, G groups: those who have acted before, then any who have not.
-    population = np.zeros((len(guide.layer(first).observed), 1 + entrants.are_new.any(), hidden, count))
+    attendance, are_new = entrants.attendance, entrants.kept_apart
+    # Those who leave only wait, so they are dropped unless waiting is being counted.
+    groups = 3 if attendance.leave and (cohort or to_the_end) else 1 + are_new.any()
+    population = np.zeros((len(guide.layer(first).observed), groups, hidden, count))
     for epoch in range(first, end):
         if epoch <= last_entry:
             joins = joining * (entrants.epoch == epoch)
-            population[guide.roots, entrants.are_new.astype(np.intp), :, everyone] += joins.T
+            population[guide.roots, are_new.astype(np.intp), :, everyone] += joins.T
         layer = guide.layer(epoch)
         ways = np.empty((len(population), step.observations(layer), *population.shape[1:]))
+        missed = None if attendance == FULL else np.zeros_like(ways)
         for state, action, nodes, takers in layer.groups:
             mass = population[nodes] if takers is None else population[nodes] * takers[:, None]
+            if action and missed is not None:
+                mass, absent = _present_and_absent(mass, attendance, step.part)
+                shares[epoch, state, 0] += absent.sum((0, 1))
+                step.onward(epoch, state, 0, absent, missed[nodes])
             totals = mass.sum(0)
-            shares[epoch, state, action] = totals.sum(0)
-            if action and len(totals) > 1:
-                first_shares[epoch, state], mass = totals[1], mass.sum(1, keepdims=True)
+            shares[epoch, state, action] += totals.sum(0)
+            if action and len(totals) > _NEW:
+                first_shares[epoch, state], mass = totals[_NEW], mass.sum(1, keepdims=True)
             if action and takers is not None:
                 ways[nodes, :, :1] += step.onward(epoch, state, action, mass, np.empty_like(ways[nodes, :, :1]))
             else:
@@ -82,10 +92,25 @@ def follow(
                 ways[nodes, :, mass.shape[1] :] = 0
         if epoch + 1 == end and not cohort:
             break
-        if ways.shape[2] > 1 and epoch >= last_entry and not ways[:, :, 1].any():
+        if missed is not None:
+            ways = ways + missed if layer.is_blind else np.concatenate([ways, missed], axis=1)
+        if ways.shape[2] == 2 and epoch >= last_entry and not ways[:, :, _NEW].any():
             ways = ways[:, :, :1]
         population = step.moved(epoch, guide.routed(epoch, ways), ways)
     return Run(shares / step.people, first_shares / step.people, step.counted)
+
+
+def _present_and_absent(
+    mass: Floats, attendance: Attendance, part: Callable[[Floats, float], Floats]
+) -> tuple[Floats, Floats]:
+    present, absent = mass.copy(), np.zeros_like(mass)
+    leaving = part(mass[:, _RETURNING], attendance.leave)
+    staying = mass[:, _RETURNING] - leaving
+    present[:, _RETURNING] = part(staying, attendance.attend)
+    absent[:, _RETURNING] = staying - present[:, _RETURNING]
+    if mass.shape[1] > _LEFT:
+        absent[:, _LEFT], present[:, _LEFT] = mass[:, _LEFT] + leaving, 0
+    return present, absent
 
 
 class _Expected:
@@ -96,6 +121,9 @@ class _Expected:
 
     def at_start(self, shares: Floats) -> Floats:
         return np.broadcast_to(shares, (len(shares), len(self.environments)))
+
+    def part(self, mass: Floats, chance: float) -> Floats:
+        return chance * mass
 
     def observations(self, layer: Layer) -> int:
         return 1 if layer.is_blind else self.environments.gate.shape[-2]
@@ -122,6 +150,9 @@ class _Sampled:
 
     def at_start(self, shares: Floats) -> np.ndarray:
         return self.random.multinomial(self.people, np.broadcast_to(shares.T, (len(self.environments), len(shares)))).T
+
+    def part(self, mass: Floats, chance: float) -> Floats:
+        return np.asarray(self.random.binomial(mass.astype(np.int64), chance), dtype=float)
 
     def observations(self, layer: Layer) -> int:
         return self.environments.gate.shape[-2]

@@ -24,10 +24,16 @@ class Advantage:
 
     def of(self, run: Run, among: Ints | slice = slice(None)) -> Floats:
         """(E,) what the run gains over waiting for ever. It may have followed only some of the environments."""
+        return self._summed(run, among, "e")
 
+    def by_epoch(self, run: Run) -> Floats:
+        """(T, E) the same, by the epoch of the actions."""
+        return self._summed(run, slice(None), "te")
+
+    def _summed(self, run: Run, among: Ints | slice, axes: str) -> Floats:
         def total(shares: Floats, gains: Floats) -> Floats:
             gains = gains[: len(shares)] if gains.shape[-1] == 1 else gains[: len(shares), ..., among]
-            return np.einsum("tmse,tmse->e", shares, gains)
+            return np.einsum(f"tmse,tmse->{axes}", shares, gains)
 
         gained = total(run.shares[:, :, 1], self.each_time)
         return gained if self.first_time is None else gained + total(run.first_shares, self.first_time)
@@ -51,7 +57,7 @@ class Ledger:
             final = account.final_value if counted.all() else None
             self._waiting[name], advantage = environments.against_waiting(earnings, final, account.discount)
             worth = counted * account.discount ** (epochs - entry)
-            first_time = None if account.first_time is None else worth * account.first_time[:, None]
+            first_time = None if account.first_time is None else worth * account.first_time
             self.advantages[name] = Advantage(advantage if account.discount == 1 else advantage * worth, first_time)
 
     def gains(self, run: Run) -> Totals:

@@ -7,6 +7,7 @@ import numpy as np
 
 from lcs.pomdp.environments import Environments
 from lcs.pomdp.evaluating.controller import UNREACHABLE, Controller, Layer
+from lcs.pomdp.evaluating.entrants import FULL, Entrants
 from lcs.pomdp.model import Floats, Ints
 from lcs.pomdp.policy import BatchPolicy
 
@@ -14,8 +15,8 @@ from lcs.pomdp.policy import BatchPolicy
 class Routing:
     """Everyone enters in observed state 0, and never goes back to a lower one. The routes chosen are kept."""
 
-    def __init__(self, policy: BatchPolicy, environments: Environments, entry: Ints) -> None:
-        self._policy, self.last_active = policy, policy.last_active
+    def __init__(self, policy: BatchPolicy, environments: Environments, entrants: Entrants) -> None:
+        self._policy, self.last_active, entry = policy, policy.last_active, entrants.epoch
         self.roots = np.zeros(len(entry), dtype=np.intp)
         for epoch in np.unique(entry).tolist():
             self.roots = np.where(
@@ -23,7 +24,8 @@ class Routing:
             )
         states, self._width = len(policy.actions[0]), policy.actions[0][0].shape[1]
         observed = np.arange(states).repeat(self._width)
-        nowhere = np.broadcast_to(UNREACHABLE, (len(observed), environments.gate.shape[-2], states, len(entry)))
+        ways = environments.gate.shape[-2] * (1 if entrants.attendance == FULL else 2)
+        nowhere = np.broadcast_to(UNREACHABLE, (len(observed), ways, states, len(entry)))
         self._layers = [
             Layer(observed, np.concatenate([each.T for each in actions.values()]), nowhere)
             for actions in policy.actions[: max(self.last_active, entry.min()) + 1]

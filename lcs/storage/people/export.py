@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Iterator
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, Protocol
 
 import pandas as pd
 
-from lcs.analysis.population.study import BLOCK_ROWS, Population
+from lcs.analysis.population.roster import BLOCK_ROWS
 from lcs.errors import InputError
 from lcs.storage.exports import inert
 from lcs.version import __version__
@@ -15,13 +15,20 @@ MOST_WORKBOOK_ROWS = 1_048_575
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
 
 
+class PerPerson(Protocol):
+    @property
+    def record(self) -> dict[str, object]: ...
+
+    def person_blocks(self, size: int) -> Iterator[pd.DataFrame]: ...
+
+
 def check_fits_workbook(rows: int) -> None:
     if rows > MOST_WORKBOOK_ROWS:
         raise InputError(f"A workbook holds at most {MOST_WORKBOOK_ROWS:,} rows. End the name with .csv.")
 
 
-def write_csv(population: Population, stream: BinaryIO, block_rows: int = BLOCK_ROWS) -> None:
-    for position, block in enumerate(_blocks(population, block_rows)):
+def write_csv(results: PerPerson, stream: BinaryIO, block_rows: int = BLOCK_ROWS) -> None:
+    for position, block in enumerate(_blocks(results, block_rows)):
         for name in {"id", "parameters"} & set(block):
             block[name] = block[name].map(inert)
         stream.write(
@@ -31,7 +38,7 @@ def write_csv(population: Population, stream: BinaryIO, block_rows: int = BLOCK_
         )
 
 
-def write_workbook(population: Population, stream: BinaryIO, block_rows: int = BLOCK_ROWS) -> None:
+def write_workbook(results: PerPerson, stream: BinaryIO, block_rows: int = BLOCK_ROWS) -> None:
     """Text is stored as text, so an id keeps its leading zeros and is never run as a formula."""
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
@@ -46,7 +53,7 @@ def write_workbook(population: Population, stream: BinaryIO, block_rows: int = B
         text.data_type, text.number_format = "s", "@"
         return text
 
-    for position, block in enumerate(_blocks(population, block_rows)):
+    for position, block in enumerate(_blocks(results, block_rows)):
         if not position:
             sheet.append(list(block))
         for row in block.astype(object).where(block.notna(), None).itertuples(index=False):
@@ -54,8 +61,8 @@ def write_workbook(population: Population, stream: BinaryIO, block_rows: int = B
     book.save(stream)
 
 
-def _blocks(population: Population, size: int) -> Iterator[pd.DataFrame]:
-    for block in population.person_blocks(size):
+def _blocks(results: PerPerson, size: int) -> Iterator[pd.DataFrame]:
+    for block in results.person_blocks(size):
         yield block.round({"gain_days": 3, "robust_gain_days": 3, "plcom2012": 8}).assign(
-            lcs_version=__version__, **population.record
+            lcs_version=__version__, **results.record
         )

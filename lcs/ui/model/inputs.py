@@ -14,6 +14,7 @@ _GROUPS = {
     "Quitting": ("cessation",),
     "Quality of life": ("utility", "rewards", "burden"),
     "After diagnosis": ("cure", "diagnosis", "survival", "harms"),
+    "Costs": ("costs",),
     "Bach's risk model": ("bach",),
     "PLCOm2012": ("plco",),
     "Other deaths": ("mortality", "conditions"),
@@ -74,7 +75,7 @@ def _apply(keys: list[str]) -> None:
     for key in keys:
         text = st.session_state[f"input_{key}"]
         try:
-            numbers = text if state.scenario().parameters.rules[key].choices else widgets.number_list(key, text)
+            numbers = text if state.scenario().parameters.rules[key].is_words else widgets.number_list(key, text)
         except InputError as error:
             faults.append(str(error))
             continue

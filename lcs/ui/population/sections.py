@@ -9,12 +9,13 @@ import streamlit as st
 
 from lcs.analysis.population.study import GROUPINGS, MATCHED, SAME_MODEL, Population
 from lcs.clinical.guidelines import DEFAULT_GUIDELINE, GUIDELINES
+from lcs.clinical.prices import cost_note
 from lcs.figures.numbers import interval, rounded
 from lcs.figures.population import frontier as figures
 from lcs.figures.population import words
 from lcs.storage import exports
 from lcs.storage.people import export
-from lcs.ui import charts, widgets
+from lcs.ui import charts, state, widgets
 
 PREVIEW_ROWS = 200
 _SHORT_NAMES = {MATCHED: "ENGAGE held to its scans", "engage": "ENGAGE", "robust": "the robust policy"}
@@ -64,7 +65,10 @@ def frontier(population: Population) -> None:
 
 def side_by_side(population: Population) -> None:
     widgets.table(*words.strategy_table(population.strategies))
-    widgets.quiet("Against no screening. ENGAGE is held to USPSTF 2021's scans by mixing the two nearest prices.")
+    widgets.quiet(
+        "Against no screening. ENGAGE is held to USPSTF 2021's scans by mixing the two nearest prices."
+        f" {cost_note(state.scenario().parameters)}"
+    )
     widgets.download(
         "This table as CSV", "strategies.csv", lambda: exports.as_csv(population.strategies.assign(**population.record))
     )

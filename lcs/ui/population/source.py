@@ -9,6 +9,7 @@ from lcs.analysis.case import setting_values
 from lcs.analysis.memo import Arrays, digest, digest_of
 from lcs.analysis.population.chunks import Chunk, Job
 from lcs.analysis.population.roster import Roster
+from lcs.analysis.population.scale import Scale
 from lcs.analysis.population.study import Population, solve_histories
 from lcs.errors import InputError, OpenQuestion
 from lcs.storage.cache.store import default_store
@@ -16,29 +17,30 @@ from lcs.storage.people.columns import FIELDS, Matches, meanings
 from lcs.storage.people.file import TEMPLATE, PeopleFile, built_in_file
 from lcs.storage.user_files import UserFile
 from lcs.ui import state, widgets
+from lcs.ui.population import attendance
 
 MOST_ROWS, LARGEST_MB = 200_000, 100
-_BUILT_IN, _OWN = "US ever-smokers", "Your own file"
+BUILT_IN, OWN = "US ever-smokers", "Your own file"
 _NOT_MATCHED = "Not matched"
 _ESSENTIAL = ("sex", "age", "cigarettes_per_day", "years_smoked", "years_quit", "smoking_status", "id", "weight")
 
 
 def job() -> Job:
-    return Job(state.case().setting, state.scenario().robust.epsilon)
+    return Job(state.case().setting, state.scenario().robust.epsilon, attendance.current())
+
+
+def built_in_roster() -> Roster:
+    return PeopleFile(built_in_file(), Matches(), MOST_ROWS).read()
 
 
 def choose() -> Population | None:
-    which = st.segmented_control(
-        "Population",
-        [_BUILT_IN, _OWN],
-        default=_BUILT_IN,
-        required=True,
-        key="population_source",
-        persist_state="session",
-        label_visibility="collapsed",
-    )
-    if which == _BUILT_IN:
-        return _remembered("built_in", None, lambda: PeopleFile(built_in_file(), Matches(), MOST_ROWS).read())
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        which = st.segmented_control(
+            "People", [BUILT_IN, OWN], default=BUILT_IN, required=True, key="population_source", persist_state="session"
+        )
+        attendance.choose()
+    if which == BUILT_IN:
+        return _remembered("built_in", None, built_in_roster)
     with st.expander("File, columns and codes", expanded="own_result" not in st.session_state):
         ready = _upload()
     return ready and _remembered("own_result", *ready)
@@ -47,14 +49,14 @@ def choose() -> Population | None:
 def _remembered(slot: str, identity: object, read: Callable[[], Roster]) -> Population:
     """Only the built-in table's results go to the cache. An uploaded file's stay in this session."""
     wanted = job()
-    key = digest(setting_values(wanted.setting), wanted.epsilon, "population")
+    key = digest(setting_values(wanted.setting), wanted.epsilon, repr(wanted.attendance), "population")
     if st.session_state.get(slot, (None,))[0] != (key, identity):
         roster = read()
         histories = roster.histories()
         with widgets.progress() as progress:
 
             def solve() -> Arrays:
-                return vars(solve_histories(histories, wanted, progress=progress))
+                return vars(solve_histories(histories, wanted, Scale(), progress))
 
             solved = (
                 default_store().fetch(digest(key, digest_of(histories.packed), digest_of(histories.weights)), solve)

@@ -12,8 +12,10 @@ from lcs.analysis.strategies import ENGAGE, EVIDENCE, Robust, Schedule, Solved, 
 from lcs.analysis.study import sweep as sweeps
 from lcs.analysis.study.evaluation import PAPER_COHORT, Arena, Design
 from lcs.analysis.study.gains import gain_table
+from lcs.clinical.attendance import ATTENDANCES, name_of
 from lcs.clinical.guidelines import DEFAULT_GUIDELINE, SCHEDULES
 from lcs.clinical.outcomes import OUTCOMES
+from lcs.clinical.prices import cost_note
 from lcs.defaults import PAPER_ALPHAS, PAPER_ENVIRONMENTS, PAPER_EPSILONS, PAPER_SEED
 from lcs.errors import exact
 from lcs.figures import paths
@@ -166,7 +168,8 @@ def explore() -> Exploration:
         people = f"{study.design.cohort:,} sampled people in each" if study.design.cohort else "expected outcomes"
         widgets.quiet(
             f"Grid: {len(study.epsilons)} ε × {len(study.alphas)} α ×"
-            f" {study.design.environments:,} environments, {people}, seed {study.seeds[0]}."
+            f" {study.design.environments:,} environments, {people}, seed {study.seeds[0]},"
+            f" {name_of(study.design.attendance)} attendance. {cost_note(case.parameters)}"
         )
     return exploration
 
@@ -217,6 +220,7 @@ def _study_form() -> None:
                 format_func={"nominal": "The nominal model", "environment": "The environment"}.__getitem__,
                 help="Nobody knows the true environment, so nominal is realistic. The other is much slower.",
             )
+            st.selectbox("Attendance", ATTENDANCES, 0, str.capitalize, "grid_attendance", persist_state="session")
         st.form_submit_button("Run this grid", on_click=widgets.attempt, args=("study", _adopt_study))
         widgets.show_refusal("study")
 
@@ -228,5 +232,10 @@ def _adopt_study() -> None:
         widgets.number_list("ε values", given["grid_epsilons"]),
         widgets.number_list("α values", given["grid_alphas"]),
         widgets.number_list("Seeds", given["grid_seeds"]),  # type: ignore[arg-type]
-        Design(given["grid_environments"], cohort=cohort, beliefs=given["grid_beliefs"]),
+        Design(
+            given["grid_environments"],
+            cohort=cohort,
+            beliefs=given["grid_beliefs"],
+            attendance=ATTENDANCES[given["grid_attendance"]],
+        ),
     )

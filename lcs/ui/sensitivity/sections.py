@@ -120,7 +120,7 @@ def one_at_a_time(view: Exploration) -> None:
     st.markdown(
         f"**{OUTCOMES[view.outcome].label}: which policy wins, and by how much, at each end of each parameter's range**"
     )
-    ends = tornado(view.case, view.strategy, baseline, extremes_at_alpha(view.case, view.alpha), view.design.beliefs)
+    ends = tornado(view.case, view.strategy, baseline, extremes_at_alpha(view.case, view.alpha), view.design)
     charts.show(plots.tornado_figure(ends, view.outcome, view.strategy, baseline), "tornado")
     widgets.quiet(
         "Each parameter is at its 2.5th (low, hatched) or 97.5th (high) percentile for α ="
@@ -158,7 +158,8 @@ def show_regret(arena: Arena, strategies: list[Strategy], where: str, record: di
     )
     widgets.quiet(
         "Regret is the healthy life lost against the policy that is optimal for each environment, from expected"
-        " outcomes. A guarantee is the least that the policy, as it is run, earns inside its own ambiguity set."
+        " outcomes at full attendance. A guarantee is the least that the policy, as it is run, earns inside its own"
+        " ambiguity set."
         " ENGAGE's set is the nominal model alone. One far below ENGAGE's always holds and says nothing."
     )
     widgets.csv_download("Regret as CSV", "regret.csv", lambda: table, arena.case, record)

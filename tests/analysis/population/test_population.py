@@ -73,6 +73,7 @@ def one_by_one(parameters, **strategy):
                 1e5 * gain["life_years"],
                 gain["false_positives"],
                 gain.get("overdiagnosed", np.nan),
+                gain.get("cost", np.nan),
             ]
         )
     return np.array(rows)

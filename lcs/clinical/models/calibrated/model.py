@@ -12,7 +12,7 @@ from typing import ClassVar
 import numpy as np
 
 from lcs.clinical import states as s
-from lcs.clinical.models.calibrated import chain, counts, lifetime, notes, plausible
+from lcs.clinical.models.calibrated import chain, costs, counts, lifetime, notes, plausible
 from lcs.clinical.models.calibrated.curves import RATE_COLUMNS, TABLE_COLUMNS, curves_at
 from lcs.clinical.models.calibrated.markov import Matrix
 from lcs.clinical.models.calibrated.scans import Scan
@@ -23,6 +23,7 @@ from lcs.clinical.parameters.age_table import Column
 from lcs.clinical.parameters.calibrated_inputs import SURGERY_AGES
 from lcs.clinical.parameters.sets import ParameterSet
 from lcs.clinical.patient import Patient
+from lcs.clinical.prices import AT_THE_SCAN, prices_of
 from lcs.pomdp.account import Account
 from lcs.pomdp.ambiguity import Ambiguity
 from lcs.pomdp.model import Floats
@@ -46,6 +47,7 @@ class CalibratedDynamics(Dynamics):
     has_evidence = True
     dates_deaths = True
     nodules_hide_cancer = True
+    first_scan_differs = True
     not_for_counselling = None
     has_symptom_diagnosis = True
 
@@ -120,7 +122,15 @@ class CalibratedDynamics(Dynamics):
         radiation = Account(self._radiation_death[: self._horizon, :, None, None, None] * is_scan)
         known = counts.of_chain(self.rates, self._surgery)
         wanted = {each: known[each] for name in names if name in known for each in (name, *known[name].with_future_of)}
-        return {"radiation_deaths": radiation, "deaths_undiagnosed": Account()} | self._counted(wanted, until)
+        errors = 1 if self.variants.prices is None else self.variants.prices.T
+        priced = costs.UNIT_PRICES | {"cost": prices_of(self.setting.parameters)[:, None] * errors}
+        priced = {name: prices for name, prices in priced.items() if name in names}
+        wanted |= {name: costs.of_care(self.rates, each) for name, each in priced.items() if each[AT_THE_SCAN:].any()}
+        accounts = {"radiation_deaths": radiation, "deaths_undiagnosed": Account()} | self._counted(wanted, until)
+        return accounts | {
+            name: costs.with_scans(accounts.get(name, Account()), prices, self.first_scan_excess)
+            for name, prices in priced.items()
+        }
 
     def _counted(self, wanted: Mapping[str, counts.Count], until: int | None) -> dict[str, Account]:
         if not wanted:

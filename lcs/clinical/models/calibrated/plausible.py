@@ -12,6 +12,7 @@ import numpy as np
 from lcs.clinical.models.interface import MULTIPLIERS, Extremes, Setting, Variants
 from lcs.clinical.parameters.inputs import read_data
 from lcs.clinical.parameters.sets import ParameterSet
+from lcs.clinical.prices import ITEMS, prices_of
 from lcs.pomdp.model import Floats
 
 UNCERTAIN = {
@@ -43,7 +44,16 @@ def draws(parameters: ParameterSet, count: int, seed: int) -> Variants:
     variances = np.diag(covariance)
     # A σ of 0 has no Cholesky factor; its row and column are empty, so any pivot serves.
     factor = np.linalg.cholesky(covariance + np.diag(variances == 0)) * (variances > 0)
-    return _variants(parameters, centre + normals @ factor.T)
+    prices = price_errors(parameters, np.random.default_rng([seed, 2]).random((count, len(ITEMS))))
+    return replace(_variants(parameters, centre + normals @ factor.T), prices=prices)
+
+
+def price_errors(parameters: ParameterSet, quantiles: Floats) -> Floats:
+    """Mean-one gamma multipliers."""
+    from scipy.special import gammaincinv
+
+    variance = parameters.calibrated.costs.variation**2
+    return gammaincinv(1 / variance, quantiles) * variance if variance > 1e-12 else np.ones_like(quantiles)
 
 
 def extremes(setting: Setting) -> Extremes:
@@ -73,6 +83,16 @@ def evidence(parameters: ParameterSet) -> Variants:
     reach = NormalDist().inv_cdf(0.95) * np.sqrt(np.diag(covariance))
     ends = _variants(parameters, np.array([centre - reach, centre + reach]))
     return Variants(ends.multipliers, cure=ends[:1].cure)
+
+
+def inputs_drawn(parameters: ParameterSet, variants: Variants) -> dict[str, Floats]:
+    """By their keys. The five rates are multipliers."""
+    chances = np.column_stack(
+        [each for each in (variants.sensitivity, variants.cure, variants.nodule_share) if each is not None]
+    )
+    names = [*(f"{name}_multiplier" for name in UNCERTAIN), *map(str, _FITTED[MULTIPLIERS:]), *ITEMS]
+    errors = 1 if variants.prices is None else variants.prices
+    return dict(zip(names, np.hstack([variants.multipliers, chances, prices_of(parameters) * errors]).T, strict=True))
 
 
 def _distribution(parameters: ParameterSet) -> tuple[Floats, Floats]:

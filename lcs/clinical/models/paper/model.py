@@ -39,6 +39,7 @@ class PaperDynamics(Dynamics):
     has_evidence = False
     dates_deaths = False
     nodules_hide_cancer = False
+    first_scan_differs = False
     not_for_counselling = (
         "The paper's model is for studying the method, not for counselling: it counts lead time as survival and"
         " omits overdiagnosis, so it overstates the benefit."

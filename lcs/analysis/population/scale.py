@@ -1,0 +1,66 @@
+"""How a population's histories are cut into chunks, and handed to whoever works on them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from lcs.analysis.case import Progress
+from lcs.analysis.memo import code_version
+from lcs.analysis.population.roster import Histories
+from lcs.analysis.population.workers import Answer, in_order
+from lcs.errors import InputError, require_range
+
+CHUNK_SIZE = 256
+
+
+@dataclass(frozen=True)
+class Scale:
+    chunk_size: int = CHUNK_SIZE
+    workers: int = 1
+    scheduler: str | None = None
+
+    def __post_init__(self) -> None:
+        require_range("chunk size", self.chunk_size, 1, 5000, whole=True)
+        require_range("workers", self.workers, 1, 1000, whole=True)
+
+    def parts(self, histories: Histories) -> list[slice]:
+        count, size, former = len(histories.packed), int(self.chunk_size), int((histories.smokes == 0).sum())
+        # A smoker has two smoking states, and so takes twice the memory.
+        return [
+            slice(first, min(first + step, end))
+            for start, end, step in [(0, former, size), (former, count, -(-size // 2))]
+            for first in range(start, end, step)
+        ]
+
+    def over_histories(
+        self, work: Callable[..., Answer], job: object, histories: Histories, progress: Progress | None
+    ) -> list[Answer]:
+        """`work` takes the job, and a chunk's histories and weights."""
+        parts = self.parts(histories)
+        tasks = [(job, histories.packed[part], histories.weights[part]) for part in parts]
+        return self.run(work, tasks, [part.stop for part in parts], "Solving", progress)
+
+    def run(
+        self,
+        work: Callable[..., Answer],
+        tasks: Sequence[tuple[Any, ...]],
+        done_after: Sequence[int],
+        label: str,
+        progress: Progress | None,
+    ) -> list[Answer]:
+        # Starting other processes takes longer than a few tasks do.
+        workers, answers = int(self.workers) if len(tasks) > 3 else 1, []
+        checked = ((code_version(), work, *task) for task in tasks)
+        for done, answer in zip(done_after, in_order(_with_this_code, checked, workers, self.scheduler), strict=True):
+            answers.append(answer)
+            if progress:
+                progress(done, done_after[-1], label)
+        return answers
+
+
+def _with_this_code(code: str, work: Callable[..., Any], *task: Any) -> Any:
+    if code != code_version():
+        raise InputError(
+            "A worker has another version of lcs or of its numerical libraries. Install the same ones everywhere."
+        )
+    return work(*task)

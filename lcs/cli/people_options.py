@@ -1,0 +1,98 @@
+"""The options of the commands that take a file of people."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from lcs.cli.options import SetOptions, option
+from lcs.errors import InputError, OpenQuestion, quoted
+
+if TYPE_CHECKING:
+    from lcs.analysis.population.roster import Roster
+    from lcs.analysis.population.scale import Scale
+    from lcs.storage.people.export import PerPerson
+
+Source = Annotated[str, typer.Argument(metavar="FILE|us", help="A CSV or xlsx file with one person a row, or us.")]
+
+
+@dataclass(frozen=True)
+class FileOptions:
+    out: Annotated[Path | None, option("Write each person's results to this .csv or .xlsx file.")] = None
+    column: Annotated[
+        list[str] | None,
+        option("Match a column, as sex=RIAGENDR. FIELD= leaves one out.", "File", metavar="FIELD=HEADING"),
+    ] = None
+    code: Annotated[
+        list[str] | None, option("Match codes, as sex:1=male,2=female.", "File", metavar="FIELD:CODE=MEANING")
+    ] = None
+    sheet: Annotated[str | None, option("Which sheet, if several could hold the people.", "File")] = None
+
+    @property
+    def wants_workbook(self) -> bool:
+        return self.out is not None and self.out.suffix.lower() == ".xlsx"
+
+    def read(self, source: str, inputs: SetOptions) -> "Roster":
+        """It also refuses an output that could not be written, before any long work."""
+        from lcs.answers import open_people
+        from lcs.loading import answerable
+        from lcs.storage.output_files import check_writable
+        from lcs.storage.people import export
+        from lcs.storage.people.columns import Matches
+
+        if self.out:
+            check_writable(self.out, [source, *inputs.files], workbook_allowed=True)
+        columns = dict(_pair(each, "--column sex=RIAGENDR") for each in self.column or ())
+        try:
+            people = open_people(source, Matches(columns, _codes(self.code or []), self.sheet))
+        except OpenQuestion as question:
+            raise answerable(question, f"--{question.topic}") from None
+        roster = people.read(
+            " Match it with --column FIELD=HEADING.",
+            " Use --code FIELD:CODE=MEANING, as in --code sex:1=male,2=female.",
+        )
+        if self.wants_workbook:
+            export.check_fits_workbook(len(roster.rows))
+        return roster
+
+    def write(self, results: "PerPerson") -> list[str]:
+        """What to tell the user."""
+        from lcs.storage.output_files import all_or_nothing
+        from lcs.storage.people import export
+
+        if not self.out:
+            return []
+        with all_or_nothing(self.out) as stream:
+            (export.write_workbook if self.wants_workbook else export.write_csv)(results, stream)
+        return [f"Wrote each person's results to {self.out}."]
+
+
+@dataclass(frozen=True)
+class ScaleOptions:
+    workers: Annotated[int | None, option("Processes on this computer.", "Scale", show_default="all cores")] = None
+    scheduler: Annotated[
+        str | None, option("Run on the Dask scheduler at this address.", "Scale", metavar="ADDRESS")
+    ] = None
+    chunk_size: Annotated[int, option("The most histories solved together.", "Scale")] = 256
+
+    def build(self) -> "Scale":
+        from lcs.analysis.population.scale import Scale
+        from lcs.analysis.population.workers import all_cores
+
+        return Scale(self.chunk_size, all_cores() if self.workers is None else self.workers, self.scheduler)
+
+
+def _pair(text: str, example: str) -> tuple[str, str]:
+    left, equals, right = text.partition("=")
+    if not equals:
+        raise InputError(f"{quoted(text)} has no equals sign. Write it as in {example}.")
+    return left.strip(), right.strip()
+
+
+def _codes(given: list[str]) -> dict[str, dict[str, str]]:
+    codes: dict[str, dict[str, str]] = {}
+    for text in given:
+        name, _, pairs = text.partition(":")
+        codes.setdefault(name.strip(), {}).update(_pair(pair or text, "--code sex:1=male") for pair in pairs.split(","))
+    return codes
