@@ -5,6 +5,7 @@ import tempfile
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
+from benchmarks.measure import verdict
 from tests.dashboard import Visitor, chromium, server
 
 # Runs in the page, so that the time includes nothing of the driver's.
@@ -23,7 +24,7 @@ _STOPWATCH = """([selector, text]) => {
 Step = tuple[Callable[[], object], str, str]  # an action, then where and what to wait for
 
 
-def report(visitor: Visitor, name: str, steps: Iterable[Step]) -> None:
+def report(visitor: Visitor, name: str, steps: Iterable[Step]) -> float:
     seconds = []
     for action, selector, text in steps:
         visitor.page.evaluate(_STOPWATCH, [selector, text])
@@ -31,6 +32,7 @@ def report(visitor: Visitor, name: str, steps: Iterable[Step]) -> None:
         seconds.append(visitor.page.evaluate("window.elapsed") / 1000)
         visitor.settle()
     print(f"{name:48} median {statistics.median(seconds):.2f} s, slowest {max(seconds):.2f} s")
+    return statistics.median(seconds)
 
 
 def new_patients(visitor: Visitor, first: int, text: str) -> Iterable[Step]:
@@ -78,13 +80,14 @@ def visit(visitor: Visitor, model: str) -> None:
     visitor.page.context.close()
 
 
-def population(browser: object, url: str, state: str) -> None:
+def first_answer(browser: object, url: str, page: str, state: str) -> float:
     """From the click on its link, in a new session."""
     visitor = Visitor(browser, url)
     visitor.open("patient")
-    link = visitor.page.locator(".st-key-navigation").get_by_text("Population", exact=True).click
-    report(visitor, f"Population page, {state}", [(link, "p.headline", "USPSTF 2021")])
+    link = visitor.page.locator(".st-key-navigation").get_by_text(page, exact=True).click
+    elapsed = report(visitor, f"{page} page, {state}", [(link, "p.headline", "USPSTF 2021")])
     visitor.page.context.close()
+    return elapsed
 
 
 def main() -> None:
@@ -92,7 +95,8 @@ def main() -> None:
         for model in ("Calibrated to the trials", "The paper's model"):
             visit(Visitor(browser, url), model)
         for state in ("cold", "warm"):
-            population(browser, url, state)
+            population, costs = (first_answer(browser, url, page, state) for page in ("Population", "Costs"))
+            print(f"    Costs ÷ Population: {costs / population:.2f} {verdict(costs <= 1.5 * population, '1.5')}")
 
 
 if __name__ == "__main__":

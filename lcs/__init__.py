@@ -7,7 +7,18 @@ from lcs.errors import InputError, SolverError
 from lcs.version import __version__
 
 if TYPE_CHECKING:
-    from lcs.api import advise, evaluate, load_parameters, population, risk, solve, sweep, trajectory, validate
+    from lcs.api import (
+        advise,
+        economics,
+        evaluate,
+        load_parameters,
+        population,
+        risk,
+        solve,
+        sweep,
+        trajectory,
+        validate,
+    )
     from lcs.clinical.patient import Patient
 
 __all__ = [
@@ -16,6 +27,7 @@ __all__ = [
     "SolverError",
     "__version__",
     "advise",
+    "economics",
     "evaluate",
     "load_parameters",
     "population",

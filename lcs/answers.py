@@ -1,10 +1,15 @@
-"""The work behind `advise` and `population`, which the command and the function of each name share."""
+"""The work behind `advise`, `population` and `economics`, which the command and the function of each name share."""
 
 import os
 from collections.abc import Sequence
 from dataclasses import replace
 
 from lcs.analysis.case import Case, Progress
+from lcs.analysis.economics.appraisal import Appraisal
+from lcs.analysis.economics.draws import DrawDesign, varied_totals
+from lcs.analysis.economics.nominal import solve_nominal
+from lcs.analysis.economics.terms import Terms
+from lcs.analysis.economics.uncertainty import Uncertainty
 from lcs.analysis.memo import Memo
 from lcs.analysis.patient.journey import WORK_UP, follow
 from lcs.analysis.patient.next_scans import next_scans
@@ -84,3 +89,13 @@ def population_job(setting: Setting, epsilon: float | None, attendance: Attendan
 def study_population(roster: Roster, job: Job, scale: Scale, progress: Progress | None) -> Population:
     histories = roster.histories()
     return Population(roster, histories, job, solve_histories(histories, job, scale, progress))
+
+
+def study_economics(
+    roster: Roster, terms: Terms, design: DrawDesign, scale: Scale, progress: Progress | None
+) -> tuple[Appraisal, Uncertainty]:
+    histories = roster.histories()
+    design.check(len(histories.packed))
+    nominal = solve_nominal(terms, histories, scale, progress)
+    appraisal = Appraisal(roster, histories, terms, nominal)
+    return appraisal, Uncertainty(appraisal, design, varied_totals(terms, histories, nominal, design, scale, progress))

@@ -6,6 +6,10 @@ import pandas as pd
 
 from lcs import answers, calls
 from lcs.analysis.case import Progress
+from lcs.analysis.economics.appraisal import checked_size
+from lcs.analysis.economics.draws import DrawDesign
+from lcs.analysis.economics.result import Economics
+from lcs.analysis.economics.terms import Terms
 from lcs.analysis.patient.journey import events_in, follow
 from lcs.analysis.patient.verdict import Advice
 from lcs.analysis.population.scale import CHUNK_SIZE, Scale
@@ -17,10 +21,20 @@ from lcs.analysis.study import evaluation
 from lcs.analysis.study import sweep as sweeps
 from lcs.analysis.validation import report
 from lcs.clinical.attendance import AttendanceGiven, attendance_of
+from lcs.clinical.guidelines import DEFAULT_GUIDELINE
 from lcs.clinical.models.interface import Setting
 from lcs.clinical.parameters.sets import CALIBRATED_SET, PAPER_SET, ParameterSet
 from lcs.clinical.patient import Patient
-from lcs.defaults import PAPER_ALPHAS, PAPER_ENVIRONMENTS, PAPER_EPSILONS, PAPER_SEED
+from lcs.defaults import (
+    PAPER_ALPHAS,
+    PAPER_ENVIRONMENTS,
+    PAPER_EPSILONS,
+    PAPER_SEED,
+    PLAUSIBLE_MODELS,
+    POPULATION_SIZE,
+    SAMPLED_PEOPLE,
+    WILLINGNESS_TO_PAY,
+)
 from lcs.loading import FilePath, ParameterSource
 from lcs.storage.tables.table_choices import TableChoices
 
@@ -322,6 +336,52 @@ def population(
     setting = Setting(load_parameters(parameters), formulation, scan_burden)
     job, scale = answers.population_job(setting, epsilon, attendance), Scale(chunk_size, workers, scheduler)
     return answers.study_population(calls.roster(source, columns, codes, sheet), job, scale, progress)
+
+
+def economics(
+    source: FilePath = "us",
+    *,
+    willingness_to_pay: float = WILLINGNESS_TO_PAY,
+    attendance: AttendanceGiven = "full",
+    guideline: str = DEFAULT_GUIDELINE,
+    population_size: int = POPULATION_SIZE,
+    models: int = PLAUSIBLE_MODELS,
+    seed: int = PAPER_SEED,
+    sample: int = SAMPLED_PEOPLE,
+    parameters: ParameterSource = CALIBRATED_SET,
+    scan_burden: str = "usual",
+    columns: Mapping[str, str] | None = None,
+    codes: Mapping[str, Mapping[str, str]] | None = None,
+    sheet: str | None = None,
+    chunk_size: int = CHUNK_SIZE,
+    workers: int = 1,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> Economics:
+    """What each strategy costs for the health that it gains in a population, and how sure that is.
+
+    Args:
+        source: "us", or the path of a CSV or xlsx file with one person a row.
+        willingness_to_pay: For one QALY, in the set's currency.
+        guideline: The one that the best policy is set beside.
+        population_size: How many people the first ten years are for.
+        models: How many plausible models are drawn, from `seed`.
+        sample: The most histories that they run on. The rest are as for `population`.
+
+    Returns:
+        `strategies`, `best`, `evpi`, `curves`, `yearly`, `by_attendance`, `tornado`, `draws` and `per_person`.
+
+    >>> economics("us", willingness_to_pay=50_000, models=5, sample=3).best
+    'engage-value'
+    """
+    setting = Setting(load_parameters(parameters), burden=scan_burden)
+    terms, size = (
+        Terms(setting, willingness_to_pay, attendance_of(attendance), guideline),
+        checked_size(population_size),
+    )
+    design, scale = DrawDesign(models, seed, sample), Scale(chunk_size, workers, scheduler)
+    roster = calls.roster(source, columns, codes, sheet)
+    return Economics(*answers.study_economics(roster, terms, design, scale, progress), size)
 
 
 def validate(*, cache: bool = True) -> report.Validation:

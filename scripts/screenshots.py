@@ -67,6 +67,9 @@ def programme(visitor: Visitor) -> None:
     save(visitor, "population")
     visitor.tab("Atlas")
     save(visitor, "atlas", ".st-key-atlas")
+    visitor.go_to("Costs")
+    visitor.tab("Frontier")
+    save(visitor, "costs")
 
 
 if __name__ == "__main__":

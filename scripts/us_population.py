@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-TABLE = Path(__file__).resolve().parent.parent / "lcs/storage/people/us_smokers.csv"
+TABLE = Path(__file__).resolve().parent.parent / "lcs/clinical/us_smokers.csv"
 CREDIT = (
     "# Rounded histories of US ever-smokers, from NHANES 2013-2016 (National Center for Health Statistics).\n"
     "# A weight is thousands of people. Written by scripts/us_population.py.\n"

@@ -134,7 +134,10 @@ class Visitor:
         self.settle()
 
     def select(self, key, option):
-        self.page.locator(f".st-key-{key}").get_by_role("combobox").click()
+        field = self.page.locator(f".st-key-{key}").get_by_role("combobox")
+        field.scroll_into_view_if_needed()
+        self.settle(50)  # a scroll that ends late closes the list
+        field.click()
         self.page.get_by_role("option", name=option, exact=True).click()
         self.settle()
 

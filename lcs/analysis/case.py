@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -186,7 +187,7 @@ class Case:
         )
 
 
-def setting_values(setting: Setting) -> list[object]:
+def setting_values(setting: Setting) -> list[Any]:
     """All of a setting that can change a result. Names and sources cannot."""
     values = {key: entry.value for key, entry in setting.parameters.entries.items()}
     return [values, [group.model_dump() for group in setting.parameters.age_table], setting.formulation, setting.burden]

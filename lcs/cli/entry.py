@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from lcs.cli.commands import advise, app, evaluate, population, risk, solve, sweep, trajectory, validate
+from lcs.cli.commands import advise, app, economics, evaluate, population, risk, solve, sweep, trajectory, validate
 from lcs.cli.groups import with_groups
 from lcs.cli.output import tell, use_plain_letters_where_needed
 from lcs.errors import InputError, SolverError
@@ -18,6 +18,7 @@ for command in (
     advise.advise,
     risk.risk,
     population.population,
+    economics.economics,
     solve.solve,
     trajectory.trajectory,
     evaluate.evaluate,

@@ -110,7 +110,9 @@ SCHEDULES = {"none": "No screening", "annual": "Annual", "biennial": "Biennial"}
 }
 
 
-def scan_table(schedule: str, patients: Sequence[Patient], ages: Ints, last_scan: int | None = None) -> Mask:
+def scan_table(
+    schedule: str | Guideline, patients: Sequence[Patient], ages: Ints, last_scan: int | None = None
+) -> Mask:
     """(T, Q, E): whether a schedule scans at each age, for each of the patients.
 
     Q is 0 for someone whose smoking has not changed, and q for a smoker who quit on reaching ages[q].
@@ -120,7 +122,7 @@ def scan_table(schedule: str, patients: Sequence[Patient], ages: Ints, last_scan
     elapsed = ages[:, None, None] - people.age
     quit_after = np.vstack([np.full(len(patients), np.inf), elapsed[1:, 0]]) if people.smokes.any() else np.inf
     then = people.later(elapsed, quit_after)
-    guideline = GUIDELINES.get(schedule)
+    guideline = GUIDELINES.get(schedule) if isinstance(schedule, str) else schedule
     interval = guideline.interval if guideline else 2 if schedule == "biennial" else 1
     latest = np.array([last_scan or each.last_scan or 0 for each in patients])
     due = (elapsed >= 0) & (then.age >= latest + interval)

@@ -10,9 +10,22 @@ Trace = dict[str, Any]
 GREY = "#7F8691"
 SECOND_ROBUST = "#9C6B3F"
 TRUTH = "#C9463D"
-_COLOURS = {"engage": "#2B7FD0", "robust": "#E07B00", "relative": "#009E73", "evidence": "#B455A0"}
+_COLOURS = {
+    "engage": "#2B7FD0",
+    "robust": "#E07B00",
+    "relative": "#009E73",
+    "evidence": "#B455A0",
+    "engage-value": "#12A5B5",
+}
 _DASHES = {"engage": "solid", "robust": "dash", "relative": "dot", "evidence": "10px,3px"}
-_SYMBOLS = {"engage": "circle", "robust": "diamond", "relative": "square", "evidence": "pentagon"}
+_SYMBOLS = {
+    "engage": "circle",
+    "robust": "diamond",
+    "relative": "square",
+    "evidence": "pentagon",
+    "engage-value": "star",
+}
+ZERO_LINE = {"zeroline": True, "zerolinecolor": GREY}
 DECADE_TICKS = [0.001, 0.01, 0.1, 1, 10, 100, 1000]
 
 

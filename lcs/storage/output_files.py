@@ -21,6 +21,18 @@ def check_writable(path: Path, inputs: Iterable[str | os.PathLike[str] | None], 
         raise InputError(f"{path} cannot be written: it must be a file in an existing folder that you may write to.")
 
 
+def writable_folder(folder: Path, names: Iterable[str], inputs: list[str | os.PathLike[str] | None]) -> list[Path]:
+    """The paths of these files in a folder, which is made if need be."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder} cannot be used as a folder: {error.strerror}.") from None
+    paths = [folder / name for name in names]
+    for path in paths:
+        check_writable(path, inputs)
+    return paths
+
+
 @contextmanager
 def all_or_nothing(path: Path) -> Iterator[BinaryIO]:
     """A failure or an interruption leaves an earlier file as it was."""

@@ -19,6 +19,7 @@ PAGES = {
     "Patient": ("pages/patient.py", ":material/stethoscope:"),
     "Simulated patient": ("pages/simulation.py", ":material/school:"),
     "Population": ("pages/population.py", ":material/groups:"),
+    "Costs": ("pages/costs.py", ":material/payments:"),
     "Policy maps": ("pages/maps.py", ":material/map:"),
     "Sensitivity": ("pages/sensitivity.py", ":material/query_stats:"),
     "Model": ("pages/model.py", ":material/tune:"),
@@ -55,7 +56,7 @@ def page(title: str, counsels: bool = False, has_patient: bool = True) -> Iterat
         model_settings.choose_set()
         if has_patient:
             patient_form.show()
-        model_settings.show(has_patient)
+        model_settings.show(has_patient, has_epsilon=title != "Costs")
     if has_patient:
         _load_cvxpy()
     try:

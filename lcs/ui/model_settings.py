@@ -91,11 +91,11 @@ def _choose_guard() -> None:
     )
 
 
-def show(has_patient: bool) -> None:
-    """A population has the paper's robust policy only, so its pages go straight to ε."""
+def show(has_patient: bool, has_epsilon: bool) -> None:
+    """A population has the paper's robust policy only, so its page goes straight to ε."""
     if has_patient:
         _choose_guard()
-    if state.scenario().guard == "l1" or not has_patient:
+    if has_epsilon and (state.scenario().guard == "l1" or not has_patient):
         meaning = (
             "How large an error in the model's yearly chances the robust policy guards against. At 0 it is ENGAGE."
         )

@@ -27,6 +27,10 @@ def headline(text: str) -> None:
     st.html(markup.paragraph(text, "headline"))
 
 
+def finding(text: str) -> None:
+    st.html(markup.paragraph(text, "finding"))
+
+
 def quiet(text: str) -> None:
     st.html(markup.paragraph(text, "quiet"))
 

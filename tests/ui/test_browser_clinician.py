@@ -20,6 +20,7 @@ OPENINGS = {
     "patient": "Screening is worthwhile: every year until about",
     "simulation": "the advice is a scan",
     "population": "With the same number of scans as USPSTF 2021",
+    "costs": "Some personal schedule is best",
     "maps": "Inspect a belief",
     "sensitivity": "Whiskers hold nine in ten models",
     "model": "predicted by a fit that never saw them",

@@ -256,7 +256,7 @@ Record ID;S;Age (years);Packs a day;Age started;Age quit;Surname
 """
 
 
-def test_uploading_a_messy_file_matching_a_column_and_downloading_the_results(visitor):
+def test_uploading_a_messy_file_matching_a_column_and_downloading_results_and_draws(visitor, tmp_path):
     visitor.open("population")
     visitor.press("Your own file")
     visitor.upload("one person a row", "clinic.csv", MESSY.encode("cp1252"))
@@ -275,6 +275,21 @@ def test_uploading_a_messy_file_matching_a_column_and_downloading_the_results(vi
     assert (results["verdict"][0], results["gain_days"][0]) == (woman.verdict, pytest.approx(woman.gain_days, abs=0.05))
     assert b"007" in visitor.download("results as CSV")
 
+    visitor.go_to("Costs")
+    visitor.sees("2 rows used, 1 skipped")
+    visitor.type("Willingness to pay", "0")
+    visitor.sees("must be a number above 0")
+    visitor.type("Willingness to pay", "50000")
+    visitor.select("attendance", "As in usual care")
+    visitor.sees(re.compile("At 50,000 US dollars a QALY.*of plausible models"))
+    assert table_from(visitor.download("schedule as CSV"))["attendance"][0] == "usual"
+    visitor.tab("How sure")
+    (path := tmp_path / "people.csv").write_text("sex,age,cpd,years_smoked,years_quit\nf,61,30,43,\nm,74,20,40,14")
+    expected = lcs.economics(path, willingness_to_pay=50_000, attendance="usual").draws
+    for name, table in expected.items():
+        pd.testing.assert_frame_equal(table_from(visitor.download(f"{name}.csv")), table, check_dtype=False)
+
+    visitor.go_to("Population")
     visitor.tab("Atlas")
     visitor.page.mouse.dblclick(*visitor.aim_at("atlas", 0.5, 0.5), delay=60)
     visitor.sees("Woman aged 70, 25 a day for 52 years")

@@ -9,12 +9,14 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from lcs import InputError
+from lcs.analysis.economics.draws import DrawDesign
 from lcs.analysis.patient.journey import WORK_UP
 from lcs.analysis.strategies import Robust
 from lcs.analysis.study.evaluation import Design
 from lcs.analysis.study.sweep import Study
 from lcs.clinical.parameters.sets import named_set
 from lcs.clinical.patient import PAPER_MAN
+from lcs.pomdp.evaluating.entrants import Attendance
 from lcs.pomdp.solving import solve
 from lcs.storage.scenario import Scenario, read_scenario
 from lcs.storage.user_files import UserFile
@@ -132,9 +134,7 @@ def test_every_tab_draws_its_content_and_valid_figures(page, scenario, checked_f
 def test_every_tab_of_the_population_page_draws(scenario, checked_figures):
     file = "people.csv", b"sex,age,cpd,years_smoked,race\nf,76,20,50,black\nm,79,30,55,\nm,30,9,9,", 1
     matches = {"columns": {}, "codes": {}, "sheet": None}
-    app = opened(
-        "population", SCENARIOS[scenario], population_source="Your own file", people_file=file, people_matches=matches
-    )
+    app = opened("population", SCENARIOS[scenario], people="Your own file", people_file=file, people_matches=matches)
     visits = [
         ({"population_tab": "Frontier"}, "the same model, which favours.*2 rows used, 1 skipped"),
         ({"population_tab": "Side by side"}, "Australia"),
@@ -296,6 +296,42 @@ def test_the_population_page_never_shows_another_settings_results(monkeypatch):
         monkeypatch.setattr(f"lcs.ui.population.{module}.default_store", lambda: memo)
     app = opened("population", Scenario(OLD), population_tab="Atlas")
     changes = [{"scenario": Scenario(OLD, **each)} for each in ({"burden": "low"}, {"epsilon": 0.3}, {})]
-    changes += [{"atlas_sex": "male"}, {"atlas_axis": "Years since quitting"}]
+    changes += [{"atlas_sex": "male"}, {"atlas_axis": "Years since quitting"}, {"attendance_name": "usual"}]
+    changes += [{"atlas_policy": 3}, {"willingness_to_pay": 30_000.0}]
     visit_each(app, [(each | {"population_tab": "Atlas"}, "Click one") for each in changes])
-    assert len(memo.answers) == 3 + 5
+    assert len(memo.answers) == 4 + 7
+
+
+@pytest.mark.parametrize("people", [b"f,76,20,50\nm,79,30,55", b"m,97,1,5"])
+def test_every_tab_of_the_costs_page_draws_for_the_people_on_the_population_page(people, checked_figures, monkeypatch):
+    monkeypatch.setattr("lcs.ui.economics.work.DESIGN", DrawDesign(4))
+    parameters = named_set("calibrated").with_values({"costs.currency": "<i>$*x*$"})
+    file, matches = (
+        ("people.csv", b"sex,age,cpd,years_smoked\n" + people, 1),
+        {"columns": {}, "codes": {}, "sheet": None},
+    )
+    app = opened(
+        "population",
+        Scenario(OLD, parameters=parameters),
+        people="Your own file",
+        people_file=file,
+        people_matches=matches,
+    )
+    app.switch_page("pages/costs.py")
+    visits = [
+        (
+            {},
+            r"At 100,000 <i>\$\*x\*\$ a QALY.*of plausible models.*up to twofold.*Cost per extra QALY.*ran on everyone",
+        ),
+        ({"costs_tab": "Frontier"}, "below the frontier"),
+        ({"costs_tab": "How sure"}, "Knowing the true model"),
+        ({"costs_tab": "One input at a time"}, "Net benefit is"),
+        ({"costs_tab": "First ten years", "population_size": 77}, "For 77 people.*All ten"),
+        ({"costs_tab": "Attendance", "attendance_name": "own", "own_attendance": Attendance(0.5, 0.1)}, "Yours"),
+    ]
+    visit_each(app, visits)
+    assert not any("<i>" in each.proto.body for each in app.get("html"))
+
+
+def test_under_the_papers_model_the_costs_page_says_that_it_has_none():
+    assert "The set engage has no costs" in shown(opened("costs", Scenario(OLD, parameters=ENGAGE)))

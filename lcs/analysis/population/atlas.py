@@ -2,12 +2,15 @@
 
 import numpy as np
 
-from lcs.analysis.population.batch import Batch
+from lcs.analysis.economics.priced_batch import PricedBatch
+from lcs.analysis.economics.terms import Terms
+from lcs.analysis.population.batch import Batch, Result
 from lcs.analysis.population.chunks import days_gained, verdicts
 from lcs.clinical.guidelines import Mask
 from lcs.clinical.models.interface import Setting
 from lcs.clinical.models.screening import kind_of
 from lcs.clinical.patient import Patient
+from lcs.clinical.prices import prices_of
 from lcs.pomdp.model import Floats, Ints
 
 STARTED, YEARS_AHEAD = 18, 10
@@ -37,17 +40,21 @@ def atlas(setting: Setting, epsilon: float, sex: str, axis: str) -> Floats:
     batch, layers = Batch(dynamics, ["screens", "qalys"]), []
     for radius in (0, epsilon):
         result = batch.robust(dynamics, radius)
-        ahead = np.arange(len(result.scans))[:, None] < batch.entry + YEARS_AHEAD
-        soon = result.scans & ahead
-        layers.append(
-            [
-                verdicts(batch, dynamics, result, radius),
-                _intervals(result.scans, soon),
-                soon.sum(0),
-                days_gained(result),
-            ]
-        )
+        layers.append([verdicts(batch, dynamics, result, radius), *_schedules(batch, result)])
     return np.array(layers, dtype=float).reshape(2, len(COLUMNS), -1, len(AGES))
+
+
+def value_atlas(terms: Terms, sex: str, axis: str) -> Floats:
+    """Likewise for ENGAGE and the policy that is worth its cost. A verdict is free of money, so there is none."""
+    batch = PricedBatch(kind_of(terms.setting.parameters)(people(sex, axis), terms.setting))
+    policies = (batch.best_policy(prices_of(terms.setting.parameters), each) for each in (np.inf, terms.willingness))
+    layers = [[np.full(len(batch.entry), np.nan), *_schedules(batch, batch.followed(each))] for each in policies]
+    return np.array(layers, dtype=float).reshape(2, len(COLUMNS), -1, len(AGES))
+
+
+def _schedules(batch: Batch, result: Result) -> list[Floats]:
+    soon = result.scans & (np.arange(len(result.scans))[:, None] < batch.entry + YEARS_AHEAD)
+    return [_intervals(result.scans, soon), soon.sum(0), days_gained(result)]
 
 
 def _intervals(scans: Mask, soon: Mask) -> Floats:

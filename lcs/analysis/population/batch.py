@@ -4,6 +4,7 @@ import copy
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from lcs.clinical.patient import Patient
 from lcs.pomdp.environments import Environments
 from lcs.pomdp.evaluating.controller import Controller
 from lcs.pomdp.evaluating.entrants import Attendance
-from lcs.pomdp.evaluating.forward import follow
+from lcs.pomdp.evaluating.forward import Run, follow
 from lcs.pomdp.evaluating.ledger import Advantage, Ledger, Totals
 from lcs.pomdp.evaluating.routing import Routing, actions_along
 from lcs.pomdp.model import Ints
@@ -50,6 +51,7 @@ class Result:
     amounts: Totals  # what each account gains over no screening
     scans: Mask  # (T, E) if results stay normal
     controller: Controller | None  # None if only some of the people were followed
+    run: Run  # of those who were
 
     @cached_property
     def gains(self) -> Totals:
@@ -75,7 +77,7 @@ class Batch:
     ) -> "Batch":
         return cls(kind_of(setting.parameters)(patients, setting, variants), outcomes)
 
-    def attending(self, attendance: Attendance) -> "Batch":
+    def attending(self, attendance: Attendance) -> Self:
         other = copy.copy(self)
         other.entrants = replace(self.entrants, attendance=attendance)
         return other
@@ -85,7 +87,8 @@ class Batch:
 
     def fixed(self, scans: Mask) -> Result:
         controller = schedule_controller(scans, self.patients[0].smokes)
-        return Result(self.amounts(controller), scans[:, 0], controller)
+        run = follow(self._moves, controller, self.entrants)
+        return Result({name: each.of(run) for name, each in self._advantages.items()}, scans[:, 0], controller, run)
 
     def amounts(self, controller: Controller) -> Totals:
         run = follow(self._moves, controller, self.entrants)
@@ -137,7 +140,7 @@ class Batch:
             amounts[name][at] = advantage.of(run, at)
         scans = np.zeros((len(self.ages), len(self.entry)), dtype=bool)
         scans[:, at] = actions_along(policy, moves, entrants.epoch, s.NEGATIVE)
-        return Result(amounts, scans, routing.controller if among is None else None)
+        return Result(amounts, scans, routing.controller if among is None else None, run)
 
     @cached_property
     def _points(self) -> Points:

@@ -134,6 +134,10 @@ class Roster:
     def people(self) -> int:
         return len(self._weights)
 
+    @property
+    def skipped(self) -> int:
+        return len(self.rows) - self.people
+
     def skipped_by_cause(self) -> dict[str, int]:
         return dict(sorted(Counter(filter(None, self.reasons)).items(), key=lambda item: (-item[1], item[0])))
 

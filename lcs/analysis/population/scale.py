@@ -1,6 +1,6 @@
 """How a population's histories are cut into chunks, and handed to whoever works on them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -38,24 +38,18 @@ class Scale:
         """`work` takes the job, and a chunk's histories and weights."""
         parts = self.parts(histories)
         tasks = [(job, histories.packed[part], histories.weights[part]) for part in parts]
-        return self.run(work, tasks, [part.stop for part in parts], "Solving", progress)
-
-    def run(
-        self,
-        work: Callable[..., Answer],
-        tasks: Sequence[tuple[Any, ...]],
-        done_after: Sequence[int],
-        label: str,
-        progress: Progress | None,
-    ) -> list[Answer]:
-        # Starting other processes takes longer than a few tasks do.
-        workers, answers = int(self.workers) if len(tasks) > 3 else 1, []
-        checked = ((code_version(), work, *task) for task in tasks)
-        for done, answer in zip(done_after, in_order(_with_this_code, checked, workers, self.scheduler), strict=True):
+        answers = []
+        for part, answer in zip(parts, self.run(work, tasks, len(tasks)), strict=True):
             answers.append(answer)
             if progress:
-                progress(done, done_after[-1], label)
+                progress(part.stop, len(histories.packed), "Solving")
         return answers
+
+    def run(self, work: Callable[..., Answer], tasks: Iterable[tuple[Any, ...]], count: int) -> Iterator[Answer]:
+        """The answers to `count` tasks, in order."""
+        # Starting other processes takes longer than a few tasks do.
+        workers = int(self.workers) if count > 3 else 1
+        return in_order(_with_this_code, ((code_version(), work, *task) for task in tasks), workers, self.scheduler)
 
 
 def _with_this_code(code: str, work: Callable[..., Any], *task: Any) -> Any:

@@ -51,7 +51,7 @@ class Population(Record):
     def __init__(self, roster: Roster, histories: Histories, job: Job, solved: Chunk) -> None:
         self._roster, self._histories, self._job, self._solved = roster, histories, job, solved
         self.people, self.skipped_by_cause = roster.people, roster.skipped_by_cause()
-        self.skipped = sum(self.skipped_by_cause.values())
+        self.skipped = roster.skipped
         parameters = job.setting.parameters
         caveat = kind_of(parameters).not_for_counselling
         self.notes = [*roster.notes, *([caveat] if caveat else []), *set_notes(parameters), *doubts(parameters)]

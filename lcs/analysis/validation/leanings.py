@@ -19,6 +19,7 @@ def leanings(checks: Sequence[Check]) -> list[str]:
     weaker = sum((check.ours or 0) > check.published for check in left_out)
     cancers, deaths = (check.ours or 0 for check in named("NCI: five-year", "÷"))
     late = named("Pinsky")[-1]
+    ratios = [(each.ours or 0) / each.published for each in named("", "dollars a QALY")]
     return [
         f"The model shows {side(pooled.ours, pooled.published, 'less', 'more')} benefit than the trials: a death ratio"
         f" of {pooled.ours:.2f} against {pooled.published:g} ({pooled.criterion}), over the same six with the same"
@@ -29,4 +30,6 @@ def leanings(checks: Sequence[Check]) -> list[str]:
         f" their cancers and {deaths:.0%} of their deaths.",
         f"It counts {side(overdiagnosed.ours, overdiagnosed.published, 'more', 'less')} overdiagnosis than CISNET:"
         f" {overdiagnosed.ours:.1f}% of the cancers found, against {overdiagnosed.published:g}%.",
+        f"It makes screening look {side(sum(ratios), len(ratios), 'worse', 'better')} value than published studies do:"
+        f" its costs per QALY are {min(ratios):.0%} to {max(ratios):.0%} of theirs.",
     ]

@@ -7,6 +7,7 @@ from lcs.analysis.memo import Memo
 from lcs.analysis.record import Record
 from lcs.analysis.validation import model_checks, paper_checks, trial_checks
 from lcs.analysis.validation.checks import Check
+from lcs.analysis.validation.economic_checks import economic_checks
 from lcs.analysis.validation.leanings import leanings
 from lcs.clinical.parameters.sets import CALIBRATED_SET, named_set
 
@@ -28,6 +29,13 @@ CALIBRATED_GROUPS = {
         "Other models, never fitted",
         "CISNET: USPSTF 2013 for people of 50 with NLST's smoking histories, against the range of its four models. NCI:"
         " 200 invented people, by the ratio of the means, and by our own criteria.",
+    ),
+    "economic": (
+        "Costs, never fitted",
+        "Each study's own prices and frame, with our stand-ins for its people. Black: NLST's three scans against none."
+        " Criss: USPSTF 2013's rule from age 52, each stopping age against the one before. Toumazis: US ever-smokers in"
+        " their fifties. The criterion is the published interval, or our own 25%. † Not checked against the printed"
+        " source.",
     ),
     "fitted": (
         "What it was fitted to",
@@ -63,8 +71,9 @@ CALIBRATED_LIMITS = [
     "It has one cure for both sexes, although women gained more than men in NLST (0.73 against 0.92) and LUSI.",
     "It has one kind of lung cancer and one kind of nodule, whatever its size or Lung-RADS category. It reads each"
     " Lung-RADS 3 or 4 result as new evidence, so one harmless nodule entered year after year overstates the risk.",
-    "Everyone attends, work-ups are perfect, and cost is not counted. Other illness shortens life, but does not raise"
-    " the risk of surgery.",
+    "Work-ups are perfect, and advice supposes that people come. Other illness shortens life, but does not raise the"
+    " risk of surgery.",
+    "Costs leave out other illness in the years gained, incidental findings, patients' time and immunotherapy.",
     "The gain from quitting does not shrink with the amount smoked, so it is probably overstated for light smokers.",
     "A first scan's extra false alarms are counted, but left out of the QALYs.",
 ]
@@ -88,6 +97,7 @@ def calibrated_report() -> Validation:
         *trial_checks.result_histories(parameters),
         *model_checks.cisnet_checks(parameters),
         *model_checks.nci_checks(parameters),
+        *economic_checks(parameters),
         *fitted,
         trial_checks.pooled([check for check in fitted + left_out if check.interval]),
     ]

@@ -14,9 +14,11 @@ _BLUE, _ORANGE, _PALE = style.colour("engage"), style.colour("robust"), style.ti
 Legend = list[tuple[str, str]]  # each class's name and colour
 
 
-def atlas_figure(values: Floats, shown: str, layer: int, axis: str, covered: Mask, guideline: str) -> go.Figure:
-    """`layer` is 0 for ENGAGE, 1 for the robust policy and 2 for their difference."""
-    classes, texts, legend = cells(values, shown, layer)
+def atlas_figure(
+    values: Floats, shown: str, layer: int, axis: str, covered: Mask, guideline: str, second: str = "robust"
+) -> go.Figure:
+    """`layer` is 0 for ENGAGE, 1 for the `second` policy and 2 for their difference."""
+    classes, texts, legend = cells(values, shown, layer, second)
     steps = AXES[axis][0]
     rows, columns = np.indices(classes.shape).reshape(2, -1)
     scale = [[(index + end) / len(legend), colour] for index, (_, colour) in enumerate(legend) for end in (0, 1)]
@@ -64,7 +66,8 @@ def atlas_figure(values: Floats, shown: str, layer: int, axis: str, covered: Mas
             ],
             "showlegend": False,
             "hovertemplate": f"Age %{{customdata[0]}}; {axis.lower()}: %{{customdata[1]}}<br>%{{customdata[2]}}"
-            "<br>Days gained: ENGAGE %{customdata[3]:.1f}, robust %{customdata[4]:.1f}<br>Click to open<extra></extra>",
+            "<br>Days gained: ENGAGE %{customdata[3]:.1f}, the other policy %{customdata[4]:.1f}"
+            "<br>Click to open<extra></extra>",
         },
     ]
 
@@ -80,7 +83,7 @@ def atlas_figure(values: Floats, shown: str, layer: int, axis: str, covered: Mas
     return style.figure(traces, 370, legend=key, xaxis=ticks("Age", AGES), yaxis=ticks(axis, steps))
 
 
-def cells(values: Floats, shown: str, layer: int) -> tuple[Ints, np.ndarray, Legend]:
+def cells(values: Floats, shown: str, layer: int, second: str = "robust") -> tuple[Ints, np.ndarray, Legend]:
     """Each cell's class and text, and what the classes mean."""
     verdict, interval, scans = (values[:, COLUMNS.index(name)] for name in ("verdict", "interval", "scans"))
     if layer == 2:
@@ -97,7 +100,7 @@ def cells(values: Floats, shown: str, layer: int) -> tuple[Ints, np.ndarray, Leg
             np.vectorize(lambda count: f"{count:+d}".replace("-", "−") if count else "", otypes=[str])(more),
             legend,
         )
-    colour = (_BLUE, _ORANGE)[layer]
+    colour = (_BLUE, style.colour(second))[layer]
     if shown == "Verdict":
         classes = verdict[layer].astype(np.intp)
         legend = [

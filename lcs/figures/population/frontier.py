@@ -52,21 +52,21 @@ def frontier_figure(frontier: pd.DataFrame, strategies: pd.DataFrame, measure: s
     return style.figure(
         traces,
         390,
-        annotations=_guideline_names(guidelines, measure, float(table["screens"].max())),
+        annotations=guideline_names(guidelines, "screens", measure, float(table["screens"].max())),
         xaxis=style.titled("Scans a person, for life", rangemode="tozero"),
         yaxis=style.titled(unit, rangemode="tozero", tickformat=",~r"),
     )
 
 
-def _guideline_names(guidelines: pd.DataFrame, measure: str, widest: float) -> list[dict[str, object]]:
+def guideline_names(guidelines: pd.DataFrame, across: str, measure: str, widest: float) -> list[dict[str, object]]:
     """Below each point. Near neighbours hang on longer lines, the leftmost longest, so that no two overlap."""
     notes, previous, depth = [], float("inf"), 0
-    for _, row in guidelines.sort_values("screens", ascending=False).iterrows():
-        depth = depth + 1 if previous - row["screens"] < 0.06 * widest else 0
-        previous = row["screens"]
+    for _, row in guidelines.sort_values(across, ascending=False).iterrows():
+        depth = depth + 1 if previous - row[across] < 0.06 * widest else 0
+        previous = row[across]
         notes.append(
             {
-                "x": row["screens"],
+                "x": row[across],
                 "y": row[measure],
                 "text": row["label"],
                 "xanchor": "left",

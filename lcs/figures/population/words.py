@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from lcs.analysis.population.roster import Roster
 from lcs.analysis.population.study import MATCHED, Population
 from lcs.clinical.guidelines import DEFAULT_GUIDELINE, GUIDELINES
 from lcs.clinical.outcomes import GAINS
@@ -24,8 +25,8 @@ _PERSON_HEADINGS = {
 }
 
 
-def head_count(population: Population) -> str:
-    return f"{counted(population.people, 'row')} used, {population.skipped:,} skipped."
+def head_count(people: Population | Roster) -> str:
+    return f"{counted(people.people, 'row')} used, {people.skipped:,} skipped."
 
 
 def headline(strategies: pd.DataFrame) -> str:

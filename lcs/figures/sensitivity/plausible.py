@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 
 from lcs.errors import exact
 from lcs.figures import style
-from lcs.figures.sensitivity.plots import ZERO_LINE, honest_range
+from lcs.figures.sensitivity.plots import honest_range
 
 
 def gain_boxes(gains: pd.DataFrame) -> go.Figure:
@@ -45,7 +45,7 @@ def gain_boxes(gains: pd.DataFrame) -> go.Figure:
             "Healthy days gained over no screening",
             range=honest_range(gains[["low", "high"]], 1),
             hoverformat=".1f",
-            **ZERO_LINE,
+            **style.ZERO_LINE,
         ),
         yaxis={
             "tickvals": list(range(len(gains))),

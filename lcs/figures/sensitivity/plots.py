@@ -14,8 +14,7 @@ from lcs.errors import exact
 from lcs.figures import style
 from lcs.figures.numbers import rounded
 from lcs.figures.style import Trace
-
-ZERO_LINE = {"zeroline": True, "zerolinecolor": style.GREY}
+from lcs.figures.tornado import tornado_bars
 
 
 def honest_range(values: Any, negligible: float) -> list[float]:
@@ -169,7 +168,7 @@ def spread(differences: np.ndarray, outcome: Outcome, strategy: Strategy) -> go.
         280,
         barmode="stack",
         bargap=0.05,
-        xaxis=style.titled(f"Difference ({outcome.difference_unit})", range=shown, **ZERO_LINE),
+        xaxis=style.titled(f"Difference ({outcome.difference_unit})", range=shown, **style.ZERO_LINE),
         yaxis=style.titled("Environments"),
     )
 
@@ -279,43 +278,5 @@ def _group_label(group: list[Strategy]) -> str:
 def tornado_figure(ends: pd.DataFrame, name: str, strategy: Strategy, baseline: Strategy) -> go.Figure:
     outcome = OUTCOMES[name]
     rows = ends.assign(value=ends[name] * outcome.difference_scale)
-    nominal, rows = rows["value"][rows["end"] == "nominal"].item(), rows[rows["end"] != "nominal"]
-    order = rows.groupby("parameter")["value"].agg(np.ptp).sort_values().index
-    lead = outcome.better * rows["value"]
-    rows["winner"] = np.select([lead > 1e-6, lead < -1e-6], [strategy.label, baseline.label], "Tie")
-    rows["colour"] = np.where(lead > 0, style.colour(strategy.name), style.colour(baseline.name))
-    traces = [
-        {
-            "type": "bar",
-            "orientation": "h",
-            "base": nominal,
-            "x": part["value"] - nominal,
-            "y": part["parameter"],
-            "marker": {
-                "color": part["colour"],
-                "pattern": {"shape": "/" if end == "low" else "", "fillmode": "overlay"},
-            },
-            "text": [
-                f"{row.at}: " + ("a tie" if row.winner == "Tie" else f"{row.winner} by {rounded(abs(row.value), 2)}")
-                for row in part.itertuples()
-            ],
-            "textposition": "outside",
-            "textfont": {"size": 11},
-            "constraintext": "none",
-            "hovertemplate": "%{y}<br>%{text}<extra></extra>",
-        }
-        for end, part in rows.groupby("end")
-    ]
-    low, high = min(rows["value"].min(), 0), max(rows["value"].max(), 0)
-    room = 0.5 * max(high - low, outcome.negligible)
-    return style.figure(
-        traces,
-        110 + 36 * len(order),
-        showlegend=False,
-        xaxis=style.titled(
-            f"{strategy.label} minus {baseline.label} ({outcome.difference_unit})",
-            range=[low - room, high + room],
-            **ZERO_LINE,
-        ),
-        yaxis={"categoryorder": "array", "categoryarray": list(order), "automargin": True},
-    )
+    sides = (strategy.name, strategy.label), (baseline.name, baseline.label)
+    return tornado_bars(rows, *sides, outcome.difference_unit, outcome.better, outcome.negligible)

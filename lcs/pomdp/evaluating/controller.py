@@ -6,6 +6,7 @@ merging nodes whose futures are identical. Folding is exact, and leaves tens of 
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import zip_longest
 
 import numpy as np
 from scipy import sparse
@@ -120,6 +121,25 @@ class Controller:
             for each in self.layers[: max(self.last_active + 1 - self.first_epoch, 1)]
         ]
         return Controller(self.first_epoch, layers, self.roots[index] if len(self.roots) > 1 else self.roots)
+
+    def of_one(self, index: int, epoch: int) -> "Controller":
+        """Likewise for one environment, from the epoch at which it enters, with only the nodes that it can reach."""
+        own = self.layers[epoch - self.first_epoch :]
+        layers, nodes = [], self.roots[[index]]
+        for layer, following in zip_longest(own, own[1:]):
+            children, observed, action = (
+                layer.children[nodes, ..., index],
+                layer.observed[nodes],
+                layer.action[nodes, index],
+            )
+            if following:
+                nodes = np.unique(children[children != UNREACHABLE])
+                nodes = nodes[np.lexsort((following.action[nodes, index], following.observed[nodes]))]
+                renamed = np.full(len(following.observed) + 1, UNREACHABLE)
+                renamed[nodes] = np.arange(len(nodes))
+                children = renamed[children]
+            layers.append(Layer(observed, action, children))
+        return Controller(0, layers, np.zeros(1, dtype=np.intp))
 
 
 def unroll(

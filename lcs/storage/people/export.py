@@ -29,7 +29,7 @@ def check_fits_workbook(rows: int) -> None:
 
 def write_csv(results: PerPerson, stream: BinaryIO, block_rows: int = BLOCK_ROWS) -> None:
     for position, block in enumerate(_blocks(results, block_rows)):
-        for name in {"id", "parameters"} & set(block):
+        for name in {"id", "parameters", "currency"} & set(block):
             block[name] = block[name].map(inert)
         stream.write(
             block.to_csv(index=False, header=not position, lineterminator="\n").encode(
@@ -63,6 +63,6 @@ def write_workbook(results: PerPerson, stream: BinaryIO, block_rows: int = BLOCK
 
 def _blocks(results: PerPerson, size: int) -> Iterator[pd.DataFrame]:
     for block in results.person_blocks(size):
-        yield block.round({"gain_days": 3, "robust_gain_days": 3, "plcom2012": 8}).assign(
+        yield block.round({"gain_days": 3, "robust_gain_days": 3, "plcom2012": 8, "cost": 2}).assign(
             lcs_version=__version__, **results.record
         )

@@ -31,7 +31,7 @@ _AMOUNTS, _DURATIONS = {"cigarettes_per_day", "packs_per_day"}, {"years_smoked",
 
 
 def built_in_file() -> UserFile:
-    return UserFile(BUILT_IN, files("lcs.storage.people").joinpath("us_smokers.csv").read_bytes())
+    return UserFile(BUILT_IN, files("lcs.clinical").joinpath("us_smokers.csv").read_bytes())
 
 
 class PeopleFile:

@@ -19,6 +19,7 @@ _WAYS_IN = {
         "Compare the policies for one patient or a population, and put in your own figures.",
         {
             "Population": "See who should be screened, and what personalising gains",
+            "Costs": "See what it costs, and what is worth its cost",
             "Policy maps": "See where each policy screens",
             "Sensitivity": "Test the policies when the model is wrong",
             "Model": "Check and change the model",

@@ -3,15 +3,20 @@
 import streamlit as st
 
 from lcs.analysis.case import setting_values
-from lcs.analysis.memo import digest
+from lcs.analysis.economics.terms import VALUE, Terms, best_at
+from lcs.analysis.memo import Arrays, digest
 from lcs.analysis.population import atlas
 from lcs.analysis.population.study import Population
 from lcs.clinical.guidelines import GUIDELINES
 from lcs.clinical.patient import SEXES
 from lcs.clinical.people import People
+from lcs.clinical.prices import has_costs
 from lcs.figures.population import atlas as figures
 from lcs.storage.cache.store import default_store
 from lcs.ui import charts, frame, model_settings, state, widgets
+from lcs.ui.population import programme
+
+_BY_VALUE = 3
 
 
 def follow_click() -> None:
@@ -24,19 +29,30 @@ def show(_: Population) -> None:
     current, setting = state.scenario(), state.case().setting
     epsilon = current.robust.epsilon
     policies = ["ENGAGE", current.robust.label, "Their difference"]
+    policies += [f"{best_at(programme.willingness())} a QALY"] if has_costs(setting.parameters) else []
     with st.container(horizontal=True, gap="xsmall"):
-        shown = st.selectbox("Show", figures.SHOWN, key="atlas_shown", width=160, persist_state="session")
         layer = st.selectbox(
-            "Policy", range(3), format_func=policies.__getitem__, key="atlas_policy", width=180, persist_state="session"
+            "Policy", range(len(policies)), 0, policies.__getitem__, "atlas_policy", width=215, persist_state="session"
         )
+        if by_value := layer == _BY_VALUE:
+            programme.choose_willingness()
+            shown = figures.SHOWN[1]
+        else:
+            shown = st.selectbox("Show", figures.SHOWN, key="atlas_shown", width=170, persist_state="session")
         axis = st.selectbox("Against", atlas.AXES, key="atlas_axis", width=200, persist_state="session")
         sex = st.selectbox(
             "Sex", SEXES, format_func=str.capitalize, key="atlas_sex", width=120, persist_state="session"
         )
         model_settings.choose_guideline("atlas_guideline", width=160)
-    key = digest(setting_values(setting), epsilon, sex, axis, "atlas")
+
+    def solve() -> Arrays:
+        if by_value:
+            return {"values": atlas.value_atlas(Terms(setting, programme.willingness()), sex, axis)}
+        return {"values": atlas.atlas(setting, epsilon, sex, axis)}
+
+    second = (VALUE, programme.willingness()) if by_value else ("robust", epsilon)
     with st.spinner("Solving each person on the grid…"):
-        values = default_store().fetch(key, lambda: {"values": atlas.atlas(setting, epsilon, sex, axis)})["values"]
+        values = default_store().fetch(digest(setting_values(setting), second, sex, axis, "atlas"), solve)["values"]
     guideline = GUIDELINES[current.guideline]
     covered = guideline.covers(People.of(atlas.people(sex, axis))).reshape(values.shape[2:])
 
@@ -44,7 +60,8 @@ def show(_: Population) -> None:
         state.start_path(patient=atlas.person(sex, axis, int(point[0]), point[1]))
         st.session_state["opens_patient"] = True
 
-    charts.show(figures.atlas_figure(values, shown, layer, axis, covered, guideline.label), "atlas", open_patient)
+    figure = figures.atlas_figure(values, shown, 1 if by_value else layer, axis, covered, guideline.label, second[0])
+    charts.show(figure, "atlas", open_patient)
     widgets.quiet(
         f"Hypothetical people, the same for any population. {atlas.AXES[axis][1]} Click one to open them on the Patient"
         " page. Intervals and scans are those of the next ten years, if results stay normal."

@@ -3,6 +3,7 @@
 import io
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import BinaryIO
 
 import streamlit as st
@@ -123,16 +124,12 @@ def each_person(population: Population) -> None:
             [(reason, f"{count:,}") for reason, count in population.skipped_by_cause.items()],
         )
     with st.container(horizontal=True):
-        for kind, write in [("xlsx", export.write_workbook), ("csv", export.write_csv)]:
-            widgets.download(
-                f"Every row's results as {'CSV' if kind == 'csv' else kind}",
-                f"people-results.{kind}",
-                _written(population, write),
-            )
+        person_downloads(population, "Every row's results", "people-results")
     table = words.readable_people(next(population.person_blocks(PREVIEW_ROWS)))
+    styles = dict.fromkeys(table.select_dtypes("number"), "%d") | dict.fromkeys(table.select_dtypes(float), "%.1f")
     numbers = {
-        heading: st.column_config.NumberColumn(format="%.2f%%" if "PLCO" in heading else "%.1f")
-        for heading in table.select_dtypes(float)
+        heading: st.column_config.NumberColumn(format=style, width=24 + 7 * len(heading))
+        for heading, style in (styles | {"PLCOm2012": "%.2f%%"}).items()
     }
     st.dataframe(table, hide_index=True, height=260, column_config=numbers, placeholder="")
     widgets.quiet(
@@ -141,9 +138,10 @@ def each_person(population: Population) -> None:
     )
 
 
-def _written(population: Population, write: Callable[[Population, BinaryIO], None]) -> Callable[[], bytes]:
-    def content() -> bytes:
-        write(population, buffer := io.BytesIO())
+def person_downloads(results: export.PerPerson, label: str, name: str) -> None:
+    def content(write: Callable[[export.PerPerson, BinaryIO], None]) -> bytes:
+        write(results, buffer := io.BytesIO())
         return buffer.getvalue()
 
-    return content
+    widgets.download(f"{label} as xlsx", f"{name}.xlsx", partial(content, export.write_workbook))
+    widgets.download(f"{label} as CSV", f"{name}.csv", partial(content, export.write_csv))

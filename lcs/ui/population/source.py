@@ -17,7 +17,7 @@ from lcs.storage.people.columns import FIELDS, Matches, meanings
 from lcs.storage.people.file import TEMPLATE, PeopleFile, built_in_file
 from lcs.storage.user_files import UserFile
 from lcs.ui import state, widgets
-from lcs.ui.population import attendance
+from lcs.ui.population import programme
 
 MOST_ROWS, LARGEST_MB = 200_000, 100
 BUILT_IN, OWN = "US ever-smokers", "Your own file"
@@ -26,7 +26,7 @@ _ESSENTIAL = ("sex", "age", "cigarettes_per_day", "years_smoked", "years_quit", 
 
 
 def job() -> Job:
-    return Job(state.case().setting, state.scenario().robust.epsilon, attendance.current())
+    return Job(state.case().setting, state.scenario().robust.epsilon, programme.attendance())
 
 
 def built_in_roster() -> Roster:
@@ -35,10 +35,16 @@ def built_in_roster() -> Roster:
 
 def choose() -> Population | None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        which = st.segmented_control(
-            "People", [BUILT_IN, OWN], default=BUILT_IN, required=True, key="population_source", persist_state="session"
+        widgets.bound(
+            st.segmented_control,
+            "People",
+            "population_source",
+            which := st.session_state.get("people", BUILT_IN),
+            lambda new: st.session_state.update(people=new),
+            options=[BUILT_IN, OWN],
+            required=True,
         )
-        attendance.choose()
+        programme.choose_attendance()
     if which == BUILT_IN:
         return _remembered("built_in", None, built_in_roster)
     with st.expander("File, columns and codes", expanded="own_result" not in st.session_state):
@@ -91,7 +97,8 @@ def _upload() -> tuple[object, Callable[[], Roster]] | None:
             with st.spinner("Reading the file…"):
                 session["roster"] = identity, people.read(" Match it above.", " Match them above.")
     except InputError as error:
-        session.pop("own_result", None)
+        for key in ("own_result", "roster"):
+            session.pop(key, None)
         widgets.notice(str(error), "error")
         return None
     return identity, lambda: session["roster"][1]
@@ -99,7 +106,7 @@ def _upload() -> tuple[object, Callable[[], Roster]] | None:
 
 def _take_upload() -> None:
     session = st.session_state
-    for key in ("people_file", "own_result", "roster", "opened"):
+    for key in ("people_file", "own_result", "roster", "opened", "costs_kept"):
         session.pop(key, None)
     if upload := session["people_upload"]:
         session["uploads"] = session.get("uploads", 0) + 1

@@ -4,10 +4,12 @@ import numpy as np
 import pytest
 
 import lcs
+from lcs.analysis.economics.appraisal import LEANING
 from lcs.analysis.validation import paper_trials as trials
 from lcs.analysis.validation import trial_checks
 from lcs.analysis.validation import trials as nlst
 from lcs.analysis.validation.checks import Check, inside, near
+from lcs.analysis.validation.economic_checks import economic_checks
 from lcs.analysis.validation.leanings import leanings
 from lcs.analysis.validation.report import validate
 from lcs.clinical.models.interface import Setting
@@ -135,7 +137,11 @@ def test_leanings_say_which_way_the_model_errs(ratio, nodule, risk, overdiagnose
         *(Check("", f"NCI: five-year {name} ÷", 1, risk, True, "") for name in "ab"),
         Check("", "CISNET: overdiagnosed", 6, overdiagnosed, True, ""),
     ]
-    benefit, memory, cancers, harm = leanings(checks)
+    checks.append(
+        Check("economic", "Black 2014: dollars a QALY", 100, 100 * (1.5 if words.startswith("more") else 0.5), True, "")
+    )
+    benefit, memory, cancers, harm, value = leanings(checks)
+    assert ("look worse value" if words.startswith("more") else "look better value") in value
     assert [benefit.split()[3], memory.split()[1], cancers.split()[2], harm.split()[2]] == words.split()
     assert f"of {ratio:.2f} against 0.7" in benefit
     assert f"in {int(ratio > 0.7)} of the 1" in benefit
@@ -192,3 +198,11 @@ def test_a_trial_arm_agrees_with_following_people_one_by_one():
         state, since = moved, since + diagnosed
     screened, _ = trials.run_trial(trials.Trial({patient: 1}, ((0, 1),), 5), parameters)
     assert screened.death_rate == pytest.approx(1e5 * deaths / person_years, rel=4 / np.sqrt(deaths))
+
+
+def test_the_line_beside_every_ratio_says_what_the_economic_checks_find():
+    checks = list(economic_checks(named_set("calibrated")))
+    assert {each.name.split()[0] for each in checks} == {"Black", "Criss", "Toumazis"}
+    ratios = [each.published / each.ours for each in checks if "dollars a QALY" in each.name]
+    assert "better value than published studies do, by up to twofold" in LEANING
+    assert len(ratios) == 4 and min(ratios) > 1 and round(max(ratios)) == 2

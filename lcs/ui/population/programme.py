@@ -1,8 +1,10 @@
-"""How faithfully people come back. The Population and Costs pages share the choice."""
+"""What the Population and Costs pages share: how faithfully people come back, and what a QALY is worth."""
 
 import streamlit as st
 
+from lcs.analysis.economics.terms import checked_willingness
 from lcs.clinical.attendance import ATTENDANCES, SOURCES, attendance_of
+from lcs.defaults import WILLINGNESS_TO_PAY
 from lcs.pomdp.evaluating.entrants import Attendance
 from lcs.ui import widgets
 
@@ -14,14 +16,14 @@ _LABELS = {
 }
 
 
-def current() -> Attendance:
+def attendance() -> Attendance:
     name = st.session_state.get("attendance_name", "full")
     return ATTENDANCES.get(name) or st.session_state.get("own_attendance", ATTENDANCES["usual"])
 
 
-def choose() -> None:
+def choose_attendance() -> None:
     """Inside a horizontal container."""
-    session, chosen = st.session_state, current()
+    session, chosen = st.session_state, attendance()
     widgets.bound(
         st.selectbox,
         "Attendance",
@@ -40,3 +42,21 @@ def choose() -> None:
     if session["attendance"] == "own":
         for label, key, value in [("Chance of coming", "attend", chosen.attend), ("Of leaving", "leave", chosen.leave)]:
             widgets.bound(st.number_input, label, key, value, adopt, step=0.05, format="%g", width=115)
+
+
+def willingness() -> float:
+    return st.session_state.get("willingness_to_pay", float(WILLINGNESS_TO_PAY))
+
+
+def choose_willingness() -> None:
+    widgets.bound(
+        st.number_input,
+        "Willingness to pay",
+        "willingness",
+        willingness(),
+        lambda amount: st.session_state.update(willingness_to_pay=checked_willingness(amount)),
+        step=10_000.0,
+        format="%.0f",
+        width=170,
+        help="For one QALY, in the currency of the prices.",
+    )

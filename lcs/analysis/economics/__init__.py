@@ -1,0 +1,1 @@
+"""What screening costs for the health that it gains."""

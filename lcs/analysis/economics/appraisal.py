@@ -1,0 +1,124 @@
+"""A population's costs and gains in the nominal model, as tables."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lcs.analysis.economics.nominal import Nominal
+from lcs.analysis.economics.priced_batch import FIRST_YEARS, QUANTITIES
+from lcs.analysis.economics.ratios import incremental
+from lcs.analysis.economics.terms import VALUE, Terms
+from lcs.analysis.population.roster import Histories, Roster
+from lcs.clinical import states as s
+from lcs.clinical.attendance import ATTENDANCES, name_of
+from lcs.clinical.outcomes import DAYS_PER_YEAR
+from lcs.clinical.prices import ITEMS, PARTS, money, prices_of
+from lcs.errors import require_range
+from lcs.pomdp.model import Floats
+
+LEANING = (
+    "This model makes screening look better value than published studies do, by up to twofold, and it judges optimised"
+    " policies inside their own model."
+)
+LARGEST_POPULATION = 10_000_000_000
+QALYS, SCREENS, PRICED = 0, 1, slice(len(QUANTITIES) - len(ITEMS), None)
+
+
+def checked_size(size: int) -> int:
+    require_range("population size", size, 1, LARGEST_POPULATION, whole=True)
+    return int(size)
+
+
+class Appraisal:
+    def __init__(self, roster: Roster, histories: Histories, terms: Terms, nominal: Nominal) -> None:
+        self.roster, self.histories, self.terms, self.nominal = roster, histories, terms, nominal
+        self.prices = prices_of(terms.setting.parameters)
+
+    def cost(self, quantities: Floats) -> Floats:
+        """Along the last axis."""
+        return (quantities[..., PRICED] * self.prices).sum(-1)
+
+    def net_benefit(self, quantities: Floats) -> Floats:
+        return self.terms.willingness * quantities[..., QALYS] - self.cost(quantities)
+
+    @cached_property
+    def strategies(self) -> pd.DataFrame:
+        """From the cheapest. The index is each one's position in the terms."""
+        totals, labels = self.nominal.totals, self.terms.labels
+        table = pd.DataFrame({"name": labels.keys(), "label": labels.values()} | self._measures(totals))
+        table = table.join(self._parts(totals[:, PRICED], "cost_")).join(
+            incremental(self.cost(totals), totals[:, QALYS])
+        )
+        return table.sort_values("cost", kind="stable")
+
+    @property
+    def best(self) -> str:
+        return str(self.strategies["name"][self.net_benefit(self.nominal.totals).argmax()])
+
+    def yearly(self, size: int) -> pd.DataFrame:
+        """For so many people who are all offered screening in year 1. Spending is undiscounted, over no screening."""
+        amounts = checked_size(size) * self.nominal.yearly.swapaxes(1, 2).reshape(-1, len(ITEMS))
+        table = pd.DataFrame(
+            {
+                "name": np.repeat(list(self.terms.labels), FIRST_YEARS),
+                "year": np.tile(np.arange(1, FIRST_YEARS + 1), len(self.terms.labels)),
+                "scans": amounts[:, ITEMS.index("costs.scan")],
+                "nodules": amounts[:, ITEMS.index("costs.nodule")],
+                "spending": amounts @ self.prices,
+            }
+        )
+        return table.join(self._parts(amounts, "spending_"))
+
+    @property
+    def by_attendance(self) -> pd.DataFrame:
+        """The guideline and the best policy at each named attendance, and at the user's own."""
+        names, totals = (self.terms.guideline, VALUE), dict(zip(ATTENDANCES, self.nominal.by_attendance, strict=True))
+        own = self.nominal.totals[[list(self.terms.labels).index(name) for name in names]]
+        return pd.concat(
+            pd.DataFrame({"attendance": attendance, "name": names} | self._measures(pair))
+            for attendance, pair in (totals | {name_of(self.terms.attendance): own}).items()
+        ).reset_index(drop=True)
+
+    @property
+    def record(self) -> dict[str, object]:
+        setting = self.terms.setting
+        return {
+            "parameters": setting.parameters.describe(),
+            "scan_burden": setting.burden,
+            "willingness_to_pay": self.terms.willingness,
+            "currency": money(setting.parameters),
+            "attendance": name_of(self.terms.attendance),
+        }
+
+    def person_blocks(self, size: int) -> Iterator[pd.DataFrame]:
+        """Each row's schedule under the best policy, if results stay normal."""
+        return self.roster.blocks(self.nominal.people, self.histories, _columns, size)
+
+    def _measures(self, totals: Floats) -> dict[str, Floats]:
+        return {
+            "cost": self.cost(totals),
+            "qaly_days_gained": DAYS_PER_YEAR * totals[:, QALYS],
+            "screens": totals[:, SCREENS],
+            "net_benefit": self.net_benefit(totals),
+        }
+
+    def _parts(self, amounts: Floats, prefix: str) -> pd.DataFrame:
+        spent = pd.DataFrame(amounts * self.prices, columns=ITEMS)
+        return pd.DataFrame({prefix + part: spent[list(items)].sum(axis=1) for part, items in PARTS.items()})
+
+
+def _columns(people: np.ndarray) -> dict[str, Any]:
+    ages = [
+        [s.FIRST_AGE + bit for bit in range(bits.bit_length()) if bits >> bit & 1]
+        for bits in people["scan_ages"].tolist()
+    ]
+    return {
+        "next_scan_age": pd.array([each[0] if each else None for each in ages], "Int64"),
+        "scans": pd.array(list(map(len, ages)), "Int64"),
+        "scan_ages": [" ".join(map(str, each)) for each in ages],
+        "gain_days": people["gain_days"],
+        "cost": people["cost"],
+    }

@@ -1,0 +1,58 @@
+"""What `lcs economics` and `lcs.economics` give."""
+
+from typing import Any
+
+import pandas as pd
+
+from lcs.analysis.economics.appraisal import LEANING, Appraisal
+from lcs.analysis.economics.uncertainty import Uncertainty
+from lcs.analysis.population.roster import BLOCK_ROWS
+from lcs.analysis.record import Record
+from lcs.clinical.models.doubts import doubts
+from lcs.clinical.models.screening import set_notes
+from lcs.clinical.prices import cost_note, money
+
+
+class Economics(Record):
+    """Costs and gains are discounted, a person, for life and against no screening.
+
+    Attributes:
+        strategies: From the cheapest: `name`, `label`, `cost` and its three parts, `qaly_days_gained`, `screens`,
+            `net_benefit`, `status`, `icer` and `chance_best`.
+        best: The name of the strategy with the most net benefit.
+        evpi: The value of perfect information, in money a person.
+        curves: That value and each strategy's chance of being best, by willingness to pay.
+        yearly: Each strategy's `scans`, `nodules` and undiscounted `spending` in the first ten years.
+        by_attendance: The guideline and the best policy at each attendance.
+        tornado: The best policy's net benefit over the guideline, with one input at a time at its ends.
+        draws: The tables `parameters`, `costs` and `effects` (QALYs), with a row for each plausible model.
+        per_person: Each row's schedule under the best policy.
+    """
+
+    def __init__(self, appraisal: Appraisal, uncertainty: Uncertainty, size: int) -> None:
+        self._appraisal, self._uncertainty = appraisal, uncertainty
+        roster, terms, parameters = appraisal.roster, appraisal.terms, appraisal.terms.setting.parameters
+        self.people, self.skipped_by_cause = roster.people, roster.skipped_by_cause()
+        self.skipped = roster.skipped
+        self.willingness_to_pay, self.currency, self.population_size = terms.willingness, money(parameters), size
+        self.strategies = appraisal.strategies.reset_index(drop=True).assign(chance_best=uncertainty.chance_best.array)
+        self.best, self.evpi, self.curves = appraisal.best, uncertainty.evpi, uncertainty.curves
+        self.yearly, self.by_attendance = appraisal.yearly(size), appraisal.by_attendance
+        self.tornado = uncertainty.tornado(terms.guideline)
+        self.notes = [LEANING, cost_note(parameters), uncertainty.sample_note, *roster.notes]
+        self.notes += set_notes(parameters) + doubts(parameters)
+
+    def __repr__(self) -> str:
+        return f"Economics(people={self.people}, best={self.best!r})"
+
+    def as_dict(self) -> dict[str, Any]:
+        given = super().as_dict().items()
+        return {key: value.to_dict("records") if isinstance(value, pd.DataFrame) else value for key, value in given}
+
+    @property
+    def draws(self) -> dict[str, pd.DataFrame]:
+        return {name: getattr(self._uncertainty, name) for name in ("parameters", "costs", "effects")}
+
+    @property
+    def per_person(self) -> pd.DataFrame:
+        return pd.concat(self._appraisal.person_blocks(BLOCK_ROWS))

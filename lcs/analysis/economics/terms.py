@@ -1,0 +1,67 @@
+"""What an economic analysis is asked, and the strategies that it compares."""
+
+from dataclasses import dataclass
+from numbers import Real
+
+from lcs.analysis.case import setting_values
+from lcs.analysis.memo import digest
+from lcs.clinical.guidelines import DEFAULT_GUIDELINE, GUIDELINES, SCHEDULES
+from lcs.clinical.models.interface import Setting
+from lcs.clinical.prices import COST_DISCOUNT, prices_of
+from lcs.defaults import WILLINGNESS_TO_PAY
+from lcs.errors import InputError, exact, quoted, require_choice
+from lcs.pomdp.evaluating.entrants import FULL, Attendance
+
+VALUE = "engage-value"
+# The best policies at these multiples of the willingness to pay trace the frontier.
+MULTIPLES = (0.25, 0.5, 2)
+MOST_WILLINGNESS = 1e15
+
+
+def checked_willingness(amount: float) -> float:
+    if isinstance(amount, bool) or not isinstance(amount, Real) or not 1e-6 <= amount <= MOST_WILLINGNESS:
+        raise InputError(
+            f"The willingness to pay must be a number above 0 (from 1e-06 to {MOST_WILLINGNESS:g}),"
+            f" not {quoted(amount)}."
+        )
+    return float(amount)
+
+
+def best_at(willingness: float) -> str:
+    return f"Best at {willingness:,.16g}"
+
+
+@dataclass(frozen=True)
+class Terms:
+    setting: Setting
+    willingness: float = WILLINGNESS_TO_PAY
+    attendance: Attendance = FULL
+    guideline: str = DEFAULT_GUIDELINE
+
+    def __post_init__(self) -> None:
+        prices_of(self.setting.parameters)
+        object.__setattr__(self, "willingness", checked_willingness(self.willingness))
+        require_choice("guideline", self.guideline, GUIDELINES)
+
+    @property
+    def policies(self) -> dict[str, float]:
+        """Each solved policy's willingness to pay."""
+        others = {f"{VALUE}-{exact(each * self.willingness)}": each * self.willingness for each in MULTIPLES}
+        return {VALUE: self.willingness, "engage": float("inf"), **others}
+
+    @property
+    def labels(self) -> dict[str, str]:
+        """Every strategy, in the order in which ties are broken."""
+        policies = {name: "ENGAGE" if name == "engage" else best_at(each) for name, each in self.policies.items()}
+        return {"none": SCHEDULES["none"]} | policies | {name: SCHEDULES[name] for name in GUIDELINES}
+
+    @property
+    def disease_key(self) -> str:
+        """Equal for terms that can share a disease model and its amounts of care."""
+        values, *rest = setting_values(self.setting)
+        return digest({key: each for key, each in values.items() if key == COST_DISCOUNT or "costs." not in key}, rest)
+
+    @property
+    def key(self) -> str:
+        """All but the guideline, which only chooses what is compared."""
+        return digest(setting_values(self.setting), self.willingness, repr(self.attendance))

@@ -1,0 +1,104 @@
+"""The calibrated model's costs beside three published studies, each in its own frame. Nothing is fitted to them."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from importlib.resources import files
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lcs.analysis.population.batch import Batch
+from lcs.analysis.validation.checks import PUBLISHED, UNCHECKED, Check, inside, near
+from lcs.analysis.validation.trials import NLST, Cohort, stand_in_cohort
+from lcs.clinical.attendance import ATTENDANCES
+from lcs.clinical.guidelines import GUIDELINES, Guideline, Mask, scan_table
+from lcs.clinical.models.interface import Setting, Variants
+from lcs.clinical.parameters.sets import ParameterSet
+from lcs.clinical.patient import Patient
+from lcs.clinical.prices import ITEMS, prices_of
+from lcs.pomdp.model import Floats
+
+GROUP = "economic"
+
+
+def economic_checks(parameters: ParameterSet) -> Iterator[Check]:
+    yield from _black(parameters)
+    yield from _criss(parameters)
+    yield from _toumazis(parameters)
+
+
+def _black(parameters: ParameterSet) -> Iterator[Check]:
+    """NLST's cohort, level of onset, rule and attendance, and no burden from scans or false alarms."""
+    study, (first, *later) = PUBLISHED["black"], NLST["harmless_nodules"]
+    rule = {
+        "ct.lung_rads_ratio": 1,
+        "ct.specificity_first": 1 - first,
+        "ct.specificity_later": 1 - float(np.mean(later)),
+    }
+    framed = _priced_as(study, parameters).with_values(rule | {"burden.usual": [0, 0]})
+
+    def three_scans(batch: Batch) -> Mask:
+        annual = scan_table("annual", batch.patients, batch.ages)
+        return annual & (annual.cumsum(0) <= 3)
+
+    cohort, onset = stand_in_cohort(**NLST["cohort"]), parameters.calibrated.nlst.onset_factor
+    ((cost, qalys),) = _gains(cohort, framed, [three_scans], "trial", onset).tolist()
+    yield near(GROUP, f"Black 2014: dollars a person for NLST's scans{UNCHECKED}", study["cost"], cost, 25)
+    yield near(GROUP, f"Black 2014: QALYs a person{UNCHECKED}", study["qalys"], qalys, 25)
+    published, low, high = study["ratio"]
+    yield inside(GROUP, f"Black 2014: dollars a QALY{UNCHECKED}", published, cost / qalys, low, high)
+
+
+def _criss(parameters: ParameterSet) -> Iterator[Check]:
+    study = PUBLISHED["criss"]
+    rules = [partial(_under, replace(GUIDELINES["uspstf-2013"], last_age=int(age))) for age in study["ratios"]]
+    cohort = stand_in_cohort(**NLST["cohort"] | {"ages": {study["age"]: 1}})
+    steps = np.diff(_gains(cohort, _priced_as(study, parameters), rules), axis=0, prepend=0).tolist()
+    for (age, published), (cost, qalys) in zip(study["ratios"].items(), steps, strict=True):
+        yield near(GROUP, f"Criss 2019: dollars a QALY, stopping at {age}{UNCHECKED}", published, cost / qalys, 25)
+
+
+def _toumazis(parameters: ParameterSet) -> Iterator[Check]:
+    study = PUBLISHED["toumazis"]
+    with files("lcs.clinical").joinpath("us_smokers.csv").open(encoding="utf-8") as file:
+        table = pd.read_csv(file, comment="#")
+    cohort: Cohort = {}
+    for _, row in table[table["age"].between(*study["ages"])].iterrows():
+        patient = Patient(**row.drop("weight").dropna().to_dict())
+        cohort[patient] = cohort.get(patient, 0) + row["weight"]
+    rules = [Guideline("", 50, 80, "", risk=study["risk"]), GUIDELINES["uspstf-2021"]]
+    cost, qalys = np.divide(*_gains(cohort, parameters, [partial(_under, rule) for rule in rules])).tolist()
+    name = f"Toumazis 2023: {{}} under a {study['risk']:.1%} risk rule ÷ under USPSTF 2021{UNCHECKED}"
+    yield Check(GROUP, name.format("QALYs"), 1, qalys, qalys > 1, "above 1")
+    yield Check(GROUP, name.format("cost"), 1, cost, cost < 1, "below 1")
+
+
+def _under(rule: Guideline, batch: Batch) -> Mask:
+    return scan_table(rule, batch.patients, batch.ages)
+
+
+def _priced_as(study: Mapping[str, Any], parameters: ParameterSet) -> ParameterSet:
+    index, ours = PUBLISHED["medical_cpi"], parameters.calibrated.costs.price_year
+    prices = prices_of(parameters) * index[str(study["price_year"])] / index[f"{ours:g}"]
+    return parameters.with_values(dict(zip(ITEMS, prices.tolist(), strict=True)) | {"costs.scan": study["scan"]})
+
+
+def _gains(
+    cohort: Cohort,
+    parameters: ParameterSet,
+    schedules: Sequence[Callable[[Batch], Mask]],
+    attendance: str = "full",
+    onset: float = 1,
+) -> Floats:
+    """(schedule, 2): the cost and the QALYs over no screening."""
+    totals, outcomes = np.zeros((len(schedules), 2)), ["cost", "qalys"]
+    for smokes in (True, False):
+        patients = [each for each in cohort if each.smokes == smokes]
+        batch = Batch.of(patients, Setting(parameters), Variants(np.array([[onset, 1, 1, 1, 1]])), outcomes)
+        results = [batch.attending(ATTENDANCES[attendance]).fixed(each(batch)) for each in schedules]
+        totals += np.array([[each.amounts[name] for name in outcomes] for each in results]) @ [
+            cohort[p] for p in patients
+        ]
+    return totals

@@ -1,0 +1,65 @@
+"""`lcs economics`"""
+
+from pathlib import Path
+from typing import Annotated
+
+from lcs.cli.options import AsJson, AttendanceOption, ModelOptions, SetOptions, option
+from lcs.cli.output import print_json, print_table, print_text, progress_bar
+from lcs.cli.people_options import FileOptions, ScaleOptions, Source
+from lcs.defaults import PAPER_SEED, PLAUSIBLE_MODELS, POPULATION_SIZE, SAMPLED_PEOPLE, WILLINGNESS_TO_PAY
+
+
+def economics(
+    source: Source,
+    inputs: SetOptions,
+    model: ModelOptions,
+    files: FileOptions,
+    scale: ScaleOptions,
+    willingness_to_pay: Annotated[float, option("For one QALY, in the set's currency.")] = WILLINGNESS_TO_PAY,
+    guideline: Annotated[str, option("The one that the best policy is set beside.")] = "uspstf-2021",
+    population_size: Annotated[int, option("How many people the first ten years are for.")] = POPULATION_SIZE,
+    attendance: AttendanceOption = "full",
+    models: Annotated[int, option("How many plausible models.", "Evaluation")] = PLAUSIBLE_MODELS,
+    seed: Annotated[int, option("Seeds them and their prices.", "Evaluation")] = PAPER_SEED,
+    sample: Annotated[int, option("The most histories that they run on.", "Evaluation")] = SAMPLED_PEOPLE,
+    draws: Annotated[
+        Path | None, option("Write the draws here, for SAVI, dampack and BCEA.", "Evaluation", metavar="FOLDER")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Say what each strategy costs for the health that it gains, and how sure that is."""
+    from lcs.analysis.economics.appraisal import checked_size
+    from lcs.analysis.economics.draws import DrawDesign
+    from lcs.analysis.economics.result import Economics
+    from lcs.analysis.economics.terms import Terms
+    from lcs.answers import study_economics
+    from lcs.clinical.attendance import attendance_of
+    from lcs.clinical.models.interface import Setting
+    from lcs.figures.economics import words
+    from lcs.figures.population.words import head_count
+    from lcs.storage.draws import DRAW_FILES, draw_file
+    from lcs.storage.output_files import all_or_nothing, writable_folder
+
+    parameters, notes = inputs.load("calibrated")
+    terms = Terms(Setting(parameters, *model.choices), willingness_to_pay, attendance_of(attendance), guideline)
+    design, size, where = DrawDesign(models, seed, sample), checked_size(population_size), scale.build()
+    roster = files.read(source, inputs)
+    paths = writable_folder(draws, DRAW_FILES, [source, *inputs.files]) if draws else []
+    with progress_bar("done") as progress:
+        appraisal, uncertainty = study_economics(roster, terms, design, where, progress)
+    result, written = Economics(appraisal, uncertainty, size), files.write(appraisal)
+    for path in paths:
+        with all_or_nothing(path) as stream:
+            stream.write(draw_file(uncertainty, path.name))
+    if as_json:
+        places = {"out": files.out and str(files.out), "draws": draws and str(draws)}
+        print_json(result.as_dict() | {"notes": notes + result.notes} | places)
+        return
+
+    print_text(f"{head_count(roster)} Parameters: {parameters.describe()}.", "")
+    print_text(words.headline(appraisal, uncertainty))
+    print_table(*words.ratio_table(appraisal, uncertainty))
+    print_text(words.information_sentence(appraisal, uncertainty), "", words.first_year_sentence(appraisal, size))
+    print_table(*words.yearly_table(appraisal, size))
+    print_text(words.attendance_sentence(appraisal), "", *result.notes, *written)
+    print_text(*([f"Wrote the draws to {draws}."] if draws else []))

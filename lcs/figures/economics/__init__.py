@@ -1,0 +1,1 @@
+"""The Costs page's figures and sentences."""

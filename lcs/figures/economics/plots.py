@@ -1,0 +1,135 @@
+"""The cost-effectiveness plane, the curves, the tornado and the first years."""
+
+from html import escape
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from lcs.analysis.economics.appraisal import Appraisal
+from lcs.analysis.economics.ratios import FRONTIER
+from lcs.analysis.economics.terms import VALUE
+from lcs.figures import style
+from lcs.figures.economics.words import currency
+from lcs.figures.population.frontier import guideline_names
+from lcs.figures.style import Trace
+from lcs.figures.tornado import tornado_bars
+
+WIDEST_INPUTS, WIDEST_PRICES = 7, 3
+_DASHES = ("2px,2px", "5px,3px", "9px,3px,2px,3px", "12px,3px")
+
+
+def _money(appraisal: Appraisal) -> str:
+    """Plotly reads tags, and takes text between two dollar signs for a formula."""
+    return escape(currency(appraisal), quote=False).replace("$", "&#36;")
+
+
+def plane(appraisal: Appraisal) -> go.Figure:
+    table, terms = appraisal.strategies.set_index("name"), appraisal.terms
+    policies = table.loc[list(terms.policies)]
+    guidelines = table.drop(index=["none", *terms.policies])
+
+    def points(rows: pd.DataFrame, name: str, **look: object) -> Trace:
+        place = {"x": rows["cost"], "y": rows["qaly_days_gained"], "text": rows["label"], "cliponaxis": False}
+        hover = "%{text}<br>%{y:.1f} healthy days for %{x:,.0f}<extra></extra>"
+        return place | {"name": name, "mode": "markers", "hovertemplate": hover} | look
+
+    named = {"mode": "markers+text", "textposition": "top left"}
+    others = policies.drop(index=[VALUE, "engage"])
+    traces = [
+        points(table[table["status"] == FRONTIER], "Frontier", mode="lines", line=style.line(VALUE)),
+        points(
+            others,
+            "Best at another willingness to pay",
+            marker=style.marker(VALUE) | {"symbol": "circle-open"},
+            **named,
+        ),
+        points(policies.loc[[VALUE]], "Best at yours", marker=style.marker(VALUE, 16), **named),
+        points(policies.loc[["engage"]], "ENGAGE, which ignores cost", marker=style.marker("engage", 11), **named),
+        points(guidelines, "Guidelines", marker=style.marker("guideline", 10)),
+    ]
+    return style.figure(
+        traces,
+        400,
+        annotations=guideline_names(guidelines, "cost", "qaly_days_gained", float(table["cost"].max())),
+        xaxis=style.titled(
+            f"Cost a person over no screening ({_money(appraisal)})", rangemode="tozero", tickformat=",~r"
+        ),
+        yaxis=style.titled("Healthy days gained a person", rangemode="tozero"),
+    )
+
+
+def _by_willingness(appraisal: Appraisal, traces: list[Trace], yaxis: dict[str, object]) -> go.Figure:
+    at = appraisal.terms.willingness
+    yours = {"type": "line", "x0": at, "x1": at, "y0": 0, "y1": 1, "yref": "paper"}
+    return style.figure(
+        traces,
+        330,
+        showlegend=True,
+        shapes=[yours | {"line": {"color": style.GREY, "width": 1}}],
+        xaxis=style.titled(f"Willingness to pay ({_money(appraisal)} a QALY)", rangemode="tozero", tickformat=",~r"),
+        yaxis=yaxis,
+    )
+
+
+def acceptability(appraisal: Appraisal, curves: pd.DataFrame) -> go.Figure:
+    """Strategies that are hardly ever best are left out, but never the chosen guideline."""
+    terms, traces, words = appraisal.terms, list[Trace](), list[Trace]()
+    for name, label in terms.labels.items():
+        if name in (VALUE, terms.guideline) or curves[name].max() >= 0.05:
+            kind = VALUE if name.startswith(VALUE) else name
+            line = style.line(kind, 3 if name == VALUE else 1.8)
+            if name not in (VALUE, "engage", terms.guideline):
+                line["dash"] = _DASHES[sum(each["line"]["dash"] != "solid" for each in traces) % len(_DASHES)]
+            place = {"x": curves["willingness_to_pay"], "y": curves[name], "hovertemplate": "%{y:.0%} at %{x:,.0f}"}
+            traces.append(place | {"name": label, "mode": "lines", "line": line})
+            if name.startswith(VALUE) and curves[name].max() >= 0.2:
+                peak = curves.loc[[curves[name].idxmax()]]
+                at_peak = {"x": peak["willingness_to_pay"], "y": peak[name], "text": label.removeprefix("Best at ")}
+                look = {"mode": "text", "textposition": "top center", "showlegend": False, "hoverinfo": "skip"}
+                words.append(at_peak | look)
+    chance = style.titled("Chance of being best", range=[-0.02, 1.08], tickformat=".0%")
+    return _by_willingness(appraisal, traces + words, chance)
+
+
+def information(appraisal: Appraisal, curves: pd.DataFrame) -> go.Figure:
+    trace = {
+        "x": curves["willingness_to_pay"],
+        "y": curves["evpi"],
+        "name": "Value of perfect information",
+        "mode": "lines",
+        "line": {"color": style.GREY},
+        "hovertemplate": "%{y:,.0f} at %{x:,.0f}<extra></extra>",
+    }
+    return _by_willingness(appraisal, [trace], style.titled(f"{_money(appraisal)} a person", rangemode="tozero"))
+
+
+def tornado(appraisal: Appraisal, ends: pd.DataFrame, rival: str) -> go.Figure:
+    """The widest inputs of the disease, the widest prices, and attendance."""
+    reach = ends.groupby("parameter")["net_benefit"].agg(lambda each: each.max() - each.min())
+    is_price = reach.index.str.startswith("Price")
+    widest = [*reach[~is_price].nlargest(WIDEST_INPUTS).index, *reach[is_price].nlargest(WIDEST_PRICES).index]
+    shown = ends[ends["parameter"].isin([*widest, "Attendance", ""])]
+    unit = f"net benefit, {_money(appraisal)} a person"
+    sides = (VALUE, "Personal"), (rival, appraisal.terms.labels[rival])
+    return tornado_bars(
+        shown.rename(columns={"net_benefit": "value"}), *sides, unit, 1, 1e-4 * appraisal.terms.willingness
+    )
+
+
+def first_years(appraisal: Appraisal, yearly: pd.DataFrame, measure: str) -> go.Figure:
+    titles = {"scans": "Scans", "nodules": "Nodules to follow up", "spending": f"Spending ({_money(appraisal)})"}
+    traces = [
+        {
+            "type": "bar",
+            "x": yearly["year"][yearly["name"] == name],
+            "y": yearly[measure][yearly["name"] == name],
+            "name": label,
+            "marker": {"color": style.colour(name), "pattern": {"shape": hatch, "fillmode": "overlay"}},
+            "hovertemplate": "Year %{x}: %{y:,.0f}",
+        }
+        for name, label, hatch in [
+            (VALUE, "Personal", ""),
+            (appraisal.terms.guideline, appraisal.terms.labels[appraisal.terms.guideline], "/"),
+        ]
+    ]
+    return style.figure(traces, 240, xaxis=style.titled("Year", dtick=1), yaxis=style.titled(titles[measure]))

@@ -1,0 +1,132 @@
+"""Costs in sentences and tables. They hold the currency's name, which is users' text."""
+
+import pandas as pd
+
+from lcs.analysis.economics.appraisal import Appraisal
+from lcs.analysis.economics.ratios import DOMINATED, EXTENDED
+from lcs.analysis.economics.terms import VALUE
+from lcs.analysis.economics.uncertainty import Uncertainty
+from lcs.clinical.attendance import ATTENDANCES
+from lcs.clinical.prices import PARTS
+from lcs.figures.numbers import rounded
+from lcs.pomdp.evaluating.entrants import FULL
+
+Table = tuple[list[str], list[list[str]]]
+_STATUSES = {DOMINATED: "Dominated", EXTENDED: "Extendedly dominated"}
+
+
+def currency(appraisal: Appraisal) -> str:
+    return appraisal.terms.setting.parameters.calibrated.costs.currency
+
+
+def amount(money: float) -> str:
+    return f"{money:z,.0f}".replace("-", "−") if abs(money) >= 10 else rounded(round(money, 2), 2)
+
+
+def roughly(figure: float) -> str:
+    return amount(float(f"{figure:.3g}"))
+
+
+def headline(appraisal: Appraisal, uncertainty: Uncertainty | None = None) -> str:
+    terms, table, best = appraisal.terms, appraisal.strategies.set_index("name"), appraisal.best
+    ours, theirs = table.loc[best], table.loc[terms.guideline]
+    subject = f"the personal schedules “{ours['label']}” are" if best.startswith(VALUE) else f"{ours['label']} is"
+    subject = "no screening is" if best == "none" else subject
+    sure = f" (in {uncertainty.chance_best[best]:.0%} of plausible models)" if uncertainty else ""
+    opening = f"At {terms.willingness:,.16g} {currency(appraisal)} a QALY, {subject} best{sure}"
+    days, cost = (ours[name] - theirs[name] for name in ("qaly_days_gained", "cost"))
+    if not days and not cost:
+        return f"{opening}; {theirs['label']} gives the same here."
+    return (
+        f"{opening}: {rounded(abs(days), 2)} {'more' if days >= 0 else 'fewer'} healthy days a person than"
+        f" {theirs['label']}, for {amount(abs(cost))} {currency(appraisal)} {'more' if cost >= 0 else 'less'}."
+    )
+
+
+def how_sure(appraisal: Appraisal, uncertainty: Uncertainty) -> str:
+    labels, best, guideline = appraisal.terms.labels, appraisal.best, appraisal.terms.guideline
+    chances = uncertainty.chance_best
+    personal = chances[[name for name in chances.index if name in appraisal.terms.policies]].sum()
+    beats = uncertainty.chance_of_beating(best, guideline)
+    versus = "" if best == guideline else f"That choice beats {labels[guideline]} in {beats:.0%} of them. "
+    missed = " No schedule plans for missed scans." if appraisal.terms.attendance != FULL else ""
+    return f"{versus}Some personal schedule is best in {personal:.0%}.{missed}"
+
+
+def ratio_table(appraisal: Appraisal, uncertainty: Uncertainty | None) -> Table:
+    rows = [
+        [
+            row["label"],
+            f"{row['screens']:.1f}",
+            f"{row['qaly_days_gained']:z.1f}",
+            *(amount(row[name]) for name in ("cost", *(f"cost_{part}" for part in PARTS))),
+            _STATUSES.get(row["status"], "–" if pd.isna(row["icer"]) else roughly(row["icer"])),
+            f"{uncertainty.chance_best[row['name']]:.0%}" if uncertainty else "…",
+        ]
+        for _, row in appraisal.strategies.iterrows()
+    ]
+    costs = ["Cost", "On scans", "On follow-up", "On cancer care"]
+    return ["A person, for life", "Scans", "Healthy days", *costs, "Cost per extra QALY", "Best in"], rows
+
+
+def information_sentence(appraisal: Appraisal, uncertainty: Uncertainty) -> str:
+    return (
+        f"Knowing the true model and prices before choosing would be worth {amount(uncertainty.evpi)}"
+        f" {currency(appraisal)} a person."
+    )
+
+
+def _yearly(appraisal: Appraisal, size: int) -> list[pd.DataFrame]:
+    table = appraisal.yearly(size)
+    return [table[table["name"] == name].set_index("year") for name in (VALUE, appraisal.terms.guideline)]
+
+
+def first_year_sentence(appraisal: Appraisal, size: int) -> str:
+    ours, theirs = (each.loc[1] for each in _yearly(appraisal, size))
+    return (
+        f"For {size:,} people, personal schedules need {roughly(ours['scans'])} scans in the first year and"
+        f" {roughly(ours['spending'])} {currency(appraisal)}. {appraisal.terms.labels[appraisal.terms.guideline]} needs"
+        f" {roughly(theirs['scans'])} and {roughly(theirs['spending'])}."
+    )
+
+
+def yearly_table(appraisal: Appraisal, size: int) -> Table:
+    measures, guideline = ["scans", "nodules", "spending"], appraisal.terms.labels[appraisal.terms.guideline]
+    both = pd.concat([each[name] for name in measures for each in _yearly(appraisal, size)], axis=1)
+    both.loc["All ten"] = both.sum()
+    headings = [f"{name.capitalize()}: {who}" for name in measures for who in ("personal", guideline)]
+    return ["Year", *headings], [[str(year), *map(roughly, row)] for year, row in both.iterrows()]
+
+
+def attendance_sentence(appraisal: Appraisal) -> str:
+    days, guideline = (
+        appraisal.by_attendance.set_index(["attendance", "name"])["qaly_days_gained"],
+        appraisal.terms.guideline,
+    )
+    start = days["usual", guideline]
+    better, personal, both = (
+        rounded(round(days[each] - start, 2), 2, signed=True)
+        for each in [("trial", guideline), ("usual", VALUE), ("trial", VALUE)]
+    )
+    return (
+        f"At usual attendance {appraisal.terms.labels[guideline]} gains {rounded(round(start, 2), 2)} healthy days a"
+        f" person. The trials' attendance would change that by {better}, personal schedules by {personal}, and both by"
+        f" {both}."
+    )
+
+
+def attendance_table(appraisal: Appraisal) -> Table:
+    rows = [
+        [
+            row.attendance.capitalize()
+            if row.attendance in ATTENDANCES
+            else f"Yours ({row.attendance.replace(',', ', ')})",
+            appraisal.terms.labels[row.name],
+            f"{row.screens:.1f}",
+            f"{row.qaly_days_gained:z.1f}",
+            amount(row.cost),
+            amount(row.net_benefit),
+        ]
+        for row in appraisal.by_attendance.itertuples()
+    ]
+    return ["Attendance", "Strategy", "Scans", "Healthy days", "Cost", "Net benefit"], rows

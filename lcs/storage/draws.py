@@ -1,0 +1,21 @@
+"""Draws in the layouts that SAVI, dampack, BCEA and BCEAweb read: a header, then plain numbers."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from lcs.analysis.economics.uncertainty import Uncertainty
+
+DRAW_FILES = ("parameters.csv", "costs.csv", "effects.csv", "bceaweb.csv")
+
+
+def draw_file(uncertainty: Uncertainty, name: str) -> bytes:
+    """Without a byte-order mark, which R would take for part of the first name."""
+    tables = {"effect": uncertainty.effects, "cost": uncertainty.costs}
+    paired = pd.DataFrame(
+        {f"{kind}_{each}": table[each] for each in uncertainty.costs for kind, table in tables.items()}
+    )
+    table = [uncertainty.parameters, uncertainty.costs, uncertainty.effects, paired][DRAW_FILES.index(name)]
+    in_full = partial(np.format_float_positional, trim="-")
+    return (table + 0.0).to_csv(index=False, lineterminator="\n", float_format=in_full).encode()

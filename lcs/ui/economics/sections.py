@@ -1,0 +1,158 @@
+"""The Costs page's answer and its tabs. Sentences that name the currency are never Markdown."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+
+import streamlit as st
+
+from lcs.analysis.economics.appraisal import LEANING, checked_size
+from lcs.analysis.economics.terms import Terms
+from lcs.clinical.attendance import SOURCES
+from lcs.clinical.parameters.sets import CALIBRATED_SET, named_set
+from lcs.clinical.prices import cost_note, has_costs
+from lcs.defaults import POPULATION_SIZE
+from lcs.figures import markup
+from lcs.figures.economics import plots, words
+from lcs.figures.population.words import head_count
+from lcs.storage import exports
+from lcs.storage.draws import DRAW_FILES, draw_file
+from lcs.ui import charts, model_settings, state, widgets
+from lcs.ui.economics.work import Work
+from lcs.ui.population import programme, sections, source
+
+
+def model_has_costs() -> bool:
+    parameters = state.scenario().parameters
+    if not has_costs(parameters):
+        widgets.headline(cost_note(parameters))
+        calibrated = state.own_parameters().get(CALIBRATED_SET, named_set(CALIBRATED_SET))
+        switch = partial(state.update, parameters=calibrated)
+        st.button("Use the calibrated model", type="primary", on_click=widgets.attempt, args=("costs", switch))
+        widgets.show_refusal("costs")
+    return has_costs(parameters)
+
+
+@contextmanager
+def answer() -> Iterator[Work]:
+    """How sure it is takes longest, so that is filled in after whatever the block draws."""
+    with st.container(gap="xsmall", key="costs_answer"):
+        headline, sure = st.empty(), st.empty()
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        own_file = _choose_people()
+        programme.choose_willingness()
+        model_settings.choose_guideline("costs_guideline", width=150)
+        programme.choose_attendance()
+    terms = Terms(state.case().setting, programme.willingness(), programme.attendance(), state.scenario().guideline)
+    work = Work(terms, own_file, st.empty())
+    headline.html(markup.paragraph(words.headline(work.appraisal), "headline"))
+    sure.html(markup.paragraph(LEANING, "quiet"))
+    yield work
+    headline.html(markup.paragraph(words.headline(work.appraisal, work.uncertainty), "headline"))
+    sure.html(markup.paragraph(f"{words.how_sure(work.appraisal, work.uncertainty)} {LEANING}", "quiet"))
+
+
+def _choose_people() -> bool:
+    """The same choice as on the Population page, where a file is loaded."""
+    session = st.session_state
+    is_loaded = "roster" in session
+    widgets.bound(
+        st.segmented_control,
+        "People",
+        "costs_source",
+        session.get("people", source.BUILT_IN) if is_loaded else source.BUILT_IN,
+        lambda which: session.update(people=which),
+        options=[source.BUILT_IN, source.OWN],
+        required=True,
+        disabled=not is_loaded,
+        help=None if is_loaded else "Load your own file on the Population page.",
+    )
+    return session["costs_source"] == source.OWN
+
+
+def ratios(work: Work) -> None:
+    appraisal, table = work.appraisal, st.empty()
+    table.html(markup.table(*words.ratio_table(appraisal, None)))
+    widgets.quiet(
+        "Against no screening. Each ratio is against the strategy before it on the frontier. A dominated strategy gains"
+        " no more than a cheaper one, and an extendedly dominated one less than a mix of two. “Best at” gives everyone"
+        f" their own best schedule at that willingness to pay. {cost_note(appraisal.terms.setting.parameters)}"
+        f" Prices are on the Model page, under Inputs. {head_count(appraisal.roster)}"
+    )
+    with st.container(horizontal=True):
+        strategies = appraisal.strategies.assign(**appraisal.record)
+        widgets.download("This table as CSV", "costs-by-strategy.csv", partial(exports.as_csv, strategies))
+        sections.person_downloads(appraisal, "Each person's schedule", "people-schedules")
+    table.html(markup.table(*words.ratio_table(appraisal, work.uncertainty)))
+    widgets.quiet(work.uncertainty.sample_note)
+
+
+def plane(work: Work) -> None:
+    charts.show(plots.plane(work.appraisal), "plane")
+    widgets.quiet(
+        "Up and to the left is better. Whatever lies below the frontier buys less health than its money could."
+    )
+
+
+def how_sure(work: Work) -> None:
+    appraisal, uncertainty = work.appraisal, work.uncertainty
+    widgets.finding(words.information_sentence(appraisal, uncertainty))
+    (left, right), curves = st.columns([3, 2]), uncertainty.curves
+    with left:
+        charts.show(plots.acceptability(appraisal, curves), "acceptability")
+    with right:
+        charts.show(plots.information(appraisal, curves), "information")
+    widgets.quiet(
+        f"{uncertainty.sample_note} The upright line is your willingness to pay. SAVI, dampack and BCEA read the first"
+        " three files of draws, and BCEAweb the fourth."
+    )
+    with st.container(horizontal=True):
+        for name in DRAW_FILES:
+            widgets.download(name, name, partial(draw_file, uncertainty, name))
+
+
+def one_at_a_time(work: Work) -> None:
+    appraisal, guideline = work.appraisal, work.appraisal.terms.guideline
+    against_none = st.toggle("Against no screening", key="against_none", persist_state="session")
+    ends = work.uncertainty.tornado(rival := "none" if against_none else guideline)
+    charts.show(plots.tornado(appraisal, ends, rival), "costs-tornado")
+    widgets.quiet(
+        "Net benefit is health at your willingness to pay, less cost. Each input is at its 2.5th (hatched) or 97.5th"
+        " percentile, and the schedules stay as they are. The inputs that matter most are shown; the file has all."
+    )
+    widgets.download("Every input as CSV", "net-benefit.csv", partial(exports.as_csv, ends.assign(**appraisal.record)))
+
+
+def first_years(work: Work) -> None:
+    appraisal, session = work.appraisal, st.session_state
+    sentence, choice = st.columns([5, 1.2], vertical_alignment="center")
+    with choice:
+        widgets.bound(
+            st.number_input,
+            "Population size",
+            "size",
+            size := session.get("population_size", POPULATION_SIZE),
+            lambda new: session.update(population_size=checked_size(new)),
+            step=10_000,
+        )
+    with sentence:
+        widgets.finding(words.first_year_sentence(appraisal, size))
+    yearly = appraisal.yearly(size)
+    for column, measure in zip(st.columns(3), ("scans", "nodules", "spending"), strict=True):
+        with column:
+            charts.show(plots.first_years(appraisal, yearly, measure), f"yearly-{measure}")
+    widgets.table(*words.yearly_table(appraisal, size))
+    widgets.quiet(
+        "Everyone is offered screening in year 1, and nobody joins later. Spending is undiscounted, includes cancer"
+        " care, and is over no screening. If only some take up the offer, enter their number: about 18% of eligible"
+        " Americans were up to date in 2022 (BRFSS, from a second-hand report)."
+    )
+    widgets.download(
+        "Every strategy as CSV", "first-years.csv", partial(exports.as_csv, yearly.assign(**appraisal.record))
+    )
+
+
+def attendance(work: Work) -> None:
+    widgets.finding(words.attendance_sentence(work.appraisal))
+    widgets.table(*words.attendance_table(work.appraisal), text_columns=2)
+    widgets.quiet(f"A person, against no screening. The schedules do not plan for missed scans. {SOURCES}")

@@ -1,0 +1,73 @@
+"""The Costs page's results. Disease models are kept, so that a new price only solves and follows the policies again."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from lcs.analysis.economics.appraisal import Appraisal
+from lcs.analysis.economics.draws import DrawDesign, varied_totals
+from lcs.analysis.economics.nominal import Nominal, solve_nominal
+from lcs.analysis.economics.priced_batch import Kept
+from lcs.analysis.economics.terms import Terms
+from lcs.analysis.economics.uncertainty import Uncertainty
+from lcs.analysis.memo import Arrays, digest, digest_of
+from lcs.analysis.population.scale import Scale
+from lcs.storage.cache.store import default_store
+from lcs.ui import widgets
+from lcs.ui.population import source
+
+DESIGN = DrawDesign()
+# About 30 kB each. A larger file's disease models are made again for each answer.
+MOST_KEPT_HISTORIES = 5000
+
+
+@st.cache_resource(max_entries=2, show_spinner=False)
+def _kept_for_everyone(disease: str) -> Kept:
+    return {}
+
+
+def _in_session(slot: str, key: object, make: Callable[[], Any]) -> Any:
+    if st.session_state.get(slot, (None,))[0] != key:
+        st.session_state[slot] = key, make()
+    return st.session_state[slot][1]
+
+
+class Work:
+    """Only the built-in table's results are shared or cached. An uploaded file's stay in this session."""
+
+    def __init__(self, terms: Terms, own_file: bool, progress_slot: DeltaGenerator) -> None:
+        self._own_file, self._slot = own_file, progress_slot
+        identity, roster = (
+            st.session_state["roster"] if own_file else ("us", _in_session("us", 1, source.built_in_roster))
+        )
+        histories = _in_session("costs_histories", identity, roster.histories)
+        self._key = digest(terms.key, digest_of(histories.packed), digest_of(histories.weights))
+        disease = terms.disease_key
+        self._kept = _in_session("costs_kept", (identity, disease), dict) if own_file else _kept_for_everyone(disease)
+
+        def solve() -> Arrays:
+            kept = self._kept if len(histories.packed) <= MOST_KEPT_HISTORIES else None
+            with self._slot, widgets.progress() as progress:
+                return vars(solve_nominal(terms, histories, Scale(), progress, kept))
+
+        self.appraisal = Appraisal(roster, histories, terms, Nominal(**self._fetch("nominal", terms.guideline, solve)))
+
+    @cached_property
+    def uncertainty(self) -> Uncertainty:
+        given = self.appraisal
+
+        def run() -> Arrays:
+            with self._slot, widgets.progress() as progress:
+                totals = varied_totals(
+                    given.terms, given.histories, given.nominal, DESIGN, Scale(), progress, self._kept
+                )
+            return {"totals": totals}
+
+        return Uncertainty(given, DESIGN, self._fetch("draws", repr(DESIGN), run)["totals"])
+
+    def _fetch(self, question: str, detail: str, compute: Callable[[], Arrays]) -> Arrays:
+        key = digest(self._key, question, detail)
+        return _in_session(f"costs_{question}", key, compute) if self._own_file else default_store().fetch(key, compute)
