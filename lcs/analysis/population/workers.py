@@ -1,19 +1,30 @@
 """Where the chunks run: in this process, on this computer's cores, or on a Dask cluster."""
 
+import logging
 import multiprocessing
 import os
+import pkgutil
 import signal
+import threading
+import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, CancelledError, Executor, ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor, CancelledError, ProcessPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from itertools import starmap
 from typing import Any, TypeVar
 
 from lcs.errors import InputError, SolverError, quoted
 
-CONNECT_SECONDS = 10
+CONNECT_SECONDS, WORKER_SECONDS = 10, 30
+# Whoever can look this up has the package and all that a chunk needs.
+_PROOF_OF_PACKAGE = "lcs.analysis.population.chunks:PRICES"
+_INSTALL = "Install the same lcs on the scheduler and on every worker."
+
 Answer = TypeVar("Answer")
+# Starts a task, and returns what waits for its answer.
+Submit = Callable[..., Callable[[], Any]]
 
 
 def all_cores() -> int:
@@ -27,50 +38,153 @@ def in_order(
     if workers == 1 and scheduler is None:
         yield from starmap(work, tasks)
         return
-    with _local(workers) if scheduler is None else _dask(scheduler) as (executor, width):
-        under_way: deque[Any] = deque()
+    with _local(workers) if scheduler is None else _dask(scheduler) as (submit, width):
+        under_way: deque[Callable[[], Answer]] = deque()
         for task in tasks:
-            under_way.append(executor.submit(work, *task))
+            under_way.append(submit(work, *task))
             if len(under_way) >= 4 * width:
-                yield under_way.popleft().result()
+                yield under_way.popleft()()
         while under_way:
-            yield under_way.popleft().result()
+            yield under_way.popleft()()
 
 
 @contextmanager
-def _local(workers: int) -> Iterator[tuple[Executor, int]]:
-    # The parent handles Ctrl-C, and a fork of a process with threads can deadlock.
-    pool = ProcessPoolExecutor(
-        workers, multiprocessing.get_context("spawn"), signal.signal, (signal.SIGINT, signal.SIG_IGN)
-    )
+def _local(workers: int) -> Iterator[tuple[Submit, int]]:
+    # A fork of a process with threads can deadlock.
+    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _serve_the_parent)
+
+    def submit(*task: Any) -> Callable[[], Any]:
+        with _interruption_deferred():
+            return pool.submit(*task).result
+
     try:
-        yield pool, workers
+        yield submit, workers
     except BrokenExecutor:
         raise SolverError("A worker process died, perhaps for lack of memory. Try fewer workers.") from None
     finally:
         pool.shutdown(cancel_futures=True)
 
 
+def _serve_the_parent() -> None:
+    """The parent handles Ctrl-C, and a worker ends with it however it goes."""
+
+    def end_with_it() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=end_with_it, daemon=True).start()
+
+
 @contextmanager
-def _dask(address: str) -> Iterator[tuple[Executor, int]]:
+def _interruption_deferred() -> Iterator[None]:
+    """A process that starts meanwhile inherits the mask, so Ctrl-C cannot reach it while it loads."""
+    if not hasattr(signal, "pthread_sigmask") or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    heard: list[int] = []
+    handlers = {
+        number: signal.signal(number, lambda received, _: heard.append(received))
+        for number in (signal.SIGINT, signal.SIGTERM)
+        if callable(signal.getsignal(number))
+    }
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     try:
-        from distributed import Client, KilledWorker
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+        if heard:
+            signal.raise_signal(heard[0])
+
+
+@contextmanager
+def _dask(address: str) -> Iterator[tuple[Submit, int]]:
+    try:
+        from distributed import KilledWorker
     except ImportError:
         raise InputError(
             "A scheduler needs Dask. Install this package with its extra: pip install '.[dask]'."
         ) from None
+    with _without_dasks_log(), _connected(address) as client:
+
+        def submit(*task: Any) -> Callable[[], Any]:
+            return partial(_awaited, client, client.submit(*task, pure=False))
+
+        try:
+            _check_cluster(client, address)
+            yield submit, max(sum(client.nthreads().values()), 4)
+        except (InputError, SolverError):
+            raise
+        except KilledWorker:
+            raise SolverError("One chunk killed several Dask workers, perhaps for lack of memory.") from None
+        except ImportError:
+            raise SolverError(f"A Dask worker that joined during the run cannot import lcs. {_INSTALL}") from None
+        except Exception as error:
+            # Dask has many ways to say that the scheduler has gone.
+            if client.status == "running" and not isinstance(error, OSError | CancelledError):
+                raise
+            raise SolverError(f"The Dask scheduler at {quoted(address)} stopped answering during the run.") from None
+
+
+@contextmanager
+def _without_dasks_log() -> Iterator[None]:
+    """It would print a traceback for each fault that is reported here in a sentence."""
+    names = [name for name in logging.root.manager.loggerDict if name.partition(".")[0] == "distributed"]
+    levels = {logger: logger.level for logger in map(logging.getLogger, names)}
+    for logger in levels:
+        logger.setLevel(logging.CRITICAL + 1)
     try:
-        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError):
+        yield
+    finally:
+        for logger, level in levels.items():
+            logger.setLevel(level)
+
+
+def _connected(address: str) -> Any:
+    from distributed import Client
+
+    try:
+        return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError, RuntimeError):
+        if str(address).startswith(("tls:", "wss:")):
+            raise InputError(
+                f"No TLS connection could be made to {quoted(address)}. Check the address, and give Dask its"
+                " certificates: distributed.comm.tls.ca-file, and client.cert and client.key beside it."
+            ) from None
         raise InputError(
             f"No Dask scheduler answered at {quoted(address)}. Give one such as tcp://127.0.0.1:8786."
         ) from None
-    with client:
+
+
+def _check_cluster(client: Any, address: str) -> None:
+    try:
+        client.run_on_scheduler(pkgutil.resolve_name, _PROOF_OF_PACKAGE)
+    except (ImportError, AttributeError):
+        raise InputError(f"The Dask scheduler at {quoted(address)} cannot import lcs. {_INSTALL}") from None
+    try:
+        client.wait_for_workers(1, timeout=WORKER_SECONDS)
+    except TimeoutError:
+        raise InputError(
+            f"The Dask scheduler at {quoted(address)} had no worker for {WORKER_SECONDS:g} seconds."
+        ) from None
+    answers = client.run(pkgutil.resolve_name, _PROOF_OF_PACKAGE, on_error="return")
+    if lacking := [worker for worker, answer in answers.items() if isinstance(answer, ImportError | AttributeError)]:
+        raise InputError(f"The Dask worker at {quoted(lacking[0])} cannot import lcs. {_INSTALL}")
+
+
+def _awaited(client: Any, future: Any) -> Any:
+    """Dask itself would wait for ever once no worker is left."""
+    last_seen = time.monotonic()
+    while True:
         try:
-            client.wait_for_workers(1, timeout=6 * CONNECT_SECONDS)
+            return future.result(timeout=1)
         except TimeoutError:
-            raise InputError(f"The Dask scheduler at {quoted(address)} has no workers.") from None
-        try:
-            yield client.get_executor(pure=False), max(sum(client.nthreads().values()), 4)
-        except (KilledWorker, CancelledError, OSError) as error:
-            raise SolverError(f"The Dask cluster could not finish the run: {error}") from None
+            if client.nthreads():
+                last_seen = time.monotonic()
+            elif time.monotonic() - last_seen > WORKER_SECONDS:
+                raise SolverError(
+                    f"The Dask cluster lost its last worker, and none came within {WORKER_SECONDS:g} seconds."
+                ) from None

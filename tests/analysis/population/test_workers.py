@@ -1,0 +1,129 @@
+"""Workers that fail, on this computer's own processes. Each fault must end in one sentence."""
+
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+from contextlib import ExitStack
+
+import psutil
+import pytest
+
+import lcs
+from lcs.analysis.population import workers
+from tests import patients as known
+from tests.analysis.population.test_population import write
+
+QUICK = "from lcs.analysis.population import workers; workers.CONNECT_SECONDS = 2; from lcs.cli import main; main()"
+WITHOUT_LCS = "import sys; sys.modules['lcs'] = None; "
+
+
+@pytest.fixture(scope="module")
+def path(tmp_path_factory):
+    people = [known.LONG_HISTORY.changed(cigarettes_per_day=10 + each / 10) for each in range(200)]
+    return write(tmp_path_factory.mktemp("people") / "people.csv", people, [1] * 200)
+
+
+@pytest.fixture
+def start(tmp_path):
+    with ExitStack() as stack:
+
+        def started(*arguments, **options):
+            process = stack.enter_context(
+                subprocess.Popen([sys.executable, *map(str, arguments)], cwd=tmp_path, **options)
+            )
+            stack.callback(process.kill)
+            return process
+
+        yield started
+
+
+class Cluster:
+    def __init__(self, start, prelude=""):
+        with socket.socket() as probe:
+            probe.bind(("127.0.0.1", 0))
+            port = probe.getsockname()[1]
+        self._start, self.address = start, f"tcp://127.0.0.1:{port}"
+        self.scheduler = self._dask(prelude, "scheduler", "--port", port, "--dashboard-address", "127.0.0.1:0")
+
+    def worker(self, prelude=""):
+        options = ["--no-nanny", "--nthreads", 1, "--dashboard-address", "127.0.0.1:0", "--local-directory", "."]
+        return self._dask(prelude, "worker", self.address, *options)
+
+    def _dask(self, prelude, kind, *options):
+        program = f"{prelude}from distributed.cli.dask_{kind} import main; main()"
+        return self._start("-c", program, *options, "--host", "127.0.0.1", "--no-dashboard", stderr=subprocess.DEVNULL)
+
+
+def running(start, path, *options):
+    arguments = ["-c", QUICK, "population", path, "--chunk-size", 2, *options]
+    return start(*arguments, stderr=subprocess.PIPE, text=True, start_new_session=True)
+
+
+def test_a_scheduler_without_the_package_is_named(start, path):
+    with pytest.raises(lcs.InputError, match=r"scheduler at .* cannot import lcs"):
+        lcs.population(path, scheduler=Cluster(start, WITHOUT_LCS).address)
+
+
+def test_a_worker_without_the_package_the_last_workers_death_and_the_schedulers(start, path, monkeypatch):
+    cluster = Cluster(start)
+    unfit = cluster.worker(WITHOUT_LCS)
+    with pytest.raises(lcs.InputError, match=r"worker at .* cannot import lcs"):
+        lcs.population(path, scheduler=cluster.address)
+    unfit.kill()
+    only = cluster.worker()
+
+    def kill_it(*_):
+        monkeypatch.setattr(workers, "WORKER_SECONDS", 1)
+        only.kill()
+
+    with pytest.raises(lcs.SolverError, match="lost its last worker, and none came within 1 seconds"):
+        lcs.population(path, chunk_size=2, scheduler=cluster.address, progress=kill_it)
+    cluster.worker()
+    command = running(start, path, "--scheduler", cluster.address)
+    assert "distinct histories" in command.stderr.readline()
+    cluster.scheduler.kill()
+    said = [line for line in command.communicate(timeout=60)[1].splitlines() if "distinct" not in line]
+    assert (command.returncode, len(said), "stopped answering" in said[0]) == (1, 1, True), said
+
+
+def test_a_tls_address_without_its_settings_says_what_is_missing(command, path, monkeypatch):
+    monkeypatch.setattr(workers, "CONNECT_SECONDS", 0.3)
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        code, _, error = command("population", path, "--scheduler", f"tls://127.0.0.1:{silent.getsockname()[1]}")
+    assert (code, error.count("\n"), "certificates" in error) == (2, 1, True)
+
+
+def its_workers(command):
+    while (
+        len(found := [each for each in psutil.Process(command.pid).children() if "spawn_main" in str(each.cmdline())])
+        < 2
+    ):
+        assert command.poll() is None
+        time.sleep(0.005)
+    return found
+
+
+def have_ended(processes):
+    """Nobody may be left to collect an orphan's exit."""
+    _, left = psutil.wait_procs(processes, timeout=0.2)
+    return all(each.status() == psutil.STATUS_ZOMBIE for each in left)
+
+
+def test_local_workers_end_with_a_command_that_is_killed(start, path):
+    command = running(start, path, "--workers", 2)
+    command.stderr.readline()
+    children = its_workers(command)
+    command.kill()
+    assert any(have_ended(children) for _ in range(50))
+
+
+def test_ctrl_c_while_the_workers_start_prints_nothing(start, path):
+    command = running(start, path, "--workers", 2)
+    children = its_workers(command)
+    time.sleep(0.03)  # they are now loading
+    os.killpg(command.pid, signal.SIGINT)
+    assert (command.communicate(timeout=60)[1], command.returncode, have_ended(children)) == ("", 130, True)
