@@ -21,7 +21,7 @@ lint: .venv/.development
 lowest:
 	$(PYTHON) -m venv --clear build/lowest
 	sed -e 's/,<.*//' -e 's/>=/==/' requirements.txt > build/lowest/pins.txt
-	build/lowest/bin/pip install --quiet --constraint build/lowest/pins.txt --editable . pytest pytest-xdist hypothesis heormodel playwright axe-playwright-python distributed==2025.1.0
+	build/lowest/bin/pip install --quiet --constraint build/lowest/pins.txt --editable . pytest pytest-xdist hypothesis heormodel xlsxwriter playwright axe-playwright-python distributed==2025.1.0
 	build/lowest/bin/pip check
 	$(ONE_THREAD) build/lowest/bin/python -m pytest --numprocesses 2 --dist worksteal -k 'not browser and not test_project'
 

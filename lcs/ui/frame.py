@@ -1,10 +1,12 @@
 """What surrounds every page. Each page draws it itself, because a deep link may bypass app.py."""
 
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
 
 import streamlit as st
+from starlette.formparsers import MultiPartParser
 
 from lcs.clinical.models.doubts import doubts
 from lcs.clinical.models.screening import kind_of, set_notes
@@ -13,6 +15,9 @@ from lcs.figures.patient.visit import DISCLAIMER
 from lcs.locations import ASSETS
 from lcs.pomdp.solving import lp
 from lcs.ui import model_settings, patient_form, state, tab_memory, widgets
+
+# Otherwise the server passes an upload of over 1 MB through a temporary file. Its own limit on uploads still holds.
+MultiPartParser.spool_max_size = sys.maxsize
 
 PAGES = {
     "Home": ("app.py", ":material/home:"),

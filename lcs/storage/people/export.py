@@ -1,18 +1,17 @@
 """Each person's results as CSV or xlsx, written a block at a time."""
 
-import re
-from collections.abc import Iterator
-from typing import Any, BinaryIO, Protocol
+from collections.abc import Iterator, Sequence
+from typing import BinaryIO, Protocol
 
 import pandas as pd
 
 from lcs.analysis.population.roster import BLOCK_ROWS
 from lcs.errors import InputError
 from lcs.storage.exports import inert
+from lcs.storage.people.xlsx import write_sheet
 from lcs.version import __version__
 
 MOST_WORKBOOK_ROWS = 1_048_575
-_CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
 
 
 class PerPerson(Protocol):
@@ -39,26 +38,13 @@ def write_csv(results: PerPerson, stream: BinaryIO, block_rows: int = BLOCK_ROWS
 
 
 def write_workbook(results: PerPerson, stream: BinaryIO, block_rows: int = BLOCK_ROWS) -> None:
-    """Text is stored as text, so an id keeps its leading zeros and is never run as a formula."""
-    from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
+    def rows() -> Iterator[Sequence[object]]:
+        for position, block in enumerate(_blocks(results, block_rows)):
+            if not position:
+                yield list(block)
+            yield from block.astype(object).where(block.notna(), None).to_numpy().tolist()
 
-    book = Workbook(write_only=True)
-    sheet = book.create_sheet("People")
-
-    def cell(value: Any) -> Any:
-        if not isinstance(value, str) or not value:
-            return None if value == "" else value
-        text = WriteOnlyCell(sheet, _CONTROL_CHARACTERS.sub("\ufffd", value))
-        text.data_type, text.number_format = "s", "@"
-        return text
-
-    for position, block in enumerate(_blocks(results, block_rows)):
-        if not position:
-            sheet.append(list(block))
-        for row in block.astype(object).where(block.notna(), None).itertuples(index=False):
-            sheet.append([cell(value) for value in row])
-    book.save(stream)
+    write_sheet(rows(), stream)
 
 
 def _blocks(results: PerPerson, size: int) -> Iterator[pd.DataFrame]:

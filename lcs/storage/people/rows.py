@@ -7,7 +7,7 @@ from typing import Any
 from lcs.clinical.patient import CIGARETTES_PER_PACK, EARLIER_RESULTS, Patient, PatientError, looks_like
 from lcs.clinical.states import FIRST_AGE, LAST_AGE
 from lcs.storage.people.columns import ILLNESSES, NUMBER_FIELDS, UNKNOWN, WORDS, YES_NO_FIELDS, Matches, plain_code
-from lcs.storage.tables.grids import UNCALCULATED
+from lcs.storage.tables.workbooks import UNCALCULATED, MergedSideways
 from lcs.storage.user_files import NumberStyle, parse_number
 
 _EMPTY = {"", "na", "n/a", "nan", "null", ".", "-", "–", "—"}
@@ -30,7 +30,7 @@ class RowReader:
         self._codes = {name: matches.codes_of(name) for name in positions}
         self._weight_style = NumberStyle.of(weights)
         # Most columns hold few distinct values.
-        self._value = lru_cache(maxsize=50_000)(self._read_cell)
+        self._value = lru_cache(maxsize=50_000, typed=True)(self._read_cell)
 
     def read(self, cells: list[str]) -> tuple[Patient, float]:
         """The person and their weight. Raises BadRow."""
@@ -73,6 +73,8 @@ class RowReader:
         """None if not entered. A fault is returned, not raised, so that it is remembered too."""
         if cell == UNCALCULATED:
             return BadRow(f"{name} is a formula with no stored result; open and save the workbook")
+        if isinstance(cell, MergedSideways):
+            return BadRow(f"{name} is merged with the cell beside it")
         code = plain_code(cell)
         text = self._codes[name].get(code, code)
         if text in _NOT_KNOWN and name in ("years_quit", "age_quit", "smoking_status"):

@@ -187,7 +187,7 @@ def _groups(row: _Row, table: Table, faults: list[str]) -> list[Group]:
             text = row.cell(table.labels[name])
             labels[name] = words.get(text.lower().rstrip("."), ())
             if not text:
-                faults.append(f"row {row.number}: {name} is empty. Fill it in on every row, without merging cells.")
+                faults.append(f"row {row.number}: {name} is empty. Fill it in on every row.")
             elif not labels[name]:
                 faults.append(f"row {row.number}: {name} {quoted(text)} is not {', '.join(words['both'])} or both.")
     if column_sexes := tuple(sex for sex in SEXES if any(each.sex == sex for each in table.curves)):

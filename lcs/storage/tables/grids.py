@@ -2,27 +2,20 @@
 
 import csv
 import re
-import warnings
-import zipfile
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import closing, contextmanager
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
-from lcs.errors import InputError, OpenQuestion, quoted
+from lcs.errors import OpenQuestion, quoted
+from lcs.storage.tables.workbooks import Sheet, sheet_titles
 from lcs.storage.user_files import UserFile
 
-MOST_COLUMNS = 256
 HEAD_ROWS = 100
-# A workbook can end in a million formatted but empty rows.
-MOST_EMPTY_ROWS = 50_000
 # A quoted cell may run over this many lines. Beyond that its quote is taken for a stray one.
 LONGEST_CELL_LINES = 30
-# A program may save a formula without its result. Read as empty, it could pass for "still smoking".
-UNCALCULATED = "uncalculated formula"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 Row = tuple[int, list[str]]  # the row's number in the file, and its cells as written
@@ -60,10 +53,12 @@ def grids(file: UserFile) -> list[Grid]:
     if file.data.startswith(_OLD_EXCEL):
         raise file.error("old .xls and password-protected workbooks cannot be read. Save it as plain .xlsx or CSV.")
     if file.is_workbook:
-        with _workbook(file) as book:
-            return [Grid(sheet.title, partial(_sheet_rows, file, sheet.title)) for sheet in book.worksheets]
-    separated = [Grid(None, partial(_separated, file, separator)) for separator in "\t;,|"]
-    return separated + [Grid(None, partial(_aligned, file, gap), by_spaces=True) for gap in (r"\s{2,}", r"\s+")]
+        return [Grid(title, Sheet(file, title).rows) for title in sheet_titles(file)]
+    separated = [Grid(None, partial(_with_row_names, file, separator)) for separator in "\t;,|"]
+    aligned = [partial(_aligned, file, r"\s{2,}"), partial(_aligned, file, r"\s+"), partial(_with_row_names, file, " ")]
+    return separated + [
+        Grid(None, source, by_spaces=True) for source in aligned[:: -1 if '"' in next(file.lines(), "") else 1]
+    ]
 
 
 def on_one_sheet(found: list[Grid], chosen: str | None, file: UserFile) -> list[Grid]:
@@ -87,8 +82,7 @@ def has_more_rows(file: UserFile, grid: Grid, most: int) -> bool:
     if not file.is_workbook:
         filled = (line for line in file.lines() if line.strip(' ,;|"\t\n'))
         return file.line_breaks() >= most and next(islice(filled, most, None), None) is not None
-    with _workbook(file) as book, book[grid.sheet]._get_source() as sheet:
-        return sum(block.count(b"></c></row>") for block in iter(partial(sheet.read, 2**22), b"")) > most
+    return sum(block.count(b"></c></row>") for block in Sheet(file, grid.sheet or "").source()) > most
 
 
 def _separated(file: UserFile, separator: str) -> Iterator[Row]:
@@ -141,57 +135,14 @@ def _aligned(file: UserFile, gap: str) -> Iterator[Row]:
     return ((number, re.split(gap, line.strip())) for number, line in enumerate(file.lines(), 1))
 
 
-@contextmanager
-def _workbook(file: UserFile, formulas: bool = False) -> Iterator[Any]:
-    import openpyxl
-
-    try:
-        with file.binary() as stream:
-            with zipfile.ZipFile(stream) as archive:
-                file.check_size(sum(member.file_size for member in archive.infolist()), "unpacks to more than")
-            with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which are not read
-                book = openpyxl.load_workbook(stream, read_only=True, data_only=not formulas)
-            yield book
-    except InputError:
-        raise
-    except Exception:  # openpyxl has no error of its own for a damaged workbook
-        raise file.error("the workbook is damaged or is not an .xlsx file.") from None
-
-
-def _sheet_rows(file: UserFile, title: str) -> Iterator[Row]:
-    with _workbook(file) as book, closing(_formula_columns(file, title)) as formulas:
-        last_filled = 0
-        for number, row in _numbered(book[title]):
-            cells = [_as_shown(cell) for cell in row]
-            if unset := {column for column, cell in enumerate(row) if _lacks_value(cell)}:
-                for column in unset & next(columns for at, columns in formulas if at == number):
-                    cells[column] = UNCALCULATED
-            if any(cells):
-                last_filled = number
-                yield number, cells
-            elif number - last_filled > MOST_EMPTY_ROWS:
-                return
-
-
-def _numbered(sheet: Any) -> Iterator[tuple[int, Any]]:
-    sheet.reset_dimensions()  # some programs record them wrongly
-    return ((number, row[:MOST_COLUMNS]) for number, row in enumerate(sheet.iter_rows(min_row=1), 1))
-
-
-def _formula_columns(file: UserFile, title: str) -> Generator[tuple[int, set[int]], None, None]:
-    """openpyxl gives values or formulas, so this is a second reading. It goes only as far as it is asked."""
-    with _workbook(file, formulas=True) as book:
-        for number, row in _numbered(book[title]):
-            yield number, {column for column, cell in enumerate(row) if cell.data_type == "f"}
-
-
-def _lacks_value(cell: Any) -> bool:
-    """The file has this cell, but no value for it. A formula whose result is empty text has another type."""
-    return cell.value is None and cell.data_type == "n" and hasattr(cell, "coordinate")
-
-
-def _as_shown(cell: Any) -> str:
-    """A whole number keeps the leading zeros that its format gives it."""
-    if type(cell.value) is int and re.fullmatch("00+", cell.number_format or ""):
-        return str(cell.value).zfill(len(cell.number_format))
-    return "" if cell.value is None else str(cell.value)
+def _with_row_names(file: UserFile, separator: str) -> Iterator[Row]:
+    """R quotes a name at the start of each row, and gives those names no heading."""
+    rows = _separated(file, separator)
+    head, starts = list(islice(rows, HEAD_ROWS)), {line[:1] for line in islice(file.lines(), 2)}
+    names, *below = [cells for _, cells in head if any(cells)] or [[]]
+    is_shifted = (
+        starts == {'"'} and {len(cells) for cells in below} == {len(names) + 1} and any(each[-1] for each in below)
+    )
+    if is_shifted:
+        head[0] = head[0][0], ["", *names]
+    return chain(head, rows)

@@ -238,6 +238,7 @@ def test_a_formula_without_a_result_is_not_an_empty_cell():
     with zipfile.ZipFile(saved) as source, zipfile.ZipFile(calculated, "w") as target:
         for name in source.namelist():
             content = re.sub(rb"(<f>6\*2</f>)<v ?(/|></v)>", rb"\1<v>12</v>", source.read(name))
+            content = content.replace(b'fullCalcOnLoad="1"', b"")
             target.writestr(name, content.replace(b'<c r="F4"', b'<c r="F4" t="str"'))
     assert people(calculated.getvalue()) == [FORMER, SMOKER, SMOKER]
     assert set(opened(calculated.getvalue()).read().skipped_by_cause()) == {
