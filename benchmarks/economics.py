@@ -13,10 +13,11 @@ from lcs.analysis.population.scale import Scale
 from lcs.analysis.population.workers import all_cores
 from lcs.clinical.models.interface import Setting
 from lcs.defaults import SAMPLED_PEOPLE
+from lcs.storage.people.columns import Matches
 
 
 def a_new_price() -> None:
-    histories, kept = calls.roster("us", None, None, None).histories(), Kept()
+    histories, kept = calls.roster("us", Matches()).histories(), Kept()
 
     def answer(scan: float) -> None:
         terms = Terms(Setting(lcs.load_parameters("calibrated").with_values({"costs.scan": scan})))

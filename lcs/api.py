@@ -1,6 +1,7 @@
 """The public Python functions. Each does what the command of the same name does."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
 
 import pandas as pd
 
@@ -36,6 +37,7 @@ from lcs.defaults import (
     WILLINGNESS_TO_PAY,
 )
 from lcs.loading import FilePath, ParameterSource
+from lcs.storage.people.columns import Matches
 from lcs.storage.tables.table_choices import TableChoices
 
 
@@ -308,6 +310,8 @@ def population(
     columns: Mapping[str, str] | None = None,
     codes: Mapping[str, Mapping[str, str]] | None = None,
     sheet: str | None = None,
+    as_of: str | date | None = None,
+    date_order: str | None = None,
     chunk_size: int = CHUNK_SIZE,
     workers: int = 1,
     scheduler: str | None = None,
@@ -322,6 +326,8 @@ def population(
         columns: The heading of each field that is not recognised, as {"sex": "RIAGENDR"}.
         codes: What a column's codes mean, as {"sex": {"1": "male", "2": "female"}}.
         sheet: Which sheet holds the people, if several could.
+        as_of: The date on which dates of birth give ages, as "2026-06-30".
+        date_order: "day-first" or "month-first", where the dates could be either.
         chunk_size: The most histories solved together.
         workers: Processes to use. With more than 1, call this under `if __name__ == "__main__":`.
         scheduler: The address of a Dask scheduler, to run there instead. The rest are as for `solve`.
@@ -335,7 +341,8 @@ def population(
     """
     setting = Setting(load_parameters(parameters), formulation, scan_burden)
     job, scale = answers.population_job(setting, epsilon, attendance), Scale(chunk_size, workers, scheduler)
-    return answers.study_population(calls.roster(source, columns, codes, sheet), job, scale, progress)
+    roster = calls.roster(source, Matches(columns or {}, codes or {}, sheet, as_of, date_order))
+    return answers.study_population(roster, job, scale, progress)
 
 
 def economics(
@@ -353,6 +360,8 @@ def economics(
     columns: Mapping[str, str] | None = None,
     codes: Mapping[str, Mapping[str, str]] | None = None,
     sheet: str | None = None,
+    as_of: str | date | None = None,
+    date_order: str | None = None,
     chunk_size: int = CHUNK_SIZE,
     workers: int = 1,
     scheduler: str | None = None,
@@ -380,7 +389,7 @@ def economics(
         checked_size(population_size),
     )
     design, scale = DrawDesign(models, seed, sample), Scale(chunk_size, workers, scheduler)
-    roster = calls.roster(source, columns, codes, sheet)
+    roster = calls.roster(source, Matches(columns or {}, codes or {}, sheet, as_of, date_order))
     return Economics(*answers.study_economics(roster, terms, design, scale, progress), size)
 
 

@@ -1,7 +1,7 @@
 """From the arguments of the public functions to cases and files, with errors and warnings worded for Python."""
 
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import pandas as pd
@@ -82,14 +82,8 @@ def advice(
     return answers.advice_for(saved, earlier + events, notes)
 
 
-def roster(
-    source: FilePath,
-    columns: Mapping[str, str] | None,
-    codes: Mapping[str, Mapping[str, str]] | None,
-    sheet: str | None,
-) -> Roster:
+def roster(source: FilePath, matches: Matches) -> Roster:
     try:
-        people = answers.open_people(source, Matches(columns or {}, codes or {}, sheet))
+        return answers.open_people(source, matches).read()
     except OpenQuestion as question:
         raise answerable(question, question.topic) from None
-    return people.read(' Match it with columns={"FIELD": "HEADING"}.', ' Use codes={"FIELD": {"CODE": "MEANING"}}.')

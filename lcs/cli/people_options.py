@@ -1,5 +1,7 @@
 """The options of the commands that take a file of people."""
 
+import re
+import shlex
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -28,6 +30,10 @@ class FileOptions:
         list[str] | None, option("Match codes, as sex:1=male,2=female.", "File", metavar="FIELD:CODE=MEANING")
     ] = None
     sheet: Annotated[str | None, option("Which sheet, if several could hold the people.", "File")] = None
+    as_of: Annotated[
+        str | None, option("The date on which dates of birth give ages.", "File", metavar="YYYY-MM-DD")
+    ] = None
+    date_order: Annotated[str | None, option("day-first or month-first, where dates could be either.", "File")] = None
 
     @property
     def wants_workbook(self) -> bool:
@@ -39,18 +45,24 @@ class FileOptions:
         from lcs.loading import answerable
         from lcs.storage.output_files import check_writable
         from lcs.storage.people import export
-        from lcs.storage.people.columns import Matches
+        from lcs.storage.people.columns import Hints, Matches
 
         if self.out:
             check_writable(self.out, [source, *inputs.files], workbook_allowed=True)
         columns = dict(_pair(each, "--column sex=RIAGENDR") for each in self.column or ())
         try:
-            people = open_people(source, Matches(columns, _codes(self.code or []), self.sheet))
+            people = open_people(
+                source, Matches(columns, _codes(self.code or []), self.sheet, self.as_of, self.date_order)
+            )
         except OpenQuestion as question:
             raise answerable(question, f"--{question.topic}") from None
         roster = people.read(
-            " Match it with --column FIELD=HEADING.",
-            " Use --code FIELD:CODE=MEANING, as in --code sex:1=male,2=female.",
+            Hints(
+                lambda name, heading: f"--column {shlex.quote(f'{name}={heading}')}",
+                lambda name, code, meaning: f"--code {shlex.quote(f'{name}:{code}={meaning}')}",
+                "--as-of YYYY-MM-DD",
+                "--date-order day-first or month-first",
+            )
         )
         if self.wants_workbook:
             export.check_fits_workbook(len(roster.rows))
@@ -94,5 +106,8 @@ def _codes(given: list[str]) -> dict[str, dict[str, str]]:
     codes: dict[str, dict[str, str]] = {}
     for text in given:
         name, _, pairs = text.partition(":")
-        codes.setdefault(name.strip(), {}).update(_pair(pair or text, "--code sex:1=male") for pair in pairs.split(","))
+        # A code may hold a comma, and a meaning does not.
+        for pair in re.findall(r"([^=]*=[^,]*|[^=]+),?", pairs) or [text]:
+            code, meaning = _pair(pair, "--code sex:1=male")
+            codes.setdefault(name.strip(), {})[code] = meaning
     return codes

@@ -6,6 +6,7 @@ import pandas as pd
 
 from lcs.analysis.economics.appraisal import LEANING, Appraisal
 from lcs.analysis.economics.uncertainty import Uncertainty
+from lcs.analysis.population.notes import counted_notes
 from lcs.analysis.population.roster import BLOCK_ROWS
 from lcs.analysis.record import Record
 from lcs.clinical.models.doubts import doubts
@@ -40,7 +41,7 @@ class Economics(Record):
         self.yearly, self.by_attendance = appraisal.yearly(size), appraisal.by_attendance
         self.tornado = uncertainty.tornado(terms.guideline)
         self.notes = [LEANING, cost_note(parameters), uncertainty.sample_note, *roster.notes]
-        self.notes += set_notes(parameters) + doubts(parameters)
+        self.notes += counted_notes(appraisal.histories, terms.setting) + set_notes(parameters) + doubts(parameters)
 
     def __repr__(self) -> str:
         return f"Economics(people={self.people}, best={self.best!r})"

@@ -6,6 +6,7 @@ from array import array
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -141,6 +142,15 @@ class Roster:
     def skipped_by_cause(self) -> dict[str, int]:
         return dict(sorted(Counter(filter(None, self.reasons)).items(), key=lambda item: (-item[1], item[0])))
 
+    @cached_property
+    def repeated_ids(self) -> Counter[str]:
+        """How many rows each has. Hashes find the suspects, since a set of millions of ids would be large."""
+        hashes = np.fromiter((hash(each.strip()) for each in self.ids), np.int64, len(self.ids))
+        distinct, counts = np.unique(hashes, return_counts=True)
+        suspects = np.isin(hashes, distinct[(counts > 1) & (distinct != hash(""))])
+        rows = Counter(self.ids[at].strip() for at in np.flatnonzero(suspects))
+        return Counter({each: count for each, count in rows.items() if count > 1})
+
     def histories(self) -> Histories:
         packed, of_person = np.unique(np.frombuffer(self._packed, HISTORY), return_inverse=True)
         weights = np.frombuffer(self._weights)
@@ -159,6 +169,8 @@ class Roster:
             if self.has_ids:
                 table["id"] = self.ids[block]
             table["skipped"] = self.reasons[block]
+            if self.repeated_ids:
+                table["repeated_id"] = [each.strip() in self.repeated_ids for each in self.ids[block]]
             at = table.index[table["skipped"] == ""]
             people = results[histories.of_person[used : used + len(at)]]
             used += len(at)

@@ -10,6 +10,7 @@ import pandas as pd
 from lcs.analysis.case import Progress
 from lcs.analysis.patient.verdict import VERDICTS
 from lcs.analysis.population.chunks import GAIN_KEYS, OTHERS, PRICES, Chunk, Job, run_chunk
+from lcs.analysis.population.notes import counted_notes
 from lcs.analysis.population.ranges import plausible_totals
 from lcs.analysis.population.roster import BLOCK_ROWS, Histories, Roster
 from lcs.analysis.population.scale import Scale
@@ -54,8 +55,8 @@ class Population(Record):
         self.skipped = roster.skipped
         parameters = job.setting.parameters
         caveat = kind_of(parameters).not_for_counselling
-        self.notes = [*roster.notes, *([caveat] if caveat else []), *set_notes(parameters), *doubts(parameters)]
-        self.notes.append(cost_note(parameters))
+        self.notes = [*roster.notes, *counted_notes(histories, job.setting), *([caveat] if caveat else [])]
+        self.notes += [*set_notes(parameters), *doubts(parameters), cost_note(parameters)]
         if job.attendance != FULL:
             self.notes.append(
                 f"Outcomes are at attendance {name_of(job.attendance)}. The advice supposes that people come."

@@ -142,8 +142,8 @@ class Dynamics(ABC):
 
     @classmethod
     @abstractmethod
-    def notes(cls, patient: Patient, setting: Setting) -> list[str]:
-        """What was assumed, ignored or extrapolated."""
+    def notes(cls, patient: Patient, setting: Setting, in_general: bool = False) -> list[str]:
+        """What was assumed, ignored or extrapolated. In general, a note is worded alike for everyone it concerns."""
 
     @classmethod
     @abstractmethod

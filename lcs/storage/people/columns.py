@@ -1,15 +1,19 @@
-"""The columns that a file of people may have, the words that they may hold, and the user's own matches."""
+"""The columns that a file of people may have, and the user's own matches."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from datetime import date
 
-from lcs.clinical.patient import CONDITIONS, EARLIER_RESULTS, EDUCATION, RACES
-from lcs.errors import InputError, listed, quoted, suggestion
-from lcs.storage.user_files import SEX_WORDS
+from lcs.clinical.patient import EARLIER_RESULTS
+from lcs.errors import InputError, listed, quoted, require_choice, suggestion
+from lcs.storage.people import dates
+from lcs.storage.people.labels import UNKNOWN, WORDS, YES_NO_FIELDS, bare, meanings, plain_code
 
-ILLNESSES = {name.replace("-", "_"): name for name in CONDITIONS}
-YES_NO_FIELDS = ("asbestos", "copd", "cancer_history", "family_history", *ILLNESSES)
+# In metres and kilograms.
+HEIGHTS = {"height_cm": 0.01, "height_m": 1, "height_in": 0.0254}
+BODY_WEIGHTS = {"weight_kg": 1, "weight_lb": 0.45359237}
+DATE_FIELDS = ("date_of_birth", "as_of")
 NUMBER_FIELDS = (
     "age",
     "cigarettes_per_day",
@@ -20,22 +24,26 @@ NUMBER_FIELDS = (
     "age_started",
     "age_quit",
     "bmi",
+    *HEIGHTS,
+    *BODY_WEIGHTS,
 )
 FIELDS = (
     "id",
     "weight",
     "sex",
     *NUMBER_FIELDS,
+    *DATE_FIELDS,
     "smoking_status",
     "education",
     "race",
+    "ethnicity",
     "conditions",
     *EARLIER_RESULTS,
     *YES_NO_FIELDS,
 )
-UNKNOWN = "unknown"
-# Full-width letters and digits become ordinary ones, and a zero-width space goes.
-_PLAIN_CHARACTERS = {code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)} | {0x200B: ""}
+OPTIONAL_FIELDS = frozenset(
+    ["bmi", *HEIGHTS, *BODY_WEIGHTS, "education", "race", "ethnicity", "conditions", *EARLIER_RESULTS, *YES_NO_FIELDS]
+)
 
 _SYNONYMS = {
     "id": "patient_id person_id participant_id subject_id record_id",
@@ -53,22 +61,30 @@ _SYNONYMS = {
     "bmi": "body_mass_index",
     "cancer_history": "earlier_cancer",
 }
-_NAMES = {name: name for name in FIELDS} | {word: name for name, words in _SYNONYMS.items() for word in words.split()}
+# These give way to another column for the same field. Two of the others are a fault.
+_WEAK_SYNONYMS = {
+    "race": "race_ethnicity race_and_ethnicity",
+    "ethnicity": "ethnicity ethnic_group",
+    "date_of_birth": "date_of_birth dob birth_date birthdate",
+    "as_of": "as_of as_of_date reference_date index_date",
+    "height_cm": "height_cm height_in_cm body_height_cm ht_cm",
+    "height_m": "height_m height_metres height_meters",
+    "height_in": "height_in height_inches height_in_inches ht_in",
+    "weight_kg": "weight_kg weight_in_kg body_weight_kg wt_kg",
+    "weight_lb": "weight_lb weight_lbs weight_pounds weight_in_pounds body_weight_lb body_weight_lbs wt_lb wt_lbs",
+}
+WEAK_NAMES = {word: name for name, words in _WEAK_SYNONYMS.items() for word in words.split()}
+_NAMES = {word: name for name in FIELDS for word in (name, *_SYNONYMS.get(name, "").split())} | WEAK_NAMES
 
-_YES_NO = dict.fromkeys(["yes", "y", "true", "t", "1"], "yes") | dict.fromkeys(["no", "n", "false", "f", "0"], "no")
-_STATUSES = {
-    "current": "current, current smoker, smoker, smoking, smokes, still smoking, daily, every day, some days",
-    "former": "former, former smoker, ex, ex-smoker, ex smoker, exsmoker, quit, past, previous",
-    "never": "never, never smoker, never-smoker, never smoked",
-}
-# Each coded field's words, and what they mean.
-WORDS: dict[str, Mapping[str, str]] = {
-    "sex": SEX_WORDS,
-    "smoking_status": {word: status for status, words in _STATUSES.items() for word in words.split(", ")},
-    "race": {race: race for race in RACES} | {"african american": "black", "latino": "hispanic", "caucasian": "white"},
-    "education": {word: str(level) for level, name in EDUCATION.items() for word in (str(level), name)},
-    **dict.fromkeys(YES_NO_FIELDS, _YES_NO),
-}
+
+@dataclass(frozen=True)
+class Hints:
+    """How this user gives each part of `Matches`. Each completes "Use …"."""
+
+    column: Callable[[str, str], str] = lambda name, heading: f"columns={ {name: heading} }"
+    code: Callable[[str, str, str], str] = lambda name, code, meaning: f"codes={ {name: {code: meaning}} }"
+    as_of: str = "as_of='YYYY-MM-DD'"
+    date_order: str = "date_order='day-first' or 'month-first'"
 
 
 @dataclass(frozen=True)
@@ -78,6 +94,8 @@ class Matches:
     columns: Mapping[str, str] = field(default_factory=dict)  # field: heading, or "" to leave the field out
     codes: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # field: {code: meaning}
     sheet: str | None = None
+    as_of: str | date | None = None  # the date on which ages are counted
+    date_order: str | None = None
 
     def __post_init__(self) -> None:
         if not all(isinstance(each, Mapping) for each in (self.columns, self.codes)) or not all(
@@ -92,17 +110,17 @@ class Matches:
                 )
         for name, codes in self.codes.items():
             for meaning in (plain_code(each) for each in codes.values()):
-                if name in WORDS and meaning not in (*WORDS[name], UNKNOWN):
+                if name in WORDS and bare(meaning) not in (*WORDS[name], UNKNOWN):
                     raise InputError(
                         f"A code of {name} can mean {listed(meanings(name), 'or')}, not {quoted(meaning)}."
                     )
+        if self.date_order is not None:
+            require_choice("The order of dates", self.date_order, dates.ORDERS)
+        if self.as_of is not None and not dates.read(str(self.as_of), None):
+            raise InputError(f"The date to count ages from must be one such as 2026-06-30, not {quoted(self.as_of)}.")
 
     def codes_of(self, name: str) -> dict[str, str]:
         return {plain_code(code): plain_code(meaning) for code, meaning in self.codes.get(name, {}).items()}
-
-
-def meanings(name: str) -> list[str]:
-    return [*dict.fromkeys(WORDS[name].values()), UNKNOWN]
 
 
 def plain_heading(heading: str) -> str:
@@ -111,9 +129,3 @@ def plain_heading(heading: str) -> str:
 
 def field_of(heading: str) -> str | None:
     return _NAMES.get(plain_heading(heading)) or _NAMES.get(plain_heading(heading.lower()))
-
-
-def plain_code(cell: object) -> str:
-    """Without letter case, stray spaces, or the .0 that statistics packages add."""
-    text = str(cell).translate(_PLAIN_CHARACTERS)
-    return re.sub(r"(?<=\d)[.,]0+$|(?<=[a-z])\.$", "", " ".join(text.lower().split()))

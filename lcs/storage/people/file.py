@@ -1,6 +1,5 @@
 """A CSV or xlsx file with one person a row. Only the matched columns are ever looked at."""
 
-import statistics
 from collections import Counter
 from collections.abc import Iterator
 from importlib.resources import files
@@ -8,10 +7,13 @@ from itertools import islice
 
 from lcs.analysis.population.roster import Roster
 from lcs.errors import InputError, counted, listed, quoted
-from lcs.storage.people.columns import WORDS, Matches, field_of, meanings, plain_heading
-from lcs.storage.people.rows import BadRow, RowReader
-from lcs.storage.tables.grids import Grid, Row, clean, grids, has_more_rows, on_one_sheet, tidy
-from lcs.storage.user_files import UserFile, parse_number
+from lcs.storage.people import dates, layout, notes
+from lcs.storage.people.cells import UNMATCHED, BadRow, CellReader
+from lcs.storage.people.columns import DATE_FIELDS, Hints, Matches
+from lcs.storage.people.labels import YES_NO_FIELDS, plain_code
+from lcs.storage.people.rows import RowReader
+from lcs.storage.tables.grids import Row, clean, has_more_rows, tidy
+from lcs.storage.user_files import UserFile
 
 BUILT_IN = "us"
 BUILT_IN_NOTE = (
@@ -20,7 +22,6 @@ BUILT_IN_NOTE = (
     " over 79 counts as 83, and of the optional factors only race is given, with Asian people under other."
 )
 SAMPLE_ROWS = 2000
-MOST_CODES = 12
 TEMPLATE = """id,weight,sex,age,cigarettes_per_day,years_smoked,years_quit,\
 copd,cancer_history,family_history,education,bmi,race,conditions,earlier_scans,earlier_nodules
 001,1,female,62,20,40,,no,no,yes,4,26.5,white,none,2 3,1
@@ -39,29 +40,30 @@ class PeopleFile:
 
     def __init__(self, file: UserFile, matches: Matches, most_rows: int) -> None:
         self.file, self.matches, self.most_rows = file, matches, most_rows
-        found = {grid: header for grid in grids(file) if (header := self._header(grid))}
-        if not found:
-            raise file.error("no header row was found. The first row should name the columns, such as sex and age.")
-        best = max(score for score, _ in found.values())
-        self._grid = max(
-            on_one_sheet([grid for grid in found if found[grid][0][:1] == best[:1]], matches.sheet, file),
-            key=lambda grid: found[grid][0],
-        )
-        self._header_at = found[self._grid][1]
+        self._grid, self._header_at = layout.find_header(file, matches)
         if has_more_rows(file, self._grid, most_rows + self._header_at + 1):
             raise self._too_many()
         self.headings = self._grid.head[self._header_at][1]
-        self.positions = self._positions()
         self._sample = [
             cells for _, cells in islice(self._rows(), SAMPLE_ROWS) if len(tidy(cells)) <= len(self.headings)
         ]
-        self._reader = RowReader(self.positions, matches, map(clean, self._column("weight")))
+        self.positions, self._doubted_weight = layout.find_positions(file, self.headings, self._sample, matches)
+        self.date_orders = dates.possible_orders(cell for name in DATE_FIELDS for cell in self._column(name))
+        self._as_of = None if matches.as_of is None else dates.read(str(matches.as_of), None)
+        self._order = matches.date_order or (self.date_orders[0] if len(self.date_orders) == 1 else None)
+        # An age needs no date of birth, so nothing is asked about one beside it.
+        if "date_of_birth" not in self.positions or ("age" in self.positions and self._date_question(Hints())):
+            self.positions = {name: at for name, at in self.positions.items() if name not in DATE_FIELDS}
+        self._reader = self._new_reader()
+        for name in self._reader.positions:
+            for cell in self._column(name):
+                self._reader.cells.value(name, cell)
 
     @property
     def missing(self) -> list[str]:
         """What no matched column gives."""
         have = set(self.positions)
-        missing = [name for name in ("sex", "age") if name not in have]
+        missing = [name for name, ways in [("sex", {"sex"}), ("age", {"age", "date_of_birth"})] if not have & ways]
         amount, duration = bool(have & _AMOUNTS), bool(have & _DURATIONS)
         if amount + duration + ("pack_years" in have) < 2:
             missing += [
@@ -69,27 +71,26 @@ class PeopleFile:
             ]
         return missing
 
-    def unknown_codes(self) -> dict[str, Counter[str]]:
-        """In the sample. A column with many different values holds no codes, and its values are not shown."""
-        counts = {
-            name: Counter(filter(None, (self._reader.unknown_code(name, cell) for cell in self._column(name))))
-            for name in self.positions
-            if name in WORDS
-        }
-        return {name: codes for name, codes in counts.items() if 0 < len(codes) <= MOST_CODES}
+    def open_codes(self) -> dict[str, list[str]]:
+        """Those that the user may want to match: in the sample, or after `read` in the whole file."""
+        found = {name: list(notes.shown_codes(codes)) for name, codes in self._reader.cells.tally[UNMATCHED].items()}
+        for remark, fields in self._reader.cells.tally.items():
+            for name, codes in fields.items() if remark != UNMATCHED else ():
+                found.setdefault(name, []).extend(codes)
+        if self._reader.doubtful_zeros:
+            found.setdefault("years_quit", []).append("0")
+        return {name: codes for name, codes in found.items() if codes}
 
-    def read(self, column_hint: str = "", code_hint: str = "") -> Roster:
-        """The hints say how this user matches a column, or a code."""
+    def read(self, hints: Hints | None = None) -> Roster:
+        hints = hints or Hints()
         if self.missing:
-            raise self.file.error(f"no column is known to hold {listed(self.missing)}.{column_hint}")
-        for name, codes in self.unknown_codes().items():
-            # 1 is yes where the other code is 0. Beside 2 it could be anything.
-            is_coded = "yes" in meanings(name) and "2" in codes and "0" not in map(clean, self._column(name))
-            if is_coded or 2 * codes.total() > sum(map(bool, map(clean, self._column(name)))):
-                raise self.file.error(
-                    f"{name} holds the codes {listed(map(quoted, sorted(codes)))}. Say which of"
-                    f" {listed(meanings(name), 'or')} each one means.{code_hint}"
-                )
+            raise self.file.error(
+                f"no column is known to hold {listed(self.missing)}. To match one, use"
+                f" {hints.column(self.missing[0], 'HEADING')}."
+            )
+        if question := self._date_question(hints) or self._code_question(hints):
+            raise self.file.error(question)
+        self._reader = self._new_reader()
         roster, width, short = Roster(), len(self.headings), 0
         at, reasons = self.positions.get("id"), dict[str, str]()
         for number, cells in self._rows():
@@ -109,36 +110,65 @@ class PeopleFile:
             causes = [f"{reason} ({count:,})" for reason, count in roster.skipped_by_cause().items()]
             raise self.file.error(
                 f"no row could be used: {'; '.join(causes)}. The columns read were {listed(self.positions)}; any other"
-                " needs matching."
+                " needs matching." + "".join(f" {note}" for note in notes.about_codes(self._reader, hints))
                 if causes
                 else "there are no rows below the header."
             )
-        roster.has_ids, roster.notes = at is not None, [*self.file.notes, *self._notes(short)]
+        roster.has_ids = at is not None
+        roster.notes = [*self.file.notes, *self._notes(roster, short, hints)]
         return roster
 
-    def _notes(self, short_rows: int) -> Iterator[str]:
+    def _new_reader(self) -> RowReader:
+        cells = CellReader(self.matches, map(clean, self._column("weight")))
+        return RowReader(self.positions, cells, self._as_of, self._order)
+
+    def _date_question(self, hints: Hints) -> str | None:
+        if "date_of_birth" not in self.positions:
+            return None
+        if not (self._as_of or "as_of" in self.positions):
+            return f"an age needs a date to count from, beside the date of birth. Use {hints.as_of}."
+        if self.date_orders and not self._order:
+            return f"the dates could have the day or the month first. To say which, use {hints.date_order}."
+        return None
+
+    def _code_question(self, hints: Hints) -> str | None:
+        for name, codes in self._reader.cells.tally[UNMATCHED].items():
+            cells = Counter(filter(None, map(plain_code, self._column(name))))
+            # 1 is yes where the other code is 0. Beside 2 it could be anything.
+            is_coded = name in YES_NO_FIELDS and "2" in codes and cells["1"] and not cells["0"]
+            is_needed = name in ("sex", "smoking_status") and 2 * codes.total() > cells.total()
+            if (is_coded or is_needed) and notes.shown_codes(codes):
+                where = f"in the first {SAMPLE_ROWS:,} rows, " if len(self._sample) == SAMPLE_ROWS else ""
+                return f"{where}{notes.holds(name, codes)}. {notes.how_to_match(name, codes, hints)}"
+        return None
+
+    def _notes(self, roster: Roster, short_rows: int, hints: Hints) -> Iterator[str]:
         have = set(self.positions)
         if self.file.name == BUILT_IN:
             yield BUILT_IN_NOTE
             return
-        if unused := sum(bool(heading) for heading in self.headings) - len(have):
-            yield f"Not read: {counted(unused, 'column')} that matched no field."
-        if short_rows:
-            yield f"In {counted(short_rows, 'row')} the last cells are left out, and were read as empty."
-        quit_times = [parse_number(cell) for cell in self._column("years_quit")]
+        if repeated := roster.repeated_ids:
+            yield (
+                f"{counted(len(repeated), 'id')} came more than once, in {sum(repeated.values()):,} rows. Each row"
+                " counts as a person, and is flagged as repeated_id in each person's results."
+            )
+        if heading := self._doubted_weight:
+            yield (
+                f"The column {quoted(heading)} looks like body weight, and was not read. If it says how many people a"
+                f" row stands for, use {hints.column('weight', heading)}. For a BMI, match it with weight_kg or"
+                " weight_lb, and the height with height_cm, height_m or height_in."
+            )
+        yield from notes.about_codes(self._reader, hints)
         if not have & {"years_quit", "age_quit", "smoking_status"}:
             yield "No column says who has quit, so everyone was taken to be still smoking."
-        elif "smoking_status" not in have and 0 in quit_times and None not in quit_times:
-            yield (
-                "A years_quit of 0 was read as having just quit. For someone who still smokes, leave it empty or add a"
-                " smoking_status column."
-            )
-        if any((parse_number(cell) or 0) % 1 for cell in self._column("age")):
+        if "date_of_birth" in have and self.date_orders and not self.matches.date_order:
+            yield f"The dates were read as {self._order}, since some cannot be read the other way."
+        if self._reader.rounded_ages:
             yield "Ages were rounded down to whole years."
-        weights = [number for cell in self._column("weight") if (number := parse_number(cell))]
-        if weights and 45 < statistics.median(weights) < 250 and max(weights) < 5 * min(weights):
-            yield "The column weight says how many people a row stands for. If it is body weight, leave it out."
-        yield "Optional factors that a row does not give were assumed typical of US ever-smokers."
+        if short_rows:
+            yield f"In {counted(short_rows, 'row')} the last cells are left out, and were read as empty."
+        if unused := sum(bool(heading) for heading in self.headings) - len(have):
+            yield f"Not read: {counted(unused, 'column')} that matched no field."
 
     def _rows(self) -> Iterator[Row]:
         first = self.headings[0]
@@ -149,52 +179,6 @@ class PeopleFile:
     def _column(self, name: str) -> list[str]:
         position = self.positions.get(name)
         return [] if position is None else [cells[position] if position < len(cells) else "" for cells in self._sample]
-
-    def _positions(self) -> dict[str, int]:
-        positions, plain = {}, [plain_heading(heading.lower()) for heading in self.headings]
-        for name, heading in self.matches.columns.items():
-            if heading in self.headings or (heading and plain_heading(str(heading).lower()) in plain):
-                positions[name] = (
-                    self.headings.index(heading)
-                    if heading in self.headings
-                    else plain.index(plain_heading(str(heading).lower()))
-                )
-            if not heading:
-                positions.pop(name, None)
-            elif name not in positions:
-                raise self.file.error(f"there is no column {quoted(heading)} to match with {name}.")
-        taken = set(positions.values())
-        for position, heading in enumerate(self.headings):
-            found = field_of(heading)
-            if found and found not in self.matches.columns and position not in taken:
-                if found in positions:
-                    raise self.file.error(
-                        f"the columns {quoted(self.headings[positions[found]])} and {quoted(heading)} could"
-                        f" both be {found}."
-                        " Rename one, or match the one that is meant."
-                    )
-                positions[found] = position
-        return positions
-
-    def _header(self, grid: Grid) -> tuple[tuple[bool, int, int], int] | None:
-        """How like a header the likeliest row is, and its position. Without a known name it is the first full row."""
-        wanted, best = (
-            {plain_heading(str(heading).lower()) for heading in self.matches.columns.values() if heading},
-            None,
-        )
-        for position, (_, cells) in enumerate(grid.head):
-            names = [cell for cell in cells if cell]
-            if len(names) < 3 or any(parse_number(cell) is not None for cell in names):
-                continue
-            known = sum(bool(field_of(cell)) or plain_heading(cell.lower()) in wanted for cell in names)
-            below = [row for _, row in grid.head[position + 1 : position + 6]]
-            fits = any(
-                len(row) <= len(cells) and sum(parse_number(cell) is not None for cell in row) > 1 for row in below
-            )
-            if known > 1 or (fits and (known or not grid.by_spaces)):
-                score = (known > 1, known, 0 if grid.by_spaces else len(names))
-                best = (score, position) if best is None or score > best[0] else best
-        return best
 
     def _too_many(self) -> InputError:
         return self.file.error(f"the file has more than the limit of {self.most_rows:,} rows.")

@@ -1,41 +1,34 @@
-"""One row of a file of people, as a patient. A reason for skipping it never repeats what the row holds."""
+"""One row of a file of people, as a patient. Where it gives a fact in two ways, they must agree."""
 
-from collections.abc import Iterable, Mapping
-from functools import lru_cache
+from collections.abc import Mapping
+from datetime import date
 from typing import Any
 
-from lcs.clinical.patient import CIGARETTES_PER_PACK, EARLIER_RESULTS, Patient, PatientError, looks_like
+from lcs.clinical.patient import CIGARETTES_PER_PACK, EARLIER_RESULTS, Patient, PatientError
 from lcs.clinical.states import FIRST_AGE, LAST_AGE
-from lcs.storage.people.columns import ILLNESSES, NUMBER_FIELDS, UNKNOWN, WORDS, YES_NO_FIELDS, Matches, plain_code
-from lcs.storage.tables.workbooks import UNCALCULATED, MergedSideways
-from lcs.storage.user_files import NumberStyle, parse_number
+from lcs.storage.people import dates
+from lcs.storage.people.cells import BadRow, CellReader
+from lcs.storage.people.columns import BODY_WEIGHTS, HEIGHTS
+from lcs.storage.people.labels import ILLNESSES, NOT_HISPANIC, STILL_SMOKING, UNKNOWN, YES_NO_FIELDS
 
-_EMPTY = {"", "na", "n/a", "nan", "null", ".", "-", "–", "—"}
-_NOT_KNOWN = {UNKNOWN, "unk", "?", "not known", "don't know", "missing", "refused", "#n/a"}
-_MOST = {"age": 130, "cigarettes_per_day": 100, "packs_per_day": 5, "pack_years": 470, "bmi": 80}
-_MOST_YEARS = LAST_AGE
 # Whole-year ages and durations can disagree by this much.
 _ROUNDING_YEARS = 1.5
-# Amounts change and people pause, so only a wider disagreement than these is a fault.
+# Amounts change, packs are rounded and people pause, so only a wider disagreement than these is a fault.
 _PACK_YEAR_FACTOR, _LONGEST_PAUSE_YEARS = 2, 10
-
-
-class BadRow(ValueError):
-    pass
+_SPARE_CIGARETTES, _AMOUNT_FACTOR = 5, 4 / 3
+_BODY_FACTOR = 1.1
 
 
 class RowReader:
-    def __init__(self, positions: Mapping[str, int], matches: Matches, weights: Iterable[str]) -> None:
+    def __init__(self, positions: Mapping[str, int], cells: CellReader, as_of: date | None, order: str | None) -> None:
         self.positions = {name: position for name, position in positions.items() if name != "id"}
-        self._codes = {name: matches.codes_of(name) for name in positions}
-        self._weight_style = NumberStyle.of(weights)
-        # Most columns hold few distinct values.
-        self._value = lru_cache(maxsize=50_000, typed=True)(self._read_cell)
+        self.cells, self._as_of, self._order = cells, as_of, order
+        self.doubtful_zeros = self.rounded_ages = 0
 
     def read(self, cells: list[str]) -> tuple[Patient, float]:
         """The person and their weight. Raises BadRow."""
         given = {
-            name: self._value(name, cells[position] if position < len(cells) else "")
+            name: self.cells.value(name, cells[position] if position < len(cells) else "")
             for name, position in self.positions.items()
         }
         amounts = [given.get(name) for name in ("cigarettes_per_day", "packs_per_day", "pack_years", "years_smoked")]
@@ -46,76 +39,81 @@ class RowReader:
                 raise BadRow(*value.args)
         if 0 in amounts:
             raise BadRow("never smoked" if not any(amounts) else "the amount or the years smoked is 0")
+        if "date_of_birth" in given:
+            given["age"] = self._age(given)
         for name in ("sex", "age", "weight"):
             if name in given and given[name] is None:
                 raise BadRow(f"{name} is empty")
         if not FIRST_AGE <= given["age"] < LAST_AGE + 1:
             raise BadRow(f"under {FIRST_AGE}" if given["age"] < FIRST_AGE else f"over {LAST_AGE}")
-        try:
-            patient = Patient(sex=given["sex"], age=int(given["age"]), **_smoking(given), **_factors(given))
-        except PatientError as error:
-            names = list(error.problems)
-            if names == list(EARLIER_RESULTS):
-                raise BadRow("earlier_scans and earlier_nodules share a year, or are not possible values") from None
-            is_history = names[0] in ("years_smoked", "years_quit")
-            raise BadRow(
-                "the smoking history does not fit the age" if is_history else f"{names[0]} is not a possible value"
-            ) from None
+        patient = _patient(given)
+        self.rounded_ages += patient.age != given["age"]
+        self.doubtful_zeros += (
+            patient.years_quit == 0 and given.get("smoking_status") != "former" and not given.get("age_quit")
+        )
         return patient, given.get("weight", 1.0)
 
-    def unknown_code(self, name: str, cell: str) -> str | None:
-        """The cell's code, if it is one that the user has yet to match."""
-        code = plain_code(cell)
-        known = (_EMPTY, _NOT_KNOWN, WORDS[name], self._codes[name], [UNCALCULATED])
-        return None if any(code in codes for codes in known) else code
+    def _age(self, given: dict[str, Any]) -> float | None:
+        stated = given.get("age")
+        day = dates.read(given["as_of"], self._order) if given.get("as_of") else self._as_of
+        born = day and dates.read(given["date_of_birth"] or "", self._order, day)
+        if not (day and born):
+            if stated is not None:
+                return stated
+            name = "date_of_birth" if day else "as_of"
+            raise BadRow(f"{name} is {'not a date' if given.get(name) else 'empty'}")
+        if stated is not None and abs(stated - dates.age_on(day, born)) > _ROUNDING_YEARS:
+            raise BadRow("the age contradicts the date of birth")
+        return dates.age_on(day, born) if stated is None else stated
 
-    def _read_cell(self, name: str, cell: str) -> Any:
-        """None if not entered. A fault is returned, not raised, so that it is remembered too."""
-        if cell == UNCALCULATED:
-            return BadRow(f"{name} is a formula with no stored result; open and save the workbook")
-        if isinstance(cell, MergedSideways):
-            return BadRow(f"{name} is merged with the cell beside it")
-        code = plain_code(cell)
-        text = self._codes[name].get(code, code)
-        if text in _NOT_KNOWN and name in ("years_quit", "age_quit", "smoking_status"):
-            # Left empty it would mean still smoking.
-            return UNKNOWN
-        if text in _EMPTY or text in _NOT_KNOWN:
-            return None
-        if name in WORDS:
-            return WORDS[name].get(text) or BadRow(f"{name} has a code that was not matched")
-        if name == "weight":
-            try:
-                weight = self._weight_style.read(text, name)
-            except ValueError:
-                return BadRow("weight has a comma that could mark decimals or thousands")
-            return weight if weight and 0 < weight < 1e15 else BadRow("weight is not a number above 0")
-        if name not in NUMBER_FIELDS:
-            return text
-        if "%" in text or (number := parse_number(text)) is None:
-            return BadRow(f"{name} is not a number")
-        if 0 <= number <= _MOST.get(name, _MOST_YEARS):
-            return number
-        return BadRow(
-            f"{name} looks like {kind}" if (kind := looks_like(number)) else f"{name} is not a possible value"
-        )
+
+def _patient(given: dict[str, Any]) -> Patient:
+    try:
+        return Patient(sex=given["sex"], age=int(given["age"]), **_smoking(given), **_factors(given))
+    except PatientError as error:
+        names = list(error.problems)
+        if names == list(EARLIER_RESULTS):
+            raise BadRow("earlier_scans and earlier_nodules share a year, or are not possible values") from None
+        is_history = names[0] in ("years_smoked", "years_quit")
+        raise BadRow(
+            "the smoking history does not fit the age" if is_history else f"{names[0]} is not a possible value"
+        ) from None
+
+
+def _differ(first: float, second: float, factor: float) -> bool:
+    return max(first, second) > factor * min(first, second)
+
+
+def _amount(given: dict[str, Any]) -> float | None:
+    cigarettes, packs = given.get("cigarettes_per_day"), given.get("packs_per_day")
+    if packs is None:
+        return cigarettes
+    packed = packs * CIGARETTES_PER_PACK
+    if cigarettes and abs(cigarettes - packed) > _SPARE_CIGARETTES and _differ(cigarettes, packed, _AMOUNT_FACTOR):
+        raise BadRow("the packs a day contradict the cigarettes a day")
+    return cigarettes or packed
+
+
+def _duration(given: dict[str, Any], since: float | None) -> float | None:
+    started, smoked = given.get("age_started"), given.get("years_smoked")
+    if started is None or (smoked and not started):
+        return smoked
+    span = given["age"] - (since or 0) - started
+    if smoked is None:
+        return span
+    if span - smoked > _LONGEST_PAUSE_YEARS and since is None and given.get("smoking_status") != "current":
+        raise BadRow("the years smoked end long ago, but there is no quit time")
+    if not -2 * _ROUNDING_YEARS <= span - smoked <= _LONGEST_PAUSE_YEARS:
+        raise BadRow("the years smoked contradict the age at starting")
+    return smoked
 
 
 def _smoking(given: dict[str, Any]) -> dict[str, float | None]:
-    age, started, smoked = given["age"], given.get("age_started"), given.get("years_smoked")
     since = _years_quit(given)
-    packs, amount, pack_years = given.get("packs_per_day"), given.get("cigarettes_per_day"), given.get("pack_years")
-    if amount is None and packs is not None:
-        amount = packs * CIGARETTES_PER_PACK
-    if pack_years and amount and smoked:
-        ratio = amount / CIGARETTES_PER_PACK * smoked / pack_years
-        if not 1 / _PACK_YEAR_FACTOR <= ratio <= _PACK_YEAR_FACTOR:
-            raise BadRow("the pack-years contradict the amount and the years smoked")
-    is_assumed_current = since is None and given.get("smoking_status") != "current"
-    if is_assumed_current and started and smoked and age - started - smoked > _LONGEST_PAUSE_YEARS:
-        raise BadRow("the years smoked end long ago, but there is no quit time")
-    if smoked is None and started is not None:
-        smoked = age - (since or 0) - started
+    amount, smoked, pack_years = _amount(given), _duration(given, since), given.get("pack_years")
+    implied = (amount or 0) * (smoked or 0) / CIGARETTES_PER_PACK
+    if pack_years and implied > 0 and _differ(implied, pack_years, _PACK_YEAR_FACTOR):
+        raise BadRow("the pack-years contradict the amount and the years smoked")
     if pack_years and smoked is None and amount:
         smoked = pack_years * CIGARETTES_PER_PACK / amount
     elif pack_years and amount is None and smoked and smoked > 0:
@@ -130,7 +128,9 @@ def _smoking(given: dict[str, Any]) -> dict[str, float | None]:
 def _years_quit(given: dict[str, Any]) -> float | None:
     status, since, stopped = given.get("smoking_status"), given.get("years_quit"), given.get("age_quit")
     is_unknown = UNKNOWN in (status, since, stopped) or ("smoking_status" in given and status is None)
-    since, stopped = (None if each == UNKNOWN else each for each in (since, stopped))
+    if STILL_SMOKING in (since, stopped) and status != "former":
+        status = "current"
+    since, stopped = (None if isinstance(each, str) else each for each in (since, stopped))
     if stopped and since is not None and abs(given["age"] - stopped - since) > _ROUNDING_YEARS:
         raise BadRow("the age at quitting contradicts the years since")
     if since is None and stopped is not None and (stopped or status != "current"):
@@ -148,11 +148,35 @@ def _years_quit(given: dict[str, Any]) -> float | None:
 
 def _factors(given: dict[str, Any]) -> dict[str, Any]:
     factors = {name: given[name] == "yes" for name in YES_NO_FIELDS if name not in ILLNESSES and given.get(name)}
-    factors |= {name: given[name] for name in ("education", "bmi", "race", "conditions") if given.get(name) is not None}
-    factors |= {name: given[name] for name in EARLIER_RESULTS if given.get(name) not in (None, "none", "0")}
-    if answers := {illness: given[name] for name, illness in ILLNESSES.items() if given.get(name)}:
-        named = [] if factors.get("conditions", "none") == "none" else [factors["conditions"]]
-        return factors | {
-            "conditions": " ".join(map(str, named + [name for name in answers if answers[name] == "yes"])) or "none"
-        }
-    return factors
+    factors |= {name: given[name] for name in ("education", *EARLIER_RESULTS) if given.get(name)}
+    return factors | _illnesses(given) | {"bmi": _bmi(given), "race": _race(given)}
+
+
+def _illnesses(given: dict[str, Any]) -> dict[str, Any]:
+    named = given.get("conditions") or frozenset()
+    answers = {illness: given[name] for name, illness in ILLNESSES.items() if given.get(name)}
+    if not (named or answers):
+        return {}
+    present = (named | {name for name in answers if answers[name] == "yes"}) - {"none"}
+    denied = {name for name, answer in (answers | {"copd": given.get("copd")}).items() if answer == "no"}
+    if present & denied or ("none" in named and present):
+        raise BadRow("the conditions contradict each other, or their own columns")
+    return {"conditions": sorted(present - {"copd"})} | ({"copd": True} if "copd" in present else {})
+
+
+def _bmi(given: dict[str, Any]) -> float | None:
+    heights = [given[name] * metres for name, metres in HEIGHTS.items() if given.get(name)]
+    weights = [given[name] * kilograms for name, kilograms in BODY_WEIGHTS.items() if given.get(name)]
+    ways = [given["bmi"]] if given.get("bmi") else []
+    ways += [round(weight / height**2, 1) for height in heights for weight in weights]
+    if ways and _differ(min(ways), max(ways), _BODY_FACTOR):
+        raise BadRow("the BMI, height and weight contradict each other")
+    return ways[0] if ways else None
+
+
+def _race(given: dict[str, Any]) -> str | None:
+    """PLCOm2012's other groups are all non-Hispanic."""
+    race, ethnicity = given.get("race"), given.get("ethnicity")
+    if ethnicity == NOT_HISPANIC and race == "hispanic":
+        raise BadRow("the race contradicts the ethnicity")
+    return race if ethnicity == NOT_HISPANIC else ethnicity if ethnicity == "hispanic" else race or ethnicity

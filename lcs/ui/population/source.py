@@ -1,6 +1,7 @@
 """Whose results the population page shows: the built-in table's, or an uploaded file's."""
 
 from collections.abc import Callable
+from datetime import date
 from functools import partial
 
 import streamlit as st
@@ -13,8 +14,10 @@ from lcs.analysis.population.scale import Scale
 from lcs.analysis.population.study import Population, solve_histories
 from lcs.errors import InputError, OpenQuestion
 from lcs.storage.cache.store import default_store
-from lcs.storage.people.columns import FIELDS, Matches, meanings
+from lcs.storage.people import dates
+from lcs.storage.people.columns import FIELDS, Hints, Matches
 from lcs.storage.people.file import TEMPLATE, PeopleFile, built_in_file
+from lcs.storage.people.labels import meanings
 from lcs.storage.user_files import UserFile
 from lcs.ui import state, widgets
 from lcs.ui.population import programme
@@ -22,6 +25,8 @@ from lcs.ui.population import programme
 MOST_ROWS, LARGEST_MB = 200_000, 100
 BUILT_IN, OWN = "US ever-smokers", "Your own file"
 _NOT_MATCHED = "Not matched"
+_BOXES = "the boxes under “File, columns and codes”"
+_HINTS = Hints(lambda *_: _BOXES, lambda *_: _BOXES, "the date above", "the box above")
 _ESSENTIAL = ("sex", "age", "cigarettes_per_day", "years_smoked", "years_quit", "smoking_status", "id", "weight")
 
 
@@ -49,6 +54,8 @@ def choose() -> Population | None:
         return _remembered("built_in", None, built_in_roster)
     with st.expander("File, columns and codes", expanded="own_result" not in st.session_state):
         ready = _upload()
+    if ready:
+        widgets.notice("\n".join(st.session_state["roster"][1].notes))
     return ready and _remembered("own_result", *ready)
 
 
@@ -91,11 +98,16 @@ def _upload() -> tuple[object, Callable[[], Roster]] | None:
     try:
         people = _opened(name, data, number)
         _match_columns(people)
-        _match_codes(people)
+        _match_dates(people)
         identity = number, repr(people.matches)
-        if session.get("roster", (None,))[0] != identity:
-            with st.spinner("Reading the file…"):
-                session["roster"] = identity, people.read(" Match it above.", " Match them above.")
+        try:
+            if session.get("roster", (None,))[0] != identity:
+                with st.spinner("Reading the file…"):
+                    session["roster"] = identity, people.read(_HINTS)
+        except InputError:
+            _match_codes(people)
+            raise
+        _match_codes(people)
     except InputError as error:
         for key in ("own_result", "roster"):
             session.pop(key, None)
@@ -120,7 +132,9 @@ def _opened(name: str, data: bytes, number: int) -> PeopleFile:
     session = st.session_state
     chosen = session["people_matches"]
     matches = Matches(
-        dict(chosen["columns"]), {field: dict(codes) for field, codes in chosen["codes"].items()}, chosen["sheet"]
+        dict(chosen["columns"]),
+        {field: dict(codes) for field, codes in chosen["codes"].items()},
+        *(chosen.get(name) for name in ("sheet", "as_of", "date_order")),
     )
     if session.get("opened", (None,))[0] != (number, repr(matches)):
         try:
@@ -176,8 +190,37 @@ def _match_columns(people: PeopleFile) -> None:
             )
 
 
+def _match_dates(people: PeopleFile) -> None:
+    chosen = st.session_state["people_matches"]
+    if "date_of_birth" not in (*people.positions, *chosen["columns"]):
+        return
+    with st.container(horizontal=True):
+        widgets.bound(
+            st.date_input,
+            "Count ages on",
+            "people_as_of",
+            chosen.get("as_of"),
+            lambda day: chosen.update(as_of=day),
+            min_value=date(1950, 1, 1),
+            format="YYYY-MM-DD",
+            width=160,
+        )
+        if len(people.date_orders) > 1:
+            widgets.bound(
+                st.selectbox,
+                "Dates are",
+                "people_date_order",
+                chosen.get("date_order"),
+                lambda order: chosen.update(date_order=order),
+                options=dates.ORDERS,
+                index=None,
+                placeholder="Choose…",
+                width=160,
+            )
+
+
 def _match_codes(people: PeopleFile) -> None:
-    chosen, unknown = st.session_state["people_matches"]["codes"], people.unknown_codes()
+    chosen, unknown = st.session_state["people_matches"]["codes"], people.open_codes()
 
     def match(field: str, code: str, meaning: str | None) -> None:
         codes = chosen.setdefault(field, {})

@@ -110,7 +110,7 @@ BAD_ROWS = {
     "x,,60,20,30,,,current": "sex is empty",
     "x,u,60,20,30,,,current": "sex has a code that was not matched",
     "x,f,60,20,30,5,5,,former": "the row has more cells than the header",
-    'x,"f,60,20,30,,,current': "sex has a code that was not matched",
+    'x,f,"60,20,30,,,current': "age is not a number",
 }
 
 
@@ -144,10 +144,10 @@ def test_unknown_columns_and_codes_are_asked_about_and_never_guessed():
     with pytest.raises(lcs.InputError, match="no column is known to hold sex"):
         people(CODED)
     columns = {"sex": "riagendr"}
-    with pytest.raises(lcs.InputError, match="sex holds the codes '1' and '2'"):
+    with pytest.raises(lcs.InputError, match=r"sex holds the codes '1' \(2 rows\) and '2' \(1 row\).*codes="):
         people(CODED, columns=columns)
     codes = {"sex": {1: "male", 2: "Female"}}
-    with pytest.raises(lcs.InputError, match="copd holds the codes '2' and '9'"):
+    with pytest.raises(lcs.InputError, match=r"copd holds the codes '2' \(1 row\) and '9'"):
         people(CODED, columns=columns, codes=codes)
     read = people(CODED, columns=columns, codes=codes | {"copd": {"2": "no", "9": "unknown"}})
     assert [(each.sex, each.copd) for each in read] == [("female", False), ("male", True), ("male", None)]

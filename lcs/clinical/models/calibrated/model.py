@@ -243,8 +243,8 @@ class CalibratedDynamics(Dynamics):
         return ["The ten-year risk is this model's chance of a diagnosis, given the scans so far and no more."]
 
     @classmethod
-    def notes(cls, patient: Patient, setting: Setting) -> list[str]:
-        found = notes.assumptions(patient, setting.parameters.calibrated.onset)
+    def notes(cls, patient: Patient, setting: Setting, in_general: bool = False) -> list[str]:
+        found = notes.assumptions(patient, setting.parameters.calibrated.onset, in_general)
         if setting.formulation != "linked":
             found.append("The formulation printed belongs to the paper's model, and was ignored.")
         return found

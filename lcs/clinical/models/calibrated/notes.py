@@ -5,10 +5,11 @@ from lcs.clinical.patient import RISK_FACTORS, Patient
 from lcs.errors import listed
 
 
-def assumptions(patient: Patient, limits: Onset) -> list[str]:
+def assumptions(patient: Patient, limits: Onset, in_general: bool) -> list[str]:
     notes = []
     if missing := [label for name, label in RISK_FACTORS.items() if name not in patient.entered_factors]:
-        notes.append(f"Not entered, so assumed typical of US ever-smokers: {listed(missing)}.")
+        which = "one or more of the optional factors" if in_general else listed(missing)
+        notes.append(f"Not entered, so assumed typical of US ever-smokers: {which}.")
     if patient.cigarettes_per_day < limits.cigarettes_floor or patient.years_smoked < limits.brief_years:
         notes.append(
             f"Under {limits.cigarettes_floor:g} a day or {limits.brief_years:g} years, the model's cancer risk tapers"

@@ -176,17 +176,21 @@ class PaperDynamics(Dynamics):
         return [source, *filter(None, [bach.quitting_note(patient)])]
 
     @classmethod
-    def notes(cls, patient: Patient, setting: Setting) -> list[str]:
+    def notes(cls, patient: Patient, setting: Setting, in_general: bool = False) -> list[str]:
         notes = [note] if (note := bach.range_note(patient)) else []
+        if notes and in_general:
+            notes = ["The Bach risk model is extrapolated beyond the ages or the smoking for which it was validated."]
         ignored = [RISK_FACTORS[name] for name in patient.entered_factors]
         earlier = {"earlier scans": patient.earlier_scans, "earlier nodules": patient.earlier_nodules}
         ignored += [label for label, years in earlier.items() if years]
         if ignored:
-            notes.append(f"Ignored by the paper's model: {listed(ignored)}. The set calibrated uses them.")
+            which = "the optional factors and earlier scans" if in_general else listed(ignored)
+            notes.append(f"Ignored by the paper's model: {which}. The set calibrated uses them.")
         if setting.parameters.age_table:
             curves = patient_curves(patient, setting.parameters)
             notes += [
-                f"With the age table, {exits} passes 1 at {age_list(ages)}. Those rows were scaled back to sum to 1."
+                f"With the age table, {exits} passes 1 at {'some ages' if in_general else age_list(ages)}."
+                " Those rows were scaled back to sum to 1."
                 for exits, ages in curves.overflows(patient.age).items()
             ]
         return notes

@@ -1,0 +1,135 @@
+"""One cell of a file of people, as a value."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+from lcs.clinical.patient import EARLIER_RESULTS, HIGHEST_BMI, LOWEST_BMI, looks_like
+from lcs.clinical.states import LAST_AGE
+from lcs.storage.people import labels
+from lcs.storage.people.columns import BODY_WEIGHTS, FIELDS, HEIGHTS, NUMBER_FIELDS, OPTIONAL_FIELDS, Matches
+from lcs.storage.people.labels import STILL_SMOKING, UNKNOWN, WORDS, bare, plain_code
+from lcs.storage.tables.workbooks import UNCALCULATED, MergedSideways
+from lcs.storage.user_files import NumberStyle, parse_number
+
+# What a note may have to say of a cell.
+UNMATCHED, ON_OUR_SCALE, MISSING_QUIT = "unmatched", "on our scale", "missing quit"
+UNITS = {
+    "height_cm": r"cm",
+    "height_m": r"m",
+    "height_in": r'in|inches|"',
+    "weight_kg": r"kgs?",
+    "weight_lb": r"lbs?|pounds",
+}
+FEET_AND_INCHES = re.compile(r"([3-7]) ?(?:'|’|ft) ?(\d\d?(?:\.\d+)?)? ?(?:\"|”|''|in)?")
+_QUIT_FIELDS = ("years_quit", "age_quit")
+_RANGES = {
+    "age": (0, 130),
+    "cigarettes_per_day": (0, 100),
+    "packs_per_day": (0, 5),
+    "pack_years": (0, 470),
+    "bmi": (LOWEST_BMI, HIGHEST_BMI),
+    **{name: (1 / metres, 2.4 / metres) for name, metres in HEIGHTS.items()},
+    **{name: (22 / kilograms, 320 / kilograms) for name, kilograms in BODY_WEIGHTS.items()},
+}
+# Beyond so many different values, the rest are counted together, as "".
+_MOST_TALLIED = 1000
+
+
+class BadRow(ValueError):
+    """Its reason never repeats what the row holds."""
+
+
+@dataclass(frozen=True)
+class _Remarked:
+    value: Any
+    remark: str
+    codes: tuple[str, ...]
+
+
+class CellReader:
+    """A value is None if it was not entered. A fault is returned, not raised, so that it is remembered too."""
+
+    def __init__(self, matches: Matches, weights: Iterable[str]) -> None:
+        self.tally: defaultdict[str, defaultdict[str, Counter[str]]] = defaultdict(lambda: defaultdict(Counter))
+        self._codes = {name: matches.codes_of(name) for name in FIELDS}
+        self._weight_style = NumberStyle.of(weights)
+        # Most columns hold few distinct values.
+        self._remembered = lru_cache(maxsize=50_000, typed=True)(self._read)
+
+    def value(self, name: str, cell: str) -> Any:
+        """It adds to `tally`: by remark and field, how often each code came."""
+        read = self._remembered(name, cell)
+        if type(read) is not _Remarked:
+            return read
+        counts = self.tally[read.remark][name]
+        for code in read.codes:
+            counts[code if code in counts or len(counts) < _MOST_TALLIED else ""] += 1
+        return read.value
+
+    def _read(self, name: str, cell: str) -> Any:
+        if cell == UNCALCULATED:
+            return BadRow(f"{name} is a formula with no stored result; open and save the workbook")
+        if isinstance(cell, MergedSideways):
+            return BadRow(f"{name} is merged with the cell beside it")
+        code = plain_code(cell)
+        text = self._codes[name].get(code, code)
+        if text in labels.NOT_KNOWN or bare(text) in labels.NOT_KNOWN:
+            # Left empty it would mean still smoking.
+            return UNKNOWN if name in (*_QUIT_FIELDS, "smoking_status") else None
+        if text in labels.EMPTY:
+            return None
+        if labels.SPECIAL_MISSING.fullmatch(text):
+            return _Remarked(None, MISSING_QUIT, (code,)) if name in _QUIT_FIELDS else None
+        if name in _QUIT_FIELDS and bare(text) in labels.STILL_SMOKING_WORDS:
+            return STILL_SMOKING
+        if name in WORDS:
+            if not (meaning := WORDS[name].get(bare(text))):
+                return _unmatched(name, code, "has a code that was not matched")
+            is_ours = name == "education" and code.isdigit() and code not in self._codes[name]
+            return _Remarked(meaning, ON_OUR_SCALE, (code,)) if is_ours else meaning
+        if name == "conditions":
+            return self._conditions(text)
+        if name in EARLIER_RESULTS:
+            is_years = re.fullmatch(r"0?[1-9]\d?([ ,;]+0?[1-9]\d?)*[ ,;]*", text) and not looks_like(text)
+            return None if text in ("none", "no", "0") else text if is_years else _unmatched(name, code)
+        if name == "weight":
+            return self._survey_weight(text)
+        return _number(name, text, code) if name in NUMBER_FIELDS else text
+
+    def _conditions(self, text: str) -> Any:
+        phrases = [phrase.strip() for phrase in re.split(r"[,;|/+&]", text) if phrase.strip()]
+        meant = {phrase: self._codes["conditions"].get(phrase, phrase) for phrase in phrases}
+        found = {phrase: labels.conditions_in(each) for phrase, each in meant.items() if each != UNKNOWN}
+        names = frozenset(name for each in found.values() for name in each) or None
+        unmatched = tuple(phrase for phrase in found if not found[phrase])
+        return _Remarked(names, UNMATCHED, unmatched) if unmatched else names
+
+    def _survey_weight(self, text: str) -> float | BadRow:
+        try:
+            weight = self._weight_style.read(text, "weight")
+        except ValueError:
+            return BadRow("weight has a comma that could mark decimals or thousands")
+        return weight if weight and 0 < weight < 1e15 else BadRow("weight is not a number above 0")
+
+
+def _unmatched(name: str, code: str, fault: str = "") -> _Remarked:
+    return _Remarked(None if name in OPTIONAL_FIELDS else BadRow(f"{name} {fault}"), UNMATCHED, (code,))
+
+
+def _number(name: str, text: str, code: str) -> Any:
+    if name == "height_in" and (feet := FEET_AND_INCHES.fullmatch(text)):
+        return 12 * int(feet[1]) + float(feet[2] or 0)
+    number = None if "%" in text else parse_number(re.sub(f"({UNITS[name]})$", "", text) if name in UNITS else text)
+    low, high = _RANGES.get(name, (0, LAST_AGE))
+    if number is not None and low <= number <= high:
+        return number
+    kind = None if number is None else looks_like(number)
+    fault = "is not a number" if number is None else f"looks like {kind}" if kind else "is not a possible value"
+    # Any other figure could be a date or a record number, and is not to be repeated.
+    if name in OPTIONAL_FIELDS or "code" in fault or not re.search(r"\d", text):
+        return _unmatched(name, code, fault)
+    return BadRow(f"{name} {fault}")
