@@ -51,6 +51,7 @@ def load_parameters(
     table_curve: str | None = None,
     table_unit: str | None = None,
     table_whole_band: bool = False,
+    table_sex: str | None = None,
 ) -> ParameterSet:
     """A parameter set, to pass as `parameters`. What a reader assumed, skipped or doubts is a warning.
 
@@ -58,11 +59,12 @@ def load_parameters(
         source: "engage", "published", "calibrated", "trial", or the path of a parameter file.
         age_table: The path of a CSV, text or xlsx file of curves by age.
         table_sheet: Which sheet holds the table, if several do.
-        table_year: Which year to use, if the table has several.
+        table_year: Which year or year of birth to use, if the table has several.
         table_column: Which column holds the values, if none names a curve.
         table_curve: Which curve that is, such as "utility".
         table_unit: "percent", "rate", "per-1000", "per-10000" or "per-100000", where a heading gives none.
         table_whole_band: Each chance covers its whole band of ages, not one year.
+        table_sex: What its numbers for sex mean, as "0=male,1=female".
 
     Returns:
         The set. `with_values({...})` gives a changed copy.
@@ -71,7 +73,7 @@ def load_parameters(
     0.2
     """
     year = None if table_year is None else str(table_year)
-    choices = TableChoices(table_sheet, year, table_column, table_curve, table_unit, table_whole_band)
+    choices = TableChoices(table_sheet, year, table_column, table_curve, table_unit, table_whole_band, table_sex)
     return calls.parameters_from(source, age_table, choices)
 
 

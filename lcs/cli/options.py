@@ -91,7 +91,8 @@ class SetOptions:
         Path | None, option("A CSV, text or xlsx file of curves by age.", "Age table", metavar="FILE")
     ] = None
     table_sheet: Annotated[str | None, option("Which sheet, if several hold a table.", "Age table")] = None
-    table_year: Annotated[str | None, option("Which year, if it has several.", "Age table")] = None
+    table_year: Annotated[str | None, option("Which year or year of birth, if it has several.", "Age table")] = None
+    table_sex: Annotated[str | None, option("What its sex codes mean, as 0=male,1=female.", "Age table")] = None
     table_column: Annotated[
         str | None, option("Which column holds the values, if none names a curve.", "Age table")
     ] = None
@@ -118,6 +119,7 @@ class SetOptions:
             self.table_curve,
             self.table_unit,
             self.table_whole_band,
+            self.table_sex,
         )
         try:
             parameters, notes = find_parameters(

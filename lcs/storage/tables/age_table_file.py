@@ -22,7 +22,7 @@ from lcs.clinical.parameters.sets import ParameterSet
 from lcs.clinical.patient import SEXES, Patient
 from lcs.clinical.states import FIRST_AGE, LAST_AGE
 from lcs.errors import OpenQuestion, counted, fault_list, listed, quoted
-from lcs.storage.tables import age_bands
+from lcs.storage.tables import age_bands, sex_codes
 from lcs.storage.tables.age_table_layout import BOTH_WORDS, Heading, Table, find_table, read_heading
 from lcs.storage.tables.table_choices import RATES, UNITS, TableChoices
 from lcs.storage.user_files import SEX_WORDS, NumberStyle, UserFile, parse_number
@@ -53,7 +53,8 @@ class _Row:
 def read_age_table(file: UserFile, choices: TableChoices | None = None) -> AgeTable:
     choices = choices or TableChoices()
     table, faults = find_table(file, choices), list[str]()
-    rows = _with_true_bands(_of_one_year(_data_rows(table, file, faults), table, choices, file), table, file)
+    rows = _with_sexes(_data_rows(table, file, faults), table, choices, file)
+    rows = _with_true_bands(_of_one_year(rows, table, choices, file), table, file)
     if unused := sum(row.ages.start > LAST_AGE or row.ages.stop <= FIRST_AGE for row in rows):
         file.notes.append(f"Not used: {unused} of the rows, whose ages are outside {FIRST_AGE} to {LAST_AGE}.")
     rows = [row for row in _without_totals(rows, table, file) if set(row.ages) & set(AGES)]
@@ -129,6 +130,15 @@ def _stray_cells(headings: list[Heading], cells: list[str]) -> list[str]:
                 " with semicolons or tabs."
             ]
     return []
+
+
+def _with_sexes(rows: list[_Row], table: Table, choices: TableChoices, file: UserFile) -> list[_Row]:
+    position = table.labels.get("sex")
+    meant = sex_codes.meanings((row.cell(position) for row in rows), choices.sex, file)
+    return [
+        replace(row, cells=[meant.get(cell, cell) if at == position else cell for at, cell in enumerate(row.cells)])
+        for row in rows
+    ]
 
 
 def _of_one_year(rows: list[_Row], table: Table, choices: TableChoices, file: UserFile) -> list[_Row]:
@@ -217,8 +227,10 @@ class _Values:
                     f"row {first[False]}: {heading.name} has no percent sign, but row {first[True]} has. Write them all"
                     " the same way."
                 )
-        if rates := dict.fromkeys(each.name for each in table.curves if each.unit in RATES):
+        if rates := dict.fromkeys(each.name for each in table.curves if each.is_rate and each.name != "utility"):
             file.notes.append(f"The rates of {listed(rates)} were turned into yearly chances, as 1 − exp(−rate).")
+        for each in (each for each in table.curves if each.unit in RATES[1:] and not each.is_rate):
+            file.notes.append(f"{quoted(each.text)} holds chances, which were divided by {UNITS[each.unit or '']:,}.")
         if max(closed, default=1) > 1 and (self.whole_band or any(each.name == "qx" for each in table.curves)):
             file.notes.append("Each chance covers its whole band, and was spread evenly over the band's years.")
 
@@ -251,7 +263,7 @@ class _Values:
                 raise ValueError(
                     f"{name} is {quoted(text)}, which is no yearly rate. Give its unit, such as per-100000."
                 )
-            if name in _YEARLY_CHANCES:
+            if heading.is_rate and name in _YEARLY_CHANCES:
                 return -math.expm1(-rate)
             value = rate
         if not 0 <= value <= 1:

@@ -8,7 +8,7 @@ from lcs.clinical.parameters.age_table import COLUMNS
 from lcs.errors import OpenQuestion, fault_list, listed, quoted, require_choice, suggestion
 from lcs.storage.tables.age_bands import parse_ages
 from lcs.storage.tables.grids import Grid, Row, grids, on_one_sheet, tidy
-from lcs.storage.tables.table_choices import UNITS, TableChoices
+from lcs.storage.tables.table_choices import RATES, UNITS, TableChoices
 from lcs.storage.user_files import SEX_WORDS, UserFile, parse_number
 
 MOST_ROWS = 50_000
@@ -19,6 +19,7 @@ _SYNONYMS = {
     **dict.fromkeys(["ages", "x", "age_x", "age_years", "age_in_years", "exact_age", "age_at_diagnosis"], "age"),
     **dict.fromkeys(["age_group", "agegroup", "age_groups", "age_band", "age_range", "age_interval"], "age"),
     **dict.fromkeys(["age_group_years", "age_yrs", "age_class", "age_category"], "age"),
+    **dict.fromkeys(["yob", "year_of_birth", "birthyear", "birth_cohort", "cohort"], "birth_year"),
     "gender": "sex",
     "period": "year",
     "years": "year",
@@ -32,6 +33,9 @@ _UNITS = {
     "per-10000": re.compile(r"(\bper[ _]?|_per_|/ ?)10[ ,.']?000\b"),
     "per-1000": re.compile(r"(\bper[ _]?|_per_|/ ?)1[ ,.']?000\b(?![ ,.']\d)|‰"),
 }
+# Actuaries write 1000qx, or qx × 1,000, for qx per 1,000.
+_MULTIPLIER = r"(?P<times>1(?:[ ,]?000|0[ ,]?000|00[ ,]?000))"
+_MULTIPLIED = [rf"{_MULTIPLIER} ?[*×·]? ?(?P<of>[qm] ?\(?x\)?)", rf"(?P<of>[qm] ?\(?x\)?) ?[*×x] ?{_MULTIPLIER}"]
 _FILLER = {"rate", "rates", "person", "people", "py"}
 
 
@@ -42,6 +46,12 @@ class Heading:
     name: str  # "" where the header is empty or names only a sex
     sex: str | None  # or "both"
     unit: str | None
+
+    @property
+    def is_rate(self) -> bool:
+        """A chance per 1,000 is only scaled. A rate must be turned into a chance."""
+        names_a_chance = re.search("probab|chance|risk", self.text.lower()) and "rate" not in self.text.lower()
+        return self.unit in RATES and self.name != "qx" and (self.unit == "rate" or not names_a_chance)
 
 
 @dataclass(frozen=True)
@@ -55,6 +65,8 @@ class Table:
 
 def read_heading(position: int, text: str) -> Heading:
     lower = text.lower()
+    for pattern in _MULTIPLIED:
+        lower = re.sub(rf"\b{pattern}", r"\g<of> per \g<times> ", lower)
     unit = next((name for name, pattern in _UNITS.items() if pattern.search(lower)), None)
     words = re.findall(r"[^\W_]+", _UNITS[unit].sub(" ", lower) if unit else lower)
     if unit and (rest := [word for word in words if word not in _FILLER | {"years"}]):
@@ -93,6 +105,7 @@ def find_table(file: UserFile, choices: TableChoices) -> Table:
     def cells(heading: Heading) -> list[str]:
         return [row[heading.position] for _, row in rows if heading.position < len(row)]
 
+    headings = _with_cohorts_as_years(headings, rows)
     labels, faults = {}, []
     for heading in (each for each in headings if each.name in LABELS):
         # Tables for men and women often stand side by side, each with its own column of the same ages.
@@ -126,12 +139,24 @@ def find_table(file: UserFile, choices: TableChoices) -> Table:
     return Table(headings, labels, [_in_unit(each, choices, file) for each in curves], life_table, rows)
 
 
+def _with_cohorts_as_years(headings: list[Heading], rows: list[Row]) -> list[Heading]:
+    """A year of birth picks the rows, unless it only restates the age in a table of one period."""
+    at = {each.name: each.position for each in headings}
+    if "year" in at or "birth_year" not in at:
+        return headings
+    pairs = {(row[at["birth_year"]], row[at["age"]]) for _, row in rows if len(row) > max(at["birth_year"], at["age"])}
+    has_cohorts = len({born for born, _ in pairs}) < len(pairs) or len({age for _, age in pairs}) < len(pairs)
+    return [replace(each, name="year") if has_cohorts and each.name == "birth_year" else each for each in headings]
+
+
 def _the_columns() -> str:
     return f" The columns are {', '.join(KNOWN)}."
 
 
 def _is_harmless(heading: Heading, choices: TableChoices) -> bool:
-    return bool(choices.column or heading.sex == "both" or _STATISTICS.search(heading.name))
+    return bool(
+        choices.column or heading.sex == "both" or heading.name == "birth_year" or _STATISTICS.search(heading.name)
+    )
 
 
 def _curve_columns(
@@ -162,6 +187,7 @@ def _curve_columns(
 
 
 def _unnamed_curve(numeric: list[Heading], choices: TableChoices, file: UserFile) -> list[Heading]:
+    numeric = [each for each in numeric if each.name != "birth_year"]
     candidates = [each for each in numeric if not _STATISTICS.search(each.name)] or numeric
     texts = {each.name: each.text for each in reversed(candidates)}
     if choices.column:
@@ -191,7 +217,7 @@ def _in_unit(heading: Heading, choices: TableChoices, file: UserFile) -> Heading
     return replace(heading, unit=choices.unit)
 
 
-def _header(grid: Grid) -> tuple[tuple[bool, bool, int], int, int, list[Heading]] | None:
+def _header(grid: Grid) -> tuple[tuple[bool, bool, int, bool], int, int, list[Heading]] | None:
     """How like a header the likeliest one is, its first and last row, and its headings. A title may mention age too."""
     rows, candidates = [cells for _, cells in grid.head], []
     for position, cells in enumerate(rows):
@@ -215,7 +241,10 @@ def _header(grid: Grid) -> tuple[tuple[bool, bool, int], int, int, list[Heading]
             has_ages = any(parse_ages(cell) for row in rows[last + 1 : last + 6] for cell in row[ages[0] : ages[0] + 1])
             is_named = [each.name in (*COLUMNS, "qx", "mx") for each in headings]
             known = sum(is_named) + sum((each.name in LABELS) + bool(each.sex) + bool(each.unit) for each in headings)
-            candidates.append(((has_ages or any(is_named), any(is_named), known), first, last, headings))
+            # Aligned columns may be only one space apart, so the way of splitting must suit the rows too.
+            fits = grid.by_spaces and all(len(row) == len(texts) for row in rows[last + 1 : last + 4])
+            score = (has_ages or any(is_named), any(is_named), known, fits or not grid.by_spaces)
+            candidates.append((score, first, last, headings))
     return max(candidates, key=lambda candidate: candidate[0], default=None)
 
 

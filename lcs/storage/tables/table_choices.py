@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-# What each unit divides by. All but the first two are rates, which become chances.
+# What each unit divides by. All but the first two are rates, unless the heading names a chance.
 UNITS = {"chance": 1, "percent": 100, "rate": 1, "per-1000": 1000, "per-10000": 10_000, "per-100000": 100_000}
 RATES = tuple(UNITS)[2:]
 
@@ -15,3 +15,4 @@ class TableChoices:
     curve: str | None = None
     unit: str | None = None
     whole_band: bool = False
+    sex: str | None = None

@@ -23,9 +23,9 @@ _UNITS = {
     "": "As their headings say",
     "percent": "Percentages",
     "rate": "Rates a year",
-    "per-1000": "Rates per 1,000",
-    "per-10000": "Rates per 10,000",
-    "per-100000": "Rates per 100,000",
+    "per-1000": "Per 1,000",
+    "per-10000": "Per 10,000",
+    "per-100000": "Per 100,000",
 }
 
 

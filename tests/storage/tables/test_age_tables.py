@@ -94,7 +94,7 @@ REFUSED = {
     "row 3: onset has no percent sign, but row 2 has": CLEAN.replace("0.007", "0.7%"),
     "row 2: '007' belongs to no column": "age,onset\n50+,0,007",
     "row 1: 'notes' is not a known column": "age,onset,notes\n50+,0,008",
-    "row 4: sex '1' is not": CLEAN.replace("99,male", "99,1"),
+    "sex holds '1' .1 row.. What does each code mean": CLEAN.replace("99,male", "99,1"),
     "row 3: age '85.5' is not an age": CLEAN.replace("85+", "85.5"),
     "Did you mean onset": CLEAN.replace("onset", "onsett"),
     "onset appears twice": CLEAN.replace("utility", "Onset"),
