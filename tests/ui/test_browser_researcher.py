@@ -262,7 +262,7 @@ def test_uploading_a_messy_file_matching_a_column_and_downloading_results_and_dr
     visitor.upload("one person a row", "clinic.csv", MESSY.encode("cp1252"))
     visitor.sees("no column is known to hold sex")
     visitor.select("column_sex", "S")
-    visitor.sees("sex holds the codes '1' and '2'")
+    visitor.sees("sex holds the codes '1' (2 rows) and '2' (1 row)")
     visitor.select("code_sex_0", "male")
     visitor.select("code_sex_1", "female")
     visitor.sees("2 rows used, 1 skipped")
@@ -294,3 +294,20 @@ def test_uploading_a_messy_file_matching_a_column_and_downloading_results_and_dr
     visitor.page.mouse.dblclick(*visitor.aim_at("atlas", 0.5, 0.5), delay=60)
     visitor.sees("Woman aged 70, 25 a day for 52 years")
     assert visitor.page.url.endswith("/patient")
+
+
+def test_an_export_is_asked_for_its_dates_and_offered_another_reading_of_its_zeros(visitor):
+    visitor.open("population")
+    visitor.press("Your own file")
+    export = b"id,sex,DOB,cpd,years_smoked,years_quit\n1,f,03/09/1945,20,40,0\n2,m,04/05/1930,20,40,10"
+    visitor.upload("one person a row", "export.csv", export)
+    visitor.sees("a date to count from")
+    visitor.type("Count ages on", "2026-06-30")
+    visitor.sees("the day or the month first")
+    visitor.select("people_date_order", "day-first")
+    visitor.sees("A years_quit of 0 (1 row)")
+    visitor.select("code_years_quit_0", "still-smoking")
+    expect(visitor.page.get_by_text("A years_quit of 0")).to_have_count(0)
+    visitor.tab("Each person")
+    expected = lcs.advise(lcs.Patient(sex="female", age=80, cigarettes_per_day=20, years_smoked=40)).gain_days
+    assert table_from(visitor.download("results as CSV"))["gain_days"][0] == pytest.approx(expected, abs=0.05)

@@ -14,6 +14,7 @@ MEASURE_LABELS = {gain.key: gain.label for gain in GAINS.values()}
 _PERSON_HEADINGS = {
     "row": "Row",
     "id": "ID",
+    "repeated_id": "ID repeats",
     "skipped": "Skipped because",
     "verdict": "Verdict",
     "next_scan_age": "Next scan at",

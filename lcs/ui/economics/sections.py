@@ -79,6 +79,7 @@ def ratios(work: Work) -> None:
         f" their own best schedule at that willingness to pay. {cost_note(appraisal.terms.setting.parameters)}"
         f" Prices are on the Model page, under Inputs. {head_count(appraisal.roster)}"
     )
+    widgets.quiet(" ".join(work.people_notes))
     with st.container(horizontal=True):
         strategies = appraisal.strategies.assign(**appraisal.record)
         widgets.download("This table as CSV", "costs-by-strategy.csv", partial(exports.as_csv, strategies))

@@ -14,6 +14,7 @@ from lcs.analysis.economics.priced_batch import Kept
 from lcs.analysis.economics.terms import Terms
 from lcs.analysis.economics.uncertainty import Uncertainty
 from lcs.analysis.memo import Arrays, digest, digest_of
+from lcs.analysis.population.notes import counted_notes
 from lcs.analysis.population.scale import Scale
 from lcs.storage.cache.store import default_store
 from lcs.ui import widgets
@@ -44,6 +45,9 @@ class Work:
             st.session_state["roster"] if own_file else ("us", _in_session("us", 1, source.built_in_roster))
         )
         histories = _in_session("costs_histories", identity, roster.histories)
+        self.people_notes = roster.notes + _in_session(
+            "costs_notes", (identity, terms.disease_key), lambda: counted_notes(histories, terms.setting)
+        )
         self._key = digest(terms.key, digest_of(histories.packed), digest_of(histories.weights))
         disease = terms.disease_key
         self._kept = _in_session("costs_kept", (identity, disease), dict) if own_file else _kept_for_everyone(disease)

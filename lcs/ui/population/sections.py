@@ -17,6 +17,7 @@ from lcs.figures.population import words
 from lcs.storage import exports
 from lcs.storage.people import export
 from lcs.ui import charts, state, widgets
+from lcs.ui.population.source import file_notes
 
 PREVIEW_ROWS = 200
 _SHORT_NAMES = {MATCHED: "ENGAGE held to its scans", "engage": "ENGAGE", "robust": "the robust policy"}
@@ -61,7 +62,7 @@ def frontier(population: Population) -> None:
         )
     with picture:
         charts.show(figures.frontier_figure(population.frontier, population.strategies, measure), "frontier")
-    widgets.quiet(" ".join(population.notes))
+    widgets.quiet(" ".join(note for note in population.notes if note not in file_notes()))
 
 
 def side_by_side(population: Population) -> None:

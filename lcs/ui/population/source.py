@@ -1,7 +1,6 @@
 """Whose results the population page shows: the built-in table's, or an uploaded file's."""
 
 from collections.abc import Callable
-from datetime import date
 from functools import partial
 
 import streamlit as st
@@ -25,8 +24,7 @@ from lcs.ui.population import programme
 MOST_ROWS, LARGEST_MB = 200_000, 100
 BUILT_IN, OWN = "US ever-smokers", "Your own file"
 _NOT_MATCHED = "Not matched"
-_BOXES = "the boxes under “File, columns and codes”"
-_HINTS = Hints(lambda *_: _BOXES, lambda *_: _BOXES, "the date above", "the box above")
+_HINTS = Hints(lambda *_: "the list of fields", lambda *_: "its box", "“Count ages on”", "“Dates are”")
 _ESSENTIAL = ("sex", "age", "cigarettes_per_day", "years_smoked", "years_quit", "smoking_status", "id", "weight")
 
 
@@ -52,11 +50,17 @@ def choose() -> Population | None:
         programme.choose_attendance()
     if which == BUILT_IN:
         return _remembered("built_in", None, built_in_roster)
-    with st.expander("File, columns and codes", expanded="own_result" not in st.session_state):
+    is_settled = "own_result" in st.session_state and not st.session_state["opened"][1].open_codes()
+    with st.expander("File, columns and codes", expanded=not is_settled):
         ready = _upload()
     if ready:
-        widgets.notice("\n".join(st.session_state["roster"][1].notes))
+        widgets.notice("\n".join(f"• {note}" for note in file_notes()))
     return ready and _remembered("own_result", *ready)
+
+
+def file_notes() -> list[str]:
+    """What the reader of the uploaded file assumed."""
+    return st.session_state["roster"][1].notes if "roster" in st.session_state else []
 
 
 def _remembered(slot: str, identity: object, read: Callable[[], Roster]) -> Population:
@@ -90,11 +94,12 @@ def _upload() -> tuple[object, Callable[[], Roster]] | None:
         widgets.download("Download the template", "people.csv", lambda: TEMPLATE)
     widgets.quiet(
         f"Up to {MOST_ROWS:,} rows; the command lcs population takes millions. The file stays in this session's memory."
-        " Columns that match no field are never read, and nothing about its people is cached."
+        " Columns that match no field are never used or shown, and nothing about its people is cached."
     )
     if "people_file" not in session:
         return None
     name, data, number = session["people_file"]
+    question = st.container()
     try:
         people = _opened(name, data, number)
         _match_columns(people)
@@ -111,14 +116,15 @@ def _upload() -> tuple[object, Callable[[], Roster]] | None:
     except InputError as error:
         for key in ("own_result", "roster"):
             session.pop(key, None)
-        widgets.notice(str(error), "error")
+        with question:
+            widgets.notice(str(error), "error")
         return None
     return identity, lambda: session["roster"][1]
 
 
 def _take_upload() -> None:
     session = st.session_state
-    for key in ("people_file", "own_result", "roster", "opened", "costs_kept"):
+    for key in ("people_file", "own_result", "roster", "opened", "costs_kept", "costs_notes"):
         session.pop(key, None)
     if upload := session["people_upload"]:
         session["uploads"] = session.get("uploads", 0) + 1
@@ -179,7 +185,7 @@ def _match_columns(people: PeopleFile) -> None:
             position = people.positions.get(field)
             widgets.bound(
                 st.selectbox,
-                field,
+                "weight (survey)" if field == "weight" else field,
                 f"column_{field}",
                 None if position is None else people.headings[position],
                 partial(match, field),
@@ -196,13 +202,12 @@ def _match_dates(people: PeopleFile) -> None:
         return
     with st.container(horizontal=True):
         widgets.bound(
-            st.date_input,
+            st.text_input,
             "Count ages on",
             "people_as_of",
-            chosen.get("as_of"),
-            lambda day: chosen.update(as_of=day),
-            min_value=date(1950, 1, 1),
-            format="YYYY-MM-DD",
+            chosen.get("as_of") or "",
+            lambda day: chosen.update(as_of=Matches(as_of=day or None).as_of),
+            placeholder="YYYY-MM-DD",
             width=160,
         )
         if len(people.date_orders) > 1:
@@ -228,8 +233,8 @@ def _match_codes(people: PeopleFile) -> None:
         codes |= {code: meaning} if meaning else {}
 
     for field in (each for each in people.positions if each in unknown or chosen.get(each)):
-        widgets.quiet(f"What do the codes of {field} mean?")
         with st.container(horizontal=True, vertical_alignment="center"):
+            st.text(f"In {field},", width="content")
             for index, code in enumerate(sorted({*unknown.get(field, ()), *chosen.get(field, ())})):
                 st.text(f"{code} is", width="content")
                 widgets.bound(
@@ -242,5 +247,5 @@ def _match_codes(people: PeopleFile) -> None:
                     index=None,
                     placeholder=_NOT_MATCHED,
                     label_visibility="collapsed",
-                    width=140,
+                    width=190,
                 )
