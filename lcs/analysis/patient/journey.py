@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -101,7 +102,13 @@ class Year:
         return dynamics.entering(np.array([self.epoch]), shares, np.array([self.last_scan is None]))
 
     def controller(self, strategy: Strategy) -> Controller:
-        return self.case.controller_from(strategy, self.epoch, self.belief, self.last_scan)
+        if strategy not in self._controllers:
+            self._controllers[strategy] = self.case.controller_from(strategy, self.epoch, self.belief, self.last_scan)
+        return self._controllers[strategy]
+
+    @cached_property
+    def _controllers(self) -> dict[Strategy, Controller]:
+        return {}
 
     def outcome_chances(self, action: int) -> Floats:
         return bayes.outcome_chances(self.pomdp, self.epoch, self.smoking, self.belief, action)

@@ -24,8 +24,8 @@ _EVENT_ROWS = (["Had a scan"], ["Had no scan", "Quit"])
 
 @contextmanager
 def answer(journey: Journey) -> Iterator[None]:
-    """The range takes longest, so it is filled in after whatever the block draws."""
-    today, judgement = journey.today, None
+    """The years gained and the range take longest, so they are filled in after whatever the block draws."""
+    today, judgement, plan = journey.today, None, None
     # One container, so that the buttons below keep their place whatever is said here.
     with st.container(gap="xsmall"):
         if journey.ending:
@@ -35,7 +35,8 @@ def answer(journey: Journey) -> Iterator[None]:
                 judgement = judge(today)
             widgets.headline(verdict_words.headline(journey, judgement))
             if not journey.needs_work_up:
-                st.html(visit.plan_block(journey) + visit.quitting_line(today))
+                plan, text = st.empty(), visit.plan_block(journey)
+                plan.html(text + (markup.paragraph("\u00a0", "quit") if today.patient.smokes else ""))
         if today.age < s.END_AGE:
             widgets.quiet(visit.about(today, judgement))
         if journey.needs_work_up:
@@ -44,6 +45,8 @@ def answer(journey: Journey) -> Iterator[None]:
             slot = _this_year(journey, judgement)
     _event_buttons(journey)
     yield
+    if plan and today.patient.smokes:
+        plan.html(text + visit.quitting_line(today))
     if judgement:
         slot.html(visit.certainty_block(judgement, certainty(journey)))
 
