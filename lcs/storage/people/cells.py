@@ -103,6 +103,8 @@ class CellReader:
     def _conditions(self, text: str) -> Any:
         phrases = [phrase.strip() for phrase in re.split(r"[,;|/+&]", text) if phrase.strip()]
         meant = {phrase: self._codes["conditions"].get(phrase, phrase) for phrase in phrases}
+        if any(labels.QUALIFIER.search(each) for each in meant.values()):
+            return _unmatched("conditions", text)
         found = {phrase: labels.conditions_in(each) for phrase, each in meant.items() if each != UNKNOWN}
         names = frozenset(name for each in found.values() for name in each) or None
         unmatched = tuple(phrase for phrase in found if not found[phrase])
@@ -130,6 +132,6 @@ def _number(name: str, text: str, code: str) -> Any:
     kind = None if number is None else looks_like(number)
     fault = "is not a number" if number is None else f"looks like {kind}" if kind else "is not a possible value"
     # Any other figure could be a date or a record number, and is not to be repeated.
-    if name in OPTIONAL_FIELDS or "code" in fault or not re.search(r"\d", text):
+    if name in OPTIONAL_FIELDS or "code" in fault or (number is None and sum(map(str.isdigit, text)) < 4):
         return _unmatched(name, code, fault)
     return BadRow(f"{name} {fault}")

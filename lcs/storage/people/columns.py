@@ -66,7 +66,7 @@ _WEAK_SYNONYMS = {
     "race": "race_ethnicity race_and_ethnicity",
     "ethnicity": "ethnicity ethnic_group",
     "date_of_birth": "date_of_birth dob birth_date birthdate",
-    "as_of": "as_of as_of_date reference_date index_date",
+    "as_of": "as_of as_of_date",
     "height_cm": "height_cm height_in_cm body_height_cm ht_cm",
     "height_m": "height_m height_metres height_meters",
     "height_in": "height_in height_inches height_in_inches ht_in",

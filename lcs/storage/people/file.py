@@ -51,8 +51,11 @@ class PeopleFile:
         self.date_orders = dates.possible_orders(cell for name in DATE_FIELDS for cell in self._column(name))
         self._as_of = None if matches.as_of is None else dates.read(str(matches.as_of), None)
         self._order = matches.date_order or (self.date_orders[0] if len(self.date_orders) == 1 else None)
-        # An age needs no date of birth, so nothing is asked about one beside it.
-        if "date_of_birth" not in self.positions or ("age" in self.positions and self._date_question(Hints())):
+        if self._as_of and "as_of" not in matches.columns:
+            self.positions.pop("as_of", None)
+        # An age needs no date of birth, so nothing is asked about one beside it unless the user turns to it.
+        is_spare = "age" in self.positions and not (self._as_of or "date_of_birth" in matches.columns)
+        if "date_of_birth" not in self.positions or (is_spare and self._date_question(Hints())):
             self.positions = {name: at for name, at in self.positions.items() if name not in DATE_FIELDS}
         self._reader = self._new_reader()
         for name in self._reader.positions:
@@ -93,6 +96,8 @@ class PeopleFile:
         self._reader = self._new_reader()
         roster, width, short = Roster(), len(self.headings), 0
         at, reasons = self.positions.get("id"), dict[str, str]()
+        needed = {self.positions.get(name) for name in ("id", "sex", "age", "pack_years", *_AMOUNTS, *_DURATIONS)}
+        surely_filled = next(position for position in range(width + 1) if position not in needed)
         for number, cells in self._rows():
             if len(roster.rows) == self.most_rows:
                 raise self._too_many()
@@ -103,6 +108,8 @@ class PeopleFile:
                     # Its cells have shifted, so only a first one is surely the id.
                     identifier = identifier if at == 0 else ""
                     raise BadRow("the row has more cells than the header")
+                if self._grid.by_spaces and surely_filled < len(cells) < width:
+                    raise BadRow("the row is short, and spaces do not show which cell is empty; save it as CSV")
                 roster.add(number, identifier, *self._reader.read(cells))
             except BadRow as bad:
                 roster.skip(number, identifier, reasons.setdefault(str(bad), str(bad)))
@@ -154,10 +161,14 @@ class PeopleFile:
             )
         if heading := self._doubted_weight:
             yield (
-                f"The column {quoted(heading)} looks like body weight, and was not read. If it says how many people a"
+                f"The column {quoted(heading)} could be body weight, and was not read. If it says how many people a"
                 f" row stands for, use {hints.column('weight', heading)}. For a BMI, match it with weight_kg or"
                 " weight_lb, and the height with height_cm, height_m or height_in."
             )
+        if "weight" in have and "weight" not in self.matches.columns and len(set(self._column("weight"))) > 1:
+            yield f"The column {quoted(self.headings[self.positions['weight']])} says how many people a row stands for."
+        if count := self._reader.impossible_bmis:
+            yield f"In {counted(count, 'row')} the height and weight give no possible BMI, so it counts as not entered."
         yield from notes.about_codes(self._reader, hints)
         if not have & {"years_quit", "age_quit", "smoking_status"}:
             yield "No column says who has quit, so everyone was taken to be still smoking."

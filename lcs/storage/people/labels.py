@@ -106,6 +106,8 @@ _CONDITIONS = {bare(name): name for name in CONDITIONS} | _labels(
     liver_disease="cirrhosis",
 )
 _CONDITION = re.compile("|".join(rf"\b{label}\b" for label in sorted(_CONDITIONS, key=len, reverse=True)))
+# One of these may govern the whole list, as in "denies stroke, diabetes".
+QUALIFIER = re.compile(r"\b(no(?! conditions)|not|denie[sd]|negative|without|never|family|fhx?|rule[sd]? out|risk)\b")
 
 
 def conditions_in(phrase: str) -> list[str]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from lcs.clinical.patient import EDUCATION
 from lcs.errors import counted, listed, quoted
 from lcs.storage.people.cells import MISSING_QUIT, ON_OUR_SCALE, UNMATCHED
-from lcs.storage.people.columns import OPTIONAL_FIELDS, Hints
+from lcs.storage.people.columns import NUMBER_FIELDS, OPTIONAL_FIELDS, Hints
 from lcs.storage.people.labels import STILL_SMOKING, UNKNOWN, meanings
 from lcs.storage.people.rows import RowReader
 
@@ -30,6 +30,7 @@ def holds(name: str, codes: Counter[str]) -> str:
 
 def how_to_match(name: str, codes: Counter[str], hints: Hints) -> str:
     choices, code = meanings(name), next(iter(shown_codes(codes)), "CODE")
+    choices = ["a number"] * (name in NUMBER_FIELDS) + choices
     meaning = "MEANING" if len(choices) > 1 else UNKNOWN
     return f"A code can mean {listed(choices, 'or')}. To match one, use {hints.code(name, code, meaning)}."
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
-from lcs.clinical.patient import CIGARETTES_PER_PACK, EARLIER_RESULTS, Patient, PatientError
+from lcs.clinical.patient import CIGARETTES_PER_PACK, EARLIER_RESULTS, HIGHEST_BMI, LOWEST_BMI, Patient, PatientError
 from lcs.clinical.states import FIRST_AGE, LAST_AGE
 from lcs.storage.people import dates
 from lcs.storage.people.cells import BadRow, CellReader
@@ -23,7 +23,7 @@ class RowReader:
     def __init__(self, positions: Mapping[str, int], cells: CellReader, as_of: date | None, order: str | None) -> None:
         self.positions = {name: position for name, position in positions.items() if name != "id"}
         self.cells, self._as_of, self._order = cells, as_of, order
-        self.doubtful_zeros = self.rounded_ages = 0
+        self.doubtful_zeros = self.rounded_ages = self.impossible_bmis = 0
 
     def read(self, cells: list[str]) -> tuple[Patient, float]:
         """The person and their weight. Raises BadRow."""
@@ -47,6 +47,7 @@ class RowReader:
         if not FIRST_AGE <= given["age"] < LAST_AGE + 1:
             raise BadRow(f"under {FIRST_AGE}" if given["age"] < FIRST_AGE else f"over {LAST_AGE}")
         patient = _patient(given)
+        self.impossible_bmis += patient.bmi is None and bool(_measured_bmis(given))
         self.rounded_ages += patient.age != given["age"]
         self.doubtful_zeros += (
             patient.years_quit == 0 and given.get("smoking_status") != "former" and not given.get("age_quit")
@@ -103,7 +104,7 @@ def _duration(given: dict[str, Any], since: float | None) -> float | None:
         return span
     if span - smoked > _LONGEST_PAUSE_YEARS and since is None and given.get("smoking_status") != "current":
         raise BadRow("the years smoked end long ago, but there is no quit time")
-    if not -2 * _ROUNDING_YEARS <= span - smoked <= _LONGEST_PAUSE_YEARS:
+    if not -2 * _ROUNDING_YEARS <= span - smoked <= max(_LONGEST_PAUSE_YEARS, smoked):
         raise BadRow("the years smoked contradict the age at starting")
     return smoked
 
@@ -133,7 +134,9 @@ def _years_quit(given: dict[str, Any]) -> float | None:
     since, stopped = (None if isinstance(each, str) else each for each in (since, stopped))
     if stopped and since is not None and abs(given["age"] - stopped - since) > _ROUNDING_YEARS:
         raise BadRow("the age at quitting contradicts the years since")
-    if since is None and stopped is not None and (stopped or status != "current"):
+    if stopped == 0 and since is None and status != "current":
+        raise BadRow("age_quit is 0; if that means still smoking, match the code 0 with still-smoking")
+    if since is None and stopped:
         since = round(given["age"] - stopped, 10)
     if status == "current":
         if since:
@@ -164,11 +167,14 @@ def _illnesses(given: dict[str, Any]) -> dict[str, Any]:
     return {"conditions": sorted(present - {"copd"})} | ({"copd": True} if "copd" in present else {})
 
 
-def _bmi(given: dict[str, Any]) -> float | None:
+def _measured_bmis(given: dict[str, Any]) -> list[float]:
     heights = [given[name] * metres for name, metres in HEIGHTS.items() if given.get(name)]
     weights = [given[name] * kilograms for name, kilograms in BODY_WEIGHTS.items() if given.get(name)]
-    ways = [given["bmi"]] if given.get("bmi") else []
-    ways += [round(weight / height**2, 1) for height in heights for weight in weights]
+    return [round(weight / height**2, 1) for height in heights for weight in weights]
+
+
+def _bmi(given: dict[str, Any]) -> float | None:
+    ways = [bmi for bmi in (given.get("bmi"), *_measured_bmis(given)) if bmi and LOWEST_BMI <= bmi <= HIGHEST_BMI]
     if ways and _differ(min(ways), max(ways), _BODY_FACTOR):
         raise BadRow("the BMI, height and weight contradict each other")
     return ways[0] if ways else None

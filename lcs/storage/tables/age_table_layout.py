@@ -29,9 +29,11 @@ _LIFE_TABLE = re.compile(r"n?_?([qmldtepas])_?x")
 _STATISTICS = re.compile(r"(^|_)(lower|upper|ci|lci|uci|se|sd|error|n|count|cases|number|population|pop)(_|$)")
 _UNITS = {
     "percent": re.compile(r"%|\bper ?cent(age)?\b"),
+    "per-1000000": re.compile(r"(\bper[ _]?|_per_|/ ?)(million|1[ ,.']?000[ ,.']?000|10\^6|1e6)\b"),
     "per-100000": re.compile(r"(\bper[ _]?|_per_|/ ?)(100[ ,.']?000|100 ?k|10\^5|1e5)\b"),
     "per-10000": re.compile(r"(\bper[ _]?|_per_|/ ?)10[ ,.']?000\b"),
     "per-1000": re.compile(r"(\bper[ _]?|_per_|/ ?)1[ ,.']?000\b(?![ ,.']\d)|‰"),
+    "per-100": re.compile(r"(\bper[ _]?|_per_|/ ?)100\b(?![ ,.']\d)"),
 }
 # Actuaries write 1000qx, or qx × 1,000, for qx per 1,000.
 _MULTIPLIER = r"(?P<times>1(?:[ ,]?000|0[ ,]?000|00[ ,]?000))"

@@ -56,9 +56,9 @@ def grids(file: UserFile) -> list[Grid]:
         return [Grid(title, Sheet(file, title).rows) for title in sheet_titles(file)]
     separated = [Grid(None, partial(_with_row_names, file, separator)) for separator in "\t;,|"]
     aligned = [partial(_aligned, file, r"\s{2,}"), partial(_aligned, file, r"\s+"), partial(_with_row_names, file, " ")]
-    return separated + [
-        Grid(None, source, by_spaces=True) for source in aligned[:: -1 if '"' in next(file.lines(), "") else 1]
-    ]
+    first, second = islice(chain(file.lines(), ["", ""]), 2)
+    is_from_r = '"' in first or (second.startswith("1 ") and len(second.split()) == len(first.split()) + 1)
+    return separated + [Grid(None, source, by_spaces=True) for source in aligned[:: -1 if is_from_r else 1]]
 
 
 def on_one_sheet(found: list[Grid], chosen: str | None, file: UserFile) -> list[Grid]:
@@ -136,13 +136,11 @@ def _aligned(file: UserFile, gap: str) -> Iterator[Row]:
 
 
 def _with_row_names(file: UserFile, separator: str) -> Iterator[Row]:
-    """R quotes a name at the start of each row, and gives those names no heading."""
+    """R starts each row with its number or a quoted name, and gives those no heading."""
     rows = _separated(file, separator)
     head, starts = list(islice(rows, HEAD_ROWS)), {line[:1] for line in islice(file.lines(), 2)}
     names, *below = [cells for _, cells in head if any(cells)] or [[]]
-    is_shifted = (
-        starts == {'"'} and {len(cells) for cells in below} == {len(names) + 1} and any(each[-1] for each in below)
-    )
-    if is_shifted:
+    are_names = starts == {'"'} or [cells[0] for cells in below] == [str(row + 1) for row in range(len(below))]
+    if are_names and {len(cells) for cells in below} == {len(names) + 1} and any(each[-1] for each in below):
         head[0] = head[0][0], ["", *names]
     return chain(head, rows)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 # What each unit divides by. All but the first two are rates, unless the heading names a chance.
-UNITS = {"chance": 1, "percent": 100, "rate": 1, "per-1000": 1000, "per-10000": 10_000, "per-100000": 100_000}
+UNITS = {"chance": 1, "percent": 100, "rate": 1} | {f"per-{10**power}": 10**power for power in range(2, 7)}
 RATES = tuple(UNITS)[2:]
 
 

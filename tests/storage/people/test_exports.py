@@ -34,7 +34,7 @@ def weights(content, **matches):
 )
 def test_body_weight_is_a_survey_weight_only_when_asked(content):
     assert weights(content) == [1, 1, 1]
-    assert "looks like body weight" in notes(content)
+    assert "could be body weight" in notes(content)
     assert len(set(weights(content, columns={"weight": "weight"}))) > 1
 
 
@@ -86,7 +86,7 @@ def test_repeated_ids_are_counted_and_their_rows_flagged(tmp_path):
         ("packs_per_day", "1.25", "2"),
         ("pack_years", "45", "10"),
         ("age_started", "18", "30"),
-        ("age_started,smoking_status", "12,current", "6,current"),
+        ("age_started,smoking_status", "12,current", "30,current"),
         ("years_quit,age_quit", "5,55", "5,45"),
         ("years_quit,smoking_status", "still smoking,current", "still smoking,former"),
         ("years_quit,age_quit", "current,", "current,50"),
@@ -166,9 +166,9 @@ def test_conditions_are_read_as_people_write_them_and_a_denial_is_not_a_conditio
     assert {each.conditions for each in people(with_columns("conditions", *written))} == {
         ("heart-attack", "hypertension")
     }
-    content = with_columns("conditions", "no diabetes", "asthma; stroke")
-    assert [each.conditions for each in people(content)] == [None, ("stroke",)]
-    assert "'asthma' (1 row) and 'no diabetes' (1 row)" in notes(content)
+    content = with_columns("conditions", "pre diabetes", "asthma; stroke", "Denies stroke; diabetes")
+    assert [each.conditions for each in people(content)] == [None, ("stroke",), None]
+    assert "'asthma' (1 row), 'denies stroke; diabetes' (1 row) and 'pre diabetes' (1 row)" in notes(content)
 
 
 @pytest.mark.parametrize("missing", [".", ".a", ".z", ".M", "._", "#NULL!"])
@@ -178,14 +178,15 @@ def test_a_statistics_packages_missing_value_is_an_empty_cell(missing):
     assert ("read as empty and so as still smoking" in notes(content)) == (missing not in (".", "#NULL!"))
 
 
+@pytest.mark.parametrize("quote", ['"', ""])
 @pytest.mark.parametrize("gap", [" ", "\t", ","])
-def test_rs_row_names_have_no_heading(gap):
+def test_rs_row_names_have_no_heading(gap, quote):
     rows = [
         '"sex" "age" "cpd" "years_smoked" "years_quit" "copd"',
         '"1" "female" 60 20 40 NA NA',
         '"2" "f" 60 20 40 3 NA',
     ]
-    assert people("\n".join(rows).replace(" ", gap)) == [SMOKER, SMOKER.changed(years_quit=3)]
+    assert people("\n".join(rows).replace(" ", gap).replace('"', quote)) == [SMOKER, SMOKER.changed(years_quit=3)]
 
 
 @pytest.mark.parametrize(
@@ -245,7 +246,10 @@ def test_the_date_to_count_from_and_the_order_of_day_and_month_are_asked_for():
     assert born("03/09/1964", as_of="2026-06-30", date_order="day-first") == [61]
     assert born("03/09/1964", as_of="2026-06-30", date_order="month-first") == [62]
     assert born("03/09/1964", "25/01/1964", as_of="2026-06-30") == [61, 62]
-    assert people(with_columns("dob", "03/09/1964")) == [SMOKER]
+    assert people(with_columns("dob,index_date", "03/09/1964,2010-01-01")) == [SMOKER]
+    with pytest.raises(lcs.InputError, match="the day or the month first"):
+        people(with_columns("dob", "03/09/1964"), as_of="2026-06-30")
+    assert people(with_columns("dob,as_of", "1966-01-02,2010-01-01"), as_of="2026-06-30") == [SMOKER]
 
 
 def test_any_date_survives_being_written():
@@ -263,3 +267,22 @@ def test_a_note_that_a_patient_would_get_reaches_the_population_as_a_count(tmp_p
     assert f"{note} (2 of 3 people.)" in lcs.economics(path, models=2).notes
     (bach,) = (each for each in lcs.population(path, parameters="engage").notes if "Bach risk model is ex" in each)
     assert bach.endswith("(3 of 3 people.)")
+
+
+def test_a_short_row_between_spaces_is_read_only_where_its_empty_cell_is_certain():
+    assert people("sex age cpd years_smoked years_quit\nf 60 20 40\nf 60 20 40 3")[0] == SMOKER
+    first, second = opened("sex age cpd years_smoked years_quit bmi\nf 60 20 20  27\nf 60 20 40 3 25").read().reasons
+    assert ("which cell is empty" in first, second) == (True, "")
+
+
+def test_a_long_pause_or_a_mistyped_body_weight_does_not_cost_a_person_their_result():
+    paused = "sex,age,cpd,years_smoked,age_started,smoking_status\nf,70,20,30,18,current\nf,70,20,5,18,current"
+    assert opened(paused).read().reasons == ["", "the years smoked contradict the age at starting"]
+    mistyped = with_columns("height_in,weight_lb", "74,72")
+    assert (people(mistyped), "no possible BMI" in notes(mistyped)) == ([SMOKER], True)
+
+
+def test_a_bound_in_place_of_a_number_is_named_and_can_be_matched():
+    content = with_columns("years_quit", "<1", "")
+    assert "years_quit holds the code '<1' (1 row). A code can mean a number" in notes(content)
+    assert people(content, codes={"years_quit": {"<1": 0.5}})[0].years_quit == 0.5

@@ -74,3 +74,9 @@ def test_the_command_and_the_function_take_the_sex_codes(command, tmp_path):
 def test_a_year_of_birth_that_only_restates_the_age_picks_no_rows():
     content = "age,yob,other_death\n" + "".join(f"{age},{2020 - age},0.01\n" for age in range(50, 100))
     assert read(content)[0] == {None: 0.01}
+
+
+@pytest.mark.parametrize(("heading", "value"), [("Rate per 100 person-years", 0.4), ("Rate per million", 4000)])
+def test_the_smallest_and_largest_units_of_a_rate(heading, value):
+    values, _ = read(f"age,{heading}\n50+,{value}", curve="other_death")
+    assert values == {None: pytest.approx(1 - math.exp(-0.004))}
