@@ -94,8 +94,8 @@ def test_an_exports_command_repeats_the_factors_and_the_burden(command, tmp_path
 
 def test_population_matches_columns_and_codes_by_option(command, answer, tmp_path):
     (source := tmp_path / "people.csv").write_text(PEOPLE)
-    assert "--column FIELD=HEADING" in command("population", source)[2]
-    assert "--code FIELD:CODE=MEANING" in command("population", source, "--column", "sex=S")[2]
+    assert "--column sex=HEADING" in command("population", source)[2]
+    assert "--code sex:1=MEANING" in command("population", source, "--column", "sex=S")[2]
     result = answer("population", source, "--column", "sex=S", "--code", "sex:1=male,2=female")
     assert (result["people"], result["skipped"], result["skipped_by_cause"]) == (2, 1, {"under 50": 1})
     rows = {row["name"]: row for row in result["strategies"]}

@@ -29,6 +29,7 @@ from lcs.clinical.prices import ITEMS
 from lcs.pomdp.ambiguity import Ambiguity
 from lcs.pomdp.solving.solve import solve
 from lcs.storage.cache.store import default_store
+from lcs.storage.people.columns import Matches
 from tests import patients as known
 from tests.analysis.population.test_population import write
 
@@ -200,7 +201,7 @@ def test_chunks_blocks_of_models_and_workers_change_nothing(path, result, monkey
 
 
 def test_a_new_price_redoes_no_disease_model_and_gives_what_a_fresh_run_gives(path, monkeypatch):
-    histories, design, kept = calls.roster(path, None, None, None).histories(), draws.DrawDesign(3, sample=2), {}
+    histories, design, kept = calls.roster(path, Matches()).histories(), draws.DrawDesign(3, sample=2), {}
 
     def answer(terms, kept):
         nominal = solve_nominal(terms, histories, Scale(), None, kept)
