@@ -78,7 +78,6 @@ def _ratios(checks: Sequence[Check], names: list[str], title: str, ticks: list[f
         traces,
         350,
         shapes=[no_effect],
-        legend={"orientation": "h", "xref": "container", "x": 0, "y": 1.02, "yanchor": "bottom"},
         xaxis=style.titled(f"{title} (log scale)", type="log", tickvals=ticks, tickformat="~r"),
         yaxis={"autorange": "reversed", "automargin": True},
     )
