@@ -36,11 +36,8 @@ def a_new_price() -> None:
 def more_models() -> None:
     times = []
     for models in (200, 2000):
-        work = (
-            f"lcs.economics(models={models}, workers={all_cores()})\n"
-            f"import resource; others = {all_cores()} * resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss"
-        )
-        elapsed, memory = in_new_process("import lcs.api", work)
+        work = f"lcs.economics(models={models}, workers={all_cores()})"
+        elapsed, memory = in_new_process("import lcs.api", work, all_cores())
         times.append(elapsed)
         print(
             f"{models:,} models on {all_cores()} cores: {elapsed:.0f} s, {memory:.0f} MB"

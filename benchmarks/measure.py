@@ -16,14 +16,15 @@ def seconds(work: Callable[[], object], repeats: int = 1) -> float:
     return statistics.median(times)
 
 
-def in_new_process(setup: str, work: str) -> tuple[float, float]:
+def in_new_process(setup: str, work: str, workers: int = 0) -> tuple[float, float]:
     """The seconds that `work` takes after `setup`, and the peak memory in MB (Linux).
 
-    `work` may set `others` to the kilobytes that its own child processes took.
+    Each of the `workers` that it starts counts as much as the largest.
     """
     program = (
-        f"import re, time\n{setup}\nothers = 0\nstarted = time.perf_counter()\n{work}\n"
+        f"import re, resource, time\n{setup}\nstarted = time.perf_counter()\n{work}\n"
         "peak = int(re.search(r'VmHWM:\\s*(\\d+)', open('/proc/self/status').read())[1])\n"
+        f"others = {workers} * resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss\n"
         "print(time.perf_counter() - started, peak + others)"
     )
     elapsed, kilobytes = subprocess.check_output([sys.executable, "-c", program], text=True).split()

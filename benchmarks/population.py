@@ -66,11 +66,8 @@ def at_scale(folder: Path) -> None:
     times = []
     for count in SIZES:
         different_people(count).to_csv(path := folder / "people.csv", index=False)
-        work = (
-            f"lcs.population({str(path)!r}, workers={all_cores()}).per_person\n"
-            f"import resource; others = {all_cores()} * resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss"
-        )
-        elapsed, memory = in_new_process("import lcs.api", work)
+        work = f"lcs.population({str(path)!r}, workers={all_cores()}).per_person"
+        elapsed, memory = in_new_process("import lcs.api", work, all_cores())
         times.append(elapsed)
         print(
             f"{count:,} different people on {all_cores()} cores: {elapsed:.0f} s, {memory:.0f} MB in all"
