@@ -61,6 +61,7 @@ class PeopleFile:
         for name in self._reader.positions:
             for cell in self._column(name):
                 self._reader.cells.value(name, cell)
+        self._sampled_codes = self._reader.cells.tally[UNMATCHED]
 
     @property
     def missing(self) -> list[str]:
@@ -139,7 +140,7 @@ class PeopleFile:
         return None
 
     def _code_question(self, hints: Hints) -> str | None:
-        for name, codes in self._reader.cells.tally[UNMATCHED].items():
+        for name, codes in self._sampled_codes.items():
             cells = Counter(filter(None, map(plain_code, self._column(name))))
             # 1 is yes where the other code is 0. Beside 2 it could be anything.
             is_coded = name in YES_NO_FIELDS and "2" in codes and cells["1"] and not cells["0"]

@@ -286,3 +286,8 @@ def test_a_bound_in_place_of_a_number_is_named_and_can_be_matched():
     content = with_columns("years_quit", "<1", "")
     assert "years_quit holds the code '<1' (1 row). A code can mean a number" in notes(content)
     assert people(content, codes={"years_quit": {"<1": 0.5}})[0].years_quit == 0.5
+
+
+def test_a_second_reading_gives_what_the_first_gave():
+    file = opened("sex,age,cpd,years_smoked\n" + "f,60,20,40\n" * 2000 + "x,60,20,40\n" * 1100, most=4000)
+    assert [file.read().people, file.read().people] == [2000, 2000]
