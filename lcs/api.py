@@ -11,7 +11,7 @@ from lcs.analysis.economics.appraisal import checked_size
 from lcs.analysis.economics.draws import DrawDesign
 from lcs.analysis.economics.result import Economics
 from lcs.analysis.economics.terms import Terms
-from lcs.analysis.patient.journey import events_in, follow
+from lcs.analysis.patient.journey import follow
 from lcs.analysis.patient.verdict import Advice
 from lcs.analysis.population.scale import CHUNK_SIZE, Scale
 from lcs.analysis.population.study import Population
@@ -22,6 +22,7 @@ from lcs.analysis.study import evaluation
 from lcs.analysis.study import sweep as sweeps
 from lcs.analysis.validation import report
 from lcs.clinical.attendance import AttendanceGiven, attendance_of
+from lcs.clinical.events import event_names
 from lcs.clinical.guidelines import DEFAULT_GUIDELINE
 from lcs.clinical.models.interface import Setting
 from lcs.clinical.parameters.sets import CALIBRATED_SET, PAPER_SET, ParameterSet
@@ -153,7 +154,7 @@ def trajectory(
     """
     strategy = solved_strategy(epsilon, ambiguity, band_alpha, coverage)
     case = calls.case(patient, parameters, formulation, scan_burden, method, cache)
-    return calls.noted(pd.DataFrame(recommendations(follow(case, events_in(history)), strategy)), case)
+    return calls.noted(pd.DataFrame(recommendations(follow(case, event_names(history)), strategy)), case)
 
 
 def evaluate(

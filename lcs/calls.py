@@ -9,9 +9,9 @@ import pandas as pd
 from lcs import answers
 from lcs.analysis.case import Case
 from lcs.analysis.memo import Memo
-from lcs.analysis.patient.journey import events_in
 from lcs.analysis.patient.verdict import Advice
 from lcs.analysis.population.roster import Roster
+from lcs.clinical.events import event_names
 from lcs.clinical.models.doubts import doubts
 from lcs.clinical.models.screening import set_notes
 from lcs.clinical.parameters.sets import CALIBRATED_SET, ParameterSet
@@ -72,7 +72,7 @@ def advice(
     burden: str | None,
     cache: bool,
 ) -> Advice:
-    events = events_in(history)
+    events = event_names(history)
     if scenario is None:
         entered = case(patient, parameters or CALIBRATED_SET, formulation or "linked", burden or "usual", "auto", cache)
         return answers.advice_for(entered, events)

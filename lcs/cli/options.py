@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from lcs.cli.output import tell
+from lcs.clinical.events import EVENTS, OTHER_SPELLINGS
 from lcs.defaults import PAPER_ENVIRONMENTS, PAPER_SEED
 from lcs.errors import InputError, OpenQuestion
 
@@ -17,7 +18,6 @@ if TYPE_CHECKING:
     from lcs.clinical.parameters.sets import ParameterSet
     from lcs.clinical.patient import Patient
 
-EVENTS = "normal, benign, no-symptom, hemoptysis, quit, cancer-early, cancer-advanced, symptom-diagnosis"
 SCHEDULES = "none, annual, biennial, uspstf-2013, uspstf-2021, acs-2023, medicare, england, ontario, australia"
 CONDITIONS = (
     "hypertension, coronary-disease, angina, heart-attack, other-heart-disease, stroke, diabetes, chronic-bronchitis,"
@@ -36,7 +36,7 @@ def _factor(text: str, *names: str, **settings: Any) -> Any:
 AsJson = Annotated[bool, option("Print one JSON object.", None, "--json")]
 NoCache = Annotated[bool, option("Neither read nor write the cache.", "Model", "--no-cache")]
 Method = Annotated[str, option("auto, or lp to send every backup through CVXPY.", "Policy")]
-History = Annotated[str, option(f"Events, separated by commas: {EVENTS}.")]
+History = Annotated[str, option(f"Events, separated by commas: {', '.join([*EVENTS, *OTHER_SPELLINGS])}.")]
 AttendanceOption = Annotated[
     str, option("full, trial, usual, or the chances of attending and of leaving for good, as in 0.8,0.1.", "Evaluation")
 ]

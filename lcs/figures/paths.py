@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from lcs.analysis.patient.journey import EVENTS
 from lcs.analysis.strategies import Strategy
 from lcs.clinical import states as s
+from lcs.clinical.events import EVENTS
 from lcs.figures import style
 from lcs.figures.style import Trace
 

@@ -8,6 +8,7 @@ from lcs.analysis.case import Case
 from lcs.analysis.memo import Memo
 from lcs.analysis.patient.journey import follow
 from lcs.analysis.strategies import AMBIGUITIES, EVIDENCE, Relative, Robust, Solved
+from lcs.clinical.events import event_names
 from lcs.clinical.guidelines import CURRENT_GUIDELINES, DEFAULT_GUIDELINE
 from lcs.clinical.models.screening import kind_of
 from lcs.clinical.parameters.sets import CALIBRATED_SET, ParameterSet, named_set
@@ -121,7 +122,7 @@ def read_scenario(file: UserFile) -> Scenario:
     try:
         scenario = Scenario(
             Patient(**{key: _as_typed(value) for key, value in document["patient"].items()}),
-            tuple(str(event).strip().lower() for event in document["events"]),
+            tuple(event_names([str(event).strip().lower() for event in document["events"]])),
             settings["epsilon"],
             Relative(settings["band_alpha"], settings["coverage"]),
             settings["formulation"],

@@ -8,7 +8,6 @@ import pandas as pd
 import pytest
 
 import lcs
-from lcs.analysis.patient.journey import EVENTS
 from lcs.cli import options
 from lcs.clinical.guidelines import SCHEDULES
 from lcs.clinical.patient import CONDITIONS
@@ -177,9 +176,8 @@ def test_a_legacy_code_page_gets_plain_letters(encoding):
     assert b"?" not in result.stdout
 
 
-def test_the_help_names_every_event_schedule_and_condition():
-    assert [set(text.split(", ")) for text in (options.EVENTS, options.SCHEDULES, options.CONDITIONS)] == [
-        set(EVENTS),
+def test_the_help_names_every_schedule_and_condition():
+    assert [set(text.split(", ")) for text in (options.SCHEDULES, options.CONDITIONS)] == [
         set(SCHEDULES),
         set(CONDITIONS),
     ]

@@ -9,6 +9,7 @@ from lcs.analysis.patient.advice import early_share, expected_years, threshold_r
 from lcs.analysis.patient.journey import Journey, Year
 from lcs.analysis.strategies import ENGAGE, Solved
 from lcs.clinical import states as s
+from lcs.clinical.events import RESULTS
 from lcs.clinical.outcomes import DAYS_PER_YEAR
 from lcs.pomdp.model import Floats
 from lcs.pomdp.policy import Plan
@@ -70,15 +71,9 @@ def next_beliefs(case: Case, age: int, belief: Floats) -> pd.DataFrame:
     A scan here is not a first one, as in the policies' own plans.
     """
     year = Year(case, age - case.patient.age, belief, last_scan=age - 1)
-    results = {
-        "Lung-RADS 1 or 2": (s.SCREEN, s.NEGATIVE),
-        "Lung-RADS 3 or 4, no cancer found": (s.SCREEN, s.POSITIVE),
-        "No scan, no symptoms": (s.WAIT, s.NEGATIVE),
-        "No scan, hemoptysis": (s.WAIT, s.POSITIVE),
-    }
     rows = []
-    for label, (action, observation) in results.items():
+    for (action, observation), event in RESULTS.items():
         chance = year.outcome_chances(action)[observation, : s.HIDDEN].sum()
         following = year.after(action, observation).belief if chance > 0 else [float("nan")] * s.HIDDEN
-        rows.append((label, chance, *following[s.EARLY :]))
+        rows.append((event.label, chance, *following[s.EARLY :]))
     return pd.DataFrame(rows, columns=["result", "chance", "early", "advanced"])

@@ -6,9 +6,10 @@ from itertools import islice
 import numpy as np
 import pandas as pd
 
-from lcs.analysis.patient.journey import EVENTS, Journey, Year
+from lcs.analysis.patient.journey import Journey, Year
 from lcs.analysis.strategies import ENGAGE, Schedule, Solved, Strategy
 from lcs.clinical import states as s
+from lcs.clinical.events import EVENTS
 from lcs.clinical.guidelines import scan_table
 from lcs.clinical.outcomes import DAYS_PER_YEAR
 from lcs.pomdp.model import Floats

@@ -9,6 +9,7 @@ import numpy as np
 from lcs.analysis.case import Case
 from lcs.analysis.strategies import Solved, Strategy
 from lcs.clinical import states as s
+from lcs.clinical.events import EVENTS, QUIT, event_names
 from lcs.clinical.models.interface import Dynamics
 from lcs.clinical.patient import Patient
 from lcs.errors import InputError, quoted, suggestion
@@ -22,27 +23,6 @@ WORK_UP = (
     "Coughing up blood needs a diagnostic work-up now, whatever a screening policy says."
     " Screening advice is for people without symptoms."
 )
-
-
-@dataclass(frozen=True)
-class Event:
-    label: str
-    action: int = s.WAIT
-    observation: int = s.NEGATIVE
-    is_diagnosis: bool = False
-
-
-QUIT = "quit"
-EVENTS = {
-    "normal": Event("Lung-RADS 1 or 2", s.SCREEN),
-    "benign": Event("Lung-RADS 3 or 4, no cancer found", s.SCREEN, s.POSITIVE),
-    "cancer-early": Event("Cancer found, early", s.SCREEN, is_diagnosis=True),
-    "cancer-advanced": Event("Cancer found, advanced", s.SCREEN, is_diagnosis=True),
-    "no-symptom": Event("No scan, no symptoms"),
-    "hemoptysis": Event("No scan, coughed up blood", observation=s.POSITIVE),
-    "symptom-diagnosis": Event("Diagnosed through symptoms", is_diagnosis=True),
-    QUIT: Event("Quit smoking"),
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,7 +95,7 @@ class Year:
 
     def allows(self, name: str) -> bool:
         """A result needs some chance, or no belief could follow it. A scan may always find a cancer."""
-        if name == QUIT:
+        if name == QUIT.name:
             return self.case.patient.smokes
         event = EVENTS[name]
         if event.is_diagnosis:
@@ -143,17 +123,13 @@ class Journey:
         return len(self.years) > 1 and self.years[-2].event == "hemoptysis" and self.today.event is None
 
 
-def events_in(history: Sequence[str] | str) -> list[str]:
-    return history.lower().replace(",", " ").split() if isinstance(history, str) else list(history)
-
-
 def follow(case: Case, events: Sequence[str]) -> Journey:
     """Solves nothing: beliefs follow from the nominal model alone."""
     patient = case.patient
     had_nodule = min(patient.earlier_results, default=None) in patient.earlier_nodules
     journey = Journey(case, [Year(case, 0, case.model.initial_belief, patient.last_scan, had_nodule=had_nodule)])
     years = journey.years
-    for position, name in enumerate(events, 1):
+    for position, name in enumerate(event_names(events), 1):
         today = journey.today
         if name not in EVENTS:
             raise InputError(
@@ -161,7 +137,7 @@ def follow(case: Case, events: Sequence[str]) -> Journey:
             )
         if journey.ending or not today.allows(name):
             raise InputError(f"Event {position}, {name}, cannot happen at age {today.age}: {_why_not(journey, name)}.")
-        if name == QUIT:
+        if name == QUIT.name:
             quitter = case.changed(today.patient.changed(years_quit=0))
             years[-1] = replace(today, case=quitter, epoch=0, quit=True)
             continue
@@ -175,7 +151,7 @@ def follow(case: Case, events: Sequence[str]) -> Journey:
 def _why_not(journey: Journey, name: str) -> str:
     if journey.ending:
         return "the path ends at age 100" if journey.ending == "age-100" else "the path ended with a diagnosis"
-    if name == QUIT:
+    if name == QUIT.name:
         return "the patient has already quit"
     if name == "symptom-diagnosis":
         return "this parameter set has no diagnosis through symptoms (the set calibrated has)"

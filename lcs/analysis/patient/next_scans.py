@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 
 from lcs.analysis.patient import advice
-from lcs.analysis.patient.journey import EVENTS, Year
+from lcs.analysis.patient.journey import Year
 from lcs.analysis.patient.verdict import advised_ages, as_advised
 from lcs.clinical import states as s
+from lcs.clinical.events import NODULE, NORMAL
 
 
 @dataclass(frozen=True)
@@ -22,7 +23,7 @@ def next_scans(today: Year) -> NextScans:
     if due is None:
         return NextScans()
     normal, nodule = (
-        next(advised_ages(due.after(s.SCREEN, EVENTS[result].observation)), None) if due.allows(result) else None
-        for result in ("normal", "benign")
+        next(advised_ages(due.after(*result.step)), None) if due.allows(result.name) else None
+        for result in (NORMAL, NODULE)
     )
     return NextScans(due.age, normal, nodule)

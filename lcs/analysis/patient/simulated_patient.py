@@ -11,18 +11,14 @@ from lcs.analysis.patient import advice
 from lcs.analysis.patient.journey import Year, follow
 from lcs.analysis.strategies import Schedule, Strategy
 from lcs.clinical import states as s
+from lcs.clinical.events import CANCER_ADVANCED, CANCER_EARLY, RESULTS, SYMPTOM_DIAGNOSIS
 from lcs.pomdp.model import Floats
 
-_EVENTS = {
-    (s.SCREEN, s.NEGATIVE): "normal",
-    (s.SCREEN, s.POSITIVE): "benign",
-    (s.WAIT, s.NEGATIVE): "no-symptom",
-    (s.WAIT, s.POSITIVE): "hemoptysis",
-}
-_ENDINGS = {s.SCAN_EARLY: "cancer-early", s.SCAN_ADVANCED: "cancer-advanced", s.DEAD: "died"}
+DIED = "died"
+_ENDINGS = {s.SCAN_EARLY: CANCER_EARLY.name, s.SCAN_ADVANCED: CANCER_ADVANCED.name, s.DEAD: DIED}
 
 
-def simulate(case: Case, strategy: Strategy, seed: int) -> pd.DataFrame:
+def simulate(case: Case, strategy: Strategy | advice.Rule, seed: int) -> pd.DataFrame:
     """One row a year, until diagnosis, death or age 100.
 
     Each chance event has its own draw, so a seed gives the same disease under every strategy.
@@ -35,7 +31,9 @@ def simulate(case: Case, strategy: Strategy, seed: int) -> pd.DataFrame:
         nonlocal truth
         *year_draws, quit_draw = draws[year.epoch]
         observation, following = _what_happens(year, action, truth, *year_draws)
-        event = _EVENTS[action, observation] if following < s.HIDDEN else _ENDINGS.get(following, "symptom-diagnosis")
+        event = RESULTS[action, observation].name
+        if following >= s.HIDDEN:
+            event = _ENDINGS.get(following, SYMPTOM_DIAGNOSIS.name)
         rows.append(
             (year.age, year.chance, s.ACTION_NAMES[action], event, year.quit, truth, replace(year, event=event))
         )
@@ -45,7 +43,7 @@ def simulate(case: Case, strategy: Strategy, seed: int) -> pd.DataFrame:
         quits = _pick(year.pomdp.observed_transition[year.epoch, year.smoking], quit_draw) != year.smoking
         return replace(after, quit=True, quit_epoch=after.epoch) if quits else after
 
-    deque(advice.walk(today, advice.rule_of(strategy, today), live), maxlen=0)
+    deque(advice.walk(today, strategy if callable(strategy) else advice.rule_of(strategy, today), live), maxlen=0)
     return pd.DataFrame(rows, columns=["age", "chance", "action", "event", "quit", "truth", "year"])
 
 

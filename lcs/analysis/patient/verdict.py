@@ -5,12 +5,13 @@ from dataclasses import dataclass
 
 from lcs.analysis.memo import Arrays
 from lcs.analysis.patient import advice
-from lcs.analysis.patient.journey import EVENTS, Journey, Year
+from lcs.analysis.patient.journey import Journey, Year
 from lcs.analysis.record import Record
 from lcs.analysis.strategies import ENGAGE, Solved
 from lcs.analysis.study.statistics import Spread
 from lcs.analysis.tally import Tally
 from lcs.clinical import states as s
+from lcs.clinical.events import EVENTS
 from lcs.clinical.models.interface import Dynamics, Variants
 from lcs.clinical.outcomes import DAYS_PER_YEAR
 from lcs.clinical.risk import plco
@@ -80,8 +81,8 @@ class Advice(Record):
 def gain_in_days(today: Year, burden: str | None = None) -> float:
     """What ENGAGE gains over never screening, from this year on, in discounted quality-adjusted days."""
     case = today.case.changed(burden=burden)
-    screened = case.policy(ENGAGE).plans[today.epoch][s.OWN].value(today.belief)
-    unscreened = case.model.nominal.environments.waiting_values[today.epoch, s.OWN, :, 0] @ today.belief
+    screened = case.policy(ENGAGE).plans[today.epoch][today.smoking].value(today.belief)
+    unscreened = case.model.nominal.environments.waiting_values[today.epoch, today.smoking, :, 0] @ today.belief
     gain = DAYS_PER_YEAR * float(screened - unscreened)
     return gain if gain > 1e-6 else 0.0
 

@@ -11,6 +11,7 @@ import numpy as np
 from lcs.analysis.controllers import schedule_controller
 from lcs.analysis.tally import accounts_for, as_gains
 from lcs.clinical import states as s
+from lcs.clinical.events import HEMOPTYSIS, NO_SCAN, NODULE, NORMAL
 from lcs.clinical.guidelines import Mask, scan_table
 from lcs.clinical.models.interface import NOMINAL, Dynamics, Setting, Variants
 from lcs.clinical.models.screening import kind_of
@@ -26,24 +27,22 @@ from lcs.pomdp.model import Ints
 from lcs.pomdp.policy import BatchPolicy, Points
 from lcs.pomdp.solving.batch import feared, solve_batch, tracked_beliefs
 
-_NORMAL, _BENIGN = (s.SCREEN, s.NEGATIVE), (s.SCREEN, s.POSITIVE)
-_QUIET, _BLOOD = (s.WAIT, s.NEGATIVE), (s.WAIT, s.POSITIVE)
 # The beliefs that are solved for, each by the one that it follows and the year between.
 TRACKS = (
-    (0, *_NORMAL),  # 0: scanned every year
-    (2, *_NORMAL),  # 1-2: every second year
-    (1, *_QUIET),
-    (6, *_NORMAL),  # 3-6: every fourth year
-    (3, *_QUIET),
-    (4, *_QUIET),
-    (5, *_QUIET),
-    (7, *_QUIET),  # 7: never scanned
-    (7, *_NORMAL),  # 8: just after a first scan
+    (0, *NORMAL.step),  # 0: scanned every year
+    (2, *NORMAL.step),  # 1-2: every second year
+    (1, *NO_SCAN.step),
+    (6, *NORMAL.step),  # 3-6: every fourth year
+    (3, *NO_SCAN.step),
+    (4, *NO_SCAN.step),
+    (5, *NO_SCAN.step),
+    (7, *NO_SCAN.step),  # 7: never scanned
+    (7, *NORMAL.step),  # 8: just after a first scan
 )
 # Where a nodule raises the chance of cancer: just after one, and then after a normal scan or a second nodule.
-_AFTER_NODULES = ((2, *_BENIGN), (9, *_NORMAL), (9, *_BENIGN))
+_AFTER_NODULES = ((2, *NODULE.step), (9, *NORMAL.step), (9, *NODULE.step))
 # Where a work-up rules cancer out and hemoptysis is a signal.
-_AFTER_ALARMS = ((0, *_BENIGN), (9, *_QUIET), (2, *_BLOOD))
+_AFTER_ALARMS = ((0, *NODULE.step), (9, *NO_SCAN.step), (2, *HEMOPTYSIS.step))
 
 
 @dataclass(frozen=True, eq=False)

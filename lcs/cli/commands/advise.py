@@ -19,9 +19,9 @@ def advise(
     as_json: AsJson = False,
 ) -> None:
     """Say whether screening is worthwhile, how often, and how sure that is."""
-    from lcs.analysis.patient.journey import events_in
     from lcs.analysis.patient.verdict import gains_too_little
     from lcs.answers import advice_for, saved_case
+    from lcs.clinical.events import event_names
     from lcs.figures.numbers import interval, rounded, scan_ages_text
     from lcs.figures.patient import verdict_words
 
@@ -34,7 +34,7 @@ def advise(
     else:
         case, saved, notes = saved_case(scenario, model.scan_burden, model.memo())
     with solving() as progress, case.reporting(progress):
-        advice = advice_for(case, saved + events_in(history), notes)
+        advice = advice_for(case, saved + event_names(history), notes)
     if as_json:
         print_json(advice.as_dict())
         return

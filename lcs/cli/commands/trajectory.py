@@ -14,12 +14,13 @@ def trajectory(
     as_json: AsJson = False,
 ) -> None:
     """Step a patient through a history of events."""
-    from lcs.analysis.patient.journey import WORK_UP, events_in, follow
+    from lcs.analysis.patient.journey import WORK_UP, follow
     from lcs.analysis.solution import recommendations
     from lcs.analysis.strategies import solved_strategy
+    from lcs.clinical.events import event_names
     from lcs.figures.numbers import in_thousand
 
-    strategy, events = solved_strategy(**vars(policy)), events_in(history)
+    strategy, events = solved_strategy(**vars(policy)), event_names(history)
     case, notes = open_case(patient, inputs, model, method)
     journey = follow(case, events)
     with solving() as progress, case.reporting(progress):

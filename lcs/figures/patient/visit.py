@@ -3,12 +3,13 @@
 import pandas as pd
 
 from lcs.analysis.patient import advice, prospects
-from lcs.analysis.patient.journey import EVENTS, Journey, Year
+from lcs.analysis.patient.journey import Journey, Year
 from lcs.analysis.patient.next_scans import next_scans
 from lcs.analysis.patient.verdict import NEGLIGIBLE_DAYS, Judgement, advised_ages
 from lcs.analysis.strategies import ENGAGE, Schedule, Solved, Strategy
 from lcs.analysis.study.statistics import Spread
 from lcs.clinical import states as s
+from lcs.clinical.events import EVENTS
 from lcs.clinical.guidelines import GUIDELINES
 from lcs.figures import markup, style
 from lcs.figures.numbers import in_thousand, percent, rounded, scan_ages_text

@@ -6,18 +6,19 @@ from contextlib import contextmanager
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from lcs.analysis.patient.journey import EVENTS, QUIT, WORK_UP, Journey, Year
+from lcs.analysis.patient.journey import WORK_UP, Journey, Year
 from lcs.analysis.patient.verdict import Judgement, certainty, judge
 from lcs.analysis.strategies import ENGAGE
 from lcs.clinical import states as s
+from lcs.clinical.events import EVENTS, QUIT
 from lcs.figures import markup
 from lcs.figures.patient import verdict_words, visit
 from lcs.ui import model_settings, state, widgets
 
 _EVENT_GROUPS = {
     "Had a scan": [name for name, event in EVENTS.items() if event.action == s.SCREEN],
-    "Had no scan": [name for name, event in EVENTS.items() if event.action == s.WAIT and name != QUIT],
-    "Quit": [QUIT],
+    "Had no scan": [name for name, event in EVENTS.items() if event.action == s.WAIT and event != QUIT],
+    "Quit": [QUIT.name],
 }
 _EVENT_ROWS = (["Had a scan"], ["Had no scan", "Quit"])
 
@@ -82,7 +83,9 @@ def _event_buttons(journey: Journey) -> None:
 
 
 def _event_group(today: Year, group: str) -> None:
-    names = [name for name in _EVENT_GROUPS[group] if name not in (QUIT, "symptom-diagnosis") or today.allows(name)]
+    names = [
+        name for name in _EVENT_GROUPS[group] if name not in (QUIT.name, "symptom-diagnosis") or today.allows(name)
+    ]
     if names:
         st.html(markup.paragraph(group, "group"), width="content")
     for name in names:

@@ -131,3 +131,9 @@ def test_quitting_keeps_the_settings_and_a_two_year_schedules_rhythm():
     today = follow(case, ["normal", "quit"]).today
     assert (today.case.setting, today.case.method) == (case.setting, "lp")
     assert advice.scan_ages(today, Schedule("australia"))[:2] == [62, 64]
+
+
+def test_the_plain_spellings_of_events_give_the_usual_results_and_names():
+    plain, usual = (lcs.trajectory(PAPER_MAN.older(45), each) for each in ("nodule,no-scan", ["benign", "no-symptom"]))
+    assert plain.equals(usual)
+    assert plain["event"][:2].tolist() == ["benign", "no-symptom"]
