@@ -278,12 +278,13 @@ def _problem(name: str, fields: dict[str, Any]) -> str:
 
 PAPER_WOMAN = Patient(sex="female", age=50, cigarettes_per_day=30, years_smoked=32)
 PAPER_MAN = PAPER_WOMAN.changed(sex="male")
+# The dashboard opens on him: USPSTF 2021 covers him, his next scan depends on the result, and the policies soon differ.
+OPENING_PATIENT = Patient(sex="male", age=50, cigarettes_per_day=13, years_smoked=31)
 PRESETS = {
+    "A man who just qualifies": OPENING_PATIENT,
     "The paper's woman": PAPER_WOMAN,
     "The paper's man": PAPER_MAN,
-    "Her next scan depends on the result": Patient(
-        sex="female", age=50, cigarettes_per_day=20, years_smoked=20, years_quit=10
-    ),
+    "A close call": Patient(sex="female", age=50, cigarettes_per_day=20, years_smoked=20, years_quit=10),
     "A light smoker": Patient(sex="female", age=52, cigarettes_per_day=5, years_smoked=20),
     "A long-quit former smoker": Patient(sex="male", age=62, cigarettes_per_day=15, years_smoked=25, years_quit=18),
 }

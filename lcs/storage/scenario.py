@@ -12,7 +12,7 @@ from lcs.clinical.events import event_names
 from lcs.clinical.guidelines import CURRENT_GUIDELINES, DEFAULT_GUIDELINE
 from lcs.clinical.models.screening import kind_of
 from lcs.clinical.parameters.sets import CALIBRATED_SET, ParameterSet, named_set
-from lcs.clinical.patient import PAPER_WOMAN, Patient
+from lcs.clinical.patient import OPENING_PATIENT, Patient
 from lcs.errors import InputError, quoted, require_choice, suggestion
 from lcs.storage import parameter_file
 from lcs.storage.user_files import SEX_WORDS, UserFile, parse_number, plain_keys, version_of
@@ -29,7 +29,7 @@ _SETTINGS = ("epsilon", "formulation", "band_alpha", "coverage", *_ADDED_SETTING
 
 @dataclass(frozen=True)
 class Scenario:
-    patient: Patient = PAPER_WOMAN
+    patient: Patient = OPENING_PATIENT
     events: tuple[str, ...] = ()
     epsilon: float | None = None  # None for the model's default
     relative: Relative = field(default_factory=lambda: Relative(1))
