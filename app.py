@@ -1,7 +1,8 @@
 from lcs.ui import frame
 from lcs.ui.home import sections
 
-with frame.page("Home", counsels=True):
+with frame.page("Home"):
     sections.introduction()
-    sections.ways_in()
+    sections.main_views()
+    sections.other_ways_in()
     sections.glossary()

@@ -2,7 +2,7 @@ from lcs.ui import frame, state, widgets
 from lcs.ui.model import files, inputs, sections, validation
 
 with frame.page("Model"):
-    sections.introduction(state.scenario().parameters)
+    sections.introduction()
     tabs = {
         "Against the trials": validation.calibrated,
         validation.PAPER_TAB: validation.paper,

@@ -1,14 +1,16 @@
 from lcs.ui import frame, state, widgets
-from lcs.ui.patient import details, today
+from lcs.ui.patient import details, recording, today
 
 with frame.page("Patient", counsels=True):
     journey = state.journey()
-    sections = {
-        "Why": details.why,
+    today.show(journey)
+    recording.show(journey)
+    tabs = {
         "Benefits and harms": details.benefits_and_harms,
-        "What comes next": details.what_comes_next,
+        "Why": details.why,
+        "How sure": details.how_sure,
         "Quitting": details.quitting,
         "Print, save or load": details.take_along,
     }
-    with today.answer(journey):
-        widgets.lazy_tabs("patient_tab", sections, journey)
+    widgets.lazy_tabs("patient_tab", tabs, journey)
+    details.notes(journey)

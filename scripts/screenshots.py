@@ -17,10 +17,10 @@ def save(visitor: Visitor, name: str, selector: str | None = None) -> None:
 
 def clinician(visitor: Visitor) -> None:
     visitor.open("patient")
-    visitor.select("preset", "Her next scan depends on the result")
-    for event in ("Lung-RADS 1 or 2", "No scan, no symptoms", "Lung-RADS 3 or 4, no cancer found"):
-        visitor.click(event)
+    visitor.page.set_viewport_size({"width": 1366, "height": 660})
+    visitor.record("normal", "no-symptom", "normal", "no-symptom", "normal")
     save(visitor, "patient")
+    visitor.page.set_viewport_size({"width": 1366, "height": 960})
     visitor.click("Reset")
     visitor.select("preset", "The paper's woman")
     visitor.tab("Benefits and harms")
@@ -30,14 +30,14 @@ def clinician(visitor: Visitor) -> None:
         visitor.click("Find a seed with cancer")
     visitor.click("Play to the end")
     visitor.press("Reveal the truth")
+    visitor.page.set_viewport_size({"width": 1366, "height": 600})
     save(visitor, "simulation")
 
 
 def researcher(visitor: Visitor) -> None:
     figure = ".st-key-policy-map"
     visitor.open("patient")
-    for event in ("Lung-RADS 1 or 2", "No scan, no symptoms"):
-        visitor.click(event)
+    visitor.record("normal", "no-symptom")
     visitor.go_to("Policy maps")
     save(visitor, "map-magnified", figure)
     visitor.press("Colour by margin")

@@ -108,6 +108,15 @@ class Visitor:
         self.page.get_by_role(role, name=name).locator("visible=true").first.click()
         self.settle()
 
+    def record(self, *events):
+        """Press the Patient page's button for each event, opening the menu of rare ones if need be."""
+        for name in events:
+            button = self.page.locator(f".st-key-event_{name} button").locator("visible=true")
+            if name not in ("normal", "benign", "no-symptom"):
+                self.page.get_by_role("button", name="Something else").click()
+            button.click()
+            self.settle()
+
     def tab(self, name):
         self.click(name, "tab")
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from lcs.clinical import states as s
 from lcs.clinical.models.interface import Dynamics
-from lcs.clinical.outcomes import GAINS, OUTCOMES
+from lcs.clinical.outcomes import COUNTED, GAINS, OUTCOMES
 from lcs.pomdp.evaluating.entrants import Entrants
 from lcs.pomdp.evaluating.forward import Cohort, Guide, follow
 from lcs.pomdp.evaluating.ledger import Ledger, Totals
@@ -26,7 +26,7 @@ def in_units(amounts: Totals, outcomes: Collection[str]) -> Totals:
     """From the accounts' amounts a person. An outcome that the model lacks is left out."""
     parts = {name: accounts_for([name]) for name in outcomes}
     return {
-        name: OUTCOMES[name].scale * np.sum([amounts[each] for each in parts[name]], axis=0)
+        name: COUNTED[name].scale * np.sum([amounts[each] for each in parts[name]], axis=0)
         for name in outcomes
         if amounts.keys() >= set(parts[name])
     }

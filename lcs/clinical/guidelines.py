@@ -13,6 +13,8 @@ from lcs.clinical.risk import plco
 from lcs.pomdp.model import Floats, Ints
 
 Mask = NDArray[np.bool_]
+# With less life ahead, guidelines advise against screening. The figure is the ACS's, not checked against its text.
+SHORT_LIFE_YEARS = 5
 # For binary fractions only: pack-years are never rounded.
 _ALLOWANCE = 1e-9
 

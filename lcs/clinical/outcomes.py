@@ -91,6 +91,9 @@ OUTCOMES = {
         gain=Gain("cost", "Cost a person"),
     ),
 }
+# Counted for a patient's icon array only, since it is no measure of a policy.
+OTHER_DEATHS = "other_deaths"
+COUNTED = OUTCOMES | {OTHER_DEATHS: _count("Deaths from other causes", -1)}
 # A population's tables have had their first columns in this order since they were released.
 _FIRST_COLUMNS = ("screens", "qalys", "lung_cancer_deaths")
 GAINS = {name: gain for name in dict.fromkeys([*_FIRST_COLUMNS, *OUTCOMES]) if (gain := OUTCOMES[name].gain)}

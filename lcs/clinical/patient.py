@@ -26,6 +26,9 @@ Condition = Literal[
 SEXES: tuple[Sex, ...] = get_args(Sex)
 RACES: tuple[Race, ...] = get_args(Race)
 CONDITIONS: tuple[Condition, ...] = get_args(Condition)
+CONDITION_WORDS = {name: name.replace("-", " ") for name in CONDITIONS} | {
+    "special-equipment": "needs a cane, a wheelchair or the like"
+}
 EDUCATION = {
     1: "below high school",
     2: "high school",
@@ -249,7 +252,7 @@ class Patient(BaseModel):
         if self.race:
             parts.append(f"race: {self.race}")
         if self.conditions is not None:
-            parts += [name.replace("-", " ") for name in self.conditions] or ["no other conditions"]
+            parts += [CONDITION_WORDS[name] for name in self.conditions] or ["no other conditions"]
         for years, noun in [(self.earlier_scans, "normal scan"), (self.earlier_nodules, "nodule")]:
             if ages := [str(self.age - ago) for ago in reversed(years)]:
                 parts.append(f"{f'{noun}s' if len(ages) > 1 else f'a {noun}'} at {listed(ages)}")

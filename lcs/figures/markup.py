@@ -1,5 +1,6 @@
 """Small pieces of HTML. Every text is escaped here, so a user's words stay words."""
 
+import base64
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from html import escape
@@ -41,6 +42,12 @@ def cards(items: Iterable[Card]) -> str:
 def side_by_side(*blocks: str) -> str:
     """The blocks are markup. They stack on a narrow screen."""
     return f'<div class="lcs-side-by-side">{"".join(f"<div>{block}</div>" for block in blocks)}</div>'
+
+
+def picture(svg: str, alt: str, kind: str) -> str:
+    """One of our own drawings as a self-contained image, with the CSS class `kind`."""
+    source = base64.b64encode(svg.encode()).decode()
+    return f'<img class="{kind}" alt="{escape(alt)}" src="data:image/svg+xml;base64,{source}">'
 
 
 def notice(text: str, kind: str = "note") -> str:

@@ -16,9 +16,8 @@ from lcs.figures.style import Trace
 _CHANCE = "Undiagnosed cancer, per 1,000"
 _EVENT_MARKS = {
     "": ("Today", "star"),
-    "died": ("Died", "x"),
     **{
-        name: (EVENTS[name].label, symbol)
+        name: (EVENTS[name].short_label, symbol)
         for name, symbol in [
             ("normal", "circle"),
             ("benign", "square"),
@@ -30,10 +29,6 @@ _EVENT_MARKS = {
         ]
     },
 }
-
-
-def event_label(event: str) -> str:
-    return _EVENT_MARKS[event][0]
 
 
 def path_figure(path: pd.DataFrame, thresholds: pd.DataFrame | None, height: int = 290) -> go.Figure:
@@ -95,27 +90,6 @@ def _threshold_traces(thresholds: pd.DataFrame, low: float, high: float) -> list
                 mark = {"symbol": symbol, "color": line["color"], "size": 7}
                 traces.append(_marks(ages, [10**level] * len(ages), f"{label} {word} scans", mark, "Age %{x}"))
     return traces
-
-
-def simulated_figure(
-    path: pd.DataFrame, thresholds: pd.DataFrame | None, course: pd.DataFrame, revealed: bool
-) -> go.Figure:
-    """`path` is the years played and those expected; `course` holds the truth of those played."""
-    low, high = _log_range(_chances(path, thresholds))
-    traces = [*([] if thresholds is None else _threshold_traces(thresholds, low, high)), *_path_traces(path, 10**low)]
-    for state, opacity in [(s.EARLY, 0.22), (s.ADVANCED, 0.5)] if revealed else []:
-        if len(ages := course["age"][course["truth"] == state]):
-            start, end = ages.min() - 0.5, ages.max() + 0.5
-            band = {
-                "x": [start, end, end, start],
-                "y": 10.0 ** np.array([low, low, high, high]),
-                "name": f"Truth: {s.STATE_NAMES[state].lower()} cancer",
-                "mode": "none",
-                "fill": "toself",
-                "fillcolor": style.tint(style.TRUTH, opacity),
-            }
-            traces.insert(0, band)
-    return style.figure(traces, 320, showlegend=True, **_axes(path["age"], low, high))
 
 
 def schedule_figure(ahead: Mapping[Strategy, list[int]], age: int) -> go.Figure:

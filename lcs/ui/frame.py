@@ -22,13 +22,14 @@ MultiPartParser.spool_max_size = sys.maxsize
 PAGES = {
     "Home": ("app.py", ":material/home:"),
     "Patient": ("pages/patient.py", ":material/stethoscope:"),
-    "Simulated patient": ("pages/simulation.py", ":material/school:"),
-    "Population": ("pages/population.py", ":material/groups:"),
-    "Costs": ("pages/costs.py", ":material/payments:"),
     "Policy maps": ("pages/maps.py", ":material/map:"),
     "Sensitivity": ("pages/sensitivity.py", ":material/query_stats:"),
+    "Population": ("pages/population.py", ":material/groups:"),
+    "Costs": ("pages/costs.py", ":material/payments:"),
+    "Simulated patient": ("pages/simulation.py", ":material/school:"),
     "Model": ("pages/model.py", ":material/tune:"),
 }
+_WITH_TIMELINE = ("Patient", "Simulated patient")
 
 
 def link(title: str, label: str | None = None) -> None:
@@ -59,9 +60,11 @@ def page(title: str, counsels: bool = False, has_patient: bool = True) -> Iterat
                 )
     with st.sidebar, st.container(gap="xsmall", key="settings"):
         model_settings.choose_set()
-        if has_patient:
-            patient_form.show()
-        model_settings.show(has_patient, has_epsilon=title != "Costs")
+        is_complete = not has_patient or patient_form.show()
+        model_settings.show(has_patient, has_epsilon=title != "Costs", has_guideline=title in _WITH_TIMELINE)
+    if not is_complete:
+        patient_form.ask_to_finish()
+        st.stop()
     if has_patient:
         _load_cvxpy()
     try:

@@ -42,11 +42,11 @@ def choose_set() -> None:
     )
 
 
-def choose_burden(label: str, key: str) -> None:
+def _choose_burden(label: str) -> None:
     widgets.bound(
         st.segmented_control,
         label,
-        key,
+        "burden",
         state.scenario().burden,
         lambda level: state.update(burden=level),
         options=list(BURDEN_WORDS),
@@ -91,8 +91,9 @@ def _choose_guard() -> None:
     )
 
 
-def show(has_patient: bool, has_epsilon: bool) -> None:
-    """A population has the paper's robust policy only, so its page goes straight to ε."""
+def show(has_patient: bool, has_epsilon: bool, has_guideline: bool) -> None:
+    """Draw the settings below the patient. A population has the paper's robust policy only, so it has just ε."""
+    _choose_burden(f"Scans and false alarms bother {'them' if has_patient else 'people'}")
     if has_patient:
         _choose_guard()
     if has_epsilon and (state.scenario().guard == "l1" or not has_patient):
@@ -100,21 +101,14 @@ def show(has_patient: bool, has_epsilon: bool) -> None:
             "How large an error in the model's yearly chances the robust policy guards against. At 0 it is ENGAGE."
         )
         choose_epsilon(st.slider, "**Caution (ε)**", "epsilon", step=0.05, help=meaning)
+    if has_guideline:
+        choose_guideline("guideline")
     with st.expander("For researchers"):
         _researchers_settings()
 
 
 def _researchers_settings() -> None:
     current = state.scenario()
-    widgets.bound(
-        st.selectbox,
-        "Scans and false alarms bother people",
-        "sidebar_burden",
-        current.burden,
-        lambda level: state.update(burden=level),
-        options=list(BURDEN_WORDS),
-        format_func=lambda level: f"{BURDEN_WORDS[level]} ({level})",
-    )
     for label, name, value, choices in [
         ("Solver's method", "method", current.method, METHODS),
         ("Formulation (the paper's model)", "formulation", current.formulation, FORMULATIONS),

@@ -14,13 +14,16 @@ from lcs.clinical.patient import (
 from lcs.clinical.states import FIRST_AGE, LAST_AGE
 from lcs.storage.user_files import parse_number
 
-NO_CONDITIONS, YOUNGEST_SCAN = "none", 18
+NO_CONDITIONS, NEEDS_AID, YOUNGEST_SCAN = "none", "special-equipment", 18
 UNITS = {"Cigarettes": 1, "Packs": CIGARETTES_PER_PACK}
 
 
 @dataclass(frozen=True)
 class Entry:
-    """`start` and `stop` are ages if `by_age`, and otherwise years smoked and years since quitting."""
+    """The form's fields as they were typed.
+
+    `start` and `stop` are ages if `by_age`, and otherwise years smoked and years since quitting.
+    """
 
     sex: Sex
     age: str
@@ -40,13 +43,14 @@ class Entry:
     conditions: tuple[str, ...] = ()  # names, or NO_CONDITIONS alone
     scan_ages: str = ""
     nodule_ages: str = ""
+    needs_aid: bool = False  # one of the patient's conditions, but a question of its own on the form
 
     @classmethod
     def of(cls, patient: Patient, unit: str, by_age: bool) -> "Entry":
         start, stop = patient.years_smoked, patient.years_quit or 0
         if by_age:
             start, stop = patient.age - stop - start, patient.age - stop
-        amount = patient.cigarettes_per_day / UNITS[unit]
+        amount, conditions = patient.cigarettes_per_day / UNITS[unit], patient.conditions or ()
         return cls(
             patient.sex,
             str(patient.age),
@@ -63,9 +67,10 @@ class Entry:
             patient.education,
             f"{patient.bmi:.12g}" if patient.bmi else "",
             patient.race,
-            () if patient.conditions is None else patient.conditions or (NO_CONDITIONS,),
+            (NO_CONDITIONS,) if patient.conditions == () else tuple(each for each in conditions if each != NEEDS_AID),
             " ".join(str(patient.age - ago) for ago in reversed(patient.earlier_scans)),
             " ".join(str(patient.age - ago) for ago in reversed(patient.earlier_nodules)),
+            NEEDS_AID in conditions,
         )
 
     def in_unit(self, unit: str) -> "Entry":
@@ -119,7 +124,9 @@ class Entry:
             education=self.education,
             bmi=parse_number(self.bmi),
             race=self.race,
-            conditions=self.conditions or None,
+            conditions=[*({*self.conditions} - {NO_CONDITIONS}), NEEDS_AID]
+            if self.needs_aid
+            else self.conditions or None,
             earlier_scans=[int(age) - int(word) for word in _words(self.scan_ages)],
             earlier_nodules=[int(age) - int(word) for word in _words(self.nodule_ages)],
         )

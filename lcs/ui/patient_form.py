@@ -1,19 +1,20 @@
-"""The patient form in the sidebar. It is a draft until the user applies it.
+"""The patient form in the sidebar. Every valid change is applied at once.
 
-The draft is kept apart from the widgets and given to them as their defaults, because Streamlit's own
+What is typed (the draft) is kept apart from the widgets and given to them as their defaults, because Streamlit's own
 persistence blanks a widget that appears on two pages. A new generation of keys refills the form.
 """
 
+from contextlib import suppress
 from dataclasses import fields, replace
 from typing import Any
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from lcs.clinical.patient import CONDITIONS, EDUCATION, PRESETS, RACES, SEXES, Patient, PatientError
+from lcs.clinical.patient import CONDITION_WORDS, EDUCATION, PRESETS, RACES, SEXES, Patient, PatientError
 from lcs.errors import counted
 from lcs.ui import state, widgets
-from lcs.ui.patient_entry import NO_CONDITIONS, UNITS, Entry
+from lcs.ui.patient_entry import NEEDS_AID, NO_CONDITIONS, UNITS, Entry
 
 _CHOICES: dict[str, dict[str, Any]] = {
     "sex": {sex.capitalize(): sex for sex in SEXES},
@@ -30,11 +31,13 @@ _FACTORS: dict[str, tuple[str, dict[str, Any]]] = {
     "race": ("Race", {"Not entered": None} | {race.capitalize(): race for race in RACES}),
 }
 _CHOICES |= {name: options for name, (_, options) in _FACTORS.items()}
-_CONDITIONS = {NO_CONDITIONS: "None of these"} | {name: name.replace("-", " ").capitalize() for name in CONDITIONS}
-_CONDITIONS["special-equipment"] = "Uses a cane, wheelchair or the like"
+_CONDITIONS = {NO_CONDITIONS: "None of these"} | {
+    name: words.capitalize() for name, words in CONDITION_WORDS.items() if name != NEEDS_AID
+}
 
 
-def show() -> None:
+def show() -> bool:
+    """Draw the form, and say whether it holds a valid patient."""
     widgets.heading("Hypothetical patient")
     st.selectbox(
         "Example patient",
@@ -49,11 +52,10 @@ def show() -> None:
     if st.session_state.get("form_patient") != state.scenario().patient:
         st.session_state["form_patient"] = state.scenario().patient
         _fill(state.scenario().patient)
-    _form()
+    return _form()
 
 
-@st.fragment
-def _form() -> None:
+def _form() -> bool:
     entry: Entry = st.session_state["draft"]
     patient, problems = None, {}
     try:
@@ -62,7 +64,9 @@ def _form() -> None:
         problems = error.problems
 
     def complain(*names: str) -> None:
-        widgets.notice(" ".join(dict.fromkeys(problems[name] for name in names if name in problems)), "error")
+        # The slot is always there, so that a complaint does not make Streamlit redraw the fields below it.
+        with st.empty():
+            widgets.notice(" ".join(dict.fromkeys(problems[name] for name in names if name in problems)), "error")
 
     with _row():
         _text("Age", "age", width=58)
@@ -85,7 +89,15 @@ def _form() -> None:
     with st.expander("Risk factors and earlier scans"):
         _optional(entry)
     complain("bmi", "conditions", "scan_ages", "nodule_ages")
-    _apply_button(patient)
+    widgets.show_refusal("patient")
+    return patient == state.scenario().patient
+
+
+def ask_to_finish() -> None:
+    """Stands in place of a page's results while the form is not valid, so that none can look current."""
+    widgets.headline("The patient is not complete yet.")
+    st.write("Correct the marked entry in the sidebar, and the results will come back.")
+    st.button("Go back to the last complete entry", on_click=_fill, args=(state.scenario().patient,))
 
 
 def _optional(entry: Entry) -> None:
@@ -104,28 +116,9 @@ def _optional(entry: Entry) -> None:
         on_change=_read_widgets,
         placeholder="Not entered",
     )
+    st.checkbox("Needs a cane, a wheelchair or the like", entry.needs_aid, _key("needs_aid"), on_change=_read_widgets)
     _text("Ages at earlier normal scans", "scan_ages", width=220)
     _text("Ages at Lung-RADS 3 or 4 scans, no cancer found", "nodule_ages", width=220)
-
-
-def _apply_button(patient: Patient | None) -> None:
-    current = state.scenario()
-    is_new = patient is not None and patient != current.patient
-    pressed = st.button(
-        "Use this patient", key="use_patient", type="primary" if is_new else "secondary", width="stretch"
-    )
-    if pressed and is_new:
-        widgets.attempt("patient", lambda: state.start_path(patient=patient))
-        if state.scenario().patient == patient:
-            st.rerun()
-    widgets.show_refusal("patient")
-    if is_new and (count := len(current.events)):
-        widgets.notice(
-            f"A new patient starts a new path: the {counted(count, 'recorded event')} will be cleared."
-            " Undo on the Patient page brings the old patient and path back."
-        )
-    elif is_new:
-        widgets.notice("Until you press this, the page shows the previous patient.")
 
 
 def _row() -> DeltaGenerator:
@@ -170,6 +163,19 @@ def _read_widgets() -> None:
         _refill(replace(entry, unit=before.unit).in_unit(entry.unit))
     elif entry.by_age != before.by_age:
         _refill(replace(entry, by_age=before.by_age).counted(entry.by_age))
+    changed = " ".join(name for name, value in typed.items() if value != getattr(before, name))
+    with suppress(PatientError):  # the form shows it beside its field
+        _apply(st.session_state["draft"].patient(), changed)
+
+
+def _apply(patient: Patient, field: str | None = None) -> None:
+    """Events belong to their ages, so they are kept unless the age has changed or an example was chosen."""
+    current = state.scenario()
+    starts_afresh = field is None or patient.age != current.patient.age
+    widgets.attempt("patient", lambda: state.change_story(patient, () if starts_afresh else None, field))
+    st.session_state["form_patient"] = state.scenario().patient
+    if lost := len(current.events) - len(state.scenario().events):
+        st.toast(f"That cleared {counted(lost, 'recorded event')}. Undo, on the Patient page, brings them back.")
 
 
 def _fill(patient: Patient) -> None:
@@ -187,5 +193,4 @@ def _choose_preset() -> None:
     name, st.session_state["preset"] = st.session_state["preset"], None
     if name:
         _fill(PRESETS[name])
-        if not state.scenario().events:
-            widgets.attempt("patient", lambda: state.start_path(patient=PRESETS[name]))
+        _apply(PRESETS[name])

@@ -16,14 +16,14 @@ from tests import dashboard
 from tests.patients import EVERYTHING_ENTERED
 
 OPENINGS = {
-    "": "For clinicians",
-    "patient": "Screening is worthwhile: every year until about",
-    "simulation": "the advice is a scan",
-    "population": "With the same number of scans as USPSTF 2021",
-    "costs": "Some personal schedule is best",
-    "maps": "Inspect a belief",
-    "sensitivity": "Whiskers hold nine in ten models",
-    "model": "predicted by a fit that never saw them",
+    "Home": "Step a patient through their screens",
+    "Patient": "Screening is worthwhile",
+    "Policy maps": "Inspect a belief",
+    "Sensitivity": "ENGAGE",
+    "Population": "USPSTF 2021",
+    "Costs": "a QALY",
+    "Simulated patient": "the advice is a scan",
+    "Model": "predicted by a fit that never saw them",
 }
 
 
@@ -34,10 +34,10 @@ def test_a_deep_link_works_from_a_fresh_server_and_no_page_asks_another_host(bro
         requests = []
         visitor.page.on("request", lambda request: requests.append(request.url))
         visitor.open("model")
-        visitor.sees(OPENINGS["model"])
-        for title, opening in zip(PAGES, OPENINGS.values(), strict=True):
+        visitor.sees(OPENINGS["Model"])
+        for title in PAGES:
             visitor.go_to(title)
-            visitor.sees(opening)
+            visitor.sees(OPENINGS[title])
         assert all(each.startswith((url, "data:", "blob:")) for each in requests)
         visitor.page.context.close()
 
@@ -47,25 +47,17 @@ def test_a_whole_visit(visitor):
     visitor.click("Step a patient through their screens", "link")
     visitor.type("Age", "60")
     visitor.press("Packs")
-    expect(visitor.field("A day")).to_have_value("1.5")
+    expect(visitor.field("A day")).to_have_value("0.65")
     visitor.type("A day", "1", enter=False)
-    visitor.sees("42 pack-years")
-    visitor.type("Age at starting", "70")
-    visitor.sees("must be before the present age, 60")
     visitor.type("Age at starting", "20")
-    visitor.click("Use this patient")
     visitor.sees("What happened at 60?")
 
-    for event in ("Lung-RADS 1 or 2", "Lung-RADS 3 or 4, no cancer found", "No scan, coughed up blood"):
-        visitor.click(event)
+    visitor.record("normal", "benign", "hemoptysis")
     visitor.sees("At 63, this patient needs a diagnostic work-up")
     visitor.click("Undo")
-    visitor.click("No scan, no symptoms")
-    visitor.click("Quit smoking")
-    standing = "Woman aged 63, 20 a day for 43 years (43 pack-years), quit this year."
+    visitor.record("no-symptom", "quit")
+    standing = "Man aged 63, 20 a day for 43 years (43 pack-years), quit this year"
     visitor.sees(standing)
-    visitor.tab("Benefits and harms")
-    visitor.sees("cancers treated that would never have caused harm")
     expect(visitor.page.locator(".lcs-icons .array")).to_have_count(2)
 
     visitor.go_to("Policy maps")
@@ -74,7 +66,7 @@ def test_a_whole_visit(visitor):
     visitor.sees(standing)
     expect(visitor.field("Age")).to_have_value("60")
     visitor.tab("Print, save or load")
-    assert b"Woman aged 63" in visitor.download("Printable summary")
+    assert b"Man aged 63" in visitor.download("Sheet for the patient")
     saved = visitor.download("Save scenario")
     assert json.loads(saved)["events"] == ["normal", "benign", "no-symptom", "quit"]
     assert visitor.page.url == f"{visitor.url}/patient"
@@ -89,22 +81,60 @@ def test_a_whole_visit(visitor):
     visitor.upload("Load a scenario", "newer.json", saved.replace(b'"version": 3', b'"version": 9', 1))
     visitor.sees("format version 9")
     visitor.sees(standing)
-    visitor.click("Cancer found, early")
+    visitor.record("cancer-early")
     visitor.sees("Screening ends here")
     visitor.click("Reset")
     visitor.sees("What happened at 60?")
 
 
-def test_changing_the_patient_says_what_happens_to_the_path_and_can_be_undone(visitor):
+def happened(visitor):
+    return visitor.page.locator(".lcs-timeline .events .pill")
+
+
+def test_any_year_is_corrected_in_two_clicks_and_the_later_years_are_kept(visitor):
     visitor.open("patient")
-    visitor.click("Lung-RADS 1 or 2")
-    visitor.select("preset", "The paper's man")
-    visitor.sees("the 1 recorded event will be cleared")
-    visitor.sees("Woman aged 51")
-    visitor.click("Use this patient")
-    visitor.sees("Man aged 50")
+    visitor.record("normal", "no-symptom", "normal", "normal")
+    visitor.click("Correct age 51")
+    visitor.sees("Correcting age 51")
+    visitor.record("benign")
+    expect(happened(visitor)).to_have_text(["Normal", "Nodule", "Normal", "Normal"])
+    visitor.sees("What happened at 54?")
+
+    visitor.click("Correct age 52")
+    visitor.record("cancer-early")
+    visitor.sees("1 later year could not follow")
     visitor.click("Undo")
-    visitor.sees("Woman aged 51")
+    expect(happened(visitor)).to_have_text(["Normal", "Nodule", "Normal", "Normal"])
+
+    visitor.press("Risk factors and earlier scans")
+    visitor.type("Ages at earlier normal scans", "48")
+    visitor.click("Correct age 49")
+    visitor.record("benign")
+    expect(happened(visitor)).to_have_text(["Normal", "Nodule", "Normal", "Nodule", "Normal", "Normal"])
+    expect(visitor.field("Ages at Lung-RADS 3 or 4 scans, no cancer found")).to_have_value("49")
+
+
+def test_the_sidebar_applies_at_once_keeps_the_path_and_hides_results_while_invalid(visitor):
+    visitor.open("patient")
+    visitor.record("normal")
+    visitor.press("Risk factors and earlier scans")
+    visitor.pick("Other conditions", "Other heart disease")
+    visitor.press("Needs a cane, a wheelchair or the like")
+    visitor.sees(re.compile("Man aged 51.*other heart disease, needs a cane"))
+
+    visitor.type("Age at starting", "70", enter=False)
+    visitor.sees("must be before the present age, 50")
+    expect(visitor.main.get_by_text("The patient is not complete yet")).to_be_visible()
+    expect(visitor.page.locator(".lcs-timeline, .lcs-tiles")).to_have_count(0)
+    visitor.type("Age at starting", "15", enter=False)
+    visitor.sees("Man aged 51, 13 a day for 36 years")
+
+    visitor.select("preset", "The paper's woman")
+    visitor.sees("That cleared 1 recorded event")
+    visitor.sees("Woman aged 50")
+    visitor.click("Undo")
+    visitor.sees("Man aged 51, 13 a day for 36 years")
+    expect(visitor.field("Age at starting")).to_have_value("15")
 
 
 def test_two_browsers_do_not_see_each_others_patient(browser, visitor):
@@ -113,10 +143,12 @@ def test_two_browsers_do_not_see_each_others_patient(browser, visitor):
         each.open("patient")
     visitor.select("preset", "A long-quit former smoker")
     other.choose_model("The paper's model")
-    other.click("Lung-RADS 1 or 2")
-    visitor.click("Diagnosed through symptoms")
+    other.record("normal")
+    visitor.record("symptom-diagnosis")
     visitor.sees("diagnosed through symptoms at 62")
-    other.sees("Woman aged 51")
+    other.sees("Man aged 51")
+    other.click("Something else")
+    other.sees("Scan found an early cancer")
     expect(other.page.get_by_role("button", name="Diagnosed through symptoms")).to_have_count(0)
     other.page.context.close()
 
@@ -127,9 +159,10 @@ def test_a_simulated_patient_hides_the_truth_until_asked(visitor):
     visitor.click("Play one year")
     visitor.sees("At 51,")
     visitor.click("Play to the end")
-    expect(visitor.page.get_by_text("Undiagnosed early")).to_have_count(0)
+    expect(visitor.page.locator(".lcs-timeline .truth .pill")).to_have_count(0)
     visitor.press("Reveal the truth")
-    visitor.sees("The cancer had been there from")
+    visitor.sees(re.compile("The cancer had been there from|It had arisen that same year"))
+    expect(visitor.page.locator(".lcs-timeline .truth .pill")).to_have_count(happened(visitor).count())
 
 
 def test_switching_units_never_changes_what_was_typed(visitor):
@@ -137,9 +170,9 @@ def test_switching_units_never_changes_what_was_typed(visitor):
     visitor.type("A day", "0.5", enter=False)
     visitor.press("Packs")
     expect(visitor.field("A day")).to_have_value("0.5")
-    visitor.sees("16 pack-years")
+    visitor.sees("15.5 pack-years")
     visitor.press("Enter years")
-    expect(visitor.field("Years smoked")).to_have_value("32")
+    expect(visitor.field("Years smoked")).to_have_value("31")
     visitor.press("Has quit")
     visitor.press("Enter ages")
     expect(visitor.field("Age at starting")).to_have_value("")
@@ -150,23 +183,26 @@ def in_view(visitor, text):
     return box["y"] >= 0 and box["y"] + box["height"] <= visitor.page.viewport_size["height"]
 
 
-def test_each_verdict_with_its_advice_and_the_buttons_fits_a_laptop(visitor):
+def test_each_verdict_with_its_whole_timeline_and_the_buttons_fits_a_laptop(visitor):
+    def is_whole(*texts):
+        expect(visitor.page.locator(".lcs-timeline")).to_be_in_viewport(ratio=1)
+        return all(in_view(visitor, text) for text in (*texts, "Something else"))
+
     visitor.open("patient")
-    on_top = ("Screening is worthwhile", "Scan now.", "Quitting comes first", "This year: ENGAGE", "Quit smoking")
-    assert all(in_view(visitor, text) for text in on_top)
-    visitor.sees(re.compile("it beats never screening in (over )?9\\d% of plausible models"))
+    assert is_whole("Screening is worthwhile", "Scan now.", "Quitting comes first", "have a false alarm", "waits at 55")
     expect(visitor.page.get_by_text("Enter or change the patient")).to_be_hidden()
+    for _ in range(4):
+        visitor.page.get_by_role("button", name="Show later years").click()
+    expect(visitor.page.get_by_role("columnheader", name="99")).to_be_in_viewport()
     usual = visitor.main.locator(".headline").inner_text()
     visitor.press("A lot")
     expect(visitor.main.locator(".headline")).not_to_have_text(usual)
 
     visitor.press("As most people")
     visitor.select("preset", "A light smoker")
-    visitor.sees("It depends on how the patient feels")
-    assert in_view(visitor, "Quit smoking")
+    assert is_whole("it depends on how she feels", "If screening is chosen", "Not eligible")
     visitor.press("Has quit")
     visitor.type("Age at quitting", "35")
-    visitor.click("Use this patient")
     visitor.sees("not worthwhile: the risk of lung cancer is low")
 
     visitor.select("preset", "The paper's man")
@@ -177,23 +213,18 @@ def test_each_verdict_with_its_advice_and_the_buttons_fits_a_laptop(visitor):
         visitor.pick("Other conditions", condition)
     visitor.type("Ages at earlier normal scans", "76 77")
     visitor.type("Ages at Lung-RADS 3 or 4 scans, no cancer found", "74")
-    visitor.click("Use this patient")
     visitor.sees("Further screening is not worthwhile: age and other illness")
     visitor.sees("COPD, diabetes, kidney disease, normal scans at 76 and 77, a nodule at 74")
+    assert is_whole("Guidelines advise against screening")
     visitor.choose_model("The paper's model")
-    visitor.click("No scan, coughed up blood")
-    visitor.sees("Ignored by the paper's model")
-    assert all(
-        in_view(visitor, text) for text in ("not for counselling", "needs a diagnostic work-up now", "Quit smoking")
-    )
+    visitor.record("hemoptysis")
+    assert is_whole("not for counselling", "needs a diagnostic work-up now", "Work-up first")
 
 
 def test_a_reload_in_mid_path_loses_nothing_and_a_new_tab_starts_afresh(visitor):
     visitor.open("patient")
     visitor.type("Age", "67")
-    visitor.click("Use this patient")
-    for event in ("Lung-RADS 1 or 2", "Lung-RADS 3 or 4, no cancer found", "Quit smoking"):
-        visitor.click(event)
+    visitor.record("normal", "benign", "quit")
     visitor.press("A lot")
     visitor.select("guideline", "Ontario")
     visitor.press("Any error up to ε")
@@ -201,7 +232,7 @@ def test_a_reload_in_mid_path_loses_nothing_and_a_new_tab_starts_afresh(visitor)
     before = visitor.main.inner_text()
     for _ in range(2):
         visitor.page.reload()
-        visitor.sees("Woman aged 69")
+        visitor.sees("Man aged 69")
         assert visitor.main.inner_text() == before
     assert visitor.page.url == f"{visitor.url}/patient"
     expect(visitor.field("Age")).to_have_value("67")
@@ -211,19 +242,19 @@ def test_a_reload_in_mid_path_loses_nothing_and_a_new_tab_starts_afresh(visitor)
 
     other = visitor.page.context.new_page()
     other.goto(f"{visitor.url}/patient")
-    expect(other.get_by_text("Woman aged 50")).to_be_visible()
+    expect(other.get_by_text("Man aged 50")).to_be_visible()
 
 
 def test_a_dropped_connection_loses_nothing_even_if_the_server_forgets(browser, tmp_path, private_cache):
     with dashboard.server(tmp_path, cache=private_cache) as url:
         visitor = dashboard.Visitor(browser, url)
         visitor.open("patient")
-        visitor.click("Lung-RADS 1 or 2")
+        visitor.record("normal")
     with dashboard.server(tmp_path, port=int(url.rsplit(":", 1)[1]), cache=private_cache):
-        expect(visitor.page.get_by_role("button", name="Lung-RADS 1 or 2")).to_be_enabled()
+        expect(visitor.page.get_by_role("button", name="Normal scan (Lung-RADS 1 or 2)", exact=True)).to_be_enabled()
         visitor.tab("Quitting")  # the first action after a restart brings the work back
         visitor.sees("What happened at 51?")
-        visitor.click("Lung-RADS 1 or 2")
+        visitor.record("normal")
         visitor.sees("What happened at 52?")
         visitor.page.context.close()
 
@@ -233,10 +264,12 @@ def test_on_a_phone_the_page_fits_and_leads_to_the_form(visitor):
     visitor.open("patient")
     assert in_view(visitor, "Screening is worthwhile")
     assert visitor.main.evaluate("main => main.scrollWidth <= main.clientWidth")
+    visitor.record("normal", "no-symptom", "normal")
+    visitor.page.locator(".lcs-timeline").scroll_into_view_if_needed()
+    expect(visitor.page.locator(".lcs-timeline .call").first).to_be_in_viewport(ratio=1)
     visitor.click("Enter or change the patient")
     visitor.type("Age", "64")
-    visitor.click("Use this patient")
-    expect(visitor.main.get_by_text("Woman aged 64")).to_be_attached()
+    expect(visitor.main.get_by_text("Man aged 64")).to_be_attached()
 
 
 def test_a_whole_visit_by_keyboard(visitor):
@@ -260,23 +293,27 @@ def test_a_whole_visit_by_keyboard(visitor):
     visitor.open("patient")
     tab_to("Age")
     keys("Control+a", "6", "1", "Enter")
-    tab_to("Use this patient")
-    keys("Enter")
-    visitor.sees("Woman aged 61")
+    visitor.sees("Man aged 61")
     tab_to("A little")
     keys("ArrowRight", "ArrowRight", "Space")
     expect(visitor.page.get_by_role("radio", name="A lot")).to_be_checked()
-    tab_to("Lung-RADS 1 or 2")
+    tab_to("Normal scan (Lung-RADS 1 or 2)")
     keys("Enter")
-    visitor.sees("What happened at 62?")
-    tab_to("Why")
-    keys("ArrowRight")
-    visitor.sees("lung cancer deaths avoided")
+    keys("Enter")
+    visitor.sees("What happened at 63?")
+    tab_to("Correct age 62: Normal scan (Lung-RADS 1 or 2)")
+    keys("ArrowLeft", "Enter")
+    visitor.sees("Correcting age 61")
+    expect(happened(visitor).first).to_be_focused()
+    tab_to("No scan")
+    keys("Enter")
+    expect(happened(visitor)).to_have_text(["No scan", "Normal"])
+    tab_to("Benefits and harms")
     keys("End")
-    tab_to("Printable summary")
+    tab_to("Sheet for the patient")
     with visitor.page.expect_download() as pending:
         keys("Enter")
-    assert b"Woman aged 62" in pending.value.path().read_bytes()
+    assert b"Man aged 63" in pending.value.path().read_bytes()
 
 
 @pytest.mark.parametrize("scheme", ["light", "dark"])
@@ -287,17 +324,18 @@ def test_axe_finds_no_serious_fault_in_our_markup(visitor, scheme):
 
     visitor.page.emulate_media(color_scheme=scheme)
     visitor.open("patient")
-    for step in ("Benefits and harms", "What comes next", "Quitting"):
+    visitor.record("normal", "benign", "no-symptom")
+    for step in ("Benefits and harms", "Quitting"):
         visitor.tab(step)
-        assert faults(visitor.page, ".stHtml") == []
+        assert faults(visitor.page, ".stHtml, .lcs-timeline") == []
     visitor.choose_model("The paper's model")
-    visitor.click("No scan, coughed up blood")
-    assert faults(visitor.page, ".stHtml") == []
+    visitor.record("hemoptysis")
+    assert faults(visitor.page, ".stHtml, .lcs-timeline") == []
     visitor.page.set_content(summary_html(follow(Scenario().case(), ["normal"]), Relative(1), "uspstf-2021"))
     assert faults(visitor.page, None) == []
 
 
-@pytest.mark.parametrize("last", ["hemoptysis", "benign"])
+@pytest.mark.parametrize("last", ["hemoptysis", "benign", "normal"])
 def test_the_longest_printout_fits_one_sheet(visitor, last):
     patient = EVERYTHING_ENTERED.changed(
         age=50,
@@ -307,7 +345,7 @@ def test_the_longest_printout_fits_one_sheet(visitor, last):
         conditions=["chronic-bronchitis", "hypertension"],
         copd=None,
     )
-    journey = follow(Scenario(patient).case(), ["benign", "no-symptom"] * 8 + [last])
+    journey = follow(Scenario(patient).case(), ["benign", "normal", "normal"] * 6 + [last])
     visitor.page.set_content(summary_html(journey, Relative(1), "ontario"))
     for paper in ("A4", "Letter"):
         assert len(re.findall(rb"/Type /Page\b", visitor.page.pdf(format=paper))) == 1

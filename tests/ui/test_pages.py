@@ -1,6 +1,7 @@
 """Every tab of every page, without a browser, for awkward patients and settings."""
 
 import html
+import json
 import re
 from pathlib import Path
 
@@ -39,8 +40,8 @@ GRID = {"environments": "The paper's α grid"}
 VISITS = {
     "patient": [
         ({"patient_tab": "Why"}, "The chance rises"),
-        ({"patient_tab": "What comes next"}, "Next scan|Screening has ended"),
-        ({"patient_tab": "Benefits and harms"}, "1,000 people like this one|Screening has ended"),
+        ({"patient_tab": "How sure"}, "These cut-offs are our own|Screening has ended"),
+        ({"patient_tab": "Benefits and harms"}, "die of other causes|Screening has ended"),
         (
             {"patient_tab": "Benefits and harms", "for_life": True, "every_policy": True},
             "Per 1,000 people|Screening has ended",
@@ -48,7 +49,7 @@ VISITS = {
         ({"patient_tab": "Quitting"}, "get lung cancer within ten years|Screening has ended"),
         ({"patient_tab": "Print, save or load"}, "A scenario holds"),
     ],
-    "simulation": [({}, "Hidden"), ({"years_played": 50, "revealed": True}, "Cancer-free|Undiagnosed")],
+    "simulation": [({}, "Hidden until"), ({"years_played": 50, "revealed": True}, "pill truth-")],
     "maps": [
         ({}, "sixth root"),
         ({"inspecting": True}, r"Margin \(days\)"),
@@ -106,6 +107,7 @@ def shown(app):
     """All the page's text. The frame turns an InputError into a notice, so that is looked for too."""
     assert not app.exception
     text = " ".join([*(each.proto.body for each in app.get("html")), *(each.value for each in app.markdown)])
+    text += "".join(json.loads(each.proto.json).get("html", "") for each in app.get("bidi_component"))
     assert all(WORK_UP in html.unescape(alert) for alert in re.findall('lcs-notice error"[^>]*>([^<]*)', text))
     assert text.count("lcs-notice warning") <= 1
     return html.unescape(text)
@@ -174,9 +176,9 @@ def test_the_work_up_alert_shows_beside_at_most_one_warning():
 def test_one_control_says_what_is_guarded_against_and_the_slider_shows_only_for_epsilon():
     app = opened("patient", Scenario(PAPER_MAN.older(27)))
     assert app.radio(key="ambiguity").options == ["What the evidence leaves open", "Any error up to ε"]
-    assert (len(app.slider), "This year: Evidence-robust" in shown(app)) == (0, True)
-    assert "This year: Robust (ε = 0.1)" in shown(app.radio(key="ambiguity").set_value("l1").run())
-    assert "This year: Robust (ε = 0.3)" in shown(app.slider(key="epsilon").set_value(0.3).run())
+    assert (len(app.slider), "<b>Evidence-robust</b>" in shown(app)) == (0, True)
+    assert "<b>Robust (ε = 0.1)</b>" in shown(app.radio(key="ambiguity").set_value("l1").run())
+    assert "<b>Robust (ε = 0.3)</b>" in shown(app.slider(key="epsilon").set_value(0.3).run())
     assert "; Robust (ε = 0.3)" in shown(app.switch_page("pages/maps.py").run())
     assert "; Evidence-robust" in shown(app.radio(key="ambiguity").set_value("evidence").run())
     app.radio(key="parameter_set").set_value("The paper's model").run()
@@ -185,7 +187,7 @@ def test_one_control_says_what_is_guarded_against_and_the_slider_shows_only_for_
 
 def test_an_old_scenario_keeps_the_policy_that_it_showed_and_the_control_names_it():
     app = opened("patient", read_scenario(UserFile.open(DATA / "scenario-v2.json")))
-    assert (app.radio(key="ambiguity").value, "This year: Relative (band α = 1)" in shown(app)) == ("relative", True)
+    assert (app.radio(key="ambiguity").value, "<b>Relative (band α = 1)</b>" in shown(app)) == ("relative", True)
 
 
 def test_a_scenario_from_an_earlier_calibration_says_so_and_takes_todays_in_one_click():

@@ -54,3 +54,10 @@ def test_earlier_scans_are_typed_as_ages():
     assert Entry.of(entry.patient(), "Packs", True).nodule_ages == "48"
     with pytest.raises(PatientError, match="scan at 46 is entered both"):
         replace(entry, nodule_ages="46").patient()
+
+
+def test_needing_a_cane_is_a_question_of_its_own_and_is_described_plainly():
+    entry = replace(Entry.of(PAPER_MAN, "Packs", True), conditions=("none",), needs_aid=True)
+    assert entry.patient().conditions == ("special-equipment",)
+    assert entry.patient().describe().endswith("needs a cane, a wheelchair or the like")
+    assert Entry.of(entry.patient(), "Packs", True).patient() == entry.patient()

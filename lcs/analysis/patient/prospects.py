@@ -1,7 +1,7 @@
 """Benefits and harms from today on, and what quitting would change. All in the nominal model."""
 
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -13,11 +13,26 @@ from lcs.analysis.patient.verdict import Judgement
 from lcs.analysis.strategies import ENGAGE, NO_SCREENING, Schedule, Strategy
 from lcs.analysis.tally import Tally
 from lcs.clinical.models.interface import Dynamics
-from lcs.clinical.outcomes import PER
+from lcs.clinical.outcomes import OTHER_DEATHS, PER
 from lcs.clinical.states import END_AGE
 
 PEOPLE = 1000
 NEAR_YEARS = 10
+_ONLY_IN_SOME_MODELS = ("overdiagnosed", "surgery_deaths", "radiation_deaths", OTHER_DEATHS)
+_WEIGHED = (
+    *("qalys", "lung_cancer_deaths", "detected_early", "symptomatic_early", "false_positives", "screens"),
+    *_ONLY_IN_SOME_MODELS,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Outlook:
+    """What becomes of 1,000 people like the patient, without screening and under one strategy."""
+
+    strategy: Strategy
+    years: int | None  # the period counted; None is for life
+    unscreened: pd.Series
+    screened: pd.Series
 
 
 def outcomes_from(year: Year, strategy: Strategy, years: int | None = None) -> dict[str, float]:
@@ -25,11 +40,13 @@ def outcomes_from(year: Year, strategy: Strategy, years: int | None = None) -> d
 
     def compute() -> Arrays:
         nominal, controller = year.case.model.nominal, year.controller(strategy)
-        tally = Tally(nominal, entrants=year.entrants(nominal), until=year.epoch + years if years else None)
+        tally = Tally(nominal, _WEIGHED, year.entrants(nominal), until=year.epoch + years if years else None)
         totals = tally.totals(controller) | {"alarmed": tally.alarmed(controller)}
         return {"names": np.array(list(totals)), "values": np.concatenate(list(totals.values()))}
 
-    stored = year.case.remember(compute, "prospects", strategy, year.epoch, year.belief.tolist(), year.last_scan, years)
+    stored = year.case.remember(
+        compute, "prospects", _WEIGHED, strategy, year.epoch, year.belief.tolist(), year.last_scan, years
+    )
     return dict(zip(stored["names"].tolist(), stored["values"].tolist(), strict=True))
 
 
@@ -51,14 +68,20 @@ def benefits_and_harms(today: Year, strategies: Iterable[Strategy], years: int |
             "false_alarms": outcome["false_positives"],
             "scans": outcome["screens"] * PER,
         }
-        counts |= {
-            name: outcome[name] for name in ("overdiagnosed", "surgery_deaths", "radiation_deaths") if name in outcome
-        }
+        counts |= {name: outcome[name] for name in _ONLY_IN_SOME_MODELS if name in outcome}
         rows.append(
             {"policy": strategy.name, "label": strategy.label}
             | {name: count * PEOPLE / PER for name, count in counts.items()}
         )
     return pd.DataFrame(rows)
+
+
+def outlook(today: Year, judgement: Judgement, guideline: str, years: int | None = NEAR_YEARS) -> Outlook:
+    """The benefits and harms that the patient should weigh. A model that cannot date deaths counts whole lives."""
+    years = years if today.case.model.kind.dates_deaths else None
+    strategy = to_weigh(today, judgement, guideline, years)
+    counts = benefits_and_harms(today, [strategy], years).drop(columns=["policy", "label"])
+    return Outlook(strategy, years, counts.iloc[0], counts.iloc[1])
 
 
 def years_gained(today: Year) -> tuple[float, float | None]:

@@ -8,8 +8,8 @@ import pandas as pd
 
 from lcs.analysis.case import Case
 from lcs.analysis.patient import advice
-from lcs.analysis.patient.journey import Year, follow
-from lcs.analysis.strategies import Schedule, Strategy
+from lcs.analysis.patient.journey import Journey, Year, follow
+from lcs.analysis.strategies import Strategy
 from lcs.clinical import states as s
 from lcs.clinical.events import CANCER_ADVANCED, CANCER_EARLY, RESULTS, SYMPTOM_DIAGNOSIS
 from lcs.pomdp.model import Floats
@@ -69,12 +69,9 @@ def has_cancer(course: pd.DataFrame) -> bool:
     return bool((course["truth"] != s.FREE).any() or course["event"].iloc[-1] == "symptom-diagnosis")
 
 
-def expected_path(
-    strategy: Strategy, course: pd.DataFrame, played: int, years: int
-) -> tuple[pd.DataFrame, pd.DataFrame | None]:
-    """The years played, then today's and those expected if results stay normal; and a policy's thresholds there."""
-    path = [(row["year"], s.ACTION_NAMES.index(row["action"])) for row in course[:played].to_dict("records")]
+def played_so_far(case: Case, course: pd.DataFrame, played: int) -> Journey:
+    """The journey that the first `played` years of a course make."""
+    years = list(course["year"][: played + 1])
     if played < len(course):
-        path += advice.years_ahead(replace(course["year"][played], event=None), strategy, years + 1)
-    thresholds = None if isinstance(strategy, Schedule) else advice.thresholds([year for year, _ in path], [strategy])
-    return advice.path_table(path, course["age"][0] + played), thresholds
+        years[played] = replace(years[played], event=None)
+    return Journey(case, years)

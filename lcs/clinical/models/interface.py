@@ -10,7 +10,7 @@ from typing import ClassVar, cast
 import numpy as np
 
 from lcs.clinical import states as s
-from lcs.clinical.outcomes import DECADES, OUTCOMES
+from lcs.clinical.outcomes import COUNTED, DECADES
 from lcs.clinical.parameters.age_table import Column
 from lcs.clinical.parameters.sets import ParameterSet
 from lcs.clinical.patient import Patient
@@ -204,7 +204,7 @@ class Dynamics(ABC):
         return {name: replace(found[name], discount=self.discount_of(name)) for name in names if name in found}
 
     def discount_of(self, outcome: str) -> float:
-        key = COST_DISCOUNT if outcome in ITEMS else OUTCOMES[outcome].discount_rate
+        key = COST_DISCOUNT if outcome in ITEMS else COUNTED[outcome].discount_rate
         return 1 / (1 + cast(float, self.setting.parameters[key])) if key else 1.0
 
     def _scan_accounts(self) -> dict[str, Account]:

@@ -1,65 +1,149 @@
-"""A visit on one printable, self-contained sheet, in the order of the patient page."""
+"""The printed sheet: one self-contained page that speaks to the patient, with a small block for the clinician."""
+
+from html import escape
 
 from lcs.analysis.patient import prospects
-from lcs.analysis.patient.journey import WORK_UP, Journey
-from lcs.analysis.patient.verdict import certainty, judge
-from lcs.analysis.strategies import Solved
-from lcs.clinical.guidelines import GUIDELINES
+from lcs.analysis.patient.journey import Journey, Year
+from lcs.analysis.patient.next_scans import NextScans, next_scans
+from lcs.analysis.patient.timeline import timeline_of
+from lcs.analysis.patient.verdict import DEPENDS, NOT_WORTHWHILE, WORTHWHILE, Judgement, judge
+from lcs.analysis.strategies import ENGAGE, Schedule, Solved
 from lcs.clinical.models.doubts import doubts
-from lcs.clinical.states import END_AGE
 from lcs.figures import markup
+from lcs.figures.numbers import scan_ages_text
 from lcs.figures.patient import benefits, verdict_words, visit
+from lcs.figures.patient.timeline import in_place_of_advice
 from lcs.locations import ASSETS
 from lcs.version import __version__
 
+_TITLE = "Lung cancer screening and you"
 # More would push a long path onto a second sheet.
-LATEST_EVENTS = 12
+_LATEST_EVENTS = 12
+_REASONS = {
+    "low-risk": "Your risk of lung cancer is low.",
+    "short-life": "At your age and with your health, scans are more likely to bring harm than to help.",
+}
+_FALSE_ALARM = (
+    "A scan may show a small spot on the lung, called a nodule, that turns out not to be cancer. That is a false alarm."
+    " It usually means an extra scan in three to six months, and some worry while you wait. A few people need a"
+    " biopsy, in which a small sample of the lung is taken."
+)
+_NEEDLESS = (
+    "Scans also find some cancers that would never have made you ill. Nobody can tell which they are, so they are"
+    " treated too."
+)
+_SYMPTOMS = (
+    "Do not wait for a scan if you cough up blood. See your doctor at once. Also see your doctor about a new or changed"
+    " cough that lasts three weeks, new breathlessness, chest pain, chest infections that keep coming back, or losing"
+    " weight without trying."
+)
 
 
 def summary_html(journey: Journey, cautious: Solved, guideline: str, years: int | None = prospects.NEAR_YEARS) -> str:
-    today, case = journey.today, journey.case
-    judgement = None if journey.ending else judge(today)
-    steps = visit.history(journey).split(" · ")
+    """The sheet as an HTML document. Benefits and harms are counted over `years`, or for life if that is None."""
+    case = journey.case
+    warning = " ".join(filter(None, [case.model.kind.not_for_counselling, *doubts(case.parameters)]))
     parts = [
-        "<h1>Lung cancer screening summary</h1>",
-        markup.paragraph(
-            verdict_words.headline(journey, judgement) if judgement else verdict_words.ending(journey), "headline"
-        ),
-        visit.plan_block(journey) + visit.quitting_line(today) if judgement else "",
-        markup.paragraph(
-            visit.about(today, judgement) if today.age < END_AGE else f"As entered: {case.patient.describe()}."
-        ),
-        markup.paragraph(("… · " if len(steps) > LATEST_EVENTS else "") + " · ".join(steps[-LATEST_EVENTS:]), "quiet"),
+        f"<h1>{_TITLE}</h1>",
+        markup.paragraph(visit.DISCLAIMER),
+        markup.notice(warning, "warning") if warning else "",
     ]
-    if journey.needs_work_up:
-        parts.append(markup.notice(WORK_UP, "error"))
-    if warning := " ".join(filter(None, [case.model.kind.not_for_counselling, *doubts(case.parameters)])):
-        parts.append(markup.notice(warning, "warning"))
-    if judgement:
-        years = years if case.model.kind.dates_deaths else None
-        shown = prospects.to_weigh(today, judgement, guideline, years)
-        outlook = prospects.benefits_and_harms(today, [shown], years)
-        parts += [
-            visit.recommendation_cards(journey, judgement, cautious, guideline),
-            visit.certainty_block(judgement, certainty(journey)),
-            "<h2>Benefits and harms</h2>",
-            markup.paragraph(benefits.introduction(shown, today.age, years)),
-            benefits.difference_cards(outlook),
-            benefits.icon_arrays(outlook),
-            markup.paragraph(benefits.remarks(outlook, years), "quiet"),
-            "<h2>What comes next</h2>",
-            visit.schedule_table(visit.schedules(today, judgement, cautious, guideline), today.age),
-            markup.paragraph(
-                " ".join([verdict_words.NODULES, verdict_words.CUT_OFFS, *visit.assumptions(today)]), "quiet"
-            ),
-        ]
-    record = (
-        f"Version {__version__}; parameters: {case.parameters.describe()}; burden of scans: {case.setting.burden};"
-        f" formulation: {case.setting.formulation}. {GUIDELINES[guideline].label}: {GUIDELINES[guideline].source}"
-    )
-    parts.append(markup.paragraph(f"{visit.DISCLAIMER} {record}", "quiet"))
+    if journey.ending:
+        parts.append(markup.paragraph(verdict_words.ending(journey), "headline"))
+    else:
+        parts += _for_the_patient(journey, guideline, years)
     css = "".join((ASSETS / name).read_text(encoding="utf-8") for name in ("components.css", "summary.css"))
     return (
-        '<!doctype html><html lang="en"><head><meta charset="utf-8"><title>Lung cancer screening summary</title>'
-        f"<style>{css}</style></head><body><main>{''.join(parts)}</main></body></html>"
+        f'<!doctype html><html lang="en"><head><meta charset="utf-8"><title>{_TITLE}</title><style>{css}</style></head>'
+        f"<body><main>{''.join(parts)}{_for_the_clinician(journey, cautious, guideline)}</main></body></html>"
     )
+
+
+def _section(heading: str, *sentences: str) -> str:
+    return f"<h2>{escape(heading)}</h2>{markup.paragraph(' '.join(sentences))}"
+
+
+def _for_the_patient(journey: Journey, guideline: str, years: int | None) -> list[str]:
+    today = journey.today
+    closing = [*_quitting(today), _section("When to see your doctor", _SYMPTOMS)]
+    if journey.needs_work_up:
+        plan = (
+            "You have coughed up blood, so you need tests now to find out why. Screening can wait until they are done."
+        )
+        return [markup.paragraph("Please see your doctor now.", "headline"), _section("Your plan", plan), *closing]
+    judgement = judge(today)
+    outlook = prospects.outlook(today, judgement, guideline, years)
+    return [
+        markup.paragraph(_headline(judgement), "headline"),
+        _section("Your plan", *_plan(today, judgement, next_scans(today))),
+        _section("What screening does", benefits.introduction(outlook, "people like you")),
+        benefits.tiles(outlook),
+        benefits.icon_arrays(outlook),
+        _section("What a false alarm involves", _FALSE_ALARM, _NEEDLESS),
+        *closing,
+    ]
+
+
+def _headline(judgement: Judgement) -> str:
+    if judgement.verdict == WORTHWHILE:
+        return "Screening is likely to be worth it for you."
+    if judgement.verdict == NOT_WORTHWHILE:
+        return f"Screening is not likely to help you now. {_REASONS[judgement.reason or 'low-risk']}"
+    size = "offers you very little" if verdict_words.offers_very_little(judgement) else "is a close call for you"
+    return f"Screening {size}. The choice depends on how you feel about scans and false alarms."
+
+
+def _plan(today: Year, judgement: Judgement, scans: NextScans) -> list[str]:
+    follow_up = ["Keep every appointment for checking your nodule."] if today.had_nodule else []
+    if scans.first is None:
+        return ["You do not need a screening scan.", *follow_up]
+    when = "this year" if scans.first == today.age else f"at age {scans.first}"
+    return [
+        f"If you choose screening, have a scan {when}." if judgement.verdict == DEPENDS else f"Have a scan {when}.",
+        f"If it is normal, your next routine scan is at age {scans.if_normal}."
+        if scans.if_normal
+        else "If it is normal, you need no more.",
+        "If it shows a spot, your doctor will tell you when to come back.",
+        *follow_up,
+    ]
+
+
+def _quitting(today: Year) -> list[str]:
+    if not today.patient.smokes:
+        return [_section("Staying off tobacco", "You have stopped smoking. Staying that way keeps your risk down.")]
+    screening, quitting = prospects.years_gained(today)
+    assert quitting is not None
+    gain = (
+        f"about {round(quitting)} years" if quitting >= 1.5 else "about a year" if quitting >= 0.75 else "some months"
+    )
+    more = ["That is more than screening adds."] if quitting > screening else []
+    return [
+        _section(
+            "Stopping smoking",
+            f"People like you who stop now live {gain} longer, on average.",
+            *more,
+            "Ask your doctor for help: medicines and support make it easier.",
+        )
+    ]
+
+
+def _for_the_clinician(journey: Journey, cautious: Solved, guideline: str) -> str:
+    today, case, steps = journey.today, journey.case, visit.recorded_events(journey)
+    sentences = [visit.description(journey)]
+    if steps:
+        sentences.append(
+            f"Recorded: {'…; ' if len(steps) > _LATEST_EVENTS else ''}{'; '.join(steps[-_LATEST_EVENTS:])}."
+        )
+    if not journey.ending:
+        judgement, timeline = judge(today), timeline_of(journey, [ENGAGE, cautious, Schedule(guideline)])
+        sentences += [visit.risk_and_life(judgement), "Ages at routine scans, if results stay normal."]
+        sentences += [
+            f"{each.label}: {in_place_of_advice(timeline, each) or f'{scan_ages_text(timeline.scans_ahead(each))}.'}"
+            for each in timeline.strategies
+        ]
+        sentences += [verdict_words.NODULES, *visit.assumptions(today)]
+    sentences.append(
+        f"Version {__version__}; parameters: {case.parameters.describe()}; burden of scans: {case.setting.burden};"
+        f" formulation: {case.setting.formulation}."
+    )
+    return f'<section class="clinician">{_section("For the clinician", *sentences)}</section>'

@@ -6,7 +6,14 @@ from itertools import pairwise
 
 from lcs.analysis.patient.journey import Journey, Year
 from lcs.analysis.patient.next_scans import NextScans
-from lcs.analysis.patient.verdict import CLEAR_GAIN_DAYS, NEGLIGIBLE_DAYS, NOT_WORTHWHILE, WORTHWHILE, Judgement
+from lcs.analysis.patient.verdict import (
+    CLEAR_GAIN_DAYS,
+    DEPENDS,
+    NEGLIGIBLE_DAYS,
+    NOT_WORTHWHILE,
+    WORTHWHILE,
+    Judgement,
+)
 from lcs.analysis.study.statistics import Spread
 from lcs.errors import counted
 from lcs.figures.numbers import rounded
@@ -32,57 +39,74 @@ _REASONS = {
 _RHYTHMS = {1: "every year", 2: "every other year"}
 # A schedule is named for its commonest gap if that makes up this share of them.
 _MOSTLY = 0.8
+VERY_LITTLE_DAYS = 3
 
 
 def ending(journey: Journey) -> str:
+    """How a path that has ended did so."""
     assert journey.ending
     return _ENDINGS[journey.ending].format(age=journey.today.age) + " Screening ends here."
 
 
+def offers_very_little(judgement: Judgement) -> bool:
+    """True when the whole gain from screening is so small that the patient should be told so."""
+    return judgement.gain_days < VERY_LITTLE_DAYS
+
+
 def headline(journey: Journey, judgement: Judgement) -> str:
+    """The verdict in one sentence."""
     if journey.needs_work_up:
         return f"At {judgement.age}, this patient needs a diagnostic work-up."
     subject = "Screening" if journey.today.last_scan is None else "Further screening"
-    ahead = schedule(judgement.advised_ages, judgement.age)
     if judgement.verdict == NOT_WORTHWHILE and judgement.advised_ages:
         return f"{subject} gains too little for now; ask again at {judgement.advised_ages[0]}."
     if judgement.verdict == NOT_WORTHWHILE:
         return f"{subject} is not worthwhile: {_REASONS[judgement.reason or 'low-risk']}."
     if judgement.verdict == WORTHWHILE:
-        return f"{subject} is worthwhile: {ahead}."
-    is_declined = judgement.is_negligible and not judgement.advised_ages
-    choice = "no scans, if they mind them a lot" if is_declined else f"if screened, {ahead}"
-    return f"It depends on how the patient feels about scans and false alarms: {choice}."
+        return f"{subject} is worthwhile: {schedule(judgement.advised_ages, judgement.age)}."
+    feels = f"how {'she' if journey.case.patient.sex == 'female' else 'he'} feels about scans"
+    if offers_very_little(judgement):
+        return f"{subject} offers very little: it depends on {feels} and false alarms."
+    return f"A close call: it depends on {feels} and false alarms."
 
 
-def plan(today: Year, scans: NextScans) -> str:
-    """What comes next, either way."""
+def plan(today: Year, verdict: str, scans: NextScans) -> str:
+    """The next scan, and the one after it for either result. In a close call it is an option, and not an order."""
     first, normal, nodule = scans.first, scans.if_normal, scans.if_nodule
     if first is None:
-        text = "No scan is advised."
+        text = "No routine scan is advised."
     else:
-        opening = "Scan now." if first == today.age else f"No scan now; scan at {first}."
-        if normal == nodule:
-            either_way = f"the next is at {normal}" if normal else "it is the last"
-            text = f"{opening} Whether it is normal or shows a nodule, {either_way}."
-        elif normal:
-            after_nodule = f"at {nodule}" if nodule else "none"
-            text = f"{opening} If it is normal, the next is at {normal}; after a nodule, {after_nodule}."
+        if verdict == DEPENDS:
+            opening = f"If screening is chosen: a scan {'this year' if first == today.age else f'at {first}'}."
         else:
-            text = f"{opening} If it is normal, it is the last; after a nodule, the next is at {nodule}."
+            opening = "Scan now." if first == today.age else f"No scan now; scan at {first}."
+        text = f"{opening} {_after_it(normal, nodule)}"
     is_longer = (today.had_nodule and first != today.age) or (first is not None and nodule != first + 1)
     return f"{text} {BACK_TO_YEARLY}" if is_longer else text
 
 
+def _after_it(normal: int | None, nodule: int | None) -> str:
+    if normal == nodule:
+        return f"The next routine scan is at {normal}." if normal else "It is the last routine scan."
+    if normal:
+        otherwise = f"or at {nodule}" if nodule else "but there is none"
+        return f"The next routine scan is at {normal} if it is normal, {otherwise} after a nodule."
+    return f"If it is normal, it is the last; after a nodule, the next routine scan is at {nodule}."
+
+
 def quitting_first(screening_years: float, quitting_years: float) -> str:
-    def years(gain: float) -> str:
-        return "under 0.1 years" if gain < 0.1 else counted(round(gain, 1), "year")
+    """Quitting beside screening, both in plain years of life."""
 
     lead = "Quitting comes first: it" if quitting_years > screening_years else "Quitting today"
-    return f"{lead} adds {years(quitting_years)} of life on average, and screening {years(screening_years)}."
+    return f"{lead} adds {_years(quitting_years)} of life on average, and screening {_years(screening_years)}."
+
+
+def _years(gain: float) -> str:
+    return "under 0.1 years" if gain < 0.1 else counted(round(gain, 1), "year")
 
 
 def schedule(ages: Sequence[int], today: int) -> str:
+    """A list of ages at scans, as its rhythm and its last age."""
     if not ages:
         return "no scan while smoking stays as it is"
     if len(ages) == 1:
@@ -99,20 +123,30 @@ def schedule(ages: Sequence[int], today: int) -> str:
 
 
 def days(gain: float) -> str:
+    """A gain in days, rounded as people say it."""
     size = rounded(gain, 2)
     return "under 0.1 days" if 0 <= gain < 0.1 else f"about {size} {'day' if size == '1' else 'days'}"
 
 
-def gain(judgement: Judgement) -> str:
-    if not judgement.scan_ages:
-        return "No schedule of scans gains more healthy life than it costs."
-    subject = "Even the best schedule" if judgement.is_negligible else "The schedule"
+def two_measures(screening_years: float) -> str:
+    """Why the gain in healthy days differs from the gain in years that stands beside quitting."""
     return (
-        f"{subject} gains {days(judgement.gain_days)} of healthy life (discounted) on average, against never screening."
+        f"In plain length of life, screening adds {_years(screening_years)}. Days of healthy life are a stricter"
+        " measure: they allow for poorer health and for the burden of scans, and count distant years for less"
+        " (discounting)."
     )
 
 
+def gain(judgement: Judgement) -> str:
+    """What screening gains over a whole life."""
+    if not judgement.scan_ages:
+        return "No schedule of scans gains more healthy life than it costs."
+    subject = "Even the best schedule" if judgement.is_negligible else "The schedule"
+    return f"{subject} gains {days(judgement.gain_days)} of healthy life on average, against never screening."
+
+
 def how_sure(spread: Spread) -> str:
+    """The range of that gain across the plausible models."""
     share = spread.share_positive
     strength = (
         "A gain is very likely"

@@ -1,10 +1,12 @@
 """Every input with its status and source, open to editing."""
 
+from collections import Counter
+
 import streamlit as st
 
 from lcs.analysis.case import Case
 from lcs.clinical.parameters.inputs import STATUSES, Value
-from lcs.clinical.parameters.sets import ParameterSet, named_set
+from lcs.clinical.parameters.sets import NAMED_SETS, ParameterSet, named_set
 from lcs.errors import InputError, fault_list
 from lcs.ui import state, widgets
 
@@ -21,8 +23,20 @@ _GROUPS = {
 }
 
 
+def _summary(parameters: ParameterSet) -> None:
+    count, named = Counter(entry.status for entry in parameters.entries.values()), NAMED_SETS[parameters.base]
+    yours = f"; you changed {count['user']}" if count["user"] else ""
+    widgets.finding(
+        f"Of this set's {count.total()} inputs, {count['paper'] + count['published']} are published,"
+        f" {count['fitted']} fitted and {count['assumed']} assumed{yours}."
+    )
+    widgets.quiet(f"Set {parameters.base}: {named.purpose} Its fitted and assumed values are ours, not ENGAGE's own.")
+
+
 def editor(case: Case) -> None:
+    """A form with every input of the parameter set."""
     parameters = case.parameters
+    _summary(parameters)
     keys = list(parameters.rules)
     if st.session_state.get("inputs_shown") != parameters or f"input_{keys[0]}" not in st.session_state:
         st.session_state.update({f"input_{key}": _as_text(parameters[key]) for key in keys}, inputs_shown=parameters)

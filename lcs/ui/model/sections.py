@@ -1,26 +1,18 @@
 """The model page's introduction, and its tabs about the current patient's model."""
 
-from collections import Counter
-
 import streamlit as st
 
 from lcs.analysis.case import METHODS, Case
 from lcs.analysis.solution import Solution
 from lcs.analysis.strategies import ENGAGE, Solved
 from lcs.clinical import states as s
-from lcs.clinical.parameters.sets import NAMED_SETS, ParameterSet
 from lcs.figures.model import model_inputs
 from lcs.ui import charts, state, widgets
 
 
-def introduction(parameters: ParameterSet) -> None:
-    count, named = Counter(entry.status for entry in parameters.entries.values()), NAMED_SETS[parameters.base]
-    yours = f"; you changed {count['user']}" if count["user"] else ""
-    widgets.headline(
-        f"Of this set's {count.total()} inputs, {count['paper'] + count['published']} are published,"
-        f" {count['fitted']} fitted and {count['assumed']} assumed{yours}."
-    )
-    widgets.quiet(f"Set {parameters.base}: {named.purpose} Its fitted and assumed values are ours, not ENGAGE's own.")
+def introduction() -> None:
+    """The page's headline, which holds for every tab."""
+    widgets.headline("Check the two models against published results, or change their inputs.")
 
 
 def solver(case: Case) -> None:

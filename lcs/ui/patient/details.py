@@ -4,11 +4,11 @@ import streamlit as st
 
 from lcs.analysis.patient import advice, prospects
 from lcs.analysis.patient.journey import Journey
-from lcs.analysis.patient.verdict import as_advised, judge
+from lcs.analysis.patient.verdict import as_advised, certainty, judge
 from lcs.analysis.strategies import ENGAGE, Schedule
-from lcs.clinical.guidelines import GUIDELINES
+from lcs.clinical.guidelines import GUIDELINES, SHORT_LIFE_YEARS
 from lcs.figures import paths
-from lcs.figures.patient import benefits, verdict_words, visit
+from lcs.figures.patient import benefits, explanations, verdict_words, visit
 from lcs.figures.patient.summary import summary_html
 from lcs.storage.scenario import read_scenario, write_scenario
 from lcs.storage.user_files import LARGEST_FILE_MB, UserFile
@@ -17,82 +17,92 @@ from lcs.ui import charts, state, widgets
 YEARS_SHOWN_AHEAD = 10
 
 
-def why(journey: Journey) -> None:
-    current, today = state.scenario(), journey.today
-    words, picture = st.columns([1, 2.2])
-    is_negligible = False
-    with words:
-        if not journey.ending:
-            judgement = judge(today)
-            is_negligible = judgement.is_negligible
-            st.write(visit.against_threshold(today, judgement, current.cautious))
-            st.write(visit.last_move(journey))
-            if departure := visit.departure(today, judgement, current.guideline):
-                st.write(departure)
-        whole_life = st.toggle("Show every age to 99", key="whole_life", persist_state="session")
-    with picture:
-        years = advice.expected_years(journey, as_advised())
-        years = [each for each in years if whole_life or each[0].age <= today.age + YEARS_SHOWN_AHEAD]
-        thresholds = advice.thresholds([year for year, _ in years], [ENGAGE, current.cautious])
-        charts.show(
-            paths.path_figure(advice.path_table(years, today.age), None if is_negligible else thresholds), "path"
-        )
-    widgets.quiet(
-        "The chance rises as new cancers arise."
-        if is_negligible
-        else "The chance rises with time and after a nodule, and drops after a normal scan. A policy scans when it"
-        " is above the policy's line. The years ahead follow the advice, with normal results."
-    )
-    if history := visit.history(journey):
-        widgets.quiet(f"So far: {history}")
-    widgets.quiet(" ".join([verdict_words.CUT_OFFS, *visit.assumptions(today)]))
-
-
 def _has_ended(journey: Journey) -> bool:
     if journey.ending:
         st.write("Screening has ended for this patient, so the model has nothing to project. Undo goes back a year.")
     return bool(journey.ending)
 
 
-def what_comes_next(journey: Journey) -> None:
-    if _has_ended(journey):
-        return
-    current, today = state.scenario(), journey.today
-    ahead = visit.schedules(today, judge(today), current.cautious, current.guideline)
-    st.html(visit.schedule_table(ahead, today.age))
-    if any(ahead.values()):
-        charts.show(paths.schedule_figure(ahead, today.age), "schedule")
-    guideline = GUIDELINES[current.guideline]
-    widgets.quiet(
-        "This assumes normal scans, no symptoms and no change in smoking. Anything else changes the schedule."
-        f" {guideline.label}: {guideline.source}"
-    )
-
-
 def benefits_and_harms(journey: Journey) -> None:
+    """The icon arrays, and on request a table for every policy."""
     if _has_ended(journey):
         return
     current, today = state.scenario(), journey.today
     top = st.container(gap="xsmall")
     with st.container(horizontal=True, gap="medium"):
-        for_life = not today.case.model.kind.dates_deaths or st.toggle(
-            "For life", key="for_life", persist_state="session"
-        )
+        for_life = today.case.model.kind.dates_deaths and st.toggle("For life", key="for_life", persist_state="session")
         every_policy = st.toggle("Compare every policy", key="every_policy", persist_state="session")
-    years = None if for_life else prospects.NEAR_YEARS
-    shown = prospects.to_weigh(today, judge(today), current.guideline, years)
-    outlook = prospects.benefits_and_harms(today, [shown], years)
+    outlook = prospects.outlook(today, judge(today), current.guideline, None if for_life else prospects.NEAR_YEARS)
     with top:
-        st.markdown(f"**{benefits.introduction(shown, today.age, years)}**")
-        st.html(benefits.difference_cards(outlook) + benefits.icon_arrays(outlook))
+        if for_life:
+            widgets.finding(benefits.introduction(outlook, benefits.people_like(today.patient)))
+        st.html(benefits.icon_arrays(outlook))
     if every_policy:
-        strategies = [shown, ENGAGE, current.cautious, Schedule(current.guideline)]
-        table = prospects.benefits_and_harms(today, strategies, years)
-        st.html(benefits.prospects_table(table))
-    widgets.quiet(benefits.remarks(outlook, years))
+        strategies = [outlook.strategy, ENGAGE, current.cautious, Schedule(current.guideline)]
+        st.html(benefits.prospects_table(prospects.benefits_and_harms(today, strategies, outlook.years)))
+    widgets.quiet(benefits.remarks(outlook))
+
+
+def why(journey: Journey) -> None:
+    """The chance of cancer against the level at which each policy scans."""
+    current, today = state.scenario(), journey.today
+    words, picture = st.columns([1, 2.2])
+    judgement = None if journey.ending else judge(today)
+    with words:
+        if judgement:
+            st.write(explanations.against_threshold(today, judgement, current.cautious))
+            st.write(f"{explanations.last_move(journey)} {explanations.stake(today, judgement)}")
+            st.write(
+                f"{visit.risk_and_life(judgement)} {explanations.departure(today, judgement, current.guideline) or ''}"
+            )
+        whole_life = st.toggle("Show every age to 99", key="whole_life", persist_state="session")
+    has_lines = not (judgement and judgement.is_negligible)
+    with picture:
+        years = advice.expected_years(journey, as_advised())
+        years = [each for each in years if whole_life or each[0].age <= today.age + YEARS_SHOWN_AHEAD]
+        thresholds = advice.thresholds([year for year, _ in years], [ENGAGE, current.cautious]) if has_lines else None
+        charts.show(paths.path_figure(advice.path_table(years, today.age), thresholds), "path")
+    widgets.quiet(
+        "The chance rises with time and after a nodule, and drops after a normal scan. A policy scans when it"
+        " is above the policy's line. The years ahead follow the advice, with normal results."
+        if has_lines
+        else "The chance rises as new cancers arise."
+    )
+
+
+def how_sure(journey: Journey) -> None:
+    """The lifetime gain, and its range across the models that the trials leave plausible."""
+    if _has_ended(journey):
+        return
+    judgement = judge(journey.today)
+    widgets.finding(verdict_words.gain(judgement))
+    if judgement.scan_ages:
+        if spread := certainty(journey):
+            st.write(verdict_words.how_sure(spread))
+        screening_years, _ = prospects.years_gained(journey.today)
+        st.write(f"{verdict_words.AVERAGES} {verdict_words.two_measures(screening_years)}")
+    widgets.quiet(verdict_words.CUT_OFFS)
+
+
+def notes(journey: Journey) -> None:
+    """What the rows of the timeline mean, and what the model assumed about this patient."""
+    current, guideline = state.scenario(), GUIDELINES[state.scenario().guideline]
+    with st.expander("Notes: how to read this page, and what was assumed"):
+        st.write(
+            "ENGAGE is the policy that gives the most healthy life if the model's figures are right, and the verdict"
+            f" follows it. {current.cautious.label} is the one that does best if they turn out badly. A dot is a scan"
+            " that the row advises. The years ahead assume normal results and no change in smoking, and their chance"
+            f" of cancer follows ENGAGE. You may record any event, whatever the advice. {verdict_words.NODULES}"
+        )
+        st.write(
+            f"{guideline.label}: {guideline.source} A short life expectancy means under {SHORT_LIFE_YEARS} years. That"
+            " is the American Cancer Society's figure, which was not checked against its text."
+        )
+        widgets.quiet(" ".join(visit.assumptions(journey.today)))
 
 
 def quitting(journey: Journey) -> None:
+    """The risk of lung cancer and life expectancy, with and without quitting today."""
     if _has_ended(journey):
         return
     today = journey.today
@@ -115,12 +125,13 @@ def quitting(journey: Journey) -> None:
 
 
 def take_along(journey: Journey) -> None:
+    """The printed sheet, and saving or loading a scenario."""
     current = state.scenario()
     years = None if st.session_state.get("for_life") else prospects.NEAR_YEARS
     keep, load = st.columns(2)
     with keep:
         widgets.download(
-            "Printable summary",
+            "Sheet for the patient",
             "screening-summary.html",
             lambda: summary_html(journey, current.cautious, current.guideline, years),
         )
@@ -146,7 +157,7 @@ def _load() -> None:
         file = UserFile(upload.name, upload.getvalue())
         state.load(read_scenario(file))
         st.session_state["scenario_notes"] = [
-            f"Loaded {file.name}. Undo goes back through its events, and then to what you had before.",
+            f"Loaded {file.name}. Undo brings back what you had before.",
             *file.notes,
         ]
 

@@ -57,7 +57,7 @@ def show(_: Population) -> None:
     covered = guideline.covers(People.of(atlas.people(sex, axis))).reshape(values.shape[2:])
 
     def open_patient(point: list[float]) -> None:
-        state.start_path(patient=atlas.person(sex, axis, int(point[0]), point[1]))
+        state.change_story(atlas.person(sex, axis, int(point[0]), point[1]), events=())
         st.session_state["opens_patient"] = True
 
     figure = figures.atlas_figure(values, shown, 1 if by_value else layer, axis, covered, guideline.label, second[0])

@@ -4,21 +4,23 @@ import pandas as pd
 import streamlit as st
 
 from lcs.analysis.case import Case
-from lcs.analysis.patient.simulated_patient import expected_path, has_cancer, simulate
+from lcs.analysis.patient.journey import follow
+from lcs.analysis.patient.simulated_patient import DIED, has_cancer, played_so_far, simulate
+from lcs.analysis.patient.timeline import advice_of, timeline_of
 from lcs.analysis.strategies import ENGAGE, Schedule, Strategy
 from lcs.analysis.study.evaluation import LARGEST_SEED
 from lcs.clinical import states as s
 from lcs.clinical.guidelines import SCHEDULES
 from lcs.errors import listed
-from lcs.figures import paths
 from lcs.figures.numbers import in_thousand
 from lcs.figures.patient.verdict_words import BACK_TO_YEARLY
-from lcs.ui import charts, state, widgets
+from lcs.ui import state, timeline, widgets
 
-SEEDS_TRIED, YEARS_SHOWN_AHEAD = 500, 10
+SEEDS_TRIED = 500
 
 
 def show() -> None:
+    """Draw the whole page: the story so far, the controls and the timeline."""
     case, robust = state.case(), state.scenario().cautious
     strategies: dict[str, Strategy] = {each.name: each for each in (ENGAGE, robust)}
     strategies |= {name: Schedule(name) for name in SCHEDULES}
@@ -26,7 +28,7 @@ def show() -> None:
     st.session_state.setdefault("simulation_seed", 1)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = st.selectbox(
-            "Policy",
+            "The patient follows",
             strategies,
             format_func=lambda key: strategies[key].label,
             key="simulation_policy",
@@ -37,10 +39,11 @@ def show() -> None:
         st.button("Find a seed with cancer", on_click=_next_seed_with_cancer, args=(case,))
     widgets.show_refusal("seed")
     widgets.solve_with_progress([(case, ENGAGE), (case, robust)])
-    course = simulate(case, strategies[name], seed)
+    followed = strategies[name]
+    course = simulate(case, advice_of(followed, follow(case, ()).today), seed)
 
-    if st.session_state.get("simulation_of") != (case.key, strategies[name], seed):
-        st.session_state.update(simulation_of=(case.key, strategies[name], seed), years_played=0, revealed=False)
+    if st.session_state.get("simulation_of") != (case.key, followed, seed):
+        st.session_state.update(simulation_of=(case.key, followed, seed), years_played=0, revealed=False)
     played = st.session_state["years_played"]
     finished = played >= len(course)
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -52,35 +55,18 @@ def show() -> None:
         st.button("Start again", disabled=not played, on_click=_play, args=(0,))
         revealed = st.toggle("Reveal the truth", key="revealed")
 
-    seen = course.iloc[: played + 1].copy()
-    seen.loc[played:, "event"] = ""
     with top:
         widgets.headline(_story(course, played, revealed))
         widgets.quiet(
-            f"{case.patient.describe()}. The true course is drawn from the seed and hidden; the policy sees only the"
+            f"{case.patient.describe()}. The true course is drawn at random from the seed; the policy sees only the"
             " results. A seed gives the same disease under every policy."
         )
-    path, thresholds = expected_path(strategies[name], course, played, YEARS_SHOWN_AHEAD)
-    charts.show(paths.simulated_figure(path, thresholds, seen, revealed), "simulation")
-    widgets.table(
-        ["Age", "Chance of undiagnosed cancer", "Advice", "What happened", "Truth at the start of the year"],
-        [
-            (
-                row.age,
-                in_thousand(row.chance),
-                "Scan" if row.action == "screen" else "No scan",
-                _what_happened(row.event, row.quit),
-                s.STATE_NAMES[row.truth] if revealed else "Hidden",
-            )
-            for row in seen[::-1].itertuples()
-        ],
-        text_columns=5,
+    guideline = followed if isinstance(followed, Schedule) else Schedule(state.scenario().guideline)
+    seen = course[: played + 1]
+    timeline.show(
+        timeline_of(played_so_far(case, course, played), [ENGAGE, robust, guideline], followed),
+        truth=dict(zip(seen["age"], seen["truth"], strict=True)) if revealed else {},
     )
-
-
-def _what_happened(event: str, has_quit: bool) -> str:
-    text = paths.event_label(event) + (" (needs a work-up)" if event == "hemoptysis" else "")
-    return f"Quit smoking. {text}" if has_quit else text
 
 
 def _play(years: int) -> None:
@@ -100,7 +86,7 @@ def _story(course: pd.DataFrame, played: int, revealed: bool) -> str:
         )
     last = course.iloc[-1]
     endings = {
-        "died": "The patient died at {age}.",
+        DIED: "The patient died at {age}.",
         "cancer-early": "A scan found an early cancer at {age}.",
         "cancer-advanced": "A scan found an advanced cancer at {age}.",
         "symptom-diagnosis": "Cancer was diagnosed through symptoms at {age}.",

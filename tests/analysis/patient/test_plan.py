@@ -12,11 +12,11 @@ from lcs.analysis.case import Case
 from lcs.analysis.patient import prospects
 from lcs.analysis.patient.journey import follow
 from lcs.analysis.patient.next_scans import NextScans, next_scans
-from lcs.analysis.patient.verdict import judge
-from lcs.analysis.strategies import ENGAGE, EVIDENCE, Robust
+from lcs.analysis.patient.timeline import timeline_of
+from lcs.analysis.patient.verdict import as_advised, judge
+from lcs.analysis.strategies import ENGAGE
 from lcs.clinical.parameters.sets import named_set
-from lcs.figures.patient import verdict_words, visit
-from lcs.figures.patient.summary import summary_html
+from lcs.figures.patient import verdict_words
 from lcs.storage.cache.store import default_store
 from tests import patients as known
 from tests.conftest import WOMAN
@@ -29,12 +29,11 @@ def case_of(patient, burden="usual"):
     return Case(patient, named_set("calibrated"), memo=default_store(), burden=burden)
 
 
-def scans_on_the_cards(case, events):
-    """The ages at which ENGAGE's card says to scan, for someone who does as it says and has normal results."""
+def scans_on_the_page(case, events):
+    """The ages at which ENGAGE's row says to scan today, for someone who does as it says and has normal results."""
     events = list(events)
     while not (journey := follow(case, events)).ending:
-        cards = visit.recommendation_cards(journey, judge(journey.today), ENGAGE, "medicare")
-        if scans := re.search('class="verdict">([^<]*)', cards)[1] == "Scan":
+        if scans := as_advised()(journey.today):
             yield journey.today.age
         events.append("normal" if scans else "no-symptom")
 
@@ -49,11 +48,12 @@ def test_the_page_advises_each_scan_that_it_promised_and_none_after(patient, bur
     journey = follow(case, history)
     judgement, scans = judge(journey.today), next_scans(journey.today)
     promised = judgement.advised_ages
-    assert list(scans_on_the_cards(case, history)) == promised
+    assert list(scans_on_the_page(case, history)) == promised
+    assert timeline_of(journey, [ENGAGE]).scans_ahead(ENGAGE) == promised
     assert [scans.first, scans.if_normal] == [*promised, None, None][:2]
     if promised:
         until_then = [*history, *["no-symptom"] * (promised[0] - judgement.age)]
-        assert next(scans_on_the_cards(case, [*until_then, "benign"]), None) == scans.if_nodule
+        assert next(scans_on_the_page(case, [*until_then, "benign"]), None) == scans.if_nodule
         assert (scans.if_nodule or 100) <= (scans.if_normal or 100)
     if until := re.search(r"until about (\d+)", verdict_words.headline(journey, judgement)):
         assert int(until[1]) == promised[-1]
@@ -62,7 +62,7 @@ def test_the_page_advises_each_scan_that_it_promised_and_none_after(patient, bur
 def test_last_age_is_the_last_scan_advised_and_scan_ages_stays_engages_own():
     answer = lcs.advise(TEN_A_DAY)
     assert answer.last_age == answer.advised_ages[-1] < answer.scan_ages[-1]
-    assert answer.summary.endswith(f"until about {answer.last_age}.")
+    assert lcs.advise(known.HEAVY).summary.endswith(f"until about {lcs.advise(known.HEAVY).last_age}.")
     none = lcs.advise(known.LOW_RISK)
     assert (none.last_age, none.next_if_normal, none.next_if_nodule) == (None, None, None)
 
@@ -77,35 +77,33 @@ def test_a_pause_before_a_promised_scan_is_not_called_the_end():
 @pytest.mark.parametrize(
     ("event", "ages", "text", "says_so"),
     [
-        ("normal", (51, 53, 52), "Scan now. If it is normal, the next is at 53; after a nodule, at 52.", False),
-        ("normal", (51, 52, 52), "Scan now. Whether it is normal or shows a nodule, the next is at 52.", False),
-        ("normal", (53, 57, 55), "No scan now; scan at 53. If it is normal, the next is at 57; after", True),
+        ("normal", (51, 53, 52), "Scan now. The next routine scan is at 53 if it is normal, or at 52 after", False),
+        ("normal", (51, 52, 52), "Scan now. The next routine scan is at 52.", False),
+        ("normal", (53, 57, 55), "No scan now; scan at 53. The next routine scan is at 57 if", True),
         (
             "normal",
             (51, None, 52),
-            "Scan now. If it is normal, it is the last; after a nodule, the next is at 52",
+            "Scan now. If it is normal, it is the last; after a nodule, the next routine scan is at 52",
             False,
         ),
-        ("normal", (51, None, None), "Scan now. Whether it is normal or shows a nodule, it is the last.", True),
-        ("normal", (), "No scan is advised.", False),
-        ("benign", (), "No scan is advised.", True),
+        ("normal", (51, None, None), "Scan now. It is the last routine scan.", True),
+        ("normal", (), "No routine scan is advised.", False),
+        ("benign", (), "No routine scan is advised.", True),
         ("benign", (52, 54, 53), "No scan now; scan at 52.", True),
     ],
 )
 def test_a_gap_of_over_a_year_after_a_nodule_is_set_beside_lung_rads(event, ages, text, says_so):
-    plan = verdict_words.plan(follow(case_of(known.MODERATE), [event]).today, NextScans(*ages))
+    plan = verdict_words.plan(follow(case_of(known.MODERATE), [event]).today, "worthwhile", NextScans(*ages))
     assert (plan.startswith(text), verdict_words.BACK_TO_YEARLY in plan) == (True, says_so)
 
 
-def test_a_nodule_is_remembered_until_the_next_scan_and_a_waiting_card_says_so():
+def test_a_nodule_is_remembered_until_the_next_scan():
     def had_nodule(*events, **earlier):
         return follow(case_of(known.HEAVY.changed(**earlier)), events).today.had_nodule
 
     assert had_nodule("benign", "quit", "no-symptom") and had_nodule(earlier_nodules=[1], earlier_scans=[2])
     assert not (had_nodule("benign", "normal") or had_nodule("hemoptysis"))
     assert not had_nodule(earlier_nodules=[2], earlier_scans=[1])
-    journey = follow(case_of(known.HEAVY), ["benign"])
-    assert "returns to yearly" in visit.recommendation_cards(journey, judge(journey.today), Robust(1.9), "medicare")
 
 
 def test_quitting_and_screening_are_in_the_same_years():
@@ -123,10 +121,21 @@ def test_quitting_and_screening_are_in_the_same_years():
     )
 
 
-def test_the_command_and_the_printout_give_the_pages_plan(command):
-    answer = lcs.advise(known.HEAVY)
-    quitting = verdict_words.quitting_first(answer.screening_gain_years, answer.quit_gain_years)
-    for text in (command("advise", *WOMAN)[1], summary_html(follow(case_of(known.HEAVY), []), EVIDENCE, "medicare")):
-        assert answer.plan in text and quitting in text
-    assert lcs.advise(known.MODERATE).plan == "Scan now. If it is normal, the next is at 52; after a nodule, at 51."
+def test_the_command_gives_the_pages_plan(command):
+    answer, text = lcs.advise(known.HEAVY), command("advise", *WOMAN)[1]
+    assert answer.plan in text
+    assert verdict_words.quitting_first(answer.screening_gain_years, answer.quit_gain_years) in text
     assert lcs.advise(known.HEAVY, "hemoptysis").plan is None
+
+
+@settings(max_examples=12)
+@given(patients())
+@example(known.MODERATE)
+def test_a_close_call_is_never_an_order(patient):
+    answer = lcs.advise(patient)
+    if answer.verdict == "depends":
+        assert answer.plan.startswith(("If screening is chosen: a scan", "No routine scan"))
+        assert "scan now" not in answer.plan.lower()
+        assert ("offers very little" in answer.summary) == (answer.gain_days < 3)
+    else:
+        assert "chosen" not in answer.plan

@@ -7,6 +7,7 @@ import pytest
 from lcs.analysis.case import Case
 from lcs.analysis.patient import prospects
 from lcs.analysis.patient.journey import follow
+from lcs.analysis.patient.timeline import timeline_of
 from lcs.analysis.patient.verdict import judge
 from lcs.analysis.strategies import ENGAGE, Relative, Robust, Schedule
 from lcs.analysis.study.statistics import Spread
@@ -14,7 +15,7 @@ from lcs.clinical.parameters.sets import named_set
 from lcs.figures import numbers
 from lcs.figures.maps import inspection
 from lcs.figures.numbers import in_thousand
-from lcs.figures.patient import benefits, verdict_words, visit
+from lcs.figures.patient import benefits, explanations, verdict_words, visit
 from lcs.figures.patient.summary import summary_html
 from lcs.storage.cache.store import default_store
 from tests import patients as known
@@ -30,24 +31,10 @@ def words(html):
     return " ".join(re.sub("<[^>]*>", " ", html).replace("&#x27;", "'").split())
 
 
-def cards(journey, cautious=RELATIVE, guideline="uspstf-2021"):
-    return re.findall(
-        'class="verdict">([^<]*)', visit.recommendation_cards(journey, judge(journey.today), cautious, guideline)
-    )
-
-
-OUTLOOK = pd.DataFrame(
-    {
-        "policy": ["none", "engage"],
-        "label": ["No screening", "ENGAGE"],
-        "deaths": [30.0, 23.0],
-        "alarmed": [0, 450.0],
-        "false_alarms": [0, 570.0],
-        "overdiagnosed": [0, 3.2],
-        "surgery_deaths": [0.1, 0.4],
-        "radiation_deaths": [0, 0.2],
-    }
-)
+def outlook(deaths=(30.0, 23.0), surgery=(0.1, 0.4), other=(100.2, 101.0), years=10):
+    counts = {"deaths": deaths, "alarmed": (0, 450.0), "overdiagnosed": (0, 3.2), "surgery_deaths": surgery}
+    counts = pd.DataFrame(counts | {"other_deaths": other})
+    return prospects.Outlook(ENGAGE, years, counts.iloc[0], counts.iloc[1])
 
 
 @pytest.mark.parametrize(
@@ -75,13 +62,13 @@ def test_a_schedule_in_words(ages, text):
             known.MODERATE,
             (),
             "usual",
-            r"It depends on how the patient feels about scans and false alarms: if screened, .*every other year.*",
+            r"A close call: it depends on how she feels about scans and false alarms\.",
         ),
         (
             known.MODERATE.changed(years_smoked=17, years_quit=13),
             (),
             "high",
-            r"It depends .*: no scans, if they mind them a lot\.",
+            r"Screening offers very little: it depends on how she feels .*",
         ),
         (known.LOW_RISK, (), "low", r"Screening is not worthwhile: the risk of lung cancer is low\."),
         (known.OLD_AND_ILL, (), "usual", r"Screening is not worthwhile: age and other illness .*"),
@@ -112,43 +99,36 @@ def test_a_range_that_is_all_loss_says_so():
     assert "from a loss of 3 to a loss of 1 days" in verdict_words.how_sure(Spread(0, -3, 0, 0, 0, -1, 0, 1))
 
 
-def test_the_cards_give_each_policys_and_the_guidelines_advice():
-    assert cards(journey_of(known.HEAVY)) == ["Scan", "Scan", "Scan"]
-    assert cards(journey_of(known.HEAVY), Robust(1.7), "england") == ["Scan", "No scan", "Not eligible"]
-    assert cards(journey_of(known.HEAVY, "normal"), guideline="australia") == ["Scan", "Scan", "Not due"]
-    assert cards(journey_of(known.OLD_AND_ILL)) == ["No scan", "No scan", "Scan"]
-    assert cards(journey_of(known.HEAVY, "hemoptysis")) == ["Work-up first"] * 3
-
-
 def test_a_scan_worth_next_to_nothing_is_never_presented_as_advice():
     journey = journey_of(known.LONG_HISTORY, *["normal"] * 22)
     judgement = judge(journey.today)
     assert judgement.scan_ages[:1] == [84]
     assert 0 < judgement.gain_days < 1
-    assert cards(journey) == ["No scan", "No scan", "Not eligible"]
-    assert not any(visit.schedules(journey.today, judgement, RELATIVE, "uspstf-2021").values())
-    assert "scans from" not in visit.against_threshold(journey.today, judgement, RELATIVE)
+    timeline = timeline_of(journey, [ENGAGE, RELATIVE, Schedule("uspstf-2021")])
+    assert not any(map(timeline.scans_ahead, timeline.strategies))
+    assert "scans from" not in explanations.against_threshold(journey.today, judgement, RELATIVE)
     assert verdict_words.gain(judgement).startswith("Even the best schedule gains")
 
 
 def test_this_years_stake_never_undoes_the_verdict():
     def stake(journey):
-        return visit.stake(journey.today, judge(journey.today))
+        return explanations.stake(journey.today, judge(journey.today))
 
-    assert stake(journey_of(known.MODERATE)) == "Part of the schedule, though not urgent."
+    assert stake(journey_of(known.MODERATE)) == "This year's scan is not urgent."
     assert re.fullmatch(
-        r"Putting it off a year would cost about [\d.]+ days of healthy life\.", stake(journey_of(known.OLD_AND_WELL))
+        r"Putting this year's scan off by a year would cost about [\d.]+ days of healthy life\.",
+        stake(journey_of(known.OLD_AND_WELL)),
     )
-    assert stake(journey_of(known.MODERATE, "normal", "normal")) == "The next is due at 53, if nothing changes."
+    assert stake(journey_of(known.MODERATE, "normal", "normal")) == "The next scan is due at 53, if nothing changes."
 
 
 def test_departures_from_the_guideline_are_named():
     def departure(journey, guideline="uspstf-2021"):
-        return visit.departure(journey.today, judge(journey.today), guideline)
+        return explanations.departure(journey.today, judge(journey.today), guideline)
 
     assert departure(journey_of(known.HEAVY)) is None
     assert departure(journey_of(known.HEAVY), "england").startswith("England would not scan.")
-    assert departure(journey_of(known.OLD_AND_ILL)).startswith("USPSTF 2021 would scan this year.")
+    assert departure(journey_of(known.OLD_AND_ILL)).startswith("This patient meets USPSTF 2021's criteria")
     assert departure(journey_of(known.HEAVY, "normal"), "australia").startswith("Australia would wait this year")
 
 
@@ -159,17 +139,18 @@ def test_the_last_move_and_the_thresholds_are_the_models():
         journey.today.chance,
         journey_of(known.HEAVY, "no-symptom").today.chance,
     )
-    assert visit.last_move(journey) == (
-        f"Last year (Lung-RADS 1 or 2) it went from {in_thousand(before)} to {in_thousand(after)}. Without that scan it"
+    assert explanations.last_move(journey) == (
+        f"After the normal scan it went from {in_thousand(before)} to {in_thousand(after)}. Without that scan it"
         f" would be {in_thousand(unscanned)}."
     )
+    assert "earlier scans" in explanations.last_move(journey_of(known.HEAVY.changed(earlier_scans=[1, 2])))
     today = journey.today
     plans = {"ENGAGE": today.plan(ENGAGE), "Cautious": today.plan(Robust(1.9))}
     (threshold,) = re.findall(
         r"ENGAGE screens from a cancer chance of ([\d.]+) in 1,000; Cautious never",
         inspection.thresholds_at(51, plans, today.belief),
     )
-    assert f"ENGAGE scans from {threshold} in 1,000" in visit.against_threshold(today, judge(today), RELATIVE)
+    assert f"ENGAGE scans from {threshold} in 1,000" in explanations.against_threshold(today, judge(today), RELATIVE)
     share = today.belief[1:] / today.chance
     assert [
         today.plan(ENGAGE).action([1 - each, *(each * share)] + 0 * today.belief)
@@ -182,52 +163,73 @@ def test_quitting_in_words():
     assert "from 50 in 1,000 to 30 in 1,000, and life expectancy by +3.5 years" in visit.quitting_sentence(choices)
 
 
-def test_benefits_and_harms_lead_with_the_differences():
-    assert words(benefits.difference_cards(OUTLOOK)) == (
-        "Benefit 7 lung cancer deaths avoided Harm 450 people have a false alarm (570 alarms in all)"
-        " Harm 3.2 cancers treated that would never have caused harm Harm 0.5 more deaths from surgery and radiation"
+def test_benefits_and_harms_are_whole_people():
+    assert words(benefits.tiles(outlook())) == (
+        "7 avoid dying of lung cancer 450 have a false alarm 3 are treated needlessly"
     )
-    worse = OUTLOOK.assign(deaths=[23.0, 30.0])
-    assert words(benefits.difference_cards(worse)).startswith("Harm 7 more lung cancer deaths")
-    assert ["more lung cancer deaths" in benefits.remarks(each, 10) for each in (OUTLOOK, worse)] == [False, True]
+    assert words(benefits.tiles(outlook(surgery=(0.3, 0.9)))).endswith("needlessly 1 dies of surgery")
+    assert words(benefits.tiles(outlook(deaths=(1.0, 0.8)))).startswith("Under 1 avoids dying")
+    worse = outlook(deaths=(23.0, 30.0))
+    assert words(benefits.tiles(worse)).startswith("7 more die of lung cancer")
+    assert ["more lung cancer deaths" in benefits.remarks(each) for each in (outlook(), worse)] == [False, True]
 
 
-def test_the_icon_arrays_round_as_the_cards_do():
-    html = benefits.icon_arrays(OUTLOOK.assign(deaths=[14.6, 13.4]))
-    assert "15 die of lung cancer With screening 14 die of lung cancer 1 is saved" in words(html)
+def test_the_icon_arrays_round_as_the_numbers_above_them_do():
+    text = words(benefits.icon_arrays(outlook(deaths=(14.6, 13.4))))
+    assert "15 die of lung cancer 100 die of other causes With screening 14 die of lung cancer 1 avoids" in text
 
 
 def test_a_tiny_risk_is_not_shown_as_none():
     assert [numbers.percent(each) for each in (0.0003, 0.0151)] == ["under 0.1%", "1.5%"]
 
 
-def test_the_icon_arrays_hold_as_many_icons_as_they_say():
-    html = benefits.icon_arrays(OUTLOOK)
-    assert words(html).startswith(
-        "No screening 30 die of lung cancer With screening 23 die of lung cancer 7 are saved from that 3 are"
-    )
-    svg = base64.b64decode(re.findall(r'class="array"[^>]*base64,([^"]*)', html)[1]).decode()
+@pytest.mark.parametrize(
+    ("counts", "icons"),
+    [
+        (outlook(), [23, 7, 101, 416, 3, 450]),
+        (outlook(other=(800, 801)), [23, 7, 801, 0, 3, 450]),
+        (outlook(years=None), [23, 7, 970, 0, 3, 450]),
+    ],
+)
+def test_the_icon_arrays_hold_as_many_icons_as_they_say(counts, icons):
+    svg = base64.b64decode(re.findall(r'class="array"[^>]*base64,([^"]*)', benefits.icon_arrays(counts))[1]).decode()
     areas = []
     for points in re.findall('points="([^"]*)', svg):
         corners = list(map(float, points.split()))
         x, y = [min(each, 500) for each in corners[::2]], corners[1::2]
         areas.append(abs(sum(x[i - 1] * y[i] - x[i] * y[i - 1] for i in range(len(x)))) / 200)
-    assert areas == [23, 7, 3, 450, 517]
+    assert areas == icons
 
 
-def test_the_summary_follows_the_page_and_is_self_contained():
-    page = summary_html(journey_of(known.HEAVY, "normal", "quit", "normal"), RELATIVE, "medicare")
+def test_deaths_from_other_causes_and_from_lung_cancer_account_for_everyone():
+    today = journey_of(known.OLD_AND_WELL).today
+    for_life, near = (prospects.outlook(today, judge(today), "medicare", years) for years in (None, 10))
+    for counts in (for_life.unscreened, for_life.screened):
+        assert counts["deaths"] + counts["other_deaths"] == pytest.approx(1000, abs=0.5)
+    assert near.unscreened["other_deaths"] < near.screened["other_deaths"] < for_life.screened["other_deaths"]
+
+
+def test_the_sheet_speaks_to_the_patient_and_keeps_the_jargon_for_the_clinician():
+    journey = journey_of(known.HEAVY, "normal", "normal")
+    page = summary_html(journey, RELATIVE, "medicare")
+    patients_part, clinicians_part = words(page.split("<body>")[1]).split("For the clinician")
     order = [
-        "Further screening is worthwhile",
-        "Woman aged 52",
-        "This year: ENGAGE",
-        "This year: Medicare",
-        "plausible models",
-        "deaths avoided",
+        "research model",
+        "worth it for you",
+        "Have a scan this year. If it is normal, your next routine scan is at age 53.",
+        "1,000 people like you",
+        "What a false alarm involves",
+        "Stopping smoking",
+        "cough up blood",
     ]
-    assert sorted(order, key=page.index) == order
+    assert sorted(order, key=patients_part.index) == order
+    for jargon in ("ENGAGE", "Relative", "Medicare", "PLCOm2012", "Lung-RADS"):
+        assert jargon in clinicians_part and jargon not in patients_part
+    assert not re.search(r"\d\.\d", patients_part)
     assert not any(outside in page for outside in ('"http', "<script", "<link"))
-    assert "needs a diagnostic work-up" in summary_html(journey_of(known.HEAVY, "hemoptysis"), RELATIVE, "medicare")
+    assert "If you choose screening" in summary_html(journey_of(known.MODERATE), RELATIVE, "medicare")
+    during_a_work_up = summary_html(journey_of(known.HEAVY, "hemoptysis"), RELATIVE, "medicare")
+    assert "you need tests now" in during_a_work_up and "Have a scan" not in during_a_work_up
 
 
 @pytest.mark.parametrize(("years", "warned"), [(0, False), (49, True)])
@@ -235,7 +237,8 @@ def test_under_the_papers_model_more_deaths_with_screening_are_explained(years, 
     journey = journey_of(known.HEAVY.older(years), parameters="engage")
     deaths = prospects.benefits_and_harms(journey.today, [Schedule("annual")])["deaths"]
     page = summary_html(journey, ROBUST, "uspstf-2021")
-    assert (deaths[1] > deaths[0]) == ("Rely on neither" in page) == warned
+    shown = prospects.outlook(journey.today, judge(journey.today), "uspstf-2021")
+    assert (deaths[1] > deaths[0]) == ("Rely on neither" in benefits.remarks(shown)) == warned
     assert "not for counselling" in page
 
 
@@ -249,9 +252,3 @@ def test_under_the_papers_model_more_deaths_with_screening_are_explained(years, 
 )
 def test_each_ending_names_its_own_diagnosis(event, sentence):
     assert verdict_words.ending(journey_of(known.HEAVY, "normal", event)) == f"{sentence} Screening ends here."
-
-
-def test_fewer_deaths_from_surgery_are_a_benefit():
-    assert words(benefits.difference_cards(OUTLOOK.assign(surgery_deaths=[0.9, 0.4]))).endswith(
-        "Benefit 0.3 fewer deaths from surgery and radiation"
-    )

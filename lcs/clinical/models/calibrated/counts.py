@@ -39,4 +39,5 @@ def of_chain(rates: chain.Rates, surgery: Floats) -> dict[str, Count]:
         "symptomatic_advanced": Count(rates.symptomatic(1)),
         "surgery_deaths": Count(operated, surgery[..., None] * _EARLY),
         "overdiagnosed": Count(rates.overdiagnoses, is_lifelong=True),
+        "other_deaths": Count(rates.other_deaths),
     }

@@ -1,0 +1,135 @@
+"""Why the advice is what it is, in a clinician's words: the thresholds, the last result, and any disagreement."""
+
+from dataclasses import replace
+
+from lcs.analysis.patient import advice
+from lcs.analysis.patient.journey import Journey, Year
+from lcs.analysis.patient.timeline import Timeline, first_disagreement
+from lcs.analysis.patient.verdict import DEPENDS, NEGLIGIBLE_DAYS, NOT_WORTHWHILE, WORTHWHILE, Judgement, judge
+from lcs.analysis.strategies import ENGAGE, Schedule, Solved
+from lcs.clinical import states as s
+from lcs.clinical.events import EVENTS, HEMOPTYSIS, NO_SCAN, NODULE, NORMAL
+from lcs.clinical.guidelines import GUIDELINES
+from lcs.figures.numbers import in_thousand
+from lcs.figures.patient import verdict_words
+
+_VERDICTS = {WORTHWHILE: "worthwhile", DEPENDS: "a close call", NOT_WORTHWHILE: "not worthwhile"}
+_CAUSES = {
+    NORMAL.name: "the normal scan",
+    NODULE.name: "the nodule",
+    NO_SCAN.name: "a year without a scan",
+    HEMOPTYSIS.name: "coughing up blood",
+}
+# Why each cautious policy waits when ENGAGE scans, and why it scans when ENGAGE waits.
+_WHY_IT_WAITS = {
+    "evidence": "it allows for a weaker cure and a shorter life, which make a scan worth less",
+    "relative": "it allows for a shorter life, which makes a scan worth less",
+    "robust": "it allows for a shorter life, which makes a scan worth less",
+}
+_WHY_IT_SCANS = {
+    "evidence": "it allows for a higher risk of cancer, which makes a scan worth more",
+    "relative": "it allows for a higher risk of cancer, which makes a scan worth more",
+    "robust": "it fears the worst for a cancer that stays undiagnosed, which makes a scan worth more",
+}
+
+
+def disagreement(year: Year, cautious: Solved, today: Year) -> str:
+    """The reason for which ENGAGE and the cautious policy advise differently in this year."""
+    when = "today" if year is today else f"at {year.age}"
+    if year.action(cautious) == s.SCREEN:
+        return f"{cautious.label} scans {when} where ENGAGE waits, because {_WHY_IT_SCANS[cautious.name]}."
+    return f"{cautious.label} waits {when} where ENGAGE scans, because {_WHY_IT_WAITS[cautious.name]}."
+
+
+def under_the_timeline(timeline: Timeline, judgement: Judgement, cautious: Solved) -> str:
+    """What the last result changed, and why the policies differ today. If neither applies, where they next differ."""
+    today = timeline.journey.today
+    change, year = what_changed(timeline.journey, judgement), first_disagreement(today, cautious)
+    if year is None or (change and year is not today):
+        return change
+    return f"{change} {disagreement(year, cautious, today)}".strip()
+
+
+def what_changed(journey: Journey, judgement: Judgement) -> str:
+    """How the latest event changed the verdict or the next scan. It is empty if it changed neither."""
+    years = journey.years
+    if journey.today.quit and len(years) == 1:
+        return _change("quitting", judge(replace(journey.today, case=journey.case, quit=False)), judgement)
+    if len(years) < 2 or not (event := years[-2].event):
+        return ""
+    cause = f"{_CAUSES[event]} and quitting" if journey.today.quit else _CAUSES[event]
+    return _change(cause, judge(replace(years[-2], event=None)), judgement)
+
+
+def _change(cause: str, before: Judgement, now: Judgement) -> str:
+    if before.verdict != now.verdict:
+        return f"After {cause}, screening is {_VERDICTS[now.verdict]}; before, it was {_VERDICTS[before.verdict]}."
+    planned, due = (next((age for age in each.advised_ages if age >= now.age), None) for each in (before, now))
+    if planned == due:
+        return ""
+    if due is None:
+        return f"After {cause}, the scan planned for {planned} is no longer advised."
+    if planned is None:
+        return f"After {cause}, a scan is advised at {due}; before, none was."
+    return f"After {cause}, the next routine scan moves from {planned} to {due}."
+
+
+def stake(today: Year, judgement: Judgement) -> str:
+    """What this one year's choice is worth, in words that do not undo the verdict."""
+    if judgement.is_negligible:
+        return "A scan would gain next to nothing, or cost more than it gains."
+    if today.action(ENGAGE) == s.WAIT:
+        ahead = judgement.advised_ages
+        return f"The next scan is due at {ahead[0]}, if nothing changes." if ahead else "No scan is due."
+    days = advice.stake_in_days(today)
+    if days < NEGLIGIBLE_DAYS:
+        return f"This year's scan is {'due, after the nodule' if today.had_nodule else 'not urgent'}."
+    return f"Putting this year's scan off by a year would cost {verdict_words.days(days)} of healthy life."
+
+
+def departure(today: Year, judgement: Judgement, name: str) -> str | None:
+    """Why ENGAGE and the guideline disagree this year. None if they agree."""
+    guideline, ours = GUIDELINES[name], today.action(ENGAGE) == s.SCREEN and not judgement.is_negligible
+    if ours == bool(advice.scan_ages(today, Schedule(name), years=1)):
+        return None
+    if not ours:
+        return (
+            f"This patient meets {guideline.label}'s criteria for a scan this year. The model weighs their own risk and"
+            " life expectancy, and would not scan."
+        )
+    if guideline.verdict(today.patient).eligible:
+        return f"{guideline.label} would wait this year; the model finds a shorter gap worth it for this patient."
+    return (
+        f"{guideline.label} would not scan. The model has no limit on age, pack-years or time since quitting, and the"
+        " trials did not test that."
+    )
+
+
+def against_threshold(today: Year, judgement: Judgement, cautious: Solved) -> str:
+    """Today's chance of cancer, and the chance from which each policy would scan."""
+
+    def rule(strategy: Solved) -> str:
+        stretch = advice.screening_range(today.plan(strategy), advice.early_share(today.belief))
+        if stretch is None:
+            return "would not scan at any chance this year"
+        start, stop = stretch
+        if start == 0 and stop == 1:
+            return "would scan at any chance this year"
+        return f"scans from {in_thousand(start)}" + (f" up to {in_thousand(stop)}" if stop < today.chance else "")
+
+    chance = f"The chance of undiagnosed cancer is {in_thousand(today.chance)}."
+    return chance if judgement.is_negligible else f"{chance} ENGAGE {rule(ENGAGE)}; {cautious.label} {rule(cautious)}."
+
+
+def last_move(journey: Journey) -> str:
+    """Where today's chance of cancer comes from."""
+    if len(journey.years) < 2:
+        if journey.case.patient.earlier_results:
+            return "This chance comes from the patient's history and the earlier scans that were entered."
+        return "No scan is on record, so this chance comes from the patient's history alone."
+    before, today = journey.years[-2:]
+    assert before.event is not None
+    text = f"After {_CAUSES[before.event]} it went from {in_thousand(before.chance)} to {in_thousand(today.chance)}."
+    if EVENTS[before.event].action == s.SCREEN and before.allows(NO_SCAN.name):
+        text += f" Without that scan it would be {in_thousand(before.after(*NO_SCAN.step).chance)}."
+    return text
