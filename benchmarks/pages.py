@@ -35,14 +35,11 @@ def report(visitor: Visitor, name: str, steps: Iterable[Step]) -> float:
     return statistics.median(seconds)
 
 
-def new_patients(visitor: Visitor, first: int, text: str) -> Iterable[Step]:
-    for age in range(first, first + 5):
-        visitor.type("Age", str(age))
-        if text:
-            visitor.page.evaluate("document.querySelectorAll('p.sure').forEach(each => each.textContent = '')")
-        press = visitor.page.get_by_role("button", name="Use this patient").click
-        # The patient's line is drawn just after the verdict.
-        yield (press, "p.sure", text) if text else (press, "p.quiet", f"aged {age},")
+def new_patients(visitor: Visitor) -> Iterable[Step]:
+    """From the Enter key to the timeline, which is the last part of the first screen to be worked out."""
+    for age in range(51, 56):
+        visitor.field("Age").select_text()
+        yield lambda age=age: visitor.page.keyboard.type(f"{age}\n"), ".lcs-timeline thead .today", str(age)
 
 
 def ages(visitor: Visitor) -> Iterable[Step]:
@@ -58,11 +55,9 @@ def visit(visitor: Visitor, model: str) -> None:
     print(model)
     visitor.open("patient")
     visitor.choose_model(model)
-    if model.startswith("Calibrated"):
-        report(visitor, "Patient page: a new patient's range", new_patients(visitor, 56, "plausible models"))
-    report(visitor, "Patient page: a new patient's verdict", new_patients(visitor, 51, ""))
-    scan = visitor.page.get_by_role("button", name="Lung-RADS 1 or 2").click
-    report(visitor, "Patient page: a step", [(scan, "p.quiet", f"aged {age},") for age in range(56, 63)])
+    report(visitor, "Patient page: a new patient's first screen", new_patients(visitor))
+    scan = visitor.page.locator(".st-key-event_normal button").click
+    report(visitor, "Patient page: a step", [(scan, ".lcs-timeline thead .today", str(age)) for age in range(56, 63)])
     visitor.go_to("Policy maps")
     report(visitor, "Maps: a change of age", ages(visitor))
     for choice in ("Inspect a belief", "Colour by margin", "Corner zoom", "Log-log"):

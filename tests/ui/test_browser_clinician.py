@@ -16,14 +16,14 @@ from tests import dashboard
 from tests.patients import EVERYTHING_ENTERED
 
 OPENINGS = {
-    "Home": "Step a patient through their screens",
-    "Patient": "Screening is worthwhile",
-    "Policy maps": "Inspect a belief",
-    "Sensitivity": "ENGAGE",
-    "Population": "USPSTF 2021",
-    "Costs": "a QALY",
-    "Simulated patient": "the advice is a scan",
-    "Model": "predicted by a fit that never saw them",
+    "": "Step a patient through their screens",
+    "patient": "Screening is worthwhile",
+    "maps": "Inspect a belief",
+    "sensitivity": "ENGAGE",
+    "population": "USPSTF 2021",
+    "costs": "a QALY",
+    "simulation": "the advice is a scan",
+    "model": "predicted by a fit that never saw them",
 }
 
 
@@ -34,10 +34,10 @@ def test_a_deep_link_works_from_a_fresh_server_and_no_page_asks_another_host(bro
         requests = []
         visitor.page.on("request", lambda request: requests.append(request.url))
         visitor.open("model")
-        visitor.sees(OPENINGS["Model"])
-        for title in PAGES:
+        visitor.sees(OPENINGS["model"])
+        for title, opening in zip(PAGES, OPENINGS.values(), strict=True):
             visitor.go_to(title)
-            visitor.sees(OPENINGS[title])
+            visitor.sees(opening)
         assert all(each.startswith((url, "data:", "blob:")) for each in requests)
         visitor.page.context.close()
 
