@@ -136,7 +136,7 @@ def _for_the_clinician(journey: Journey, cautious: Solved, guideline: str) -> st
         )
     if not journey.ending:
         judgement, timeline = judge(today), timeline_of(journey, [ENGAGE, cautious, Schedule(guideline)])
-        sentences += [visit.risk_and_life(judgement), "Ages at routine scans, if results stay normal."]
+        sentences += [visit.risk_and_life(judgement), "Routine scans, if results stay normal."]
         sentences += [
             f"{each.label}: {in_place_of_advice(timeline, each) or f'{scan_ages_text(timeline.scans_ahead(each))}.'}"
             for each in timeline.strategies

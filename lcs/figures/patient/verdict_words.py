@@ -26,6 +26,7 @@ CUT_OFFS = (
 AVERAGES = "An average of days means years for a few people and nothing for most."
 NODULES = "A nodule's follow-up goes by Lung-RADS, whatever a policy says."
 BACK_TO_YEARLY = "Lung-RADS itself returns to yearly scans after a nodule."
+IF_CHOSEN = "If screening is chosen:"
 _ENDINGS = {
     "cancer-early": "The scan at {age} found an early lung cancer.",
     "cancer-advanced": "The scan at {age} found an advanced lung cancer.",
@@ -75,23 +76,23 @@ def plan(today: Year, verdict: str, scans: NextScans) -> str:
     first, normal, nodule = scans.first, scans.if_normal, scans.if_nodule
     if first is None:
         text = "No routine scan is advised."
+    elif first == today.age:
+        opening = f"{IF_CHOSEN} a scan this year." if verdict == DEPENDS else "Scan now."
+        text = f"{opening} {_after_it('The next routine scan', normal, nodule)}"
     else:
-        if verdict == DEPENDS:
-            opening = f"If screening is chosen: a scan {'this year' if first == today.age else f'at {first}'}."
-        else:
-            opening = "Scan now." if first == today.age else f"No scan now; scan at {first}."
-        text = f"{opening} {_after_it(normal, nodule)}"
+        opening = IF_CHOSEN if verdict == DEPENDS else "No scan now;"
+        text = f"{opening} the next routine scan is at {first}. {_after_it('The one after', normal, nodule)}"
     is_longer = (today.had_nodule and first != today.age) or (first is not None and nodule != first + 1)
     return f"{text} {BACK_TO_YEARLY}" if is_longer else text
 
 
-def _after_it(normal: int | None, nodule: int | None) -> str:
+def _after_it(subject: str, normal: int | None, nodule: int | None) -> str:
     if normal == nodule:
-        return f"The next routine scan is at {normal}." if normal else "It is the last routine scan."
+        return f"{subject} is at {normal}." if normal else "It is the last routine scan."
     if normal:
         otherwise = f"or at {nodule}" if nodule else "but there is none"
-        return f"The next routine scan is at {normal} if it is normal, {otherwise} after a nodule."
-    return f"If it is normal, it is the last; after a nodule, the next routine scan is at {nodule}."
+        return f"{subject} is at {normal} if it is normal, {otherwise} after a nodule."
+    return f"If it is normal, it is the last; after a nodule, {subject.lower()} is at {nodule}."
 
 
 def quitting_first(screening_years: float, quitting_years: float) -> str:

@@ -79,7 +79,7 @@ def test_a_pause_before_a_promised_scan_is_not_called_the_end():
     [
         ("normal", (51, 53, 52), "Scan now. The next routine scan is at 53 if it is normal, or at 52 after", False),
         ("normal", (51, 52, 52), "Scan now. The next routine scan is at 52.", False),
-        ("normal", (53, 57, 55), "No scan now; scan at 53. The next routine scan is at 57 if", True),
+        ("normal", (53, 57, 55), "No scan now; the next routine scan is at 53. The one after is at 57", True),
         (
             "normal",
             (51, None, 52),
@@ -89,7 +89,7 @@ def test_a_pause_before_a_promised_scan_is_not_called_the_end():
         ("normal", (51, None, None), "Scan now. It is the last routine scan.", True),
         ("normal", (), "No routine scan is advised.", False),
         ("benign", (), "No routine scan is advised.", True),
-        ("benign", (52, 54, 53), "No scan now; scan at 52.", True),
+        ("benign", (52, 54, 53), "No scan now; the next routine scan is at 52.", True),
     ],
 )
 def test_a_gap_of_over_a_year_after_a_nodule_is_set_beside_lung_rads(event, ages, text, says_so):
@@ -134,7 +134,7 @@ def test_the_command_gives_the_pages_plan(command):
 def test_a_close_call_is_never_an_order(patient):
     answer = lcs.advise(patient)
     if answer.verdict == "depends":
-        assert answer.plan.startswith(("If screening is chosen: a scan", "No routine scan"))
+        assert answer.plan.startswith(("If screening is chosen:", "No routine scan"))
         assert "scan now" not in answer.plan.lower()
         assert ("offers very little" in answer.summary) == (answer.gain_days < 3)
     else:
