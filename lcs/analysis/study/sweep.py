@@ -6,12 +6,14 @@ import numpy as np
 import pandas as pd
 
 from lcs.analysis.case import Case, Progress
-from lcs.analysis.strategies import ENGAGE, Evidence, Relative, Robust, Schedule, Solved, Strategy
+from lcs.analysis.strategies import ENGAGE, NO_SCREENING, Evidence, Relative, Robust, Schedule, Solved, Strategy
 from lcs.analysis.study.evaluation import Arena, Design, checked_alpha
-from lcs.analysis.study.statistics import excludes_zero, mean_interval
+from lcs.analysis.study.statistics import excludes_zero, mean_interval, worst_share
 from lcs.clinical.guidelines import SCHEDULES
+from lcs.clinical.outcomes import OUTCOMES
 from lcs.defaults import PAPER_ALPHAS, PAPER_EPSILONS, PAPER_SEED
 from lcs.errors import InputError, exact, require_choice, require_range
+from lcs.pomdp.model import Floats
 
 COMPARATORS = ("engage", *SCHEDULES)
 MOST_EPSILONS, MOST_ALPHAS, MOST_SEEDS = 200, 100, 100
@@ -67,16 +69,21 @@ class Study:
 
 
 def sweep(case: Case, study: Study, progress: Progress | None = None) -> pd.DataFrame:
-    """One row for each strategy, alpha, seed and outcome. A difference is the strategy minus the comparator."""
+    """One row for each strategy, alpha, seed and outcome. A difference is the strategy minus the comparator.
+
+    The last two columns judge a strategy by its effect, which is its outcome minus that of no screening. They hold the
+    mean effect in the strategy's own worst 5% of environments, and that figure minus the comparator's.
+    """
     for box in study.boxes:
         case.problem(box)  # one that this model lacks is refused before any long work
     labels: list[tuple[object, ...]] = []
-    summaries = []
+    summaries, tails = [], []
     for design in study.designs:
         for alpha in study.alphas:
             arena = Arena.at_alpha(case, alpha, design)
             compared = arena.outcomes(study.baseline)
-            baseline = compared.to_numpy()
+            baseline, unscreened = compared.to_numpy(), arena.outcomes(NO_SCREENING)
+            baseline_tail = _worst_effects(baseline, unscreened)
             for strategy in study.strategies:
                 if progress:
                     progress(len(labels), study.cells, f"{strategy.label} at α = {exact(alpha)}")
@@ -84,6 +91,8 @@ def sweep(case: Case, study: Study, progress: Progress | None = None) -> pd.Data
                 epsilon = strategy.epsilon if isinstance(strategy, Robust) else np.nan
                 labels.append((strategy.name, strategy.label, epsilon, alpha, design.seed))
                 summaries.append(np.column_stack([*mean_interval(values), *mean_interval(values - baseline)]))
+                tail = _worst_effects(values, unscreened)
+                tails.append(np.column_stack([tail, tail - baseline_tail]))
     if progress:
         progress(study.cells, study.cells, "Done")
 
@@ -91,7 +100,13 @@ def sweep(case: Case, study: Study, progress: Progress | None = None) -> pd.Data
     table = cells.merge(pd.DataFrame({"outcome": list(compared)}), how="cross")
     table[["mean", "low", "high", "difference", "difference_low", "difference_high"]] = np.concatenate(summaries)
     table["significant"] = excludes_zero(table["difference_low"], table["difference_high"])
+    table[["worst_effect", "worst_effect_difference"]] = np.concatenate(tails)
     return table
+
+
+def _worst_effects(values: Floats, unscreened: pd.DataFrame) -> Floats:
+    effects = values - unscreened
+    return np.array([worst_share(effects[name].to_numpy(), OUTCOMES[name].better) for name in effects])
 
 
 def rows_of(table: pd.DataFrame, strategy: Strategy) -> pd.DataFrame:

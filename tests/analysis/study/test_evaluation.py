@@ -120,11 +120,25 @@ def test_an_interrupted_sweep_resumes_and_a_wider_grid_computes_only_what_is_new
 
     with pytest.raises(KeyboardInterrupt):
         swept((1, 2), interrupt)
-    assert len(runs) == 3
+    assert len(runs) == 3 + 2  # each α also needs no screening
     first = swept((1, 2))
-    assert len(runs) == 4
+    assert len(runs) == 4 + 2
     assert swept((1, 2, 3)).query("alpha < 3").equals(first)
-    assert len(runs) == 6
+    assert len(runs) == 6 + 3
+
+
+@pytest.mark.parametrize(("name", "worst"), [("qalys", "nsmallest"), ("lung_cancer_deaths", "nlargest")])
+def test_the_worst_effect_is_each_policys_own_worst_five_percent_against_no_screening(name, worst):
+    patient, run = PAPER_MAN.older(25), {"environments": 40, "parameters": "calibrated"}
+    none, engage, robust = (
+        lcs.evaluate(patient, alpha=3, **policy, **run)[name]
+        for policy in ({"schedule": "none"}, {"epsilon": 0}, {"epsilon": 0.3})
+    )
+    theirs, ours = (getattr(each - none, worst)(2).mean() for each in (engage, robust))
+    table = lcs.sweep(patient, epsilons=[0.3], alphas=[3], **run)
+    assert list(table)[-3:] == ["significant", "worst_effect", "worst_effect_difference"]
+    row = table[(table["policy"] == "robust") & (table["outcome"] == name)].iloc[0]
+    assert (row["worst_effect"], row["worst_effect_difference"]) == pytest.approx((ours, ours - theirs))
 
 
 def test_the_tornado_moves_one_parameter_to_each_end():
