@@ -4,13 +4,19 @@ if (!window.lcsFigureDownloads) {
   document.addEventListener("click", (event) => {
     const button = event.target.closest(".lcs-downloads button");
     if (!button) return;
-    const { chart, format } = button.dataset;
+    const { chart, title, format } = { ...button.parentElement.dataset, ...button.dataset };
     const plot = document.querySelector(`.st-key-${chart} .js-plotly-plot`);
-    const size = { width: plot.layout.width, height: plot.layout.height, scale: format === "png" ? 3 : 1 };
+    const size = { width: plot.layout.width ?? plot.clientWidth, height: plot.layout.height, scale: format === "png" ? 3 : 1 };
     // For print: white whatever the theme, and in a font that exists outside this page.
     const { template, ...layout } = JSON.parse(JSON.stringify(plot.layout));
     const font = { family: "Arial, Helvetica, sans-serif", size: 12, color: "#333" };
     Object.assign(layout, { font, paper_bgcolor: "white", plot_bgcolor: "white" });
+    if (!layout.title?.text) {
+      // On the page a sentence above the chart says what it is, so the saved picture needs a title instead.
+      const place = { x: 0, xref: "container", y: 1, yref: "container", yanchor: "top", pad: { t: 12, l: 10, b: 6 } };
+      layout.title = { text: title, font: { size: 15 }, automargin: true, ...place };
+      size.height += 36;
+    }
     window.Plotly.downloadImage({ data: plot.data, layout }, { format, filename: chart, ...size });
   });
 }

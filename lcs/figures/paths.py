@@ -41,29 +41,6 @@ def _chances(path: pd.DataFrame, thresholds: pd.DataFrame | None) -> pd.Series:
     return pd.concat([path["chance"], path["cleared"], *([] if thresholds is None else [thresholds["threshold"]])])
 
 
-def threshold_figure(thresholds: pd.DataFrame, path: pd.DataFrame, own_state: str) -> go.Figure:
-    """One panel for each smoking state, on a shared scale. The patient's path is in their own."""
-    low, high = _log_range(_chances(path, thresholds))
-    axes = _axes(pd.concat([path["age"], thresholds["age"]]), low, high)
-    panels = list(thresholds.groupby("smoking_state", sort=False))
-    traces: list[Trace] = []
-    layout: dict[str, Any] = {"yaxis": axes["yaxis"], "annotations": []}
-    for position, (state, rows) in enumerate(panels):
-        suffix = str(position + 1) if position else ""
-        drawn = _threshold_traces(rows, low, high) + (_path_traces(path, 10**low) if state == own_state else [])
-        traces += [trace | {"xaxis": f"x{suffix}"} for trace in drawn]
-        domain = style.column_domain(position, len(panels), gap=0.02)
-        layout[f"xaxis{suffix}"] = axes["xaxis"] | {"domain": domain} | ({"dtick": 10} if len(panels) > 1 else {})
-        layout["annotations"].append(style.panel_title(f"<b>{state.capitalize()} smoker</b>", domain, 1))
-    style.list_each_name_once(traces)
-    return style.figure(
-        traces,
-        430,
-        legend={"orientation": "h", "x": 0, "y": -0.16, "yanchor": "top", "itemclick": False},
-        **layout,
-    )
-
-
 def _threshold_traces(thresholds: pd.DataFrame, low: float, high: float) -> list[Trace]:
     """Where a policy never or always screens, its line gives way to marks along the top or bottom edge."""
     policies = [rows for _, rows in thresholds.groupby("position")]

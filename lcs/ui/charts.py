@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cache
+from html import escape
 from pathlib import Path
 from typing import Any
 
@@ -24,12 +25,23 @@ def show(figure: go.Figure, key: str, on_click: Callable[[list[Any]], None] | No
     component(key=key, data=data, height=figure.layout.height, on_point_change=clicked)
 
 
-def downloads(chart_key: str) -> None:
+def downloads(chart_key: str, title: str, csv: Callable[[], bytes], csv_name: str | None = None) -> None:
+    """One row that saves a chart as SVG or PNG, and its numbers as CSV.
+
+    The saved picture gets `title`, unless the figure has its own. No user's text may be in it.
+    """
     buttons = "".join(
-        f'<button type="button" data-chart="{chart_key}" data-format="{kind}">Figure as {kind.upper()}</button>'
+        f'<button type="button" data-format="{kind}" aria-label="Figure as {kind.upper()}">{kind.upper()}</button>'
         for kind in ("svg", "png")
     )
-    widgets.scripted(f'<div class="lcs-downloads">{buttons}</div>', "figure_download.js")
+    with st.container(horizontal=True, vertical_alignment="center", gap="xxsmall", key=f"downloads-{chart_key}"):
+        widgets.scripted(
+            f'<div class="lcs-downloads" data-chart="{chart_key}" data-title="{escape(title)}">Download{buttons}</div>',
+            "figure_download.js",
+        )
+        st.download_button(
+            "CSV", csv, csv_name or f"{chart_key}.csv", "text/csv", f"csv-{chart_key}", on_click="ignore"
+        )
 
 
 @cache

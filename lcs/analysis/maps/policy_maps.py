@@ -5,9 +5,10 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from lcs.analysis.case import Case
-from lcs.analysis.patient.advice import early_share, expected_years, threshold_row
-from lcs.analysis.patient.journey import Journey, Year
-from lcs.analysis.strategies import ENGAGE, Solved
+from lcs.analysis.maps.patient_path import PatientPath
+from lcs.analysis.patient.advice import early_share, threshold_row
+from lcs.analysis.patient.journey import Year
+from lcs.analysis.strategies import Solved
 from lcs.clinical import states as s
 from lcs.clinical.events import RESULTS
 from lcs.clinical.outcomes import DAYS_PER_YEAR
@@ -52,14 +53,14 @@ def region_table(cases: Mapping[str, Case], strategies: Sequence[Solved], age: i
     )
 
 
-def threshold_table(cases: Mapping[str, Case], strategies: Sequence[Solved], journey: Journey) -> pd.DataFrame:
+def threshold_table(cases: Mapping[str, Case], path: PatientPath) -> pd.DataFrame:
     """Every state uses the patient's own early share, so that the path can be read against any of them."""
-    shares = {year.age: early_share(year.belief) for year, _ in expected_years(journey, ENGAGE)}
+    shares = {age: early_share(year.belief) for age, year in path.years.items()}
     return pd.DataFrame(
         {"smoking_state": state, "position": position, "policy": strategy.name, "label": strategy.label, "age": age}
         | threshold_row(plan_at(case, strategy, age), share)
         for state, case in cases.items()
-        for position, strategy in enumerate(dict.fromkeys(strategies))
+        for position, strategy in enumerate(dict.fromkeys(path.strategies))
         for age, share in shares.items()
         if age >= case.patient.age
     )

@@ -66,10 +66,11 @@ def _fears(robust: Mapping[str, Solution], age: int, belief: Floats) -> str:
 
 
 def thresholds_at(age: int, plans: Mapping[str, Plan], belief: Floats) -> str:
+    """Says from what chance of cancer each policy screens, at this belief's mix of early and advanced cancer."""
     parts, stretch = [], None
     for label, plan in plans.items():
         # After a policy that screens, the next one need not name the quantity again.
         verb = "from" if stretch else "screens from a cancer chance of"
         stretch = advice.screening_range(plan, advice.early_share(belief))
         parts.append(f"{label} {verb} {in_thousand(stretch[0])}" if stretch else f"{label} never screens")
-    return f"This patient at {age}: {'; '.join(parts)}."
+    return f"This patient at {age}: {'; '.join(parts)}. The patient's chance is {in_thousand(1 - belief[0])}."

@@ -34,7 +34,7 @@ def grid_figure(grid: Grid, view: View, colour_axis: dict[str, Any] | None) -> g
     style.list_each_name_once(traces)
     above_legend = 6 if triangles else 56
     least_width = _NARROWEST_PANEL * len(grid[0])
-    bottom = above_legend + _legend_height(traces, least_width)
+    bottom = above_legend + legend_height(traces, least_width)
     # Fitting the margins makes Plotly draw twice. Only a colour bar and axis titles need it.
     fits_margins = bool(colour_axis) or not triangles
     return style.figure(
@@ -56,8 +56,8 @@ def grid_figure(grid: Grid, view: View, colour_axis: dict[str, Any] | None) -> g
     )
 
 
-def _legend_height(traces: list[Trace], width: int) -> int:
-    """Plotly wraps a legend into columns as wide as its longest entry, and hides the rows that do not fit."""
+def legend_height(traces: list[Trace], width: int) -> int:
+    """The pixels that a legend needs. Plotly wraps it into columns as wide as its longest entry."""
     names = [trace["name"] for trace in traces if trace["showlegend"]]
     columns = max(width // (50 + 6 * max(map(len, names), default=0)), 1)
     return 12 + 19 * max(math.ceil(len(names) / columns), 2)

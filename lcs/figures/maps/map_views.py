@@ -1,4 +1,4 @@
-"""Four ways to lay the belief simplex on a page. Chances are drawn per 1,000."""
+"""The ways to lay the belief simplex on a page. Chances are drawn per 1,000."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,6 +14,7 @@ from lcs.pomdp.regions import clip
 
 Axes = tuple[dict[str, Any], dict[str, Any]]
 AXIS_TITLES = ("Early cancer, per 1,000", "Advanced cancer, per 1,000")
+_SMALLEST = 1e-5  # lower chances are drawn on a logarithmic axis's edge
 _FRAME = {
     "showline": True,
     "mirror": True,
@@ -27,6 +28,9 @@ _FRAME = {
 
 class View:
     """The early and advanced chances on two axes."""
+
+    # Where "Wait" and "Screen" stand in their regions, as shares across and up. A patient's path takes the diagonal.
+    WORD_PLACES = ((0.4, 0.6), (0.7, 0.92))
 
     def place(self, beliefs: Floats) -> Floats:
         return 1000 * beliefs[..., 1:]
@@ -56,85 +60,70 @@ class View:
 
 
 @dataclass(frozen=True)
-class Zoom(View):
-    early: float
-    advanced: float
+class LogLog(View):
+    """The early and advanced chances on logarithmic axes, from `low` to `high`. By default that is every belief."""
+
+    low: tuple[float, float] = (_SMALLEST, _SMALLEST)
+    high: tuple[float, float] = (1, 1)
 
     @classmethod
-    def fitted(cls, plans: Sequence[Plan], marked: Floats) -> "Zoom":
-        """Wide enough for where each plan starts to screen, and for marked beliefs (K, 3) that are not far off."""
-        starts = [
-            (stretch[0] * share, stretch[0] * (1 - share))
-            for plan in plans
-            for share in (1, 0.5, 0.25, 0)
-            if (stretch := screening_range(plan, share)) and stretch[0] > 0
-        ]
-        early, advanced = np.max(starts, axis=0) if starts else (0.01, 0.01)
-        early = early or advanced
-        # A boundary that runs almost along the advanced axis would otherwise flatten the picture.
-        advanced = np.clip(advanced, early / 2, 12 * early)
-        reach = np.array([1.6 * early, 1.25 * advanced])
-        near = marked[(marked[:, 1:] < 6 * reach).all(1), 1:]
-        reach = np.vstack([reach, 1.15 * near]).max(0)
-        return cls(*np.minimum(1000 * reach, 1000).tolist())
+    def around(cls, plans: Sequence[Plan], beliefs: Floats) -> "LogLog":
+        """The corner that holds all these beliefs (K, 3), and where each plan starts to screen at its keenest."""
+        ends = []
+        for axis, share in [(1, 1.0), (2, 0.0)]:
+            starts = [stretch[0] for plan in plans if (stretch := screening_range(plan, share)) and stretch[0] > 0]
+            chances = [*beliefs[beliefs[:, axis] > 0, axis], *sorted(starts)[:1]] or [0.01]
+            ends.append((max(min(chances) / 2, _SMALLEST), min(max(*chances, 5 * _SMALLEST) * 2, 1)))
+        return cls(*zip(*ends, strict=True))
 
-    def shows(self, belief: Floats) -> bool:
-        return bool((self.place(belief) <= (self.early, self.advanced)).all())
-
-    def polygon(self, corners: Floats) -> Floats:
-        # Cut to the window, or a vector export would carry polygons a thousand times its size.
-        for axis, limit in [(1, self.early), (2, self.advanced)]:
-            corners = clip(corners, limit / 1000 - np.eye(3)[axis])
-        return self.place(corners)
-
-    def segment(self, ends: Floats) -> Floats:
-        return np.unique(self.polygon(ends).round(9), axis=0)
-
-    def ticks(self, count: int) -> tuple[Floats, Floats]:
-        middles = (np.arange(count) + 0.5) / count
-        return self.early * middles, self.advanced * middles
-
-    def axes(self) -> Axes:
-        return _FRAME | {"range": [0, self.early]}, _FRAME | {"range": [0, self.advanced]}
-
-
-class LogLog(View):
-    SMALLEST = 1e-5
+    @property
+    def window(self) -> Floats:
+        """The corners of the beliefs that are in view."""
+        return self._clipped(np.eye(3))
 
     def place(self, beliefs: Floats) -> Floats:
-        return 1000 * np.maximum(beliefs[..., 1:], self.SMALLEST)
+        return 1000 * np.maximum(beliefs[..., 1:], self.low)
+
+    def _clipped(self, corners: Floats) -> Floats:
+        for unit, low, high in zip(np.eye(3)[1:], self.low, self.high, strict=True):
+            corners = clip(clip(corners, unit - low), high - unit)
+        return corners
 
     def polygon(self, corners: Floats) -> Floats:
-        for axis in (1, 2):
-            corners = clip(corners, np.eye(3)[axis] - self.SMALLEST)
+        corners = self._clipped(corners)
         edges = np.stack([corners, np.roll(corners, -1, axis=0)], axis=1)
-        return np.concatenate([np.empty((0, 2)), *map(self.segment, edges)])
+        return np.concatenate([np.empty((0, 2)), *map(self._curve, edges)])
 
     def segment(self, ends: Floats) -> Floats:
+        inside = np.unique(self._clipped(ends).round(14), axis=0)
+        return self._curve(inside[[0, -1]]) if len(inside) > 1 else np.empty((0, 2))
+
+    def _curve(self, ends: Floats) -> Floats:
         """A straight edge is a curve here, so it is sampled evenly in the logarithm of each chance."""
         shares = [np.array([0.0, 1.0])]
-        for start, end in np.maximum(ends[:, 1:], self.SMALLEST).T:
+        for start, end in ends[:, 1:].T:
             if (steps := int(12 * abs(np.log10(end / start)))) > 0:
                 shares.append((np.geomspace(start, end, steps + 2) - start) / (end - start))
         return self.place(ends[0] + np.unique(np.concatenate(shares))[:, None] * (ends[1] - ends[0]))
 
     def ticks(self, count: int) -> tuple[Floats, Floats]:
-        positions = 1000 * self.SMALLEST ** (1 - (np.arange(count) + 0.5) / count)
-        return positions, positions
+        x, y = 1000 * np.geomspace(self.low, self.high, 2 * count + 1)[1::2].T
+        return x, y
 
     def axes(self) -> Axes:
-        axis = _FRAME | {
-            "type": "log",
-            "range": [np.log10(1000 * self.SMALLEST), 3],
-            "tickvals": style.DECADE_TICKS[2:-1],
-            "tickformat": "~r",
-        }
-        return axis, axis
+        def axis(low: float, high: float) -> dict[str, Any]:
+            steps = (1, 3) if high / low < 2000 else (1,)
+            ticks = [step * decade for decade in style.DECADE_TICKS[1:-1] for step in steps]
+            reach = np.log10([1000 * low, 1000 * high]).tolist()
+            return _FRAME | {"type": "log", "range": reach, "tickvals": ticks, "tickformat": "~r"}
+
+        return axis(self.low[0], self.high[0]), axis(self.low[1], self.high[1])
 
 
 class Triangle(View):
     """Cancer-free at the left corner, early at the right, advanced at the top."""
 
+    WORD_PLACES = ((0.5, 0.5), (0.55, 0.65))
     CORNERS = np.array([[0, 0], [1, 0], [0.5, np.sqrt(3) / 2]])
 
     def place(self, beliefs: Floats) -> Floats:

@@ -2,14 +2,16 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
 from scipy import ndimage
 
-from lcs.analysis.maps.policy_maps import SMOKING_STATES
+from lcs.analysis.case import Case
+from lcs.analysis.maps.policy_maps import SMOKING_STATES, margins_in_days, plan_at
+from lcs.analysis.strategies import Solved
 from lcs.clinical import states as s
 from lcs.figures import style
 from lcs.figures.maps.map_grid import Panel, grid_figure
@@ -19,11 +21,14 @@ from lcs.pomdp import regions
 from lcs.pomdp.model import Floats
 from lcs.pomdp.policy import Plan
 
+PATIENT = "This patient"
 _FINER = 4
 
 
 @dataclass(frozen=True, eq=False)
 class PolicyLayer:
+    """One policy's decision rule at one age, as a map draws it."""
+
     name: str
     label: str
     plan: Plan
@@ -37,10 +42,21 @@ class StateMap:
     state: str
     policies: Sequence[PolicyLayer]
     view: View
-    path: Floats  # (K, 3), ending at the patient's current belief; empty in another's state
-    expected: Floats  # (K, 3) from that belief on, if results stay normal
-    at_age: Floats  # (0 or 1, 3) the belief on that path at the age shown, unless it is today's
+    patient: Floats | None = None  # their belief at the age shown, in their own smoking state only
     inspected: Floats | None = None
+
+
+def layers_at(case: Case, strategies: Sequence[Solved], age: int, by_margin: bool = False) -> list[PolicyLayer]:
+    """Each policy's layer at this age. With `by_margin`, each is shaded by what a scan gains."""
+    return [
+        PolicyLayer(
+            strategy.name,
+            strategy.label,
+            plan_at(case, strategy, age),
+            partial(margins_in_days, case, strategy, age) if by_margin else None,
+        )
+        for strategy in strategies
+    ]
 
 
 def map_figure(maps: Sequence[StateMap], age: int, alone: int | None = None) -> go.Figure:
@@ -53,7 +69,9 @@ def map_figure(maps: Sequence[StateMap], age: int, alone: int | None = None) -> 
         rows: Sequence[int | None] = range(count) if maps[0].policies[0].margin and alone is None else [alone]
         grid = [[(each, index) for each in maps] for index in rows]
     resolution = 28 if len(grid) == 1 else 16
-    panels = [[Panel(_title(each, index, age), _panel(each, index, resolution)) for each, index in row] for row in grid]
+    panels = [
+        [Panel(_title(each, index, age), panel_traces(each, index, resolution)) for each, index in row] for row in grid
+    ]
     shades = [trace["z"] for row in panels for panel in row for trace in panel.traces if "z" in trace]
     return grid_figure(panels, maps[0].view, _margin_scale(shades) if shades else None)
 
@@ -63,7 +81,8 @@ def _title(each: StateMap, index: int | None, age: int) -> str:
     return f"<b>{subject}</b><br>{each.state.capitalize()} smoker, age {age}"
 
 
-def _panel(each: StateMap, index: int | None, resolution: int) -> list[Trace]:
+def panel_traces(each: StateMap, index: int | None, resolution: int) -> list[Trace]:
+    """Draws the policy at `index`, or with None the overlay of them all."""
     view, policies = each.view, each.policies
     lines = style.lines_for([policy.name for policy in policies])
     traces: list[Trace] = []
@@ -164,7 +183,7 @@ def _labels(view: View, plans: list[Plan], beliefs: Floats) -> Trace:
         inside = view.place(beliefs[(actions == action).all(0)])
         if len(inside) > len(beliefs) / 16:
             ranks = inside.argsort(0, kind="stable").argsort(0) / len(inside)
-            places.append(inside[np.abs(ranks - 0.5).sum(1).argmin()])
+            places.append(inside[np.abs(ranks - view.WORD_PLACES[action]).sum(1).argmin()])
             words.append(f"<b>{name.capitalize()}</b>")
     x, y = np.reshape(places, (-1, 2)).T
     return {"x": x, "y": y, "text": words, "mode": "text", "hoverinfo": "skip", "cliponaxis": False}
@@ -180,34 +199,17 @@ def _guides(view: View) -> list[Trace]:
 
 
 def _marks(each: StateMap) -> list[Trace]:
-    def points(beliefs: Floats, name: str, symbol: str, size: int, mode: str = "markers") -> Trace:
-        x, y = each.view.place(beliefs).T
-        marker = {
-            "symbol": symbol,
-            "size": size,
-            "color": style.TRUTH,
-            "line": {"width": 1, "color": style.TRUTH},
-        }
-        line = {"color": style.tint(style.TRUTH, 0.6), "width": 1}
-        return {
-            "x": x,
-            "y": y,
-            "name": name,
-            "mode": mode,
-            "marker": marker,
-            "line": line,
-            "hoverinfo": "skip",
-        }
-
-    traces = [points(each.path, "Patient's path", "circle", 5, "lines+markers")] if len(each.path) > 1 else []
-    if len(each.expected) > 1:
-        dotted = {"color": style.TRUTH, "width": 1.5, "dash": "2px,2px"}
-        traces.append(points(each.expected, "Expected path", "circle", 0, "lines") | {"line": dotted})
-    traces.append(points(each.at_age, "At this age", "circle-open", 10))
-    traces.append(points(each.path[-1:], "Patient today", "star", 12) | {"cliponaxis": False})
-    if each.inspected is not None:
-        traces.append(points(each.inspected[None], "Inspected belief", "circle-x-open", 14))
-    return [trace | {"legendrank": 2000} for trace in traces]
+    """The patient's dot is small, because the band in which the policies disagree is often narrow."""
+    traces = []
+    for belief, name, symbol, size in [
+        (each.patient, PATIENT, "circle", 6),
+        (each.inspected, "Inspected belief", "circle-x-open", 14),
+    ]:
+        if belief is not None:
+            x, y = each.view.place(belief[None]).T
+            look = {"mode": "markers", "marker": {"symbol": symbol, "size": size, "color": style.TRUTH}}
+            traces.append({"x": x, "y": y, "name": name, "hoverinfo": "skip", "legendrank": 2000} | look)
+    return traces
 
 
 def _click_targets(each: StateMap, beliefs: Floats) -> Trace:

@@ -1,78 +1,79 @@
 """Which policies and smoking states the maps page shows."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from lcs.analysis.case import Case
 from lcs.analysis.maps import policy_maps
-from lcs.analysis.patient import advice
-from lcs.analysis.patient.journey import Journey, Year
+from lcs.analysis.maps.patient_path import PatientPath
 from lcs.analysis.strategies import ENGAGE, Robust, Solved
 from lcs.figures import markup
-from lcs.figures.maps import inspection
+from lcs.figures.maps import inspection, words
 from lcs.ui import model_settings, state, widgets
 
 _OWN, _ALL = "The patient's own", "All four"
 _WITH_ENGAGE = {"evidence": "ENGAGE and evidence-robust", "l1": "ENGAGE and robust", "relative": "ENGAGE and relative"}
+OVERLAY, THRESHOLDS = "Overlay", "Threshold by age"
+_VIEWS = (OVERLAY, "Side by side", "Corner zoom", "Log-log", "Plain triangle", THRESHOLDS)
 _TWO_RADII, _EVERY_POLICY = "Two values of ε", "All policies"
 
 
 @dataclass(frozen=True)
 class Selection:
-    journey: Journey
-    cases: dict[str, Case]
-    strategies: list[Solved]
+    """What the user has chosen to compare, and the place at the top of the page for the answer."""
+
+    path: PatientPath
+    smoking: str  # as the list of smoking states names it
     alone: int | None  # the position of the one policy to draw for all four states
+    view: str
+    by_margin: bool
     headline_slot: DeltaGenerator
 
-    @cached_property
-    def years(self) -> list[tuple[Year, int]]:
-        """The patient's path so far, and ahead under ENGAGE with normal results."""
-        return advice.expected_years(self.journey, ENGAGE)
+    def cases_at(self, age: int) -> dict[str, Case]:
+        """By smoking state, the people whose maps are shown."""
+        return _cases(self.path.case_at(age), self.smoking)
 
     def announce(self, age: int) -> None:
-        """The headline, for the patient's belief at this age or the nearest on their path."""
-        year = min((year for year, _ in self.years if year.case is self.own), key=lambda year: abs(year.age - age))
-        plans = {each.label: policy_maps.plan_at(self.own, each, age) for each in self.strategies}
-        self.headline_slot.html(markup.paragraph(inspection.thresholds_at(age, plans, year.belief), "headline"))
+        """Draws the headline for this age, and the thresholds that explain it."""
+        text = markup.paragraph(words.headline(self.path, age), "headline")
+        if year := self.path.years.get(age):
+            plans = {each.label: year.plan(each) for each in self.path.strategies}
+            text += markup.paragraph(inspection.thresholds_at(age, plans, year.belief), "quiet")
+        self.headline_slot.html(text)
 
-    @property
-    def own(self) -> Case:
-        """After quitting along the path, this is the former smoker from that day."""
-        return self.journey.today.case
+
+def _cases(own: Case, smoking: str) -> dict[str, Case]:
+    states = {_OWN: (own.patient.smoking_state,), _ALL: policy_maps.SMOKING_STATES}.get(smoking, (smoking.lower(),))
+    return {name: policy_maps.case_in_state(own, name) for name in states}
 
 
 def choose() -> Selection:
+    """Draws the choices of what to show, and solves every policy that they need."""
     journey = state.journey()
     top = st.container(gap="xsmall")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         strategies = _compared()
         options = [_OWN, *(name.capitalize() for name in policy_maps.SMOKING_STATES), _ALL]
-        shown = st.selectbox("Smoking state", options, key="smoking_state", width=190, persist_state="session")
+        smoking = st.selectbox("Smoking state", options, key="smoking_state", width=190, persist_state="session")
         alone = None
-        if shown == _ALL:
+        if smoking == _ALL:
             panels = ["Overlay", *(f"{each.label} alone" for each in strategies)]
             alone = (
                 st.selectbox("Show", range(len(panels)), format_func=panels.__getitem__, key="panels", width=230) - 1
             )
             alone = None if alone < 0 else alone
+        view = st.selectbox("View", _VIEWS, key="map_view", width=170, persist_state="session")
+        by_margin = st.toggle("Colour by margin", key="by_margin", persist_state="session", disabled=view == THRESHOLDS)
 
-    own = journey.today.case
-    states = {_OWN: (own.patient.smoking_state,), _ALL: policy_maps.SMOKING_STATES}.get(shown, (shown.lower(),))
-    cases = {name: policy_maps.case_in_state(own, name) for name in states}
+    path, owns = PatientPath(journey, strategies), dict.fromkeys(year.case for year in journey.years)
     with top:
-        widgets.solve_with_progress([(case, each) for case in [own, *cases.values()] for each in strategies])
-        selection = Selection(journey, cases, strategies, alone, st.empty())
-        opening = "The maps start from: " if journey.today.age > own.patient.age else ""
-        widgets.quiet(
-            f"{opening}{own.patient.describe()}."
-            f" The {own.patient.smoking_state} smoker is this patient. The other states are"
-            f" the same person smoking 5, 15 or 30 a day, or having quit at {own.patient.age}."
-        )
-    return selection
+        cases = [case for own in owns for case in [own, *_cases(own, smoking).values()]]
+        # Whether a scan gains enough to advise rests on ENGAGE at these two burdens.
+        verdicts = [(own.changed(burden=burden), ENGAGE) for own in owns for burden in ("usual", "high")]
+        widgets.solve_with_progress([*((case, each) for case in cases for each in strategies), *verdicts])
+        return Selection(path, smoking, alone, view, by_margin, st.empty())
 
 
 def _compared() -> list[Solved]:

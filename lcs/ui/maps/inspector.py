@@ -33,13 +33,11 @@ def chosen_belief() -> Floats | None:
     return np.array([max(1000 - early - advanced, 0), early, advanced]) / 1000
 
 
-def chosen_state(selection: Selection) -> str:
-    preferred = [
-        st.session_state.get("inspected_state"),
-        selection.own.patient.smoking_state,
-        *selection.cases,
-    ]
-    return next(name for name in preferred if name in selection.cases)
+def chosen_state(selection: Selection, age: int) -> str:
+    """The smoking state whose belief is inspected: the one last clicked, or else the patient's own."""
+    shown = selection.cases_at(age)
+    preferred = [st.session_state.get("inspected_state"), selection.path.case_at(age).patient.smoking_state, *shown]
+    return next(name for name in preferred if name in shown)
 
 
 def show(selection: Selection, age: int) -> None:
@@ -55,9 +53,9 @@ def show(selection: Selection, age: int) -> None:
 
 
 def _contents(selection: Selection, age: int) -> None:
-    name, belief = chosen_state(selection), chosen_belief()
+    name, belief = chosen_state(selection, age), chosen_belief()
     if belief is None:
-        belief = selection.journey.today.belief
+        belief = selection.path.years.get(age, selection.path.journey.today).belief
     widgets.heading(f"A {name} smoker at {age}")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         for key, label, chance in zip(_field_keys(), ("Early", "Advanced"), belief[1:], strict=True):
@@ -80,8 +78,8 @@ def _contents(selection: Selection, age: int) -> None:
             disabled=chosen_belief() is None,
         )
 
-    case = selection.cases[name]
-    solutions = {strategy.label: Solution(case, strategy) for strategy in selection.strategies}
+    case = selection.cases_at(age)[name]
+    solutions = {strategy.label: Solution(case, strategy) for strategy in selection.path.strategies}
     # One element, because the browser lays out every element of the page before it redraws the map.
     st.html(f'<div class="lcs-inspection">{inspection_html(case, solutions, age, belief)}</div>')
 

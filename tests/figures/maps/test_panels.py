@@ -41,9 +41,9 @@ def test_the_magnified_regions_tile_the_triangle_and_both_can_be_seen(age):
 
 
 def test_a_map_fills_where_each_policy_screens_and_hatches_the_difference():
-    view, nobody = map_views.Magnified(), np.empty((0, 3))
+    view = map_views.Magnified()
     layers = [maps.PolicyLayer(each.name, each.label, CASE.policy(each).plans[0][0]) for each in (ENGAGE, Robust(0.3))]
-    figure = maps.map_figure([maps.StateMap("heavy", layers, view, nobody, nobody, nobody)], 50)
+    figure = maps.map_figure([maps.StateMap("heavy", layers, view)], 50)
     filled = {}
     for trace in (each for each in figure.data if each["fill"]):
         points = np.column_stack([trace["x"], trace["y"]])
@@ -62,8 +62,8 @@ def test_a_map_fills_where_each_policy_screens_and_hatches_the_difference():
 def test_triangles_that_share_traces_keep_their_own_lines_clicks_and_titles(view):
     plans = {each: CASE.policy(each).plans[0][0] for each in (ENGAGE, Robust(0.3))}
     layers = [maps.PolicyLayer(each.name, each.label, plan, lambda at: at[:, 1]) for each, plan in plans.items()]
-    path, nobody = np.array([[0.9, 0.06, 0.04], [0.7, 0.1, 0.2]]), np.empty((0, 3))
-    figure = maps.map_figure([maps.StateMap(name, layers, view, path, path, nobody) for name in SMOKING_STATES], 50)
+    belief = np.array([0.7, 0.1, 0.2])
+    figure = maps.map_figure([maps.StateMap(name, layers, view, belief) for name in SMOKING_STATES], 50)
     traces = figure.select_traces({"type": "scatter"})
     lines = [each for each in traces if "lines" in each["mode"]]
     outlines = next(each for each in lines if not each["name"])
@@ -118,7 +118,7 @@ def test_the_inspection_tables_hold_the_solutions_numbers():
 
 
 @pytest.mark.parametrize(
-    "view", [map_views.Magnified(), map_views.LogLog(), map_views.Triangle(), map_views.Zoom(1000, 1000)]
+    "view", [map_views.Magnified(), map_views.LogLog(), map_views.Triangle(), map_views.LogLog((1e-3, 1e-2), (1, 1))]
 )
 def test_shading_stays_inside_the_simplex(view):
     trace = maps._margin_colours(view, lambda beliefs: 100 * beliefs[:, 1], 20)

@@ -1,0 +1,113 @@
+"""The maps page's opening picture: the policies overlaid on the whole simplex, with its corner enlarged beside it."""
+
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from lcs.analysis.maps.patient_path import PatientPath
+from lcs.analysis.maps.policy_maps import case_in_state
+from lcs.figures import style
+from lcs.figures.maps.map_grid import legend_height
+from lcs.figures.maps.map_views import AXIS_TITLES, LogLog, Magnified, View
+from lcs.figures.maps.panels import PATIENT, StateMap, layers_at, panel_traces
+from lcs.figures.style import Trace
+from lcs.pomdp.model import Floats
+
+_TRIANGLE, _CORNER = [0.0, 0.47], [0.54, 1.0]  # shares of the width
+_TOP, _PLOT, _AXIS, _LEAST_WIDTH = 26, 420, 48, 800  # pixels
+
+
+def overlay_figure(
+    path: PatientPath, age: int, smoking_state: str | None = None, inspected: Floats | None = None
+) -> go.Figure:
+    """Where each policy screens at this age, and where the patient stands.
+
+    The patient is drawn only in their own smoking state, which is the default. `inspected` is a belief to mark.
+    """
+    own = path.case_at(age)
+    state = smoking_state or own.patient.smoking_state
+    layers = layers_at(case_in_state(own, state), path.strategies, age)
+    year = path.years.get(age) if state == own.patient.smoking_state else None
+    belief = year.belief if year else None
+    whole, corner = Magnified(), fixed_corner(path)
+    left, right = (panel_traces(StateMap(state, layers, view, belief, inspected), None, 28) for view in (whole, corner))
+    if year:
+        right = [*right[:-1], *_path_traces(path, corner), right[-1]]
+    traces = [*left, _window(whole, corner), *(trace | {"xaxis": "x2", "yaxis": "y2"} for trace in right)]
+    style.list_each_name_once(traces)
+    for trace in traces:
+        trace["showlegend"] &= trace.get("name") != PATIENT  # its arrow names it
+
+    notes = [
+        style.panel_title(f"<b>Every chance of cancer</b>, per 1,000: {state} smoker, age {age}", _TRIANGLE, 1),
+        style.panel_title("<b>The outlined corner, enlarged</b>", _CORNER, 1),
+    ]
+    if belief is not None:
+        notes += [_arrow(whole, belief, PATIENT, ""), _arrow(corner, belief, f"{PATIENT} at {age}", "2")]
+    (x, y), (x2, y2) = whole.axes(), corner.axes()
+    bottom = legend_height(traces, _LEAST_WIDTH)
+    key = {"orientation": "h", "x": 0, "y": 0, "yanchor": "top"}
+    return style.figure(
+        traces,
+        _TOP + _PLOT + bottom,
+        # Fitting the margins would make Plotly draw twice.
+        margin={"l": 5, "r": 10, "t": _TOP, "b": bottom, "pad": 0, "autoexpand": False},
+        legend=key | {"itemclick": False, "itemdoubleclick": False},
+        annotations=notes,
+        dragmode=False,
+        meta={"least_width": _LEAST_WIDTH},
+        xaxis=x | {"domain": _TRIANGLE},
+        yaxis=y | {"scaleanchor": "x", "range": [-0.16, 0.96], "constraintoward": "top"},
+        xaxis2=x2 | {"domain": _CORNER, "anchor": "y2", "title": {"text": AXIS_TITLES[0], "standoff": 6}},
+        yaxis2=y2 | {"domain": [_AXIS / _PLOT, 1], "anchor": "x2", "title": {"text": AXIS_TITLES[1], "standoff": 6}},
+    )
+
+
+def fixed_corner(path: PatientPath) -> LogLog:
+    """One window for every age, so that the boundary and the patient are seen to move as the age changes."""
+    years = list(path.years.values())
+    plans = [year.plan(strategy) for year in years[::5] for strategy in path.strategies]
+    return LogLog.around(plans, np.array([year.belief for year in years]))
+
+
+def _window(whole: View, corner: LogLog) -> Trace:
+    x, y = whole.polygon(corner.window).T
+    return {"x": x, "y": y, "mode": "lines", "line": {"color": style.GREY, "width": 1}, "hoverinfo": "skip"}
+
+
+def _path_traces(path: PatientPath, view: View) -> list[Trace]:
+    """A faint dot for each year. Lines would zigzag across the band, as scans and waits alternate."""
+    today, traces = path.journey.today.age, []
+    for name, symbol, beliefs in [
+        ("Recorded years", "circle-open", [year.belief for age, year in path.years.items() if age < today]),
+        ("Years ahead, if normal", "circle", [year.belief for age, year in path.years.items() if age >= today]),
+    ]:
+        if beliefs:
+            x, y = view.place(np.array(beliefs)).T
+            marker = {"color": style.tint(style.TRUTH, 0.45), "size": 6 if "open" in symbol else 3.5, "symbol": symbol}
+            traces.append({"x": x, "y": y, "name": name, "mode": "markers", "marker": marker, "hoverinfo": "skip"})
+    return traces
+
+
+def _arrow(view: View, belief: Floats, text: str, suffix: str) -> dict[str, Any]:
+    """The label stands off to the right, where every policy screens, unless there is no room for it there."""
+    place = view.place(belief)
+    if isinstance(view, LogLog):
+        place = np.log10(place)
+    across, up = ((at - axis["range"][0]) / np.ptp(axis["range"]) for at, axis in zip(place, view.axes(), strict=True))
+    side = 1 if across < 0.62 else -1
+    return {
+        "x": place[0],
+        "y": place[1],
+        "xref": f"x{suffix}",
+        "yref": f"y{suffix}",
+        "text": f"<b>{text}</b>",
+        "ax": 60 if side > 0 else 10,
+        "ay": (26 if up > 0.2 else -8) if side > 0 else (60 if up > 0.3 else -60),
+        "xanchor": "left" if side > 0 else "right",
+        "arrowcolor": style.TRUTH,
+        "arrowwidth": 1.3,
+        "arrowhead": 2,
+        "standoff": 5,
+    }

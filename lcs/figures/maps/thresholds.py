@@ -1,0 +1,78 @@
+"""The chance of cancer from which each policy screens, by age, with the patient's own chance against it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from lcs.figures import style
+from lcs.figures.style import Trace
+
+
+def threshold_figure(thresholds: pd.DataFrame, chances: Mapping[int, float], own_state: str) -> go.Figure:
+    """One panel for each smoking state, on a shared scale. The patient's `chances` by age are drawn in their own."""
+    own = pd.Series(chances)
+    logs = np.log10(1000 * pd.concat([own, thresholds["threshold"]]).loc[lambda each: each > 0])
+    low, high = (logs.min() - 0.3, logs.max() + 0.3) if len(logs) else (-1, 1)
+    patient = {
+        "x": own.index,
+        "y": np.maximum(1000 * own, 10**low),
+        "name": "This patient, if results stay normal",
+        "mode": "lines+markers",
+        "line": {"color": style.TRUTH, "width": 1},
+        "marker": {"size": 4},
+        "hovertemplate": "Age %{x}: %{y:.2~r} in 1,000<extra></extra>",
+    }
+    panels = list(thresholds.groupby("smoking_state", sort=False))
+    step = 10 if len(panels) > 1 else 1 if len(own) < 22 else 5
+    ages = style.titled("Age", range=[min(chances) - 0.7, max(chances) + 0.7], dtick=step)
+    ticks = [each * decade for decade in style.DECADE_TICKS for each in ((1, 2, 5) if high - low < 3.2 else (1,))]
+    scale = {"type": "log", "range": [low, high], "tickvals": ticks, "tickformat": ",~r"}
+    traces: list[Trace] = []
+    layout: dict[str, Any] = {"annotations": []}
+    for position, (state, rows) in enumerate(panels):
+        suffix = str(position + 1) if position else ""
+        drawn = _policy_traces(rows, low, high) + ([patient] if state == own_state else [])
+        traces += [trace | {"xaxis": f"x{suffix}"} for trace in drawn]
+        domain = style.column_domain(position, len(panels), gap=0.02)
+        layout[f"xaxis{suffix}"] = ages | {"domain": domain}
+        layout["annotations"].append(style.panel_title(f"<b>{state.capitalize()} smoker</b>", domain, 1))
+    style.list_each_name_once(traces)
+    return style.figure(
+        traces,
+        430,
+        legend={"orientation": "h", "x": 0, "y": -0.16, "yanchor": "top", "itemclick": False},
+        yaxis=style.titled("Undiagnosed cancer, per 1,000 (log scale)", **scale),
+        **layout,
+    )
+
+
+def _policy_traces(thresholds: pd.DataFrame, low: float, high: float) -> list[Trace]:
+    """Where a policy never or always screens, its line gives way to marks along the top or bottom edge."""
+    policies = [rows for _, rows in thresholds.groupby("position")]
+    traces: list[Trace] = []
+    lines = style.lines_for([rows["policy"].iloc[0] for rows in policies])
+    for position, (rows, line) in enumerate(zip(policies, lines, strict=True)):
+        label = rows["label"].iloc[0]
+        traces.append(
+            {
+                "x": rows["age"],
+                "y": 1000 * rows["threshold"].where(rows["threshold"] > 0),
+                "name": f"{label} scans above",
+                "mode": "lines" if len(rows) > 1 else "markers",
+                "line": line,
+                "hovertemplate": f"Age %{{x}}: {label} scans above %{{y:.3~r}} in 1,000<extra></extra>",
+            }
+        )
+        inset = (high - low) * 0.035 * (position + 1)
+        for word, ages, level, symbol in [
+            ("never", rows["age"][rows["threshold"].isna()], high - inset, "x-thin-open"),
+            ("always", rows["age"][rows["threshold"] == 0], low + inset, "triangle-down"),
+        ]:
+            if len(ages):
+                mark = {"symbol": symbol, "color": line["color"], "size": 7}
+                place = {"x": ages, "y": [10**level] * len(ages), "hovertemplate": "Age %{x}"}
+                traces.append(place | {"name": f"{label} {word} scans", "mode": "markers", "marker": mark})
+    return traces

@@ -1,0 +1,29 @@
+"""What the policies advise the patient at one age, in a sentence."""
+
+from lcs.analysis.maps.patient_path import PatientPath
+from lcs.errors import listed
+
+
+def headline(path: PatientPath, age: int) -> str:
+    """Says who would scan the patient at this age or, if the policies agree, when they next do not."""
+    if age not in path.years:
+        return f"This patient was diagnosed at {max(path.years)}, so the map at {age} no longer applies to them."
+    advice = path.advice_at(age)
+    if len(set(advice)) > 1:
+        scanning, waiting = (
+            listed(each.label for each, scans in zip(path.strategies, advice, strict=True) if scans == wanted)
+            for wanted in (True, False)
+        )
+        return f"At {age} the policies disagree: {scanning} would scan this patient, while {waiting} would wait."
+    everyone = "both policies" if len(advice) == 2 else "all the policies"
+    if advice[0]:
+        now = f"At {age} {everyone} would scan this patient."
+    elif any(path.years[age].action(each) for each in path.strategies):
+        now = f"At {age} {everyone} would wait, as screening gains too little."
+    else:
+        now = f"At {age} {everyone} would wait."
+    if later := [each for each in path.disagreements if each > age]:
+        return f"{now} They {'first' if later == path.disagreements else 'next'} disagree at {later[0]}."
+    if path.disagreements:
+        return f"{now} They agree from here on."
+    return f"{now} They give the same advice at every age."
