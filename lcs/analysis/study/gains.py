@@ -5,8 +5,9 @@ from collections.abc import Iterable
 import pandas as pd
 
 from lcs.analysis.strategies import NO_SCREENING, Strategy
-from lcs.analysis.study.evaluation import Arena
+from lcs.analysis.study.evaluation import Arena, Design
 from lcs.analysis.study.statistics import Spread
+from lcs.clinical.models.interface import NOMINAL
 from lcs.clinical.outcomes import DAYS_PER_YEAR
 from lcs.pomdp.model import Floats
 
@@ -16,7 +17,11 @@ def gains_in_days(arena: Arena, strategy: Strategy) -> Floats:
 
 
 def gain_table(arena: Arena, strategies: Iterable[Strategy]) -> pd.DataFrame:
-    """One row for each strategy, in quality-adjusted days."""
+    """Each strategy's gain in quality-adjusted days: its spread across the arena, then its `nominal` value."""
+    nominal = Arena(arena.case, NOMINAL, Design())
     return pd.DataFrame(
-        {"policy": each.name, "label": each.label} | vars(Spread.of(gains_in_days(arena, each))) for each in strategies
+        {"policy": each.name, "label": each.label}
+        | vars(Spread.of(gains_in_days(arena, each)))
+        | {"nominal": gains_in_days(nominal, each).item()}
+        for each in strategies
     )

@@ -1,19 +1,72 @@
 """What a study means, in a sentence."""
 
-from collections.abc import Mapping
-
 import pandas as pd
 
-from lcs.analysis.strategies import ENGAGE, Robust, Strategy
+from lcs.analysis.strategies import ENGAGE, Strategy
+from lcs.analysis.study.comparison import MEAN, WORST, compared_cells
 from lcs.clinical.outcomes import DAYS_PER_YEAR, OUTCOMES
-from lcs.errors import counted, exact, listed
+from lcs.errors import exact
 from lcs.figures.numbers import interval, rounded
 
 _DECIDING = ("qalys", "lung_cancer_deaths", "false_positives")
+WHY_MODELS_DIFFER = (
+    "A larger ε adds scans in the paper's model, where a diagnosis frees the patient from the errors that the policy"
+    " fears, and removes them in the calibrated one, where those errors shorten life either way and leave less to save."
+)
+# How to name more and less of an outcome, where its label would not read well.
+_AMOUNTS = {
+    "qalys": ("more", "fewer", "healthy days a person"),
+    "life_years": ("more", "fewer", "days of life a person"),
+    "screens": ("more", "fewer", "expected scans a person"),
+    "cost": ("more", "less", "spent on each person"),
+}
+
+
+def headline(table: pd.DataFrame, name: str, baseline: Strategy) -> str:
+    """Says where on a sweep's grid a policy clearly does better than the comparator on one outcome."""
+    cells, rival = compared_cells(table, name, baseline), baseline.label
+    if (cells["policy"] == baseline.name).all():
+        return "This grid has no robust policy to compare with ENGAGE. Add an ε above 0."
+    subject = "caution" if baseline == ENGAGE else "a personal policy"
+    topic = {"qalys": "healthy life", "screens": "the number of scans"}.get(name, OUTCOMES[name].label.lower())
+    on_average, at_worst = (cells[cells[lead] > 0] for lead in ("mean_lead", "worst_lead"))
+    opening = f"On {topic}, {subject} clearly beats {rival}"
+    if len(on_average):
+        return f"{opening} {_which_alphas(on_average, cells)}{_which_epsilons(on_average, cells)}."
+    if len(at_worst):
+        return f"{opening} only in the worst 5% of environments, {_which_alphas(at_worst, cells)}."
+    if (cells[[MEAN, WORST]].abs() < OUTCOMES[name].negligible).all(axis=None):
+        policies = "the robust policies" if baseline == ENGAGE else "the personal policies"
+        return f"On {topic}, {policies} and {rival} are practically the same everywhere on this grid."
+    return f"{opening} nowhere on this grid."
+
+
+def _which_alphas(wins: pd.DataFrame, cells: pd.DataFrame) -> str:
+    won, tested = sorted(set(wins["alpha"])), sorted(set(cells["alpha"]))
+    if len(won) == 1:
+        return f"at α = {exact(won[0])}"
+    if won == tested:
+        return "at every α"
+    if won == tested[-len(won) :]:
+        return f"from α = {exact(won[0])}"
+    return f"up to α = {exact(won[-1])}" if won == tested[: len(won)] else "at some values of α"
+
+
+def _which_epsilons(wins: pd.DataFrame, cells: pd.DataFrame) -> str:
+    if set(wins["label"]) == set(cells["label"]):
+        return ""
+    won, tested = (sorted(set(each["epsilon"].dropna())) for each in (wins, cells))
+    if not won:
+        return f", but only the {' or '.join(wins['policy'].unique()).replace('evidence', 'evidence-robust')} policy"
+    if won == tested:
+        return ", whatever ε is"
+    if won == tested[-len(won) :]:
+        return f", once ε reaches {exact(won[0])}"
+    return f", while ε is at most {exact(won[-1])}" if won == tested[: len(won)] else ", for some values of ε"
 
 
 def verdict(cell: pd.DataFrame, strategy: Strategy, baseline: Strategy) -> str:
-    """`cell` is one strategy's rows at one alpha, indexed by outcome."""
+    """Sums up one cell on average. `cell` is one strategy's rows at one alpha, indexed by outcome."""
     if strategy == baseline:
         return f"{strategy.label} is the comparator itself, so every difference is zero."
     matters = {
@@ -21,7 +74,7 @@ def verdict(cell: pd.DataFrame, strategy: Strategy, baseline: Strategy) -> str:
         for name in _DECIDING
     }
     if not any(matters.values()):
-        return f"{strategy.label} and {baseline.label}: these two policies are practically the same."
+        return f"{strategy.label} and {baseline.label} are practically the same."
     if not matters["qalys"]:
         changes = " and ".join(
             f"{'more' if cell['difference'][name] > 0 else 'fewer'} {OUTCOMES[name].label.lower()}"
@@ -30,7 +83,7 @@ def verdict(cell: pd.DataFrame, strategy: Strategy, baseline: Strategy) -> str:
         )
         return f"{strategy.label} gives practically the same QALYs as {baseline.label}, with {changes}."
     if not cell["significant"]["qalys"]:
-        return f"These runs cannot tell whether {strategy.label} or {baseline.label} gives more QALYs."
+        return f"these runs cannot tell whether {strategy.label} or {baseline.label} gives more QALYs."
     days = cell["difference"]["qalys"] * DAYS_PER_YEAR
     return (
         f"{strategy.label} {'gains' if days > 0 else 'loses'} {rounded(abs(days), 2)} days of healthy life per"
@@ -38,15 +91,21 @@ def verdict(cell: pd.DataFrame, strategy: Strategy, baseline: Strategy) -> str:
     )
 
 
-def differences(cell: pd.DataFrame, chosen: str) -> str:
-    parts = []
-    for name in dict.fromkeys([chosen, *_DECIDING]):
+def gained_and_lost(cell: pd.DataFrame, chosen: str) -> tuple[list[str], list[str]]:
+    """Lists what a strategy gains against the comparator in one cell, and what it loses."""
+    gained: list[str] = []
+    lost: list[str] = []
+    means = [(name, MEAN) for name in dict.fromkeys([*_DECIDING, chosen])]
+    for name, column in [*means, (chosen, WORST)]:
         outcome = OUTCOMES[name]
-        mean, low, high = cell.loc[name, ["difference", "difference_low", "difference_high"]] * outcome.difference_scale
-        within = f" (95% interval {interval(low, high)})" if name == chosen and not pd.isna(low) else ""
-        subject = {"qalys": "", "life_years": "life "}.get(name, f"{outcome.label.lower()} ")
-        parts.append(f"{subject}{rounded(mean, 2, signed=True)} {outcome.difference_unit}{within}")
-    return "; ".join(parts) + "."
+        change = cell[column][name] * outcome.difference_scale
+        if abs(change) < outcome.negligible / 20:
+            continue
+        more, less, things = _AMOUNTS.get(name, ("more", "fewer", f"{outcome.label.lower()} {outcome.unit}"))
+        text = f"{rounded(float(f'{abs(change):.2g}'), 2)} {more if change > 0 else less} {things}"
+        where = " in the worst 5%" if column == WORST else ""
+        (gained if change * outcome.better > 0 else lost).append(text + where)
+    return gained, lost
 
 
 def what_robustness_buys(regrets: pd.DataFrame) -> str:
@@ -60,50 +119,14 @@ def what_robustness_buys(regrets: pd.DataFrame) -> str:
     )
 
 
-def what_epsilon_changes(ahead: Mapping[Strategy, list[int]]) -> str:
-    """`ahead` holds each strategy's scan ages, with the robust policies in order of ε."""
-    ours, robust = (
-        len(ahead[ENGAGE]),
-        {each: len(ages) for each, ages in ahead.items() if isinstance(each, Robust) and each.epsilon},
-    )
-    opening = f"ENGAGE scans this patient {counted(ours, 'time')}"
-    changed = {each: count for each, count in robust.items() if count != ours}
-    if not changed:
-        return f"{opening}, and no ε here changes that number." if robust else f"{opening}."
-    # The first ε that changes it, and the first that changes it most.
-    shown = dict.fromkeys([next(iter(changed)), max(changed, key=lambda each: abs(changed[each] - ours))])
-    more = {count > ours for count in changed.values()}
-    verb = "changes" if len(more) > 1 else "raises" if more.pop() else "lowers"
-    return (
-        f"{opening}. Caution {verb} that to"
-        f" {listed(f'{changed[each]} at ε = {exact(each.epsilon)}' for each in shown)}."
-    )
-
-
 def plausible_gain(gains: pd.DataFrame) -> str:
+    """Gives ENGAGE's gain as the Patient page does: the nominal figure, and its range in the plausible models."""
     engage = gains[gains["policy"] == "engage"].iloc[0]
     if not engage["high"] and not engage["low"]:
         return "ENGAGE does not scan this patient, so it gains nothing in any plausible model."
     return (
-        f"In nine of ten plausible models ENGAGE changes healthy life by {interval(engage['low'], engage['high'])} days"
-        f" against no screening. It gains in {engage['share_positive']:.0%} of them."
-    )
-
-
-def what_caution_buys(gains: pd.DataFrame) -> str:
-    """`gains` has a row for ENGAGE, and then one for the cautious policy."""
-    engage, cautious = gains.iloc[0], gains.iloc[-1]
-    if not gains[["mean", "low", "high"]].any(axis=None):
-        return "Neither ENGAGE nor caution scans this patient, so caution buys and costs nothing."
-    if cautious["policy"] == "engage":
-        return "At ε = 0 the robust policy is ENGAGE, so it buys and costs nothing."
-
-    def both(name: str, form: str) -> str:
-        return f"{cautious[name]:{form}} against {engage[name]:{form}}".replace("-", "−")
-
-    return (
-        f"{cautious['label']} against ENGAGE, in plausible models: a mean gain of {both('mean', 'z.1f')} days, a 5th"
-        f" percentile of {both('low', 'z.1f')}, and net harm in {both('share_negative', '.1%')}."
+        f"ENGAGE gains about {rounded(engage['nominal'], 2)} healthy days against never screening. Nine in ten"
+        f" plausible models give {interval(engage['low'], engage['high'], signed=False)} days."
     )
 
 

@@ -1,18 +1,17 @@
 """Figures of a sweep. By default no axis is narrower than the difference that would start to matter."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from lcs.analysis.strategies import NO_SCREENING, Robust, Solved, Strategy
+from lcs.analysis.strategies import NO_SCREENING, Robust, Strategy
 from lcs.analysis.study.sweep import rows_of
 from lcs.clinical.outcomes import DAYS_PER_YEAR, DECADES, OUTCOMES, Outcome
 from lcs.errors import exact
 from lcs.figures import style
-from lcs.figures.numbers import rounded
 from lcs.figures.style import Trace
 from lcs.figures.tornado import tornado_bars
 
@@ -83,62 +82,6 @@ def qalys_by_epsilon(at_alpha: pd.DataFrame, baseline: Strategy, magnified: bool
     )
 
 
-def heatmap(
-    table: pd.DataFrame, name: str, baseline: Strategy, policies: Sequence[Solved], chosen: tuple[Solved, float]
-) -> go.Figure:
-    """Markers on top carry the positions of their policy and alpha, because a heatmap reports no clicks."""
-    outcome, alphas = OUTCOMES[name], sorted(table["alpha"].unique())
-    rows = pd.concat(
-        rows_of(table[table["outcome"] == name], each).assign(column=column) for column, each in enumerate(policies)
-    )
-    x, y = rows["column"], rows["alpha"].map(alphas.index)
-    values = rows["difference"] * outcome.difference_scale
-    grid = np.zeros((len(alphas), len(policies)))
-    grid[y, x] = values
-    reach = max(np.abs(grid).max(), 2 * outcome.negligible)
-    ends = [style.colour(baseline.name), style.colour("robust")][:: outcome.better]
-    texts = [
-        rounded(round(value, 3), 2, signed=True) + ("*" if marked and abs(value) >= 5e-4 else "")
-        for value, marked in zip(values, rows["significant"], strict=True)
-    ]
-    traces: list[Trace] = [
-        {"type": "heatmap", "z": grid, "zmin": -reach, "zmax": reach, "colorscale": style.diverging(*ends)}
-        | {"xgap": 2, "ygap": 2, "hoverinfo": "skip", "colorbar": {"thickness": 10}},
-        {
-            "x": x,
-            "y": y,
-            "mode": "markers+text" if len(policies) <= 20 and len(alphas) <= 12 else "markers",
-            "text": texts,
-            "textfont": {"size": 11},
-            "marker": {"color": "rgba(0,0,0,0)", "size": 30, "symbol": "square"},
-            "customdata": rows.assign(row=y)[["column", "row", "label", "alpha"]].to_numpy().tolist(),
-            "hovertemplate": (
-                f"%{{customdata[2]}}, α = %{{customdata[3]}}<br>%{{text}} {outcome.difference_unit}<extra></extra>"
-            ),
-        },
-    ]
-    column, row = list(policies).index(chosen[0]), alphas.index(chosen[1])
-    frame = {"type": "rect", "x0": column - 0.5, "x1": column + 0.5, "y0": row - 0.5, "y1": row + 0.5}
-    plain = {"showgrid": False, "zeroline": False, "fixedrange": True}
-    return style.figure(
-        traces,
-        340,
-        showlegend=False,
-        hoverdistance=60,
-        shapes=[frame | {"line": {"color": style.GREY, "width": 3}}],
-        xaxis=style.titled(
-            "ε (0 is ENGAGE)", tickvals=list(range(len(policies))), range=[-0.5, len(policies) - 0.5], **plain
-        )
-        | {"ticktext": [_tick(each) for each in policies]},
-        yaxis=style.titled("α", tickvals=list(range(len(alphas))), range=[-0.5, len(alphas) - 0.5], **plain)
-        | {"ticktext": list(map(exact, alphas))},
-    )
-
-
-def _tick(policy: Solved) -> str:
-    return exact(policy.epsilon) if isinstance(policy, Robust) else policy.label.split(" (")[0].replace("-", "-<br>")
-
-
 def spread(differences: np.ndarray, outcome: Outcome, strategy: Strategy) -> go.Figure:
     """Paired differences, already in the outcome's difference unit."""
     shown = honest_range(differences, outcome.negligible)
@@ -157,7 +100,7 @@ def spread(differences: np.ndarray, outcome: Outcome, strategy: Strategy) -> go.
         for part, name, marker in [
             (
                 order[:worst],
-                "Worst 5%",
+                "The least favourable 5%",
                 {"color": style.TRUTH, "pattern": {"shape": "/", "fillmode": "overlay"}},
             ),
             (order[worst:], "The rest", {"color": style.colour(strategy.name)}),

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,6 +9,7 @@ from lcs.analysis.strategies import ENGAGE, NO_SCREENING, Robust, Schedule
 from lcs.analysis.study.sweep import rows_of
 from lcs.clinical.outcomes import OUTCOMES
 from lcs.figures.sensitivity import plots
+from lcs.figures.sensitivity.heatmap import heatmap_figure
 from tests import patients as known
 
 
@@ -16,9 +19,22 @@ def test_nearly_equal_radii_keep_their_own_rows_labels_and_cells():
     assert [len(rows_of(table, each).query("outcome == 'qalys'")) for each in policies] == [2, 2, 2]
     assert table["label"].nunique() == 3
     table.loc[(table["epsilon"] == 0.3000001) & (table["alpha"] == 1), ["difference", "significant"]] = 7, True
-    heat, clicks = plots.heatmap(table, "screens", ENGAGE, policies, (policies[2], 1)).data
-    assert np.argwhere(np.array(heat["z"]) == 7).tolist() == [[0, 2]]
-    assert clicks["customdata"][list(clicks["text"]).index("+7*")][:2] == [2, 0]
+    heat, clicks, *_ = heatmap_figure(table, "screens").data
+    assert np.unravel_index(np.argmax(heat["z"]), (2, 2)) == (0, 1)
+    assert list(clicks["customdata"][list(clicks["text"]).index("<b>+7</b>")]) == ["Robust (ε = 0.3000001)", 1]
+
+
+def test_the_heatmap_reads_its_comparator_from_the_table_and_carries_its_own_title():
+    grid = {"epsilons": [0.3], "alphas": [1], "environments": 20, "parameters": "calibrated"}
+    table = lcs.sweep(known.HEAVY.older(30), schedules=["annual", "none"], comparator="annual", **grid)
+    figure = heatmap_figure(table)
+    assert "QALYs: each policy minus Annual" in figure.layout.title.text
+    rows = table.query("outcome == 'qalys' and policy in ('engage', 'robust')")
+    for numbers, column in zip(figure.data[1::2], ("difference", "worst_effect_difference"), strict=True):
+        shown = [float(re.sub("</?b>", "", text).replace("−", "-")) for text in numbers["text"]]
+        assert shown == pytest.approx(list(365.25 * rows[column]), rel=0.05)
+    with pytest.raises(lcs.InputError, match="outcome"):
+        heatmap_figure(table, "happiness")
 
 
 @pytest.mark.parametrize(("name", "worst"), [("qalys", -3), ("lung_cancer_deaths", 3)])

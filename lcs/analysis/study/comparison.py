@@ -1,0 +1,35 @@
+"""Where on a sweep's grid the solved policies do better or worse than the comparator."""
+
+import numpy as np
+import pandas as pd
+
+from lcs.analysis.strategies import ENGAGE, Schedule, Strategy
+from lcs.clinical.guidelines import SCHEDULES
+from lcs.clinical.outcomes import OUTCOMES
+from lcs.errors import require_choice
+
+MEAN, WORST = "difference", "worst_effect_difference"
+
+
+def comparator_of(table: pd.DataFrame) -> Strategy:
+    """The strategy that a sweep's differences were taken from, which is one whose own differences are all zero."""
+    differs = table["difference"].ne(0).groupby(table["policy"], sort=False).any()
+    return ENGAGE if not differs["engage"] else Schedule(differs.index[~differs][-1])
+
+
+def compared_cells(table: pd.DataFrame, name: str, baseline: Strategy) -> pd.DataFrame:
+    """The solved policies' rows of a sweep, for one outcome and the first seed.
+
+    The columns MEAN and WORST are in the outcome's unit for differences. `mean_lead` and `worst_lead` are +1 where the
+    policy is clearly better than the comparator, -1 where it is clearly worse, and otherwise 0. Clearly means by an
+    amount that is not negligible and, for the mean, with a 95% interval that excludes zero.
+    """
+    require_choice("outcome", name, list(table["outcome"].unique()))
+    outcome = OUTCOMES[name]
+    rows = table[(table["outcome"] == name) & (table["seed"] == table["seed"].iloc[0])]
+    rows = rows[~rows["policy"].isin(list(SCHEDULES))]
+    if len(others := rows[rows["policy"] != baseline.name]):
+        rows = others
+    scaled = rows[[MEAN, WORST]] * outcome.difference_scale
+    leads = np.sign(outcome.better * scaled) * (scaled.abs() >= outcome.negligible)
+    return rows.assign(**scaled, mean_lead=leads[MEAN] * rows["significant"], worst_lead=leads[WORST])

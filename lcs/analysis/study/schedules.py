@@ -1,0 +1,24 @@
+"""The ages at which each strategy would scan a patient whose results stay normal."""
+
+from collections.abc import Iterable
+
+import pandas as pd
+
+from lcs.analysis.case import Case
+from lcs.analysis.patient.advice import scan_ages
+from lcs.analysis.patient.journey import follow
+from lcs.analysis.patient.verdict import advised_ages
+from lcs.analysis.strategies import Schedule, Strategy
+
+
+def schedule_table(case: Case, strategies: Iterable[Strategy]) -> pd.DataFrame:
+    """One row for each scan of each strategy.
+
+    `advised` is false for a scan that a policy would make, but that gains too little for the Patient page to advise.
+    """
+    today, rows = follow(case, ()).today, []
+    for strategy in dict.fromkeys(strategies):
+        made = scan_ages(today, strategy)
+        advised = made if isinstance(strategy, Schedule) else list(advised_ages(today, strategy))
+        rows += [(strategy.name, strategy.label, age, age in advised) for age in sorted({*made, *advised})]
+    return pd.DataFrame(rows, columns=["policy", "label", "age", "advised"]).astype({"advised": bool})

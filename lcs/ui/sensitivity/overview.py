@@ -1,0 +1,82 @@
+"""The sensitivity page's opening: its headline, the heatmap, and what the chosen cell gains and loses."""
+
+from functools import partial
+from html import escape
+
+import streamlit as st
+
+from lcs.analysis.study.schedules import schedule_table
+from lcs.clinical.attendance import name_of
+from lcs.clinical.outcomes import OUTCOMES
+from lcs.clinical.prices import cost_note
+from lcs.errors import exact, listed
+from lcs.figures.numbers import rounded
+from lcs.figures.sensitivity import findings
+from lcs.figures.sensitivity.heatmap import heatmap_figure
+from lcs.figures.sensitivity.schedules import schedules_figure
+from lcs.storage import exports
+from lcs.ui import charts, notes, state, widgets
+from lcs.ui.sensitivity import controls
+from lcs.ui.sensitivity.controls import Exploration
+
+
+def answer(view: Exploration) -> None:
+    """Draws the headline, and says whom it is about."""
+    widgets.headline(findings.headline(view.table, view.outcome, view.study.baseline))
+    path = " The years recorded on the Patient page are left out here." if state.scenario().events else ""
+    widgets.quiet(
+        f"{view.case.patient.describe()}. Each environment is a version of the model with wrong inputs.{path}"
+    )
+
+
+def heatmap(view: Exploration) -> None:
+    """The first tab: the heatmap, with the chosen cell below it."""
+    policies = {each.label: each for each in view.study.policies}
+
+    def choose_cell(point: list) -> None:
+        if point[0] in policies:
+            st.session_state.update(chosen_policy=policies[point[0]], chosen_alpha=float(point[1]))
+
+    controls.show(view, "outcome", "comparator", "policy", "alpha")
+    figure = heatmap_figure(view.table, view.outcome, view.study.baseline, (view.strategy.label, view.alpha))
+    charts.show(figure, "heatmap", choose_cell)
+    charts.downloads("heatmap", "", view.csv(view.table[view.table["outcome"] == view.outcome]))
+    _chosen_cell(view)
+    widgets.quiet(findings.WHY_MODELS_DIFFER)
+    _notes(view)
+
+
+def _chosen_cell(view: Exploration) -> None:
+    pair = [view.study.baseline, view.strategy]
+    widgets.finding(f"At α = {exact(view.alpha)}, {findings.verdict(view.cell, view.strategy, view.study.baseline)}")
+    picture, balance = st.columns([3, 2], gap="medium")
+    with picture:
+        scans = schedule_table(view.case, pair)
+        charts.show(schedules_figure(scans, pair, view.case.patient.age), "schedules")
+        charts.downloads("schedules", "When each policy scans", partial(exports.to_csv, scans, view.case))
+    gained, lost = findings.gained_and_lost(view.cell, view.outcome)
+    if gained or lost:
+        with balance:
+            st.html(f"{_listing('Gained', gained)}{_listing('Lost', lost)}")
+
+
+def _listing(title: str, changes: list[str]) -> str:
+    return f'<p class="lcs-balance"><b>{title}:</b> {escape(listed(changes or ["nothing"]))}.</p>'
+
+
+def _notes(view: Exploration) -> None:
+    study, outcome = view.study, OUTCOMES[view.outcome]
+    people = f"{study.design.cohort:,} sampled people in each" if study.design.cohort else "expected outcomes"
+    notes.show(
+        "Click a cell, or choose its policy and α from the lists, to see that policy's schedule. A robust policy guards"
+        " against errors of size ε in the model's yearly chances, and α is how wrong the test environments really are.",
+        "The worst 5% are the environments in which a policy does least well against no screening. Each policy is"
+        " judged in its own worst 5%. Ranking them by lifetime totals would mostly pick out short lives, whatever the"
+        " screening; the tab “One cell in detail” gives that figure too.",
+        f"A difference is clear if it reaches {rounded(outcome.negligible)} ({outcome.difference_unit}), a cut-off of"
+        " our own. For an average, its 95% interval must also exclude zero. The worst 5% have no interval.",
+        "The schedules count the scans that the Patient page advises. The outcomes are those of the whole policy,"
+        " hollow scans included, and allow for abnormal results, quitting and death.",
+        f"Grid: {len(study.epsilons)} ε × {len(study.alphas)} α × {study.design.environments:,} environments, {people},"
+        f" seed {study.seeds[0]}, {name_of(study.design.attendance)} attendance. {cost_note(view.case.parameters)}",
+    )

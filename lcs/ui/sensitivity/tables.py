@@ -1,0 +1,96 @@
+"""The tab that lays a study out as the paper's tables, and gives the command that repeats it."""
+
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from lcs.analysis.study.paper_tables import PAPER_TABLES
+from lcs.clinical.outcomes import OUTCOMES
+from lcs.storage import exports
+from lcs.storage.parameter_file import write_parameters
+from lcs.ui import widgets
+from lcs.ui.sensitivity import controls
+from lcs.ui.sensitivity.controls import Exploration
+
+_TABLE_NOTES = {
+    "Deaths and false positives": (
+        "** both paired intervals exclude zero; LCD* only that for deaths; FP* only that for false positives."
+    ),
+    "False positives per death averted": (
+        "Only cells with significantly fewer deaths and significantly more false positives."
+    ),
+    "Repeat over seeds": "Give several seeds in the grid settings to repeat the study.",
+}
+
+
+def show(view: Exploration) -> None:
+    """Draws the chosen table, its downloads and the command."""
+    controls.show(view, "comparator")
+    view = view.with_schedules()
+    record = exports.study_record(view.case, view.study)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        name = st.selectbox("The paper's tables", PAPER_TABLES, key="paper_table", width=300, persist_state="session")
+        table = PAPER_TABLES[name](view.table)
+        widgets.csv_download(
+            "This table as CSV", f"{name.lower().replace(' ', '-')}.csv", lambda: table, view.case, record
+        )
+        widgets.csv_download("Every result as CSV", "sweep.csv", lambda: view.table, view.case, record)
+    if table.empty:
+        st.write("No cell qualifies.")
+    else:
+        st.dataframe(
+            _as_shown(table),
+            hide_index=True,
+            height=300,
+            column_config={column: _column(table, column) for column in table},
+        )
+    widgets.quiet(
+        f"Δ is the row's policy minus {view.study.baseline.label}; low and high bound its 95% interval."
+        f" {_TABLE_NOTES.get(name, '')}"
+    )
+    st.markdown("**This command gives the same numbers**")
+    st.code(record["command"], language="bash", wrap_lines=True)
+    if view.case.parameters.is_changed:
+        widgets.download(
+            "The parameter file that it reads",
+            exports.PARAMETER_FILE_NAME,
+            lambda: write_parameters(view.case.parameters),
+        )
+
+
+def _as_shown(table: pd.DataFrame) -> pd.DataFrame:
+    """Narrow enough for a laptop; the CSV keeps every column."""
+    hidden = [name for name in table if name.endswith(("_low", "_high")) and "_difference" not in name]
+    if "significance" in table and "false_positives_per_death_averted" in table:
+        hidden.append("false_positives_per_death_averted")  # it has a table of its own
+    shown = table.drop(columns=hidden + (["seed"] if table["seed"].nunique() == 1 else []))
+    # Adding 0 turns a rounded -0 into 0.
+    return shown.assign(**{name: shown[name].round(_decimals(name)) + 0 for name in shown.select_dtypes(float)})
+
+
+def _decimals(column: str) -> int:
+    return 5 if column.startswith(("qalys", "relative", "alpha")) else 3 if column.startswith("screens") else 1
+
+
+def _column(table: pd.DataFrame, column: str) -> Any:
+    titles = {
+        "label": "Policy",
+        "alpha": "α",
+        "relative_gain_percent": "Gain (%)",
+        "false_positives_per_death_averted": "FP per death averted",
+    }
+    subject, _, part = (
+        column.replace("_difference", " Δ").replace("_low", " low").replace("_high", " high").partition(" ")
+    )
+    title = titles.get(
+        column,
+        part or (OUTCOMES[subject].label if subject in OUTCOMES else subject.replace("_", " ").capitalize()),
+    )
+    if table[column].dtype.kind != "f" or column == "alpha":
+        return st.column_config.Column(title)
+    if part == "Δ" and subject not in table:
+        title = f"Δ {OUTCOMES[subject].label}"
+    return st.column_config.NumberColumn(
+        title, format=f"%,.{_decimals(column)}f", width=76 if title in ("Δ", "Δ low", "Δ high") else 150
+    )
