@@ -5,8 +5,8 @@ with frame.page("Costs", has_patient=False):
     if sections.model_has_costs():
         with sections.answer() as work:
             tabs = {
-                "Cost per QALY": sections.ratios,
                 "Frontier": sections.plane,
+                "Cost per QALY": sections.ratios,
                 "How sure": sections.how_sure,
                 "One input at a time": sections.one_at_a_time,
                 "First ten years": sections.first_years,

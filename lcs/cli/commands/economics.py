@@ -57,7 +57,7 @@ def economics(
         return
 
     print_text(f"{head_count(roster)} Parameters: {parameters.describe()}.", "")
-    print_text(words.headline(appraisal, uncertainty))
+    print_text(words.headline(appraisal), words.cost_and_certainty(appraisal, uncertainty))
     print_table(*words.ratio_table(appraisal, uncertainty))
     print_text(words.information_sentence(appraisal, uncertainty), "", words.first_year_sentence(appraisal, size))
     print_table(*words.yearly_table(appraisal, size))

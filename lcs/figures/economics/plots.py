@@ -24,6 +24,7 @@ def _money(appraisal: Appraisal) -> str:
 
 
 def plane(appraisal: Appraisal) -> go.Figure:
+    """The cost-effectiveness plane: each strategy's cost and gain against no screening, and their frontier."""
     table, terms = appraisal.strategies.set_index("name"), appraisal.terms
     policies = table.loc[list(terms.policies)]
     guidelines = table.drop(index=["none", *terms.policies])
@@ -49,7 +50,7 @@ def plane(appraisal: Appraisal) -> go.Figure:
     ]
     return style.figure(
         traces,
-        400,
+        370,
         annotations=guideline_names(guidelines, "cost", "qaly_days_gained", float(table["cost"].max())),
         xaxis=style.titled(
             f"Cost a person over no screening ({_money(appraisal)})", rangemode="tozero", tickformat=",~r"

@@ -27,30 +27,51 @@ def roughly(figure: float) -> str:
     return amount(float(f"{figure:.3g}"))
 
 
-def headline(appraisal: Appraisal, uncertainty: Uncertainty | None = None) -> str:
-    terms, table, best = appraisal.terms, appraisal.strategies.set_index("name"), appraisal.best
-    ours, theirs = table.loc[best], table.loc[terms.guideline]
-    subject = f"the personal schedules “{ours['label']}” are" if best.startswith(VALUE) else f"{ours['label']} is"
-    subject = "no screening is" if best == "none" else subject
-    sure = f" (in {uncertainty.chance_best[best]:.0%} of plausible models)" if uncertainty else ""
-    opening = f"At {terms.willingness:,.16g} {currency(appraisal)} a QALY, {subject} best{sure}"
-    days, cost = (ours[name] - theirs[name] for name in ("qaly_days_gained", "cost"))
-    if not days and not cost:
-        return f"{opening}; {theirs['label']} gives the same here."
+def headline(appraisal: Appraisal) -> str:
+    """Asks which strategy is the best value at the willingness to pay, and answers."""
+    terms, best = appraisal.terms, appraisal.best
+    question = f"At {terms.willingness:,.16g} {currency(appraisal)} a QALY, which screening is the best value?"
+    guideline, days = terms.labels[terms.guideline], _against_guideline(appraisal, "qaly_days_gained")
+    answer = "Personal schedules" if best.startswith(VALUE) else terms.labels[best]
+    if best == terms.guideline:
+        return f"{question} {answer}."
+    if not days and not _against_guideline(appraisal, "cost"):
+        return f"{question} {answer}; {guideline} gives the same here."
     return (
-        f"{opening}: {rounded(abs(days), 2)} {'more' if days >= 0 else 'fewer'} healthy days a person than"
-        f" {theirs['label']}, for {amount(abs(cost))} {currency(appraisal)} {'more' if cost >= 0 else 'less'}."
+        f"{question} {answer}, with {rounded(abs(days), 2)} {'more' if days >= 0 else 'fewer'} healthy days a person"
+        f" than {guideline}."
+    )
+
+
+def _against_guideline(appraisal: Appraisal, measure: str) -> float:
+    table = appraisal.strategies.set_index("name")[measure]
+    return float(table[appraisal.best] - table[appraisal.terms.guideline])
+
+
+def cost_and_certainty(appraisal: Appraisal, uncertainty: Uncertainty | None) -> str:
+    """Follows the headline with what its choice costs and, once that is known, how often it beats the guideline."""
+    best, guideline = appraisal.best, appraisal.terms.guideline
+    if not (cost := _against_guideline(appraisal, "cost")):
+        return (
+            f"That is the best value in {uncertainty.chance_best[best]:.0%} of plausible models." if uncertainty else ""
+        )
+    text = f"That costs {amount(abs(cost))} {currency(appraisal)} {'more' if cost > 0 else 'less'} a person"
+    if uncertainty is None:
+        return f"{text}."
+    return (
+        f"{text}, and is the better value in {uncertainty.chance_of_beating(best, guideline):.0%} of plausible models."
     )
 
 
 def how_sure(appraisal: Appraisal, uncertainty: Uncertainty) -> str:
-    labels, best, guideline = appraisal.terms.labels, appraisal.best, appraisal.terms.guideline
+    """Says how often the headline's choice, and any personal schedule, comes first among all the strategies."""
     chances = uncertainty.chance_best
     personal = chances[[name for name in chances.index if name in appraisal.terms.policies]].sum()
-    beats = uncertainty.chance_of_beating(best, guideline)
-    versus = "" if best == guideline else f"That choice beats {labels[guideline]} in {beats:.0%} of them. "
     missed = " No schedule plans for missed scans." if appraisal.terms.attendance != FULL else ""
-    return f"{versus}Some personal schedule is best in {personal:.0%}.{missed}"
+    return (
+        f"Among all the strategies, the one in the headline comes first in {chances[appraisal.best]:.0%} of plausible"
+        f" models. Some personal schedule is best in {personal:.0%}.{missed}"
+    )
 
 
 def ratio_table(appraisal: Appraisal, uncertainty: Uncertainty | None) -> Table:

@@ -1,8 +1,10 @@
 """The atlas as a heatmap, with a guideline's boundary on it. Every cell also carries a letter or a number."""
 
 import numpy as np
+import pandas as pd
 import plotly.graph_objects as go
 
+from lcs.analysis.patient.verdict import VERDICTS
 from lcs.analysis.population.atlas import AGES, AXES, COLUMNS
 from lcs.clinical.guidelines import Mask
 from lcs.figures import style
@@ -81,6 +83,14 @@ def atlas_figure(
 
     key = {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "itemclick": False, "itemdoubleclick": False}
     return style.figure(traces, 370, legend=key, xaxis=ticks("Age", AGES), yaxis=ticks(axis, steps))
+
+
+def atlas_table(values: Floats, axis: str, policies: tuple[str, str], covered: Mask) -> pd.DataFrame:
+    """The atlas's numbers, with one row for each of the two policies and each person on the grid."""
+    steps = axis.lower().replace(" ", "_")
+    people = pd.MultiIndex.from_product([policies, AXES[axis][0], AGES], names=["policy", steps, "age"])
+    table = pd.DataFrame(np.moveaxis(values, 1, -1).reshape(-1, len(COLUMNS)), people, COLUMNS).reset_index()
+    return table.assign(verdict=table["verdict"].map(dict(enumerate(VERDICTS))), eligible=np.tile(covered.ravel(), 2))
 
 
 def cells(values: Floats, shown: str, layer: int, second: str = "robust") -> tuple[Ints, np.ndarray, Legend]:

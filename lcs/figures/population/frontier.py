@@ -3,15 +3,17 @@
 import pandas as pd
 import plotly.graph_objects as go
 
-from lcs.analysis.population.study import MATCHED
+from lcs.analysis.population.study import MATCHED, Population
 from lcs.clinical.guidelines import DEFAULT_GUIDELINE, GUIDELINES
 from lcs.figures import style
 from lcs.figures.population.words import MEASURE_LABELS
 from lcs.figures.style import Trace
 
 
-def frontier_figure(frontier: pd.DataFrame, strategies: pd.DataFrame, measure: str) -> go.Figure:
-    table, unit = strategies.set_index("name"), MEASURE_LABELS[measure].replace("*", " per 100,000")
+def frontier_figure(population: Population, measure: str = "qaly_days_gained") -> go.Figure:
+    """The most that each number of scans can gain in a population, with the policies and guidelines marked."""
+    frontier, table = population.frontier, population.strategies.set_index("name")
+    unit = MEASURE_LABELS[measure].replace("*", " per 100,000")
     hover = "%{x:.2f} scans a person<br>" + unit + ": %{y:,.3~r}<extra></extra>"
     pair, guidelines = table.loc[[DEFAULT_GUIDELINE, MATCHED]], table.loc[list(GUIDELINES)]
 
@@ -51,7 +53,7 @@ def frontier_figure(frontier: pd.DataFrame, strategies: pd.DataFrame, measure: s
     ]
     return style.figure(
         traces,
-        390,
+        370,
         annotations=guideline_names(guidelines, "screens", measure, float(table["screens"].max())),
         xaxis=style.titled("Scans a person, for life", rangemode="tozero"),
         yaxis=style.titled(unit, rangemode="tozero", tickformat=",~r"),

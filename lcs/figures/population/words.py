@@ -31,6 +31,7 @@ def head_count(people: Population | Roster) -> str:
 
 
 def headline(strategies: pd.DataFrame) -> str:
+    """Sets personal schedules against USPSTF 2021: their gain and, where the model counts them, cost and harm."""
     table = strategies.set_index("name")
     ours, theirs = table.loc[MATCHED], table.loc[DEFAULT_GUIDELINE]
     if theirs["screens"] == 0:
@@ -50,9 +51,13 @@ def headline(strategies: pd.DataFrame) -> str:
             " days a person,"
             f" against its {rounded(days.iloc[1], 2, signed=True)}."
         )
+    gain = f"{opening}, personal schedules gain {_relative(days, 'less')} healthy life"
+    burdens = table.reindex(index=[MATCHED, DEFAULT_GUIDELINE], columns=["cost", "overdiagnosed"])
+    if not (burdens > 0).all(axis=None):
+        return f"{gain} and avert {_relative(deaths, 'fewer')} lung cancer deaths."
     return (
-        f"{opening}, personal schedules gain {_relative(days, 'less')} healthy life and avert"
-        f" {_relative(deaths, 'fewer')} lung cancer deaths."
+        f"{gain}. They cost {_relative(burdens['cost'], 'less')}, and overdiagnose"
+        f" {_relative(burdens['overdiagnosed'], 'fewer')} cancers."
     )
 
 

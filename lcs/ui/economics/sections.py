@@ -1,12 +1,13 @@
 """The Costs page's answer and its tabs. Sentences that name the currency are never Markdown."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 
+import pandas as pd
 import streamlit as st
 
-from lcs.analysis.economics.appraisal import LEANING, checked_size
+from lcs.analysis.economics.appraisal import LEANING, Appraisal, checked_size
 from lcs.analysis.economics.terms import Terms
 from lcs.clinical.attendance import SOURCES
 from lcs.clinical.parameters.sets import CALIBRATED_SET, named_set
@@ -17,7 +18,7 @@ from lcs.figures.economics import plots, words
 from lcs.figures.population.words import head_count
 from lcs.storage import exports
 from lcs.storage.draws import DRAW_FILES, draw_file
-from lcs.ui import charts, model_settings, state, widgets
+from lcs.ui import charts, model_settings, notes, state, widgets
 from lcs.ui.economics.work import Work
 from lcs.ui.population import programme, sections, source
 
@@ -46,10 +47,23 @@ def answer() -> Iterator[Work]:
     terms = Terms(state.case().setting, programme.willingness(), programme.attendance(), state.scenario().guideline)
     work = Work(terms, own_file, st.empty())
     headline.html(markup.paragraph(words.headline(work.appraisal), "headline"))
-    sure.html(markup.paragraph(LEANING, "quiet"))
+    sure.html(markup.paragraph(f"{words.cost_and_certainty(work.appraisal, None)} {LEANING}", "quiet"))
     yield work
-    headline.html(markup.paragraph(words.headline(work.appraisal, work.uncertainty), "headline"))
-    sure.html(markup.paragraph(f"{words.how_sure(work.appraisal, work.uncertainty)} {LEANING}", "quiet"))
+    sure.html(markup.paragraph(f"{words.cost_and_certainty(work.appraisal, work.uncertainty)} {LEANING}", "quiet"))
+    notes.show(
+        words.how_sure(work.appraisal, work.uncertainty),
+        "A strategy named “Best at” gives everyone their own best schedule at that willingness to pay. The frontier"
+        " joins the strategies that buy the most health for their cost.",
+        "Each cost per extra QALY is against the strategy before it on the frontier. A dominated strategy gains no"
+        " more than a cheaper one, and an extendedly dominated one gains less than a mix of two others.",
+        f"{cost_note(terms.setting.parameters)} Prices are on the Model page, under Inputs.",
+        " ".join(work.people_notes),
+        work.uncertainty.sample_note,
+    )
+
+
+def _csv(appraisal: Appraisal, rows: pd.DataFrame) -> Callable[[], bytes]:
+    return partial(exports.as_csv, rows.assign(**appraisal.record))
 
 
 def _choose_people() -> bool:
@@ -73,26 +87,17 @@ def _choose_people() -> bool:
 def ratios(work: Work) -> None:
     appraisal, table = work.appraisal, st.empty()
     table.html(markup.table(*words.ratio_table(appraisal, None)))
-    widgets.quiet(
-        "Against no screening. Each ratio is against the strategy before it on the frontier. A dominated strategy gains"
-        " no more than a cheaper one, and an extendedly dominated one less than a mix of two. “Best at” gives everyone"
-        f" their own best schedule at that willingness to pay. {cost_note(appraisal.terms.setting.parameters)}"
-        f" Prices are on the Model page, under Inputs. {head_count(appraisal.roster)}"
-    )
-    widgets.quiet(" ".join(work.people_notes))
+    widgets.quiet(f"Every figure is against no screening. {head_count(appraisal.roster)}")
     with st.container(horizontal=True):
-        strategies = appraisal.strategies.assign(**appraisal.record)
-        widgets.download("This table as CSV", "costs-by-strategy.csv", partial(exports.as_csv, strategies))
+        widgets.download("This table as CSV", "costs-by-strategy.csv", _csv(appraisal, appraisal.strategies))
         sections.person_downloads(appraisal, "Each person's schedule", "people-schedules")
     table.html(markup.table(*words.ratio_table(appraisal, work.uncertainty)))
-    widgets.quiet(work.uncertainty.sample_note)
 
 
 def plane(work: Work) -> None:
     charts.show(plots.plane(work.appraisal), "plane")
-    widgets.quiet(
-        "Up and to the left is better. Whatever lies below the frontier buys less health than its money could."
-    )
+    title = "Cost and gain of each strategy, against no screening"
+    charts.downloads("plane", title, _csv(work.appraisal, work.appraisal.strategies), "costs-by-strategy.csv")
 
 
 def how_sure(work: Work) -> None:
@@ -101,10 +106,13 @@ def how_sure(work: Work) -> None:
     (left, right), curves = st.columns([3, 2]), uncertainty.curves
     with left:
         charts.show(plots.acceptability(appraisal, curves), "acceptability")
+        charts.downloads("acceptability", "The chance that each strategy is the best value", _csv(appraisal, curves))
     with right:
         charts.show(plots.information(appraisal, curves), "information")
+        evpi = _csv(appraisal, curves[["willingness_to_pay", "evpi"]])
+        charts.downloads("information", "The value of perfect information", evpi)
     widgets.quiet(
-        f"{uncertainty.sample_note} The upright line is your willingness to pay. SAVI, dampack and BCEA read the first"
+        "The upright line is your willingness to pay. SAVI, dampack and BCEA read the first"
         " three files of draws, and BCEAweb the fourth."
     )
     with st.container(horizontal=True):
@@ -117,11 +125,11 @@ def one_at_a_time(work: Work) -> None:
     against_none = st.toggle("Against no screening", key="against_none", persist_state="session")
     ends = work.uncertainty.tornado(rival := "none" if against_none else guideline)
     charts.show(plots.tornado(appraisal, ends, rival), "costs-tornado")
+    charts.downloads("costs-tornado", "Net benefit, one input at a time", _csv(appraisal, ends), "net-benefit.csv")
     widgets.quiet(
         "Net benefit is health at your willingness to pay, less cost. Each input is at its 2.5th (hatched) or 97.5th"
         " percentile, and the schedules stay as they are. The inputs that matter most are shown; the file has all."
     )
-    widgets.download("Every input as CSV", "net-benefit.csv", partial(exports.as_csv, ends.assign(**appraisal.record)))
 
 
 def first_years(work: Work) -> None:
@@ -142,14 +150,13 @@ def first_years(work: Work) -> None:
     for column, measure in zip(st.columns(3), ("scans", "nodules", "spending"), strict=True):
         with column:
             charts.show(plots.first_years(appraisal, yearly, measure), f"yearly-{measure}")
+            title = f"{measure.capitalize()} in the first ten years"
+            charts.downloads(f"yearly-{measure}", title, _csv(appraisal, yearly), "first-years.csv")
     widgets.table(*words.yearly_table(appraisal, size))
     widgets.quiet(
         "Everyone is offered screening in year 1, and nobody joins later. Spending is undiscounted, includes cancer"
         " care, and is over no screening. If only some take up the offer, enter their number: about 18% of eligible"
         " Americans were up to date in 2022 (BRFSS, from a second-hand report)."
-    )
-    widgets.download(
-        "Every strategy as CSV", "first-years.csv", partial(exports.as_csv, yearly.assign(**appraisal.record))
     )
 
 

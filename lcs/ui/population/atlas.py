@@ -12,6 +12,7 @@ from lcs.clinical.patient import SEXES
 from lcs.clinical.people import People
 from lcs.clinical.prices import has_costs
 from lcs.figures.population import atlas as figures
+from lcs.storage import exports
 from lcs.storage.cache.store import default_store
 from lcs.ui import charts, frame, model_settings, state, widgets
 from lcs.ui.population import programme
@@ -62,6 +63,13 @@ def show(_: Population) -> None:
 
     figure = figures.atlas_figure(values, shown, 1 if by_value else layer, axis, covered, guideline.label, second[0])
     charts.show(figure, "atlas", open_patient)
+    names = policies[0], policies[_BY_VALUE if by_value else 1]
+    record = {"sex": sex, "guideline": guideline.label, "parameters": setting.parameters.describe()}
+    charts.downloads(
+        "atlas",
+        f"{policies[layer]}: {shown.lower()} by age and smoking history ({sex})",
+        lambda: exports.as_csv(figures.atlas_table(values, axis, names, covered).assign(**record)),
+    )
     widgets.quiet(
         f"Hypothetical people, the same for any population. {atlas.AXES[axis][1]} Click one to open them on the Patient"
         " page. Intervals and scans are those of the next ten years, if results stay normal."

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from functools import partial
 from typing import BinaryIO
 
+import pandas as pd
 import streamlit as st
 
 from lcs.analysis.population.study import GROUPINGS, MATCHED, SAME_MODEL, Population
@@ -16,7 +17,7 @@ from lcs.figures.population import frontier as figures
 from lcs.figures.population import words
 from lcs.storage import exports
 from lcs.storage.people import export
-from lcs.ui import charts, state, widgets
+from lcs.ui import charts, notes, state, widgets
 from lcs.ui.population.source import file_notes
 
 PREVIEW_ROWS = 200
@@ -25,7 +26,7 @@ _SHORT_NAMES = {MATCHED: "ENGAGE held to its scans", "engage": "ENGAGE", "robust
 
 @contextmanager
 def answer(choose: Callable[[], Population | None]) -> Iterator[Population | None]:
-    """The ranges take longest, so they are filled in after whatever the block draws."""
+    """Draws the headline above the block and the notes below it. Their ranges take longest, so they come last."""
     top = st.container(gap="xsmall")
     population = choose()
     if population is None:
@@ -35,34 +36,36 @@ def answer(choose: Callable[[], Population | None]) -> Iterator[Population | Non
         return
     with top:
         widgets.headline(words.headline(population.strategies))
-        slot = st.empty()
-        with slot:
-            widgets.quiet(f"{SAME_MODEL} {words.head_count(population)}")
+        widgets.quiet(f"{SAME_MODEL} {words.head_count(population)}")
     yield population
-    with slot:
-        widgets.quiet(
-            " ".join(filter(None, [words.range_sentence(population.ranges), SAME_MODEL, words.head_count(population)]))
-        )
+    notes.show(
+        words.range_sentence(population.ranges),
+        "Each point of the frontier charges a price in QALYs for every scan, and gives everyone their best schedule at"
+        " that price. The curve is therefore the most healthy life that so many scans can buy.",
+        "An overdiagnosed cancer is one that is found and treated, but would never have caused harm.",
+        *(note for note in population.notes if note not in file_notes()),
+    )
 
 
 def frontier(population: Population) -> None:
-    measures = ("qaly_days_gained", "deaths_averted", "life_years_gained")
-    picture, text = st.columns([3, 1])
-    with text:
+    """The tab that draws the most that each number of scans can gain."""
+    picture, choice = st.columns([4.5, 1])
+    with choice:
         measure = st.radio(
             "Gain in",
-            measures,
+            ("qaly_days_gained", "deaths_averted", "life_years_gained"),
             format_func=lambda name: words.MEASURE_LABELS[name].rstrip("*"),
             key="frontier_measure",
             persist_state="session",
         )
-        widgets.quiet(
-            "Each point of the curve charges a price in QALYs for every scan, and gives everyone their best schedule at"
-            " that price. So the curve is the most healthy life that so many scans can buy."
-        )
+
+    def points() -> bytes:
+        both = pd.concat([population.strategies, population.frontier.assign(name="frontier", label="Best schedules")])
+        return exports.as_csv(both.assign(**population.record))
+
     with picture:
-        charts.show(figures.frontier_figure(population.frontier, population.strategies, measure), "frontier")
-    widgets.quiet(" ".join(note for note in population.notes if note not in file_notes()))
+        charts.show(figures.frontier_figure(population, measure), "frontier")
+        charts.downloads("frontier", "The most that each number of scans can gain", points)
 
 
 def side_by_side(population: Population) -> None:

@@ -259,5 +259,9 @@ def test_the_command_reads_as_sentences_and_a_currency_stays_text(command, path,
     (own := tmp_path / "own.toml").write_text('version = 1\nbase = "calibrated"\ncosts.currency = "=[b]€"', "utf-8")
     options = ["--parameters", own, "--models", 2, "--workers", 1, "--out", tmp_path / "out.csv"]
     code, out, _ = command("economics", path, *options)
-    assert (code, "At 100,000 =[b]€ a QALY, the personal schedules" in out, "better value" in out) == (0, True, True)
+    assert (code, "At 100,000 =[b]€ a QALY, which screening is the best" in out, "better value" in out) == (
+        0,
+        True,
+        True,
+    )
     assert pd.read_csv(tmp_path / "out.csv")["currency"][0] == "'=[b]€ of 2025"

@@ -30,6 +30,10 @@ def strategies(screens, days, deaths):
             "With 25% fewer scans than USPSTF 2021, personal schedules gain 20% less healthy life and avert"
             " 25% fewer lung",
         ),
+        (
+            strategies((4, 4), (6, 5), (460, 400)).assign(cost=[110, 100, 1], overdiagnosed=[30, 40, 1]),
+            "gain 20% more healthy life. They cost 10% more, and overdiagnose 25% fewer cancers.",
+        ),
         (strategies((0, 4), (0, -2), (0, 40)), "change healthy life by 0 days a person, against its −2."),
         (strategies((0, 0), (0, 0), (0, 0)), "USPSTF 2021 scans nobody here. ENGAGE would give 9 scans"),
     ],
