@@ -163,9 +163,9 @@ class Visitor:
         self.page.locator(f".st-key-{key}").get_by_role("slider").press(keystroke)
         self.settle()
 
-    def download(self, name):
+    def download(self, name, key=None):
         with self.page.expect_download() as pending:
-            self.page.get_by_role("button", name=name).click()
+            (self.page.locator(f".st-key-{key}") if key else self.page).get_by_role("button", name=name).click()
         return pending.value.path().read_bytes()
 
     def upload(self, label, name, data):

@@ -61,7 +61,7 @@ def test_a_whole_visit(visitor):
     expect(visitor.page.locator(".lcs-icons .array")).to_have_count(2)
 
     visitor.go_to("Policy maps")
-    visitor.sees("Patient's path")
+    visitor.sees("Recorded years")
     visitor.go_to("Patient")
     visitor.sees(standing)
     expect(visitor.field("Age")).to_have_value("60")

@@ -7,7 +7,10 @@ import pytest
 from playwright.sync_api import expect
 
 import lcs
-from lcs.clinical.patient import PAPER_WOMAN
+from lcs.storage.scenario import Scenario
+from tests.dashboard import LAPTOP
+
+OPENING_PATIENT = Scenario().patient
 
 TEXT_BOXES = """all => all.map(({firstChild: text}) => {
     const range = document.createRange();
@@ -19,6 +22,29 @@ TEXT_BOXES = """all => all.map(({firstChild: text}) => {
 
 def table_from(download):
     return pd.read_csv(io.BytesIO(download))
+
+
+def is_on_the_first_screen(visitor, selector):
+    box = visitor.page.locator(selector).first.bounding_box()
+    return box["y"] >= 0 and box["y"] + box["height"] <= LAPTOP["height"] and box["x"] + box["width"] <= LAPTOP["width"]
+
+
+@pytest.mark.parametrize(("route", "chart"), [("maps", "policy-map"), ("sensitivity", "heatmap")])
+def test_the_picture_is_whole_on_the_first_screen_under_a_one_line_headline(visitor, route, chart):
+    visitor.open(route)
+    for model in ("Calibrated to the trials", "The paper's model"):
+        visitor.choose_model(model)
+        assert is_on_the_first_screen(visitor, f".st-key-{chart} .main-svg")
+        expect(visitor.page.locator(f".st-key-{chart} .scrolls")).to_have_count(0)
+        assert visitor.main.locator(".headline").bounding_box()["height"] < 35
+
+
+def test_jumping_to_the_age_at_which_the_policies_disagree(visitor):
+    visitor.open("maps")
+    age = re.search(r"first disagree at (\d+)", visitor.main.locator(".headline").inner_text())[1]
+    visitor.click(f"Next disagreement: {age}")
+    visitor.sees(f"At {age} the policies disagree")
+    expect(visitor.page.locator(".annotation-text").last).to_have_text(f"This patient at {age}")
 
 
 def test_changing_age_and_smoking_state_and_inspecting_a_belief(visitor):
@@ -33,31 +59,31 @@ def test_changing_age_and_smoking_state_and_inspecting_a_belief(visitor):
     visitor.type("Early cancer, per 1,000", "20")
     visitor.type("Advanced cancer, per 1,000", "5")
     values = lcs.solve(
-        PAPER_WOMAN.changed(cigarettes_per_day=5), ambiguity="evidence", parameters="calibrated"
+        OPENING_PATIENT.changed(cigarettes_per_day=5), ambiguity="evidence", parameters="calibrated"
     ).action_values(51, [0.975, 0.02, 0.005])
     visitor.sees(f"{values['screen']:.5f}")
     visitor.sees("Cancer-free → dead")
     visitor.type("Advanced cancer, per 1,000", "990")
     visitor.sees("add up to 1010 per 1,000")
 
-    visitor.press("Log-log")
+    visitor.select("map_view", "Log-log")
     expect(visitor.page.locator(".xtick").first).to_be_attached()
     visitor.settle()
     visitor.click_chart("policy-map", 0.2, 0.8)
     assert float(visitor.field("Early cancer, per 1,000").input_value()) == pytest.approx(0.1, rel=0.3)
     assert visitor.download("Figure as SVG").startswith(b"<svg")
     assert visitor.download("Figure as PNG").startswith(b"\x89PNG")
-    assert set(table_from(visitor.download("Regions as CSV"))["action"]) == {"screen", "wait"}
+    assert set(table_from(visitor.download("CSV"))["action"]) == {"screen", "wait"}
 
     visitor.go_to("Home")
     visitor.go_to("Policy maps")
     visitor.press("Colour by margin")
     visitor.sees("A light smoker at 51")
-    expect(visitor.page.get_by_role("radio", name="Log-log")).to_be_checked()
+    expect(visitor.page.locator(".st-key-map_view").get_by_role("combobox")).to_have_value("Log-log")
 
-    visitor.tab("Threshold by age")
+    visitor.select("map_view", "Threshold by age")
     visitor.sees("ENGAGE never scans")
-    assert len(table_from(visitor.download("Thresholds as CSV"))) == 100
+    assert len(table_from(visitor.download("CSV"))) == 100
 
 
 def test_a_zoom_outlasts_a_resize_and_is_undone_to_the_present_figures_axes(visitor):
@@ -65,10 +91,10 @@ def test_a_zoom_outlasts_a_resize_and_is_undone_to_the_present_figures_axes(visi
         visitor.page.wait_for_function(f"document.querySelector('.lcs-chart').layout?.xaxis.range[0] {condition}")
 
     visitor.open("maps")
-    visitor.click_chart("policy-map", 0.15, 0.6)
-    visitor.sees("A heavy smoker at 50")
+    visitor.click_chart("policy-map", 0.5, 0.6)
+    visitor.sees("A moderate smoker at 50")
     visitor.press("Inspect a belief")
-    visitor.tab("Threshold by age")
+    visitor.select("map_view", "Threshold by age")
     visitor.sees("ENGAGE never scans")
     visitor.select("preset", "A long-quit former smoker")
     first_age_is("== 61.3")
@@ -85,23 +111,23 @@ def test_a_zoom_outlasts_a_resize_and_is_undone_to_the_present_figures_axes(visi
     mouse.dblclick(x, y, delay=30)
     first_age_is("== 61.3")
 
-    visitor.tab("Map")
-    visitor.sees("sixth roots")
+    visitor.select("map_view", "Overlay")
+    visitor.sees("The outlined corner")
     expect(visitor.field("Early cancer, per 1,000")).to_have_count(0)
 
 
 def test_a_map_is_redrawn_in_place_and_follows_clicks_the_theme_and_the_window(visitor):
     visitor.open("maps")
     plot = visitor.page.locator(".js-plotly-plot").element_handle()
-    visitor.aim_at("policy-map", 0.15, 0.6)
+    visitor.aim_at("policy-map", 0.5, 0.6)
     visitor.page.mouse.down()  # and held through the redraw
     visitor.slide("map_age", "ArrowRight")
-    visitor.sees("Heavy smoker, age 51")
+    visitor.sees("moderate smoker, age 51")
     assert plot.evaluate("plot => plot.isConnected && plot.textContent.includes('age 51')")
     # A redraw may lose the hover just before the release, when Plotly's throttle allows no new one.
     plot.evaluate("p => (Plotly.Fx.hover(p, {xpx: 1, ypx: 1}), document.dispatchEvent(new MouseEvent('mouseup')))")
     visitor.page.mouse.up()
-    visitor.sees("A heavy smoker at 51")
+    visitor.sees("A moderate smoker at 51")
 
     visitor.select("smoking_state", "All four")
     visitor.sees("Former smoker, age 51")
@@ -132,9 +158,8 @@ def test_a_map_is_redrawn_in_place_and_follows_clicks_the_theme_and_the_window(v
 def test_a_maps_words_neither_overlap_nor_vanish_on_a_laptop_or_a_tablet(visitor):
     visitor.open("maps")
     visitor.select("comparison", "All policies")
-    visitor.sees("Disagreement")
-    visitor.slide("map_age", "ArrowRight")
-    visitor.sees("At this age")
+    visitor.select("map_view", "Side by side")
+    visitor.sees("Disagreement: ENGAGE")
     for width in (1366, 820):
         visitor.page.set_viewport_size({"width": width, "height": 768})
         expect(visitor.page.locator(".lcs-chart.scrolls")).to_have_count(int(width == 820))
@@ -155,16 +180,16 @@ def test_play_runs_through_the_ages_and_stops_at_99(visitor):
     visitor.open("maps")
     visitor.slide("map_age", "End")
     visitor.slide("map_age", "PageDown")
-    visitor.sees("Heavy smoker, age 94")
+    visitor.sees("moderate smoker, age 94")
     visitor.page.get_by_role("button", name="Play").click()
     expect(visitor.page.get_by_role("button", name="Pause")).to_be_visible()
-    visitor.sees("Heavy smoker, age 99")
+    visitor.sees("moderate smoker, age 99")
     expect(visitor.page.get_by_role("button", name="Play")).to_be_visible()
 
 
 def test_running_a_sweep_picking_a_cell_and_downloading_a_table(visitor):
     visitor.open("sensitivity")
-    visitor.sees("Caution lowers that to")
+    visitor.sees("only in the worst 5% of environments")
     visitor.choose_model("The paper's model")
     visitor.press("Choose the grid, environments and seed")
     visitor.type("ε values (0 to 2)", "0.3, 3")
@@ -172,9 +197,14 @@ def test_running_a_sweep_picking_a_cell_and_downloading_a_table(visitor):
     visitor.type("α values (0 to 10)", "1 2", enter=False)
     visitor.type("ε values (0 to 2)", "0.3, 0.9", enter=False)
     visitor.click("Run this grid")
+    visitor.press("Notes")
     visitor.sees("Grid: 2 ε × 2 α × 300")
-    visitor.click_chart("heatmap", 0.375, 0.25)
-    visitor.sees("Detail: Robust (ε = 0.3) at α = 2")
+    visitor.click_chart("heatmap", 0.17, 0.25)
+    visitor.sees("At α = 2, Robust (ε = 0.3)")
+    expect(visitor.page.locator(".st-key-schedules .ytick").last).to_contain_text("Robust (ε = 0.3)")
+    for chart, title in [("heatmap", "each policy minus ENGAGE"), ("schedules", "When each policy scans")]:
+        assert title.encode() in visitor.download("Figure as SVG", f"downloads-{chart}")
+    assert set(table_from(visitor.download("CSV", "downloads-heatmap"))["outcome"]) == {"qalys"}
 
     visitor.tab("Regret")
     visitor.sees("Robustness can buy very little")
@@ -182,7 +212,7 @@ def test_running_a_sweep_picking_a_cell_and_downloading_a_table(visitor):
     visitor.sees("--epsilon 0.3 0.9 --alpha 1 2")
     row = table_from(visitor.download("This table as CSV")).query("label == 'Robust (ε = 0.3)' and alpha == 2")
     assert row["qalys"].item() == pytest.approx(
-        lcs.evaluate(PAPER_WOMAN, epsilon=0.3, alpha=2)["qalys"].mean(), abs=1e-12
+        lcs.evaluate(OPENING_PATIENT, epsilon=0.3, alpha=2)["qalys"].mean(), abs=1e-12
     )
 
 
@@ -276,12 +306,14 @@ def test_uploading_a_messy_file_matching_a_column_and_downloading_results_and_dr
     assert b"007" in visitor.download("results as CSV")
 
     visitor.go_to("Costs")
+    visitor.tab("Cost per QALY")
     visitor.sees("2 rows used, 1 skipped")
     visitor.type("Willingness to pay", "0")
     visitor.sees("must be a number above 0")
     visitor.type("Willingness to pay", "50000")
     visitor.select("attendance", "As in usual care")
-    visitor.sees(re.compile("At 50,000 US dollars a QALY.*of plausible models"))
+    visitor.sees("At 50,000 US dollars a QALY")
+    visitor.sees(re.compile("value in .* of plausible models"))
     assert table_from(visitor.download("schedule as CSV"))["attendance"][0] == "usual"
     visitor.tab("How sure")
     (path := tmp_path / "people.csv").write_text("sex,age,cpd,years_smoked,years_quit\nf,61,30,43,\nm,74,20,40,14")

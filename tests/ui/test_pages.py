@@ -35,7 +35,7 @@ SCENARIOS = {
     "diagnosed": Scenario(OLD, ("symptom-diagnosis",), parameters=named_set("trial")),
     "never screens": Scenario(OLD.changed(cigarettes_per_day=100), epsilon=2, formulation="printed", parameters=ENGAGE),
 }
-GRID = {"environments": "The paper's α grid"}
+PLAUSIBLE = {"sensitivity_tab": "Plausible models"}
 # Each tab's settings, and words that only it shows.
 VISITS = {
     "patient": [
@@ -52,7 +52,7 @@ VISITS = {
     "simulation": [({}, "Hidden until"), ({"years_played": 50, "revealed": True}, "pill truth-")],
     "maps": [
         ({}, "sixth root"),
-        ({"inspecting": True}, r"Margin \(days\)"),
+        ({"map_view": "Side by side", "inspecting": True}, r"Margin \(days\)"),
         ({"map_view": "Log-log", "by_margin": True, "comparison": "Two values of ε", "inspecting": True}, "fears"),
         (
             {
@@ -64,14 +64,15 @@ VISITS = {
             "Relative",
         ),
         ({"map_view": "Plain triangle", "panels": 2, "inspecting": True}, "Relative.*fears"),
-        ({"maps_tab": "Threshold by age"}, "The lowest chance of cancer"),
+        ({"map_view": "Threshold by age"}, "the lowest chance of cancer"),
     ],
     "sensitivity": [
-        ({"plausible_tab": "Gain over no screening"}, "Whiskers hold|Detail:"),
-        ({"plausible_tab": "One input at a time"}, "Each input is at|Detail:"),
-        ({"plausible_tab": "Regret"}, "In the plausible models|Detail:"),
-        ({"plausible_tab": "Which ε the evidence supports"}, "The evidence supports a radius|Detail:"),
-        (GRID | {"sensitivity_tab": "Across ε and α"}, "Detail:"),
+        ({"sensitivity_tab": "Across ε and α"}, "(?s)At α = 1, .*A larger ε adds scans"),
+        (PLAUSIBLE, "Whiskers hold|Only the calibrated"),
+        (PLAUSIBLE | {"plausible_question": "One input at a time"}, "Each input is at|Only the calibrated"),
+        (PLAUSIBLE | {"plausible_question": "Regret"}, "In the plausible models|Only the calibrated"),
+        (PLAUSIBLE | {"plausible_question": "Which ε the evidence supports"}, "supports a radius|Only the calibrated"),
+        ({"sensitivity_tab": "One cell in detail"}, "Detail:"),
         ({"sensitivity_tab": "Deaths and false positives"}, "Policy or schedule"),
         ({"sensitivity_tab": "One parameter at a time"}, "Each parameter is at"),
         ({"sensitivity_tab": "Regret"}, "Guarantee held in"),
@@ -115,8 +116,21 @@ def shown(app):
 
 @pytest.fixture
 def checked_figures(monkeypatch):
-    draw = charts.show
-    monkeypatch.setattr(charts, "show", lambda figure, *rest: draw(go.Figure(figure.to_dict()), *rest))
+    """Has Plotly validate each figure. It lists the keys of the charts drawn, and of those offered as downloads."""
+    draw, offer, keys = charts.show, charts.downloads, {"drawn": [], "offered": []}
+
+    def show(figure, key, *rest):
+        keys["drawn"].append(key)
+        draw(go.Figure(figure.to_dict()), key, *rest)
+
+    def downloads(key, title, csv, *rest):
+        keys["offered"].append(key)
+        assert csv().count(b"\n") > 1
+        offer(key, title, csv, *rest)
+
+    monkeypatch.setattr(charts, "show", show)
+    monkeypatch.setattr(charts, "downloads", downloads)
+    return keys
 
 
 def visit_each(app, visits):
@@ -130,6 +144,8 @@ def visit_each(app, visits):
 @pytest.mark.parametrize("page", VISITS)
 def test_every_tab_draws_its_content_and_valid_figures(page, scenario, checked_figures):
     visit_each(opened(page, SCENARIOS[scenario]), VISITS[page])
+    if page in ("maps", "sensitivity"):
+        assert checked_figures["drawn"] == checked_figures["offered"] != []
 
 
 @pytest.mark.parametrize("scenario", ["worthwhile", "age 100"])
@@ -145,6 +161,7 @@ def test_every_tab_of_the_population_page_draws(scenario, checked_figures):
         ({"population_tab": "Each person"}, "under 50"),
     ]
     visit_each(app, visits)
+    assert checked_figures["drawn"] == checked_figures["offered"] != []
 
 
 def test_a_tab_that_raises_an_input_error_is_noticed(monkeypatch):
@@ -159,7 +176,7 @@ def test_a_tab_that_raises_an_input_error_is_noticed(monkeypatch):
 def test_nearly_equal_radii_do_not_crash_the_sensitivity_page():
     study = Study((0.3, 0.3000001), (1, 1.0000001), design=Design(2))
     app = opened("sensitivity", Scenario(OLD, parameters=ENGAGE), study=study, chosen_policy=Robust(0.3000001))
-    assert "Detail: Robust (ε = 0.3000001)" in shown(app)
+    assert "At α = 1, Robust (ε = 0.3000001)" in shown(app)
     visit_each(app, VISITS["sensitivity"][5:])
 
 
@@ -323,15 +340,16 @@ def test_every_tab_of_the_costs_page_draws_for_the_people_on_the_population_page
     visits = [
         (
             {},
-            r"At 100,000 <i>\$\*x\*\$ a QALY.*of plausible models.*up to twofold.*Cost per extra QALY.*ran on everyone",
+            r"(?s)At 100,000 <i>\$\*x\*\$ a QALY.*of plausible models.*ran on everyone",
         ),
-        ({"costs_tab": "Frontier"}, "below the frontier"),
+        ({"costs_tab": "Cost per QALY"}, "<th[^>]*>Cost per extra QALY"),
         ({"costs_tab": "How sure"}, "Knowing the true model"),
         ({"costs_tab": "One input at a time"}, "Net benefit is"),
-        ({"costs_tab": "First ten years", "population_size": 77}, "For 77 people.*All ten"),
+        ({"costs_tab": "First ten years", "population_size": 77}, "(?s)For 77 people.*All ten"),
         ({"costs_tab": "Attendance", "attendance_name": "own", "own_attendance": Attendance(0.5, 0.1)}, "Yours"),
     ]
     visit_each(app, visits)
+    assert checked_figures["drawn"] == checked_figures["offered"] != []
     assert not any("<i>" in each.proto.body for each in app.get("html"))
 
 
