@@ -15,7 +15,7 @@ from lcs.figures.style import Trace
 from lcs.pomdp.model import Floats
 
 _TRIANGLE, _CORNER = [0.0, 0.47], [0.54, 1.0]  # shares of the width
-_TOP, _PLOT, _AXIS, _LEAST_WIDTH = 26, 420, 48, 800  # pixels
+_TOP, _PLOT, _AXIS, _LEAST_WIDTH = 26, 404, 48, 800  # pixels
 
 
 def overlay_figure(
@@ -40,7 +40,7 @@ def overlay_figure(
         trace["showlegend"] &= trace.get("name") != PATIENT  # its arrow names it
 
     notes = [
-        style.panel_title(f"<b>Every chance of cancer</b>, per 1,000: {state} smoker, age {age}", _TRIANGLE, 1),
+        style.panel_title(f"<b>Chances of undiagnosed cancer</b>, per 1,000: {state} smoker, age {age}", _TRIANGLE, 1),
         style.panel_title("<b>The outlined corner, enlarged</b>", _CORNER, 1),
     ]
     if belief is not None:
@@ -106,6 +106,8 @@ def _arrow(view: View, belief: Floats, text: str, suffix: str) -> dict[str, Any]
         "ax": 60 if side > 0 else 10,
         "ay": (26 if up > 0.2 else -8) if side > 0 else (60 if up > 0.3 else -60),
         "xanchor": "left" if side > 0 else "right",
+        "font": {"color": style.TRUTH},
+        "bgcolor": "rgba(255,255,255,0.9)",  # so that it can be read on the hatching
         "arrowcolor": style.TRUTH,
         "arrowwidth": 1.3,
         "arrowhead": 2,

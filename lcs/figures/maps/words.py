@@ -16,12 +16,9 @@ def headline(path: PatientPath, age: int) -> str:
         )
         return f"At {age} the policies disagree: {scanning} would scan this patient, while {waiting} would wait."
     everyone = "both policies" if len(advice) == 2 else "all the policies"
-    if advice[0]:
-        now = f"At {age} {everyone} would scan this patient."
-    elif any(path.years[age].action(each) for each in path.strategies):
-        now = f"At {age} {everyone} would wait, as screening gains too little."
-    else:
-        now = f"At {age} {everyone} would wait."
+    if not advice[0] and any(path.years[age].action(each) for each in path.strategies):
+        return f"At {age} the map shows a scan for this patient, but screening gains too little for one to be advised."
+    now = f"At {age} {everyone} would {'scan this patient' if advice[0] else 'wait'}."
     if later := [each for each in path.disagreements if each > age]:
         return f"{now} They {'first' if later == path.disagreements else 'next'} disagree at {later[0]}."
     if path.disagreements:

@@ -5,7 +5,7 @@ import pandas as pd
 from lcs.analysis.strategies import ENGAGE, Strategy
 from lcs.analysis.study.comparison import MEAN, WORST, compared_cells
 from lcs.clinical.outcomes import DAYS_PER_YEAR, OUTCOMES
-from lcs.errors import exact
+from lcs.errors import exact, listed
 from lcs.figures.numbers import interval, rounded
 
 _DECIDING = ("qalys", "lung_cancer_deaths", "false_positives")
@@ -36,9 +36,8 @@ def headline(table: pd.DataFrame, name: str, baseline: Strategy) -> str:
     if len(at_worst):
         return f"{opening} only in the worst 5% of environments, {_which_alphas(at_worst, cells)}."
     if (cells[[MEAN, WORST]].abs() < OUTCOMES[name].negligible).all(axis=None):
-        policies = "the robust policies" if baseline == ENGAGE else "the personal policies"
-        return f"On {topic}, {policies} and {rival} are practically the same everywhere on this grid."
-    return f"{opening} nowhere on this grid."
+        return f"On {topic}, {subject} wins nowhere on this grid: it is practically the same as {rival}."
+    return f"On {topic}, nowhere on this grid does {subject} clearly beat {rival}."
 
 
 def _which_alphas(wins: pd.DataFrame, cells: pd.DataFrame) -> str:
@@ -57,7 +56,7 @@ def _which_epsilons(wins: pd.DataFrame, cells: pd.DataFrame) -> str:
         return ""
     won, tested = (sorted(set(each["epsilon"].dropna())) for each in (wins, cells))
     if not won:
-        return f", but only the {' or '.join(wins['policy'].unique()).replace('evidence', 'evidence-robust')} policy"
+        return f", but only with {listed(wins['label'].unique(), 'or')}"
     if won == tested:
         return ", whatever ε is"
     if won == tested[-len(won) :]:
@@ -87,7 +86,7 @@ def verdict(cell: pd.DataFrame, strategy: Strategy, baseline: Strategy) -> str:
     days = cell["difference"]["qalys"] * DAYS_PER_YEAR
     return (
         f"{strategy.label} {'gains' if days > 0 else 'loses'} {rounded(abs(days), 2)} days of healthy life per"
-        f" person against {baseline.label}."
+        f" person against {baseline.label}, on average."
     )
 
 
@@ -102,7 +101,7 @@ def gained_and_lost(cell: pd.DataFrame, chosen: str) -> tuple[list[str], list[st
         if abs(change) < outcome.negligible / 20:
             continue
         more, less, things = _AMOUNTS.get(name, ("more", "fewer", f"{outcome.label.lower()} {outcome.unit}"))
-        text = f"{rounded(float(f'{abs(change):.2g}'), 2)} {more if change > 0 else less} {things}"
+        text = f"{rounded(round(float(f'{abs(change):.2g}'), 2), 2)} {more if change > 0 else less} {things}"
         where = " in the worst 5%" if column == WORST else ""
         (gained if change * outcome.better > 0 else lost).append(text + where)
     return gained, lost

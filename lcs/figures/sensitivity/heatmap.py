@@ -19,7 +19,7 @@ _PANELS = (
     (WORST, "worst_lead", "<b>In the worst 5% of environments</b>, where screening does least well"),
 )
 _MOST_COLUMNS_SIDE_BY_SIDE, _MOST_COLUMNS_WITH_NUMBERS, _MOST_ROWS_WITH_NUMBERS = 8, 20, 12
-_TOP, _BOTTOM, _BETWEEN_PANELS = 70, 52, 70  # pixels
+_TOP, _BOTTOM, _BETWEEN_PANELS = 70, 58, 76  # pixels
 
 
 def heatmap_figure(
@@ -39,7 +39,7 @@ def heatmap_figure(
     labels = list(policies["label"])
     cells = cells.assign(column=cells["label"].map(labels.index), row=cells["alpha"].map(alphas.index))
     is_stacked = len(labels) > _MOST_COLUMNS_SIDE_BY_SIDE
-    panel_height = int(np.clip(26 * len(alphas), 165, 320))
+    panel_height = int(np.clip(26 * len(alphas), 160, 320))
     height = 2 * panel_height + _BETWEEN_PANELS if is_stacked else panel_height
     share = panel_height / height
 
@@ -125,7 +125,7 @@ def _ticks(policies: pd.DataFrame) -> list[str]:
 def _axis(title: str, ticks: list[str]) -> dict[str, Any]:
     places = {"tickvals": list(range(len(ticks))), "ticktext": ticks, "range": [-0.5, len(ticks) - 0.5]}
     plain = {"showgrid": False, "ticks": "", "zeroline": False, "fixedrange": True, "automargin": True}
-    return {"title": {"text": title, "standoff": 2}} | places | plain
+    return {"title": {"text": title, "standoff": 8}} | places | plain
 
 
 def _frame(column: int, row: int) -> dict[str, Any]:

@@ -26,17 +26,16 @@ def schedules_figure(scans: pd.DataFrame, strategies: Sequence[Strategy], first_
             look = {"mode": "markers", "marker": mark | {"symbol": symbol}, "hovertemplate": hover}
             # Plotly draws no axes for a figure without points.
             traces.append({"x": ages.tolist() or [None], "y": [row] * max(len(ages), 1), "name": strategy.label} | look)
-    hollow = "" if scans["advised"].all() else " (hollow: gains too little to advise)"
+    hollow = "" if scans["advised"].all() else "<br><span style='font-size:12px'>A hollow scan gains too little to advise.</span>"
     return style.figure(
         traces,
-        58 + 36 * len(names),
+        74 + 36 * len(names),
         showlegend=False,
         margin={"l": 10, "r": 10, "t": 4, "b": 10},
-        meta={"least_width": 520},
         xaxis=style.titled(
             f"Age, if results stay normal{hollow}",
             range=[first_age - 1, END_AGE],
-            dtick=5 if first_age < 85 else 1,
+            dtick=10 if first_age < 70 else 5 if first_age < 90 else 1,
         ),
         yaxis={
             "tickvals": list(range(len(names))),

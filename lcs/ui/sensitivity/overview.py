@@ -9,7 +9,7 @@ from lcs.analysis.study.schedules import schedule_table
 from lcs.clinical.attendance import name_of
 from lcs.clinical.outcomes import OUTCOMES
 from lcs.clinical.prices import cost_note
-from lcs.errors import exact, listed
+from lcs.errors import exact
 from lcs.figures.numbers import rounded
 from lcs.figures.sensitivity import findings
 from lcs.figures.sensitivity.heatmap import heatmap_figure
@@ -57,11 +57,11 @@ def _chosen_cell(view: Exploration) -> None:
     gained, lost = findings.gained_and_lost(view.cell, view.outcome)
     if gained or lost:
         with balance:
-            st.html(f"{_listing('Gained', gained)}{_listing('Lost', lost)}")
+            st.html(f"{_listing('Better', gained)}{_listing('Worse', lost)}")
 
 
 def _listing(title: str, changes: list[str]) -> str:
-    return f'<p class="lcs-balance"><b>{title}:</b> {escape(listed(changes or ["nothing"]))}.</p>'
+    return f'<p class="lcs-balance"><b>{title}:</b> {escape("; ".join(changes) or "nothing")}.</p>'
 
 
 def _notes(view: Exploration) -> None:

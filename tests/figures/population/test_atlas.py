@@ -14,10 +14,14 @@ def test_the_atlas_agrees_with_advising_each_person(axis):
     (verdicts, _, names), (intervals, _, rhythms) = (
         atlas_figure.cells(values, shown, 0) for shown in atlas_figure.SHOWN
     )
+    table = atlas_figure.atlas_table(values, axis, ("ENGAGE", "Robust"), np.ones(values.shape[2:], bool))
+    exported = table.set_index(list(table)[:3])
     for row, column in [(0, 0), (3, 5), (8, 2), (8, 20), (7, 14)]:
         answer = lcs.advise(atlas.person("male", axis, atlas.AGES[column], atlas.AXES[axis][0][row]))
         assert names[verdicts[row, column]][0].lower().strip("✓? ").replace(" ", "-") == answer.verdict
         assert values[0, -1, row, column] == pytest.approx(answer.gain_days, abs=0.05)
+        numbers = exported.loc["ENGAGE", atlas.AXES[axis][0][row], atlas.AGES[column]]
+        assert (numbers["verdict"], numbers["gain_days"]) == (answer.verdict, values[0, -1, row, column])
         if ": every year until" in answer.summary or not answer.scan_ages:
             assert rhythms[intervals[row, column]][0] == ("Every year" if answer.scan_ages else "No scan")
     for shown, word in zip(atlas_figure.SHOWN, ("less favourable", "scans less"), strict=True):

@@ -6,6 +6,8 @@ import pytest
 
 import lcs
 from lcs.analysis.case import Case
+from lcs.analysis.patient.journey import follow
+from lcs.analysis.patient.verdict import advised_ages
 from lcs.analysis.strategies import ENGAGE, NO_SCREENING, Robust
 from lcs.analysis.study.evaluation import Arena
 from lcs.analysis.study.gains import gain_table
@@ -32,10 +34,11 @@ def test_the_schedule_counts_the_advised_scans_and_draws_the_others_hollow():
     assert counts == [len(advice.advised_ages), 0]
 
 
-def test_a_robust_policys_scans_stop_where_the_advice_does():
-    scans = schedule_table(case_of(PAPER_MAN, "engage"), [Robust(0.5)])
-    last = lcs.advise(PAPER_MAN, parameters="engage").last_age
-    assert scans["age"][scans["advised"]].max() == last < scans["age"].max()
+def test_a_robust_policys_count_leaves_out_the_scans_that_the_patient_page_does():
+    case = case_of(PAPER_MAN, "engage")
+    scans = schedule_table(case, [Robust(0.5)])
+    assert list(scans["age"][scans["advised"]]) == list(advised_ages(follow(case, ()).today, Robust(0.5)))
+    assert (scans["advised"].sum(), len(scans)) == (47, 49)
 
 
 def test_the_plausible_models_give_the_advices_gain_and_range():

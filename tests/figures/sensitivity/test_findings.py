@@ -20,8 +20,8 @@ def cell(days=0.0, deaths=0.0, alarms=0.0, significant=True):
 @pytest.mark.parametrize(
     ("differences", "sentence"),
     [
-        (cell(3), "Robust (ε = 0.5) gains 3 days of healthy life per person against ENGAGE."),
-        (cell(-3), "Robust (ε = 0.5) loses 3 days of healthy life per person against ENGAGE."),
+        (cell(3), "Robust (ε = 0.5) gains 3 days of healthy life per person against ENGAGE, on average."),
+        (cell(-3), "Robust (ε = 0.5) loses 3 days of healthy life per person against ENGAGE, on average."),
         (cell(3, significant=False), "cannot tell"),
         (cell(0.9, 49, 999), "and ENGAGE are practically the same"),
         (cell(0, -60, 2000), "with fewer lung cancer deaths and more false positives."),
@@ -55,16 +55,16 @@ def grid(mean, worst=0, outcome="qalys", significant=True):
 @pytest.mark.parametrize(
     ("table", "ending"),
     [
-        (grid(-3), "caution clearly beats ENGAGE nowhere on this grid."),
-        (grid(3, significant=False), "nowhere on this grid."),
-        (grid(0.9, -0.9), "and ENGAGE are practically the same everywhere on this grid."),
+        (grid(-3), "nowhere on this grid does caution clearly beat ENGAGE."),
+        (grid(3, significant=False), "does caution clearly beat ENGAGE."),
+        (grid(0.9, -0.9), "wins nowhere on this grid: it is practically the same as ENGAGE."),
         (grid(-3, [[0], [0.9], [2]]), "only in the worst 5% of environments, at α = 3."),
         (grid(-3, [[0], [2], [2]]), "only in the worst 5% of environments, from α = 2."),
         (grid(2), "beats ENGAGE at every α."),
         (grid([[2], [0], [2]]), "beats ENGAGE at some values of α."),
         (grid([[2, 2, 0], [2, 0, 0], [0, 0, 0]]), "up to α = 2, while ε is at most 0.2."),
         (grid([0, -60, -60], outcome="lung_cancer_deaths"), "at every α, once ε reaches 0.2."),
-        (grid(60, outcome="lung_cancer_deaths"), "nowhere on this grid."),
+        (grid(60, outcome="lung_cancer_deaths"), "does caution clearly beat ENGAGE."),
     ],
 )
 def test_the_headline_says_where_caution_wins(table, ending):
