@@ -51,6 +51,12 @@ def ages(visitor: Visitor) -> Iterable[Step]:
         yield lambda: slider.press("ArrowRight"), ".annotation", f"age {age}"
 
 
+def views(visitor: Visitor) -> Iterable[Step]:
+    for view, selector, text in [("Overlay", ".annotation", "corner"), ("Log-log", ".annotation", "Overlay")] * 3:
+        visitor.page.locator(".st-key-map_view").get_by_role("combobox").click()
+        yield visitor.page.get_by_role("option", name=view, exact=True).click, selector, text
+
+
 def visit(visitor: Visitor, model: str) -> None:
     print(model)
     visitor.open("patient")
@@ -60,18 +66,19 @@ def visit(visitor: Visitor, model: str) -> None:
     report(visitor, "Patient page: a step", [(scan, ".lcs-timeline thead .today", str(age)) for age in range(56, 63)])
     visitor.go_to("Policy maps")
     report(visitor, "Maps: a change of age", ages(visitor))
-    for choice in ("Inspect a belief", "Colour by margin", "Corner zoom", "Log-log"):
+    for choice in ("Inspect a belief", "Colour by margin"):
         visitor.press(choice)
         report(visitor, f"Maps: a change of age, with {choice}", ages(visitor))
-        visitor.press("Magnified" if choice in ("Corner zoom", "Log-log") else choice)
-    views = [("Log-log", ".xtick", "100"), ("Magnified", ".textpoint", "Cancer-free")] * 3
-    report(
-        visitor,
-        "Maps: a change of view",
-        [(visitor.page.get_by_text(view, exact=True).click, where, what) for view, where, what in views],
-    )
+        visitor.press(choice)
+    for view in ("Corner zoom", "Log-log"):
+        visitor.select("map_view", view)
+        report(visitor, f"Maps: a change of age, with {view}", ages(visitor))
+    report(visitor, "Maps: a change of view", views(visitor))
+    visitor.select("map_view", "Overlay")
     visitor.select("smoking_state", "All four")
     report(visitor, "Maps, all four states: a change of age", ages(visitor))
+    link = visitor.page.locator(".st-key-navigation").get_by_text("Sensitivity", exact=True).click
+    report(visitor, "Sensitivity: a new patient's heatmap", [(link, ".annotation", "On average")])
     visitor.page.context.close()
 
 

@@ -3,7 +3,7 @@
 import tempfile
 from pathlib import Path
 
-from tests.dashboard import Visitor, chromium, server
+from tests.dashboard import LAPTOP, Visitor, chromium, server
 
 IMAGES = Path(__file__).resolve().parent.parent / "docs" / "images"
 
@@ -35,40 +35,25 @@ def clinician(visitor: Visitor) -> None:
 
 
 def researcher(visitor: Visitor) -> None:
-    figure = ".st-key-policy-map"
-    visitor.open("patient")
-    visitor.record("normal", "no-symptom")
-    visitor.go_to("Policy maps")
-    save(visitor, "map-magnified", figure)
-    visitor.press("Colour by margin")
-    save(visitor, "map-margin", figure)
-    visitor.press("Colour by margin")
-    visitor.select("smoking_state", "All four")
-    save(visitor, "map-states", figure)
-    visitor.tab("Threshold by age")
-    save(visitor, "map-thresholds", ".st-key-thresholds")
-    visitor.tab("Map")
-    visitor.select("smoking_state", "The patient's own")
-    visitor.press("Inspect a belief")
-    visitor.sees("What the policy fears")
-    visitor.settle(1000)  # the section slides open
-    visitor.page.locator(".st-key-inspector").evaluate("section => section.scrollIntoView()")
-    save(visitor, "map-inspector")
+    visitor.page.set_viewport_size(LAPTOP)
+    visitor.open("maps")
+    visitor.click("Next disagreement")
+    save(visitor, "maps")
     visitor.go_to("Sensitivity")
     save(visitor, "sensitivity")
+    visitor.page.set_viewport_size({"width": 1366, "height": 960})
     visitor.go_to("Model")
     save(visitor, "forest", ".st-key-forest")
     save(visitor, "results", ".st-key-results")
 
 
 def programme(visitor: Visitor) -> None:
-    visitor.page.set_viewport_size({"width": 1366, "height": 730})
+    visitor.page.set_viewport_size(LAPTOP)
     visitor.open("population")
     save(visitor, "population")
     visitor.tab("Atlas")
     save(visitor, "atlas", ".st-key-atlas")
     visitor.go_to("Costs")
-    visitor.tab("Frontier")
     save(visitor, "costs")
 
 
