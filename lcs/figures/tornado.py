@@ -11,7 +11,10 @@ Side = tuple[str, str]  # a strategy's name and label
 
 
 def tornado_bars(rows: pd.DataFrame, ours: Side, theirs: Side, unit: str, better: int, negligible: float) -> go.Figure:
-    """Each row has a `parameter`, its `end`, where that is (`at`), and the `value` of ours minus theirs."""
+    """Draws a tornado plot.
+
+    Each row has a `parameter`, its `end`, where that is (`at`), and the `value` of ours minus theirs.
+    """
     nominal, rows = rows["value"][rows["end"] == "nominal"].item(), rows[rows["end"] != "nominal"].copy()
     order = rows.groupby("parameter")["value"].agg(np.ptp).sort_values().index
     lead = better * rows["value"]

@@ -13,7 +13,7 @@ from lcs.ui import widgets
 
 
 def show(figure: go.Figure, key: str, on_click: Callable[[list[Any]], None] | None = None) -> None:
-    """`on_click` receives the clicked point's custom data."""
+    """Draws a figure. `on_click` receives the clicked point's custom data."""
 
     def clicked() -> None:
         # A second click can arrive after the first has left the page.

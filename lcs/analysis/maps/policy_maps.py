@@ -21,7 +21,7 @@ SMOKING_STATES = ("former", *TYPICAL_CIGARETTES)
 
 
 def case_in_state(own: Case, state: str) -> Case:
-    """The patient's own history in their own state. Otherwise the same person, smoking differently."""
+    """The case for the same person in a given smoking state. In their own state it keeps their own history."""
     patient = own.patient
     if state == patient.smoking_state:
         return own
@@ -31,6 +31,7 @@ def case_in_state(own: Case, state: str) -> Case:
 
 
 def plan_at(case: Case, strategy: Solved, age: int) -> Plan:
+    """A policy's decision rule at this age, in the patient's own smoking state."""
     return case.policy(strategy).plans[age - case.patient.age][s.OWN]
 
 
@@ -54,7 +55,10 @@ def region_table(cases: Mapping[str, Case], strategies: Sequence[Solved], age: i
 
 
 def threshold_table(cases: Mapping[str, Case], path: PatientPath) -> pd.DataFrame:
-    """Every state uses the patient's own early share, so that the path can be read against any of them."""
+    """Each policy's threshold at each age, in each smoking state.
+
+    Every state uses the patient's own early share, so that the path can be read against any of them.
+    """
     shares = {age: early_share(year.belief) for age, year in path.years.items()}
     return pd.DataFrame(
         {"smoking_state": state, "position": position, "policy": strategy.name, "label": strategy.label, "age": age}

@@ -50,12 +50,13 @@ class Design:
 
 
 def checked_alpha(alpha: float) -> float:
+    """Returns α as a float, or raises InputError if it is out of range."""
     require_range("alpha", alpha, 0, LARGEST_ALPHA)
     return abs(float(alpha))
 
 
 def environments(parameters: ParameterSet, alpha: float, design: Design) -> Floats:
-    """Multipliers (E, 5). The same normal draws serve every alpha and policy."""
+    """Draws the environments, as multipliers (E, 5) of the uncertain inputs. The same draws serve every alpha."""
     normals = np.random.default_rng(design.seed).standard_normal((design.environments, MULTIPLIERS))
     return log_normal_multipliers(parameters, alpha, normals)
 
@@ -129,4 +130,5 @@ class Arena:
 
 
 def evaluate(case: Case, strategy: Strategy, alpha: float, design: Design) -> pd.DataFrame:
+    """A strategy's outcomes at this α, with one row for each environment."""
     return Arena.at_alpha(case, alpha, design).outcomes(strategy)

@@ -13,6 +13,7 @@ from lcs.pomdp.model import Floats
 
 
 def gains_in_days(arena: Arena, strategy: Strategy) -> Floats:
+    """A strategy's gain over no screening in each environment, in quality-adjusted days."""
     return DAYS_PER_YEAR * (arena.outcomes(strategy)["qalys"] - arena.outcomes(NO_SCREENING)["qalys"]).to_numpy()
 
 

@@ -31,13 +31,17 @@ def _wide(table: pd.DataFrame, outcomes: Iterable[str]) -> pd.DataFrame:
 
 
 def qalys(table: pd.DataFrame) -> pd.DataFrame:
+    """The paper's table of mean QALYs."""
     wide = _wide(table, ["qalys"])
     wide["relative_gain_percent"] = 100 * wide["qalys_difference"] / (wide["qalys"] - wide["qalys_difference"])
     return wide
 
 
 def deaths_and_false_positives(table: pd.DataFrame) -> pd.DataFrame:
-    """With the paper's marks: ** if both intervals exclude zero, LCD* or FP* if only one does."""
+    """The paper's table of deaths and false positives.
+
+    With the paper's marks: ** if both intervals exclude zero, LCD* or FP* if only one does.
+    """
     deaths, alarms = _outcome(table, "lung_cancer_deaths"), _outcome(table, "false_positives")
     wide = _wide(table, ["lung_cancer_deaths", "false_positives"])
     both = deaths["significant"] & alarms["significant"]
@@ -49,7 +53,10 @@ def deaths_and_false_positives(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def efficiency(table: pd.DataFrame) -> pd.DataFrame:
-    """Only the cells with significantly fewer deaths and significantly more false positives."""
+    """The paper's table of false positives per death averted.
+
+    Only the cells with significantly fewer deaths and significantly more false positives.
+    """
     columns = [
         "lung_cancer_deaths_difference",
         "false_positives_difference",
@@ -59,6 +66,7 @@ def efficiency(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def seeds(table: pd.DataFrame) -> pd.DataFrame:
+    """The paper's table that repeats the differences for several seeds."""
     wide = deaths_and_false_positives(table).sort_values(["label", "alpha"], kind="stable")
     return wide[[*_CELL, "significance", *(name for name in wide if "difference" in name)]]
 

@@ -11,7 +11,10 @@ from lcs.analysis.study.statistics import NOISE, worst_share
 
 
 def regret_table(arena: Arena, strategies: Iterable[Strategy]) -> pd.DataFrame:
-    """In QALYs, at full attendance and from expected outcomes: a sampled cohort's noise would swamp the regret."""
+    """Each strategy's regret, and how often its guarantee holds.
+
+    In QALYs, at full attendance and from expected outcomes: a sampled cohort's noise would swamp the regret.
+    """
     arena = arena.idealised()
     best = arena.best_qalys()
     rows = []

@@ -14,7 +14,7 @@ NOISE = 1e-9
 
 @dataclass(frozen=True)
 class Spread:
-    """Of a gain across environments: `low` and `high` are its 5th and 95th percentile."""
+    """A summary of how a gain varies across environments. `low` and `high` are its 5th and 95th percentile."""
 
     mean: float
     low: float
@@ -47,6 +47,7 @@ def _t_quantile(degrees_of_freedom: int) -> float:
 
 
 def excludes_zero(low: Floats, high: Floats) -> np.ndarray:
+    """Whether each interval lies wholly on one side of zero."""
     return (low > NOISE) | (high < -NOISE)
 
 

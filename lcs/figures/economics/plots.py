@@ -73,7 +73,10 @@ def _by_willingness(appraisal: Appraisal, traces: list[Trace], yaxis: dict[str, 
 
 
 def acceptability(appraisal: Appraisal, curves: pd.DataFrame) -> go.Figure:
-    """Strategies that are hardly ever best are left out, but never the chosen guideline."""
+    """Draws each strategy's chance of being best, by willingness to pay.
+
+    Strategies that are hardly ever best are left out, but never the chosen guideline.
+    """
     terms, traces, words = appraisal.terms, list[Trace](), list[Trace]()
     for name, label in terms.labels.items():
         if name in (VALUE, terms.guideline) or curves[name].max() >= 0.05:
@@ -93,6 +96,7 @@ def acceptability(appraisal: Appraisal, curves: pd.DataFrame) -> go.Figure:
 
 
 def information(appraisal: Appraisal, curves: pd.DataFrame) -> go.Figure:
+    """Draws the value of perfect information, by willingness to pay."""
     trace = {
         "x": curves["willingness_to_pay"],
         "y": curves["evpi"],
@@ -105,7 +109,7 @@ def information(appraisal: Appraisal, curves: pd.DataFrame) -> go.Figure:
 
 
 def tornado(appraisal: Appraisal, ends: pd.DataFrame, rival: str) -> go.Figure:
-    """The widest inputs of the disease, the widest prices, and attendance."""
+    """The tornado plot of net benefit, for the disease's widest inputs, the widest prices and attendance."""
     reach = ends.groupby("parameter")["net_benefit"].agg(lambda each: each.max() - each.min())
     is_price = reach.index.str.startswith("Price")
     widest = [*reach[~is_price].nlargest(WIDEST_INPUTS).index, *reach[is_price].nlargest(WIDEST_PRICES).index]
@@ -118,6 +122,7 @@ def tornado(appraisal: Appraisal, ends: pd.DataFrame, rival: str) -> go.Figure:
 
 
 def first_years(appraisal: Appraisal, yearly: pd.DataFrame, measure: str) -> go.Figure:
+    """A bar chart of one measure in each of the first years, for personal schedules and the guideline."""
     titles = {"scans": "Scans", "nodules": "Nodules to follow up", "spending": f"Spending ({_money(appraisal)})"}
     traces = [
         {

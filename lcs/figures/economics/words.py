@@ -75,6 +75,7 @@ def how_sure(appraisal: Appraisal, uncertainty: Uncertainty) -> str:
 
 
 def ratio_table(appraisal: Appraisal, uncertainty: Uncertainty | None) -> Table:
+    """The headings and rows of the table of costs per extra QALY."""
     rows = [
         [
             row["label"],
@@ -91,6 +92,7 @@ def ratio_table(appraisal: Appraisal, uncertainty: Uncertainty | None) -> Table:
 
 
 def information_sentence(appraisal: Appraisal, uncertainty: Uncertainty) -> str:
+    """Says what perfect information would be worth."""
     return (
         f"Knowing the true model and prices before choosing would be worth {amount(uncertainty.evpi)}"
         f" {currency(appraisal)} a person."
@@ -103,6 +105,7 @@ def _yearly(appraisal: Appraisal, size: int) -> list[pd.DataFrame]:
 
 
 def first_year_sentence(appraisal: Appraisal, size: int) -> str:
+    """Says what a programme of this size needs in its first year."""
     ours, theirs = (each.loc[1] for each in _yearly(appraisal, size))
     return (
         f"For {size:,} people, personal schedules need {roughly(ours['scans'])} scans in the first year and"
@@ -112,6 +115,7 @@ def first_year_sentence(appraisal: Appraisal, size: int) -> str:
 
 
 def yearly_table(appraisal: Appraisal, size: int) -> Table:
+    """The headings and rows of the table of the first ten years."""
     measures, guideline = ["scans", "nodules", "spending"], appraisal.terms.labels[appraisal.terms.guideline]
     both = pd.concat([each[name] for name in measures for each in _yearly(appraisal, size)], axis=1)
     both.loc["All ten"] = both.sum()
@@ -120,6 +124,7 @@ def yearly_table(appraisal: Appraisal, size: int) -> Table:
 
 
 def attendance_sentence(appraisal: Appraisal) -> str:
+    """Sets what better attendance gains beside what personal schedules gain."""
     days, guideline = (
         appraisal.by_attendance.set_index(["attendance", "name"])["qaly_days_gained"],
         appraisal.terms.guideline,
@@ -137,6 +142,7 @@ def attendance_sentence(appraisal: Appraisal) -> str:
 
 
 def attendance_table(appraisal: Appraisal) -> Table:
+    """The headings and rows of the table of results at each attendance."""
     rows = [
         [
             row.attendance.capitalize()

@@ -14,7 +14,7 @@ from lcs.pomdp.policy import Plan
 
 
 def inspection_html(case: Case, solutions: Mapping[str, Solution], age: int, belief: Floats) -> str:
-    """`solutions` are keyed by their policies' labels."""
+    """The inspector's tables for one belief. `solutions` are keyed by their policies' labels."""
     parts = [markup.side_by_side(_values(solutions, age, belief), _next_year(case, age, belief))]
     if robust := {label: solution for label, solution in solutions.items() if label != "ENGAGE"}:
         parts.append(_fears(robust, age, belief))

@@ -19,6 +19,8 @@ _PER_POINT = ("x", "y", "text", "textposition", "customdata")
 
 @dataclass(frozen=True)
 class Panel:
+    """One titled map in a grid."""
+
     title: str
     traces: list[Trace]
 
@@ -27,6 +29,7 @@ Grid = Sequence[Sequence[Panel]]
 
 
 def grid_figure(grid: Grid, view: View, colour_axis: dict[str, Any] | None) -> go.Figure:
+    """One figure of all the panels, which share a view, a legend and any colour scale."""
     triangles = isinstance(view, Triangle)
     row_height = 205 if len(grid) > 1 else 230 if triangles and len(grid[0]) > 3 else 290
     plot_height = len(grid) * (row_height + _ROW_GAP) - _ROW_GAP

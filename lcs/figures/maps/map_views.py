@@ -27,7 +27,7 @@ _FRAME = {
 
 
 class View:
-    """The early and advanced chances on two axes."""
+    """A way to place beliefs on a page. This base puts the early and advanced chances on two axes."""
 
     # Where "Wait" and "Screen" stand in their regions, as shares across and up. A patient's path takes the diagonal.
     WORD_PLACES = ((0.4, 0.6), (0.7, 0.92))
@@ -121,7 +121,7 @@ class LogLog(View):
 
 
 class Triangle(View):
-    """Cancer-free at the left corner, early at the right, advanced at the top."""
+    """The simplex as a triangle, with cancer-free at the left corner, early at the right and advanced at the top."""
 
     WORD_PLACES = ((0.5, 0.5), (0.55, 0.65))
     CORNERS = np.array([[0, 0], [1, 0], [0.5, np.sqrt(3) / 2]])

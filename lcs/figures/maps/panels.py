@@ -60,7 +60,10 @@ def layers_at(case: Case, strategies: Sequence[Solved], age: int, by_margin: boo
 
 
 def map_figure(maps: Sequence[StateMap], age: int, alone: int | None = None) -> go.Figure:
-    """One state: its policies and their overlay. Several: their overlays, one policy `alone`, or each one's margins."""
+    """Draws policy maps as a grid of panels.
+
+    One state: its policies and their overlay. Several: their overlays, one policy `alone`, or each one's margins.
+    """
     count = len(maps[0].policies)
     if len(maps) == 1:
         # A fifth panel would not fit a laptop, and the first policy's boundary is in the overlay.

@@ -12,7 +12,10 @@ from lcs.figures.style import Trace
 
 
 def threshold_figure(thresholds: pd.DataFrame, chances: Mapping[int, float], own_state: str) -> go.Figure:
-    """One panel for each smoking state, on a shared scale. The patient's `chances` by age are drawn in their own."""
+    """Draws each policy's threshold by age.
+
+    One panel for each smoking state, on a shared scale. The patient's `chances` by age are drawn in their own.
+    """
     own = pd.Series(chances)
     logs = np.log10(1000 * pd.concat([own, thresholds["threshold"]]).loc[lambda each: each > 0])
     low, high = (logs.min() - 0.3, logs.max() + 0.3) if len(logs) else (-1, 1)

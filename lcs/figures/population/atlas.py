@@ -19,7 +19,7 @@ Legend = list[tuple[str, str]]  # each class's name and colour
 def atlas_figure(
     values: Floats, shown: str, layer: int, axis: str, covered: Mask, guideline: str, second: str = "robust"
 ) -> go.Figure:
-    """`layer` is 0 for ENGAGE, 1 for the `second` policy and 2 for their difference."""
+    """Draws the atlas. `layer` is 0 for ENGAGE, 1 for the `second` policy and 2 for their difference."""
     classes, texts, legend = cells(values, shown, layer, second)
     steps = AXES[axis][0]
     rows, columns = np.indices(classes.shape).reshape(2, -1)

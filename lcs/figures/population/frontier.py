@@ -61,7 +61,10 @@ def frontier_figure(population: Population, measure: str = "qaly_days_gained") -
 
 
 def guideline_names(guidelines: pd.DataFrame, across: str, measure: str, widest: float) -> list[dict[str, object]]:
-    """Below each point. Near neighbours hang on longer lines, the leftmost longest, so that no two overlap."""
+    """Labels for the guidelines' points.
+
+    Below each point. Near neighbours hang on longer lines, the leftmost longest, so that no two overlap.
+    """
     notes, previous, depth = [], float("inf"), 0
     for _, row in guidelines.sort_values(across, ascending=False).iterrows():
         depth = depth + 1 if previous - row[across] < 0.06 * widest else 0

@@ -27,6 +27,7 @@ _PERSON_HEADINGS = {
 
 
 def head_count(people: Population | Roster) -> str:
+    """Says how many rows were used and how many skipped."""
     return f"{counted(people.people, 'row')} used, {people.skipped:,} skipped."
 
 
@@ -67,6 +68,7 @@ def _relative(pair: pd.Series, lower: str) -> str:
 
 
 def range_sentence(ranges: pd.DataFrame) -> str | None:
+    """Gives the differences from USPSTF 2021 with their ranges, if the model has plausible variants."""
     if ranges.empty:
         return None
     rows = ranges[ranges["name"] == MATCHED].set_index("measure")
@@ -81,6 +83,7 @@ def range_sentence(ranges: pd.DataFrame) -> str | None:
 
 
 def strategy_table(strategies: pd.DataFrame) -> tuple[list[str], list[list[str]]]:
+    """The headings and rows of the table of every strategy's outcomes."""
     shown = [name for name in MEASURE_LABELS if strategies[name].notna().any()]
     rows = [
         [
@@ -93,6 +96,7 @@ def strategy_table(strategies: pd.DataFrame) -> tuple[list[str], list[list[str]]
 
 
 def overlap_sentence(overlap: pd.DataFrame, guideline: str) -> str:
+    """Says what shares of the population a policy and a guideline scan this year."""
     everyone = overlap.set_index("group").loc["everyone"]
     return (
         f"This year {everyone['both']:.0%} of the population are scanned by both,"
@@ -102,7 +106,10 @@ def overlap_sentence(overlap: pd.DataFrame, guideline: str) -> str:
 
 
 def overlap_table(overlaps: list[pd.DataFrame], first: str, second: str) -> tuple[list[str], list[list[str]]]:
-    """Groupings that the file says nothing about are left out."""
+    """The headings and rows of the table of who is scanned.
+
+    Groupings that the file says nothing about are left out.
+    """
     rows = pd.concat([each for each in overlaps if list(each["group"]) != ["not given", "everyone"]]).drop_duplicates(
         "group", keep="last"
     )
@@ -125,6 +132,7 @@ def overlap_table(overlaps: list[pd.DataFrame], first: str, second: str) -> tupl
 
 
 def verdict_sentence(shares: dict[str, float]) -> str:
+    """Says what share of the population gets each verdict."""
     return (
         f"Screening is worthwhile for {shares['worthwhile']:.0%} and not worthwhile for {shares['not-worthwhile']:.0%}."
         f" For {shares['depends']:.0%} it depends on how they feel about scans."

@@ -108,6 +108,7 @@ def gained_and_lost(cell: pd.DataFrame, chosen: str) -> tuple[list[str], list[st
 
 
 def what_robustness_buys(regrets: pd.DataFrame) -> str:
+    """Says how much any robust policy could gain at most, which is ENGAGE's regret."""
     engage = regrets[regrets["policy"] == "engage"].iloc[0]
     mean, worst = (max(engage[name], 0) * DAYS_PER_YEAR for name in ("regret_mean", "regret_worst_5_percent"))
     amount = "very little" if mean < OUTCOMES["qalys"].negligible else "little" if mean < 7 else "something"
@@ -130,6 +131,7 @@ def plausible_gain(gains: pd.DataFrame) -> str:
 
 
 def supported_epsilon(radii: pd.DataFrame, epsilon: float) -> str:
+    """Says which radii the evidence supports, and how well the user's ε fits them."""
     is_free = radii["row"] == radii["row"].iloc[0]
     free, cancer = (
         interval(rows.min(), rows.max(), signed=False) for rows in (radii["radius"][is_free], radii["radius"][~is_free])

@@ -11,6 +11,7 @@ from lcs.figures.sensitivity.plots import honest_range
 
 
 def gain_boxes(gains: pd.DataFrame) -> go.Figure:
+    """A box plot of each strategy's gain across the plausible models, from a `gain_table`."""
     traces = [
         {
             "type": "box",
@@ -59,6 +60,7 @@ def gain_boxes(gains: pd.DataFrame) -> go.Figure:
 
 
 def radii_figure(radii: pd.DataFrame, epsilon: float) -> go.Figure:
+    """The radius that the evidence supports, by age and row, against the user's ε."""
     looks = [(style.GREY, "solid"), (style.TRUTH, "dot"), (style.TRUTH, "solid")]
     traces = [
         {

@@ -17,12 +17,13 @@ from lcs.figures.tornado import tornado_bars
 
 
 def honest_range(values: Any, negligible: float) -> list[float]:
+    """An axis range that holds the values, and is wide enough for a negligible difference to look small."""
     low, high = min(np.nanmin(values), -negligible), max(np.nanmax(values), negligible)
     return [low - 0.12 * (high - low), high + 0.12 * (high - low)]
 
 
 def qalys_by_epsilon(at_alpha: pd.DataFrame, baseline: Strategy, magnified: bool = False) -> go.Figure:
-    """`at_alpha` holds a sweep's rows for one alpha and seed."""
+    """Draws mean QALYs against ε. `at_alpha` holds a sweep's rows for one alpha and seed."""
     rows = at_alpha[at_alpha["outcome"] == "qalys"].copy()
     days = ["difference", "difference_low", "difference_high"]
     base = float((rows["mean"] - rows["difference"]).iloc[0])
@@ -83,7 +84,7 @@ def qalys_by_epsilon(at_alpha: pd.DataFrame, baseline: Strategy, magnified: bool
 
 
 def spread(differences: np.ndarray, outcome: Outcome, strategy: Strategy) -> go.Figure:
-    """Paired differences, already in the outcome's difference unit."""
+    """A histogram of paired differences across environments, given in the outcome's unit for differences."""
     shown = honest_range(differences, outcome.negligible)
     order = np.argsort(outcome.better * differences, kind="stable")
     worst = int(np.ceil(0.05 * len(order)))
@@ -117,6 +118,7 @@ def spread(differences: np.ndarray, outcome: Outcome, strategy: Strategy) -> go.
 
 
 def screens_by_decade(at_alpha: pd.DataFrame, strategies: list[Strategy]) -> go.Figure:
+    """A bar chart of each strategy's expected scans in each decade of age."""
     traces = [
         {
             "type": "bar",
@@ -143,7 +145,10 @@ def screens_by_decade(at_alpha: pd.DataFrame, strategies: list[Strategy]) -> go.
 
 
 def trade_off(means: Mapping[Strategy, pd.Series]) -> go.Figure:
-    """Against no screening, which must be among the strategies. Marks that coincide are nested rings with one label."""
+    """Draws deaths averted against false positives. No screening must be among the strategies.
+
+    Marks that coincide are nested rings with one label.
+    """
     unscreened = means[NO_SCREENING]["lung_cancer_deaths"]
     places = {
         each: np.array([mean["false_positives"], unscreened - mean["lung_cancer_deaths"]])
@@ -219,6 +224,7 @@ def _group_label(group: list[Strategy]) -> str:
 
 
 def tornado_figure(ends: pd.DataFrame, name: str, strategy: Strategy, baseline: Strategy) -> go.Figure:
+    """The tornado plot of one outcome, from the table that `tornado` returns."""
     outcome = OUTCOMES[name]
     rows = ends.assign(value=ends[name] * outcome.difference_scale)
     sides = (strategy.name, strategy.label), (baseline.name, baseline.label)

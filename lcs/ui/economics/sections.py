@@ -24,6 +24,7 @@ from lcs.ui.population import programme, sections, source
 
 
 def model_has_costs() -> bool:
+    """Says whether the model in use has costs, and otherwise offers the one that has."""
     parameters = state.scenario().parameters
     if not has_costs(parameters):
         widgets.headline(cost_note(parameters))
@@ -36,7 +37,7 @@ def model_has_costs() -> bool:
 
 @contextmanager
 def answer() -> Iterator[Work]:
-    """How sure it is takes longest, so that is filled in after whatever the block draws."""
+    """Draws the headline and controls above the block, and the notes below. The slow uncertainty comes last."""
     with st.container(gap="xsmall", key="costs_answer"):
         headline, sure = st.empty(), st.empty()
     with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -85,6 +86,7 @@ def _choose_people() -> bool:
 
 
 def ratios(work: Work) -> None:
+    """The tab with each strategy's cost per extra QALY."""
     appraisal, table = work.appraisal, st.empty()
     table.html(markup.table(*words.ratio_table(appraisal, None)))
     widgets.quiet(f"Every figure is against no screening. {head_count(appraisal.roster)}")
@@ -95,12 +97,14 @@ def ratios(work: Work) -> None:
 
 
 def plane(work: Work) -> None:
+    """The tab with the cost-effectiveness plane."""
     charts.show(plots.plane(work.appraisal), "plane")
     title = "Cost and gain of each strategy, against no screening"
     charts.downloads("plane", title, _csv(work.appraisal, work.appraisal.strategies), "costs-by-strategy.csv")
 
 
 def how_sure(work: Work) -> None:
+    """The tab with each strategy's chance of being best, and the value of perfect information."""
     appraisal, uncertainty = work.appraisal, work.uncertainty
     widgets.finding(words.information_sentence(appraisal, uncertainty))
     (left, right), curves = st.columns([3, 2]), uncertainty.curves
@@ -121,6 +125,7 @@ def how_sure(work: Work) -> None:
 
 
 def one_at_a_time(work: Work) -> None:
+    """The tab with the tornado plot of net benefit."""
     appraisal, guideline = work.appraisal, work.appraisal.terms.guideline
     against_none = st.toggle("Against no screening", key="against_none", persist_state="session")
     ends = work.uncertainty.tornado(rival := "none" if against_none else guideline)
@@ -133,6 +138,7 @@ def one_at_a_time(work: Work) -> None:
 
 
 def first_years(work: Work) -> None:
+    """The tab with a programme's scans, nodules and spending in its first ten years."""
     appraisal, session = work.appraisal, st.session_state
     sentence, choice = st.columns([5, 1.2], vertical_alignment="center")
     with choice:
@@ -161,6 +167,7 @@ def first_years(work: Work) -> None:
 
 
 def attendance(work: Work) -> None:
+    """The tab that sets better attendance beside personal schedules."""
     widgets.finding(words.attendance_sentence(work.appraisal))
     widgets.table(*words.attendance_table(work.appraisal), text_columns=2)
     widgets.quiet(f"A person, against no screening. The schedules do not plan for missed scans. {SOURCES}")

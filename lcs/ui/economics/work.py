@@ -37,7 +37,10 @@ def _in_session(slot: str, key: object, make: Callable[[], Any]) -> Any:
 
 
 class Work:
-    """Only the built-in table's results are shared or cached. An uploaded file's stay in this session."""
+    """The Costs page's appraisal and its uncertainty, each computed when it is first needed.
+
+    Only the built-in table's results are shared or cached. An uploaded file's stay in this session.
+    """
 
     def __init__(self, terms: Terms, own_file: bool, progress_slot: DeltaGenerator) -> None:
         self._own_file, self._slot = own_file, progress_slot

@@ -11,7 +11,10 @@ from lcs.ui.maps.controls import Selection
 
 
 def clicked(early: float, advanced: float, smoking_state: str) -> None:
-    """The fields are made anew. During Play the browser could send their old values back, as if typed."""
+    """Opens the inspector on a clicked belief.
+
+    The fields are made anew. During Play the browser could send their old values back, as if typed.
+    """
     st.session_state["map_clicks"] = st.session_state.get("map_clicks", 0) + 1
     _choose(early, advanced, smoking_state)
 
@@ -27,6 +30,7 @@ def _choose(early: float, advanced: float, smoking_state: str) -> None:
 
 
 def chosen_belief() -> Floats | None:
+    """The belief that the user has clicked or typed, if any."""
     if "inspected" not in st.session_state:
         return None
     early, advanced = st.session_state["inspected"]
@@ -41,7 +45,10 @@ def chosen_state(selection: Selection, age: int) -> str:
 
 
 def show(selection: Selection, age: int) -> None:
-    """Closed until it is wanted, because its tables slow every redraw of the map."""
+    """Draws the section that inspects one belief.
+
+    Closed until it is wanted, because its tables slow every redraw of the map.
+    """
     session = st.session_state
     session["inspector"] = session.get("inspecting", False)  # a widget's own state goes when it leaves the screen
     section = st.expander(

@@ -21,12 +21,16 @@ _BY_VALUE = 3
 
 
 def follow_click() -> None:
-    """A chart's callback may not change the page, so the next run does."""
+    """Opens the Patient page after a click on the atlas.
+
+    A chart's callback may not change the page, so the next run does.
+    """
     if st.session_state.pop("opens_patient", False):
         frame.go_to("Patient")
 
 
 def show(_: Population) -> None:
+    """The tab with the atlas, which is the same for any population."""
     current, setting = state.scenario(), state.case().setting
     epsilon = current.robust.epsilon
     policies = ["ENGAGE", current.robust.label, "Their difference"]

@@ -17,12 +17,13 @@ _LABELS = {
 
 
 def attendance() -> Attendance:
+    """The attendance that the user has chosen."""
     name = st.session_state.get("attendance_name", "full")
     return ATTENDANCES.get(name) or st.session_state.get("own_attendance", ATTENDANCES["usual"])
 
 
 def choose_attendance() -> None:
-    """Inside a horizontal container."""
+    """Draws the choice of attendance. Call it inside a horizontal container."""
     session, chosen = st.session_state, attendance()
     widgets.bound(
         st.selectbox,
@@ -45,10 +46,12 @@ def choose_attendance() -> None:
 
 
 def willingness() -> float:
+    """The willingness to pay for a QALY that the user has chosen."""
     return st.session_state.get("willingness_to_pay", float(WILLINGNESS_TO_PAY))
 
 
 def choose_willingness() -> None:
+    """Draws the field for the willingness to pay."""
     widgets.bound(
         st.number_input,
         "Willingness to pay",

@@ -69,6 +69,7 @@ def frontier(population: Population) -> None:
 
 
 def side_by_side(population: Population) -> None:
+    """The tab with every strategy's outcomes in one table."""
     widgets.table(*words.strategy_table(population.strategies))
     widgets.quiet(
         "Against no screening. ENGAGE is held to USPSTF 2021's scans by mixing the two nearest prices."
@@ -96,6 +97,7 @@ def side_by_side(population: Population) -> None:
 
 
 def who_is_screened(population: Population) -> None:
+    """The tab that says who is scanned by a policy and not by a guideline, and the reverse."""
     with st.container(horizontal=True):
         first = st.selectbox(
             "Policy",
@@ -121,6 +123,7 @@ def who_is_screened(population: Population) -> None:
 
 
 def each_person(population: Population) -> None:
+    """The tab with each row's verdict and schedule."""
     st.markdown(f"**{words.verdict_sentence(population.verdict_shares())}**")
     if population.skipped:
         widgets.table(
@@ -143,6 +146,8 @@ def each_person(population: Population) -> None:
 
 
 def person_downloads(results: export.PerPerson, label: str, name: str) -> None:
+    """Draws the buttons that save every person's results as xlsx and CSV."""
+
     def content(write: Callable[[export.PerPerson, BinaryIO], None]) -> bytes:
         write(results, buffer := io.BytesIO())
         return buffer.getvalue()

@@ -125,6 +125,7 @@ def regret(view: Exploration) -> None:
 
 
 def show_regret(arena: Arena, strategies: list[Strategy], where: str, record: dict[str, object]) -> None:
+    """Draws the table of regrets and guarantees for any set of environments."""
     with st.spinner("Finding the best policy for each environment…"):
         table = regret_table(arena, strategies)
     st.markdown(f"**{findings.what_robustness_buys(table)}**")
