@@ -97,12 +97,17 @@ class Case:
 
     @contextmanager
     def reporting(self, progress: Progress | None) -> Iterator[None]:
-        """Tell `progress` of each age that is solved meanwhile, for this case or a changed one."""
+        """Tell `progress` of each step of solving or testing meanwhile, for this case or a changed one."""
         self._listeners[:] = [progress] if progress else []
         try:
             yield
         finally:
             self._listeners.clear()
+
+    def report(self, done: int, total: int, label: str) -> None:
+        """Tell whoever is listening how far some work has got. A listener may stop the work by raising."""
+        for progress in self._listeners:
+            progress(done, total, label)
 
     def remember(self, compute: Callable[[], Arrays], *question: object) -> Arrays:
         """The answer to a question about this case. The question's reprs must say everything about it."""
@@ -163,8 +168,7 @@ class Case:
         problem, years = self.problem(strategy), len(self.model.ages)
 
         def report(epoch: int) -> None:
-            for progress in self._listeners:
-                progress(years - epoch, years, f"Solving {strategy.label}")
+            self.report(years - epoch, years, f"Solving {strategy.label}")
 
         if strategy != ENGAGE or self.method == "lp":
             import cvxpy  # noqa: F401 (loading it is no part of the time spent solving)

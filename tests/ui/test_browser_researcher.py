@@ -216,6 +216,18 @@ def test_running_a_sweep_picking_a_cell_and_downloading_a_table(visitor):
     )
 
 
+def test_one_long_cell_shows_its_progress_and_gives_way_when_the_user_leaves(visitor):
+    visitor.open("sensitivity")
+    visitor.press("Choose the grid, environments and seed")
+    for label, text in [("ε values (0 to 2)", "0"), ("α values (0 to 10)", "1"), ("Environments", "100000")]:
+        visitor.type(label, text, enter=False)
+    visitor.select("grid_beliefs", "The environment")
+    visitor.page.get_by_role("button", name="Run this grid").click()
+    expect(visitor.page.get_by_text(re.compile(r"Environments run for ENGAGE: [1-9].* of 100,000"))).to_be_in_viewport()
+    visitor.go_to("Policy maps")
+    visitor.sees("The outlined corner")
+
+
 def test_uploading_a_good_and_a_bad_file(visitor):
     visitor.open("model")
     visitor.choose_model("The paper's model")

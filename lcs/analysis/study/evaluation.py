@@ -1,5 +1,6 @@
 """Out-of-sample evaluation: in the paper's log-normal environments, or in the plausible models."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -93,8 +94,9 @@ class Arena:
         """(E,) the QALYs of the policy that is optimal for each environment."""
 
         def compute() -> Arrays:
-            model, size = self.case.model, CHUNK["nominal"]
-            chunks = (self._tally(first, size).dynamics.environments for first in range(0, len(self.variants), size))
+            model = self.case.model
+            tallies = self._tallies(len(self.variants), CHUNK["nominal"], "Environments solved")
+            chunks = (tally.dynamics.environments for tally in tallies)
             return {
                 "qalys": np.concatenate(
                     [optimal_values(model.pomdp, model.initial_belief, each, OWN) for each in chunks]
@@ -110,8 +112,7 @@ class Arena:
         all_alike = not cohort and all(each is None or (each == each[0]).all() for each in vars(self.variants).values())
         size = 1 if all_alike else CHUNK["environment" if own_beliefs else "nominal"]
         parts = []
-        for first in range(0, 1 if all_alike else count, size):
-            tally = self._tally(first, size)
+        for tally in self._tallies(1 if all_alike else count, size, f"Environments run for {strategy.label}"):
             if own_beliefs and not isinstance(strategy, Schedule):
                 believed, policy = tally.dynamics.environments, case.policy(strategy)
                 controller = unroll(believed, policy, 0, OWN, believed.start, design.attendance)
@@ -120,6 +121,12 @@ class Arena:
             totals = tally.totals(controller, cohort)
             parts.append(np.column_stack(list(totals.values())))
         return {"names": np.array(list(totals)), "values": np.concatenate(parts).repeat(count if all_alike else 1, 0)}
+
+    def _tallies(self, count: int, size: int, label: str) -> Iterator[Tally]:
+        """The environments, a chunk at a time. Reporting each is what lets a page stop when its user leaves."""
+        for first in range(0, count, size):
+            self.case.report(first, count, label)
+            yield self._tally(first, size)
 
     def _tally(self, first: int, size: int) -> Tally:
         if self._last is None or self._last[0] != (first, size):

@@ -1,6 +1,7 @@
 """The sensitivity page's study: running it, and choosing an outcome and a cell of it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -59,6 +60,13 @@ class Exploration:
     def csv(self, rows: pd.DataFrame) -> Callable[[], bytes]:
         """Makes a file of these rows when called, with columns that say how the study was run."""
         return partial(exports.to_csv, rows, self.case, exports.study_record(self.case, self.study))
+
+
+@contextmanager
+def progress_within_cells() -> Iterator[None]:
+    """Shows how far each solve or test has got, in a bar that stays in view wherever the page is scrolled to."""
+    with st.container(key="floating_progress"), widgets.solving(state.case()):
+        yield
 
 
 def explore() -> Exploration:

@@ -127,6 +127,20 @@ def test_an_interrupted_sweep_resumes_and_a_wider_grid_computes_only_what_is_new
     assert len(runs) == 6 + 3
 
 
+@pytest.mark.parametrize("work", [Arena.best_qalys, lambda arena: arena.outcomes(Schedule("annual"))])
+def test_the_work_within_one_cell_reports_each_chunk_and_can_be_stopped_there(work):
+    case, reports = Case(PAPER_MAN.older(45), named_set("engage")), []
+
+    def leave(done, total, label):
+        reports.append((done, total))
+        if done:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt), case.reporting(leave):
+        work(Arena.at_alpha(case, 1, Design(1000)))
+    assert reports == [(0, 1000), (300, 1000)]
+
+
 @pytest.mark.parametrize(("name", "worst"), [("qalys", "nsmallest"), ("lung_cancer_deaths", "nlargest")])
 def test_the_worst_effect_is_each_policys_own_worst_five_percent_against_no_screening(name, worst):
     patient, run = PAPER_MAN.older(25), {"environments": 40, "parameters": "calibrated"}
