@@ -11,9 +11,14 @@ import streamlit as st
 
 from lcs.ui import widgets
 
+_PLOTLY_SCRIPT = "static/static/js/PlotlyChart.*.js"
+
 
 def show(figure: go.Figure, key: str, on_click: Callable[[list[Any]], None] | None = None) -> None:
     """Draws a figure. `on_click` receives the clicked point's custom data."""
+    if _plotly_script() is None:
+        _show_with_streamlit(figure, key, on_click)
+        return
 
     def clicked() -> None:
         # A second click can arrive after the first has left the page.
@@ -23,6 +28,24 @@ def show(figure: go.Figure, key: str, on_click: Callable[[list[Any]], None] | No
     component = st.components.v2.component("chart", js=widgets.asset("chart.js"), isolate_styles=False)
     data = {"figure": figure.to_json(), "library": _plotly_script(), "clickable": on_click is not None}
     component(key=key, data=data, height=figure.layout.height, on_point_change=clicked)
+
+
+def _show_with_streamlit(figure: go.Figure, key: str, on_click: Callable[[list[Any]], None] | None) -> None:
+    """Slower to redraw, but it leans on none of Streamlit's internals."""
+
+    def selected() -> None:
+        points = st.session_state.get(key, {}).get("selection", {}).get("points", [])
+        if on_click and points and (data := points[0].get("customdata")):
+            # A row of a numeric array arrives as an object, keyed by position.
+            on_click(list(data.values() if isinstance(data, dict) else data))
+
+    st.plotly_chart(
+        figure,
+        key=key,
+        on_select=selected if on_click else "ignore",
+        selection_mode="points",
+        config={"displayModeBar": False},
+    )
 
 
 def downloads(chart_key: str, title: str, csv: Callable[[], bytes], csv_name: str | None = None) -> None:
@@ -45,6 +68,6 @@ def downloads(chart_key: str, title: str, csv: Callable[[], bytes], csv_name: st
 
 
 @cache
-def _plotly_script() -> str:
-    """Streamlit already serves plotly.js, beside its main script."""
-    return next(Path(st.__file__).parent.glob("static/static/js/PlotlyChart.*.js")).name
+def _plotly_script() -> str | None:
+    """The name of the plotly.js that Streamlit serves beside its main script, or None if it has been renamed."""
+    return next((path.name for path in Path(st.__file__).parent.glob(_PLOTLY_SCRIPT)), None)

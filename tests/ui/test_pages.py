@@ -295,6 +295,15 @@ def test_a_simulated_patient_who_coughs_up_blood_is_sent_for_a_work_up():
     assert any("needs a diagnostic work-up" in each.proto.body for each in app.get("html"))
 
 
+def test_charts_are_drawn_by_streamlit_if_its_chart_script_has_another_name(monkeypatch):
+    monkeypatch.setattr(charts, "_PLOTLY_SCRIPT", "static/static/js/Renamed.*.js")
+    monkeypatch.setattr(charts, "_plotly_script", charts._plotly_script.__wrapped__)
+    app = opened("maps", Scenario(OLD))
+    assert "At 92" in shown(app)
+    (chart,) = app.get("plotly_chart")
+    assert "This patient at 92" in chart.proto.spec
+
+
 def test_a_click_that_arrives_after_its_chart_has_gone_is_ignored(monkeypatch):
     points, mounted = [], {}
     monkeypatch.setattr("streamlit.components.v2.component", lambda *_, **__: mounted.update)
