@@ -26,7 +26,11 @@ def schedules_figure(scans: pd.DataFrame, strategies: Sequence[Strategy], first_
             look = {"mode": "markers", "marker": mark | {"symbol": symbol}, "hovertemplate": hover}
             # Plotly draws no axes for a figure without points.
             traces.append({"x": ages.tolist() or [None], "y": [row] * max(len(ages), 1), "name": strategy.label} | look)
-    hollow = "" if scans["advised"].all() else "<br><span style='font-size:12px'>A hollow scan gains too little to advise.</span>"
+    hollow = (
+        ""
+        if scans["advised"].all()
+        else "<br><span style='font-size:12px'>A hollow scan gains too little to advise.</span>"
+    )
     return style.figure(
         traces,
         74 + 36 * len(names),

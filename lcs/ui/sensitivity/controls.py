@@ -19,7 +19,8 @@ from lcs.errors import exact
 from lcs.storage import exports
 from lcs.ui import state, widgets
 
-SMALL_STUDY = sweeps.Study(epsilons=(0, 0.1, 0.2, 0.3, 0.5), alphas=(1, 2, 3))
+# The page opens on this, so it is small enough to run in a few seconds.
+SMALL_STUDY = sweeps.Study(epsilons=(0, 0.1, 0.2, 0.3, 0.5), alphas=(1, 2, 3), design=Design(environments=200))
 FULL_STUDY = sweeps.Study()
 _SCHEDULES = ("none", "annual", "biennial", "uspstf-2013", "uspstf-2021", "acs-2023")
 
@@ -86,7 +87,8 @@ def _first_among(preferred: list[Any], available: Sequence[Any]) -> Any:
 def _current_study() -> sweeps.Study:
     session, current = st.session_state, state.scenario()
     small = replace(SMALL_STUDY, epsilons=(*SMALL_STUDY.epsilons, current.robust.epsilon))
-    boxes = (current.relative, *([EVIDENCE] if "evidence" in current.guarded_policies else []))
+    relative = [current.relative] if "study" in session or current.guard == "relative" else []
+    boxes = (*relative, *([EVIDENCE] if "evidence" in current.guarded_policies else []))
     return replace(session.get("study", small), boxes=boxes, comparator=session.get("chosen_comparator", "engage"))
 
 

@@ -47,7 +47,9 @@ def show(view: Exploration) -> None:
 
 def _strategies(view: Exploration) -> list[Strategy]:
     guidelines = map(Schedule, [DEFAULT_GUIDELINE, state.scenario().guideline])
-    return list(dict.fromkeys([ENGAGE, *view.study.boxes[::-1], *view.study.policies, *guidelines]))
+    return list(
+        dict.fromkeys([ENGAGE, *view.study.boxes[::-1], state.scenario().relative, *view.study.policies, *guidelines])
+    )
 
 
 def _gains(view: Exploration, arena: Arena) -> None:
