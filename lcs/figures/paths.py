@@ -33,7 +33,7 @@ _EVENT_MARKS = {
 
 def path_figure(path: pd.DataFrame, thresholds: pd.DataFrame | None, height: int = 290) -> go.Figure:
     low, high = _log_range(_chances(path, thresholds))
-    traces = [*([] if thresholds is None else _threshold_traces(thresholds, low, high)), *_path_traces(path, 10**low)]
+    traces = [*([] if thresholds is None else threshold_traces(thresholds, low, high)), *_path_traces(path, 10**low)]
     return style.figure(traces, height + 12 * path["event"].nunique(), showlegend=True, **_axes(path["age"], low, high))
 
 
@@ -41,8 +41,8 @@ def _chances(path: pd.DataFrame, thresholds: pd.DataFrame | None) -> pd.Series:
     return pd.concat([path["chance"], path["cleared"], *([] if thresholds is None else [thresholds["threshold"]])])
 
 
-def _threshold_traces(thresholds: pd.DataFrame, low: float, high: float) -> list[Trace]:
-    """Where a policy never or always screens, its line gives way to marks along the top or bottom edge."""
+def threshold_traces(thresholds: pd.DataFrame, low: float, high: float) -> list[Trace]:
+    """A line for each policy's threshold. Where it never or always screens, marks along an edge take its place."""
     policies = [rows for _, rows in thresholds.groupby("position")]
     traces: list[Trace] = []
     lines = style.lines_for([rows["policy"].iloc[0] for rows in policies])

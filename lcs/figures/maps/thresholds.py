@@ -8,6 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from lcs.figures import style
+from lcs.figures.paths import threshold_traces
 from lcs.figures.style import Trace
 
 
@@ -37,7 +38,7 @@ def threshold_figure(thresholds: pd.DataFrame, chances: Mapping[int, float], own
     layout: dict[str, Any] = {"annotations": []}
     for position, (state, rows) in enumerate(panels):
         suffix = str(position + 1) if position else ""
-        drawn = _policy_traces(rows, low, high) + ([patient] if state == own_state else [])
+        drawn = threshold_traces(rows, low, high) + ([patient] if state == own_state else [])
         traces += [trace | {"xaxis": f"x{suffix}"} for trace in drawn]
         domain = style.column_domain(position, len(panels), gap=0.02)
         layout[f"xaxis{suffix}"] = ages | {"domain": domain}
@@ -50,32 +51,3 @@ def threshold_figure(thresholds: pd.DataFrame, chances: Mapping[int, float], own
         yaxis=style.titled("Undiagnosed cancer, per 1,000 (log scale)", **scale),
         **layout,
     )
-
-
-def _policy_traces(thresholds: pd.DataFrame, low: float, high: float) -> list[Trace]:
-    """Where a policy never or always screens, its line gives way to marks along the top or bottom edge."""
-    policies = [rows for _, rows in thresholds.groupby("position")]
-    traces: list[Trace] = []
-    lines = style.lines_for([rows["policy"].iloc[0] for rows in policies])
-    for position, (rows, line) in enumerate(zip(policies, lines, strict=True)):
-        label = rows["label"].iloc[0]
-        traces.append(
-            {
-                "x": rows["age"],
-                "y": 1000 * rows["threshold"].where(rows["threshold"] > 0),
-                "name": f"{label} scans above",
-                "mode": "lines" if len(rows) > 1 else "markers",
-                "line": line,
-                "hovertemplate": f"Age %{{x}}: {label} scans above %{{y:.3~r}} in 1,000<extra></extra>",
-            }
-        )
-        inset = (high - low) * 0.035 * (position + 1)
-        for word, ages, level, symbol in [
-            ("never", rows["age"][rows["threshold"].isna()], high - inset, "x-thin-open"),
-            ("always", rows["age"][rows["threshold"] == 0], low + inset, "triangle-down"),
-        ]:
-            if len(ages):
-                mark = {"symbol": symbol, "color": line["color"], "size": 7}
-                place = {"x": ages, "y": [10**level] * len(ages), "hovertemplate": "Age %{x}"}
-                traces.append(place | {"name": f"{label} {word} scans", "mode": "markers", "marker": mark})
-    return traces
