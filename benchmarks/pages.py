@@ -3,6 +3,7 @@
 import statistics
 import tempfile
 from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 
 from benchmarks.measure import verdict
@@ -39,7 +40,7 @@ def new_patients(visitor: Visitor) -> Iterable[Step]:
     """From the Enter key to the timeline, which is the last part of the first screen to be worked out."""
     for age in range(51, 56):
         visitor.field("Age").select_text()
-        yield lambda age=age: visitor.page.keyboard.type(f"{age}\n"), ".lcs-timeline thead .today", str(age)
+        yield partial(visitor.page.keyboard.type, f"{age}\n"), ".lcs-timeline thead .today", str(age)
 
 
 def ages(visitor: Visitor) -> Iterable[Step]:
