@@ -43,6 +43,8 @@ _FILLER = {"rate", "rates", "person", "people", "py"}
 
 @dataclass(frozen=True)
 class Heading:
+    """One column of an age table, with what its heading says of its meaning, sex and unit."""
+
     position: int
     text: str
     name: str  # "" where the header is empty or names only a sex
@@ -58,6 +60,8 @@ class Heading:
 
 @dataclass(frozen=True)
 class Table:
+    """An age table as it was found in its file: its rows, and the job of each column."""
+
     headings: list[Heading]
     labels: dict[str, int]  # the positions of the columns of LABELS
     curves: list[Heading]  # named by their curve, or "qx"
@@ -107,7 +111,7 @@ def find_table(file: UserFile, choices: TableChoices) -> Table:
     def cells(heading: Heading) -> list[str]:
         return [row[heading.position] for _, row in rows if heading.position < len(row)]
 
-    headings = _with_cohorts_as_years(headings, rows)
+    headings = _with_cohorts_as_years(_with_womens_columns(headings, choices, file), rows)
     labels, faults = {}, []
     for heading in (each for each in headings if each.name in LABELS):
         # Tables for men and women often stand side by side, each with its own column of the same ages.
@@ -141,6 +145,29 @@ def find_table(file: UserFile, choices: TableChoices) -> Table:
     return Table(headings, labels, [_in_unit(each, choices, file) for each in curves], life_table, rows)
 
 
+def _with_womens_columns(headings: list[Heading], choices: TableChoices, file: UserFile) -> list[Heading]:
+    """Actuaries write a man's age as x and a woman's as y, so qx and qy are the two sexes' life tables."""
+    if not {"qx", "qy"} <= {each.name for each in headings if not each.sex}:
+        return headings
+    chosen = (choices.column or "").strip().lower()
+    if not chosen:
+        file.notes.append("Read qx as the men's column and qy as the women's, as actuaries write them.")
+    is_womens_chosen = any(each.name == "qy" and each.text.lower() == chosen for each in headings)
+
+    def renamed(each: Heading) -> Heading:
+        if each.name == "y" and not chosen:
+            return replace(each, name="age")
+        if not re.fullmatch("[qmldtepas][xy]", each.name):
+            return each
+        is_womens = each.name.endswith("y")
+        if not chosen:
+            return replace(each, name=f"{each.name[0]}x", sex="female" if is_womens else "male")
+        # A column that the user names serves everyone, and the other sex's is left unused.
+        return replace(each, name=each.name[0] + ("x" if is_womens == is_womens_chosen else "y"))
+
+    return [renamed(each) for each in headings]
+
+
 def _with_cohorts_as_years(headings: list[Heading], rows: list[Row]) -> list[Heading]:
     """A year of birth picks the rows, unless it only restates the age in a table of one period."""
     at = {each.name: each.position for each in headings}
@@ -164,10 +191,17 @@ def _is_harmless(heading: Heading, choices: TableChoices) -> bool:
 def _curve_columns(
     others: list[Heading], numeric: list[Heading], choices: TableChoices, file: UserFile
 ) -> tuple[list[Heading], list[Heading]]:
-    """The columns that hold curves, and those of a life table."""
+    """The columns that hold curves, and those of a life table. One that the user names displaces any rival."""
+    chosen = next((each.name for each in others if each.text.lower() == (choices.column or "").strip().lower()), None)
     curves = [each for each in others if each.name in COLUMNS]
+    if chosen in ("qx", "mx"):
+        curves = [each for each in curves if each.name != "other_death"]
+    elif choices.column and chosen not in COLUMNS:
+        own = _unnamed_curve(numeric, choices, file)
+        curves = [each for each in curves if each.name != choices.curve] + own
     life_table = [each for each in others if _LIFE_TABLE.fullmatch(each.name)]
-    deaths = [each for each in life_table if each.name == "qx"] or [each for each in life_table if each.name == "mx"]
+    has_qx = chosen != "mx" and any(each.name == "qx" for each in life_table)
+    deaths = [each for each in life_table if each.name == ("qx" if has_qx else "mx")]
     if not deaths:
         life_table = []
     elif not any(each.name == "other_death" for each in curves):

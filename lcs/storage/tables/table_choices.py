@@ -9,6 +9,8 @@ RATES = tuple(UNITS)[2:]
 
 @dataclass(frozen=True)
 class TableChoices:
+    """The user's answers to what an age table leaves open, such as its sheet, year and unit."""
+
     sheet: str | None = None
     year: str | None = None
     column: str | None = None
