@@ -17,6 +17,8 @@ from lcs.errors import InputError, quoted
 LARGEST_FILE_MB = 4
 LARGEST_FILE = LARGEST_FILE_MB * 2**20
 BLOCK_BYTES = 2**22
+# In characters. A row is held in memory whole, and takes some 30 times its length once it is split into cells.
+LONGEST_ROW = 2_000_000
 
 # UTF-32 comes first: its little-endian mark starts with UTF-16's.
 _MARKS = {
@@ -36,8 +38,9 @@ SEX_WORDS: dict[str, Sex] = {
 
 @dataclass
 class UserFile:
-    """`notes` collects what a reader assumed or left out, to be shown with the result.
+    """A file that a user gave, by its name or as an upload.
 
+    `notes` collects what a reader assumed or left out, to be shown with the result.
     A file with a `path` is read from there as it is needed, and `data` is only a sample of it.
     """
 
@@ -57,6 +60,7 @@ class UserFile:
     def open(
         cls, path: str | os.PathLike[str], largest_mb: int = LARGEST_FILE_MB, forgiving: bool = False
     ) -> "UserFile":
+        """Opens the file at a path. A large one is only sampled now, and is streamed later."""
         place = Path(path)
         try:
             with place.open("rb") as file:
@@ -94,7 +98,7 @@ class UserFile:
             )
 
     def text(self) -> str:
-        """Decoded, with \\n line ends."""
+        """Returns the whole file as text, with \\n line ends."""
         encoding = self._encoding
         try:
             text = self.data.decode(encoding, "replace" if self.forgiving else "strict")
@@ -106,37 +110,45 @@ class UserFile:
         return re.sub(r"\r*\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
 
     def lines(self) -> Iterator[str]:
-        if len(self.data) <= LARGEST_FILE and not self.path:
-            yield from io.StringIO(self.text())
-            return
-        with io.TextIOWrapper(self.binary(), self._encoding, "replace") as lines:
-            yield from lines
+        """Yields the lines of text. One that is too long is refused before it is read whole."""
+        is_small = len(self.data) <= LARGEST_FILE and not self.path
+        with (
+            io.StringIO(self.text()) if is_small else io.TextIOWrapper(self.binary(), self._encoding, "replace") as text
+        ):
+            for number, line in enumerate(iter(partial(text.readline, LONGEST_ROW + 1), ""), 1):
+                if len(line) > LONGEST_ROW and not line.endswith("\n"):
+                    raise self.error(
+                        f"row {number:,} is longer than the limit of {LONGEST_ROW:,} characters. Check that the file"
+                        " is a table with one row on each line."
+                    )
+                yield line
 
     @cached_property
     def _encoding(self) -> str:
         for mark, encoding in _MARKS.items():
             if self.data.startswith(mark):
                 return encoding
-        for encoding, high_bytes in [("utf-16-le", self.data[1::2]), ("utf-16-be", self.data[::2])]:
+        data = self.data if self.path or len(self.data) <= LARGEST_FILE else _sample(self.binary())
+        for encoding, high_bytes in [("utf-16-le", data[1::2]), ("utf-16-be", data[::2])]:
             if high_bytes.count(0) > len(high_bytes) / 2:
                 return encoding
         try:
-            self.data.decode("utf-8")
+            data.decode("utf-8")
         except UnicodeDecodeError as error:
-            unusual = [char for char in self.data.decode("utf-8", "replace") if not char.isascii()]
+            unusual = [char for char in data.decode("utf-8", "replace") if not char.isascii()]
             if 2 * unusual.count("\ufffd") > len(unusual):
-                return self._code_page()
+                return self._code_page(data)
             if self.forgiving:
                 self.notes.append("The file is UTF-8 text with damaged bytes, which were read as \ufffd.")
                 return "utf-8"
-            line = self.data.count(b"\n", 0, error.start) + 1
+            line = data.count(b"\n", 0, error.start) + 1
             raise self.error(f"the file is UTF-8 text, but is damaged at line {line}.") from None
         return "utf-8"
 
-    def _code_page(self) -> str:
+    def _code_page(self, data: bytes) -> str:
         from charset_normalizer import from_bytes
 
-        unusual = b"\n".join(line for line in self.data.splitlines() if not line.isascii())
+        unusual = b"\n".join(line for line in data.splitlines() if not line.isascii())
         matches = from_bytes(unusual, cp_isolation=_CODE_PAGES)
         plausible = [name for match in matches for name in match.could_be_from_charset]
         # A few accented letters cannot tell code pages apart, so the commonest wins when it is plausible.
@@ -150,10 +162,10 @@ class UserFile:
 def _sample(file: BinaryIO) -> bytes:
     """A large file's start, and the later lines that say most about its encoding."""
     start = min(2**16, BLOCK_BYTES)
-    sample = file.read(start) + file.readline(2**16)
+    sample = file.read(start) + file.readline(LONGEST_ROW)
     if b"\0" in sample:  # UTF-16, UTF-32 or a workbook, which the start tells apart
         return sample[:start]
-    while len(sample) < 2**20 and (block := file.read(BLOCK_BYTES) + file.readline(2**16)):
+    while len(sample) < 2**20 and (block := file.read(BLOCK_BYTES) + file.readline(LONGEST_ROW)):
         if not block.isascii():
             sample += b"".join([line for line in block.splitlines(keepends=True) if not line.isascii()][:1000])
     return sample
@@ -161,7 +173,7 @@ def _sample(file: BinaryIO) -> bytes:
 
 @dataclass(frozen=True)
 class NumberStyle:
-    """For columns of large numbers, where 1,200 may be 1200 or 1.2. The column's other cells decide."""
+    """How a column writes large numbers, where 1,200 may be 1200 or 1.2. The column's other cells decide."""
 
     decimal_mark: str | None
 
@@ -188,7 +200,7 @@ class NumberStyle:
 
 
 def parse_number(text: str, percent: bool = False) -> float | None:
-    """A number with a decimal point or comma and perhaps a percent sign. None if it is not one."""
+    """Reads a number with a decimal point or comma and perhaps a percent sign. Returns None if it is not one."""
     match = _NUMBER.fullmatch(" ".join(text.replace("−", "-").split()))
     if not match:
         return None
@@ -197,6 +209,7 @@ def parse_number(text: str, percent: bool = False) -> float | None:
 
 
 def version_of(document: dict, current: int, file: UserFile) -> int:
+    """Returns the format version that a saved document states, and refuses one newer than `current`."""
     version = document.get("version")
     if isinstance(version, str):
         version = parse_number(version) or version
@@ -213,7 +226,7 @@ def version_of(document: dict, current: int, file: UserFile) -> int:
 
 
 def plain_keys(pairs: list[tuple[str, object]]) -> dict:
-    """Keys without letter case or stray spaces. A repeated key would silently lose a value."""
+    """Builds a dictionary whose keys have no capitals or stray spaces. A repeated key would lose a value, so it fails."""
     document: dict = {}
     for key, value in pairs:
         if (plain := key.strip().lower()) in document:

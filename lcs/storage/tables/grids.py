@@ -10,38 +10,49 @@ from itertools import chain, islice
 from typing import Any
 
 from lcs.errors import OpenQuestion, quoted
+from lcs.storage.tables.formats import refuse_other_formats
 from lcs.storage.tables.workbooks import Sheet, sheet_titles
-from lcs.storage.user_files import UserFile
+from lcs.storage.user_files import LONGEST_ROW, UserFile
 
-HEAD_ROWS = 100
-# A quoted cell may run over this many lines. Beyond that its quote is taken for a stray one.
-LONGEST_CELL_LINES = 30
-_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+# The header is looked for among so many rows, or among fewer if they are very wide.
+HEAD_ROWS, HEAD_CELLS = 100, 500_000
 
 Row = tuple[int, list[str]]  # the row's number in the file, and its cells as written
 
 
 @dataclass(frozen=True)
 class Grid:
+    """The rows of one sheet, or of a text file when it is split in one way."""
+
     sheet: str | None
     source: Callable[[], Iterable[Row]]
     by_spaces: bool = False
 
     def rows(self) -> Iterator[Row]:
-        """Without the empty ones."""
+        """Yields the rows that are not empty."""
         return ((number, cells) for number, cells in self.source() if "".join(cells).strip())
 
     @cached_property
     def head(self) -> list[Row]:
-        return [(number, tidy(cells)) for number, cells in islice(self.rows(), HEAD_ROWS)]
+        return [(number, tidy(cells)) for number, cells in _head(self.rows())]
+
+
+def _head(rows: Iterator[Row]) -> list[Row]:
+    head, cells = [], 0
+    for row in islice(rows, HEAD_ROWS):
+        head.append(row)
+        if (cells := cells + len(row[1])) > HEAD_CELLS:
+            break
+    return head
 
 
 def clean(cell: str) -> str:
+    """Returns a cell without stray spaces."""
     return " ".join(cell.replace("\u200b", "").split())
 
 
 def tidy(cells: list[str]) -> list[str]:
-    """Without stray spaces or empty cells at the end."""
+    """Returns a row without stray spaces or empty cells at its end."""
     cells = [clean(cell) for cell in cells]
     while cells and not cells[-1]:
         cells.pop()
@@ -49,9 +60,8 @@ def tidy(cells: list[str]) -> list[str]:
 
 
 def grids(file: UserFile) -> list[Grid]:
-    """Each sheet of a workbook, or a text file split in each way that it might be."""
-    if file.data.startswith(_OLD_EXCEL):
-        raise file.error("old .xls and password-protected workbooks cannot be read. Save it as plain .xlsx or CSV.")
+    """Returns each sheet of a workbook, or a text file split in each way that it might be."""
+    refuse_other_formats(file)
     if file.is_workbook:
         return [Grid(title, Sheet(file, title).rows) for title in sheet_titles(file)]
     separated = [Grid(None, partial(_with_row_names, file, separator)) for separator in "\t;,|"]
@@ -62,7 +72,7 @@ def grids(file: UserFile) -> list[Grid]:
 
 
 def on_one_sheet(found: list[Grid], chosen: str | None, file: UserFile) -> list[Grid]:
-    """Of the grids that hold a table. Where several sheets do, the user must choose."""
+    """Narrows the grids that hold a table to one sheet. Where several sheets hold one, the user must choose."""
     sheets = [grid.sheet for grid in found if grid.sheet]
     if chosen is not None and not file.is_workbook:
         raise file.error(f"the sheet {quoted(chosen)} was asked for, but this is not a workbook.")
@@ -87,6 +97,9 @@ def has_more_rows(file: UserFile, grid: Grid, most: int) -> bool:
 
 def _separated(file: UserFile, separator: str) -> Iterator[Row]:
     def split(text: str, **options: Any) -> list[str]:
+        # This limit belongs to the whole process, so it is raised only for a row that needs it.
+        if len(text) > csv.field_size_limit():
+            csv.field_size_limit(2 * LONGEST_ROW)
         return next(csv.reader([text], delimiter=separator, skipinitialspace=True, **options), [])
 
     def well_quoted(text: str) -> list[str] | None:
@@ -103,8 +116,13 @@ def _separated(file: UserFile, separator: str) -> Iterator[Row]:
             continue
         cells = well_quoted(line)
         if cells is None and line.count('"') % 2:
-            ahead.extend(islice(lines, LONGEST_CELL_LINES - len(ahead)))
-            cells = _continued(line, ahead, well_quoted, separator)
+            rest = _up_to_closing_quote(lines, ahead)
+            cells = well_quoted(line + "".join(rest)) if rest else None
+            if cells is None or _swallows_rows(cells, rest, separator):
+                cells = None
+            else:
+                for _ in rest:
+                    ahead.popleft()
         if cells is None:
             try:
                 cells = split(line.rstrip("\n"), quoting=csv.QUOTE_NONE if line.count('"') % 2 else csv.QUOTE_MINIMAL)
@@ -113,22 +131,28 @@ def _separated(file: UserFile, separator: str) -> Iterator[Row]:
         yield number, cells
 
 
-def _continued(
-    line: str, ahead: deque[tuple[int, str]], well_quoted: Callable[[str], list[str] | None], separator: str
-) -> list[str] | None:
-    """The row whose quoted cell goes on in the lines ahead. A stray quote must not swallow the rows below it."""
-    whole = line
-    for count, (_, more) in enumerate(ahead, 1):
-        whole += more
-        if whole.count('"') % 2 == 0:
-            cells = well_quoted(whole)
-            inside = [cell.count(separator) for cell in cells or [] if "\n" in cell]
-            if cells is None or (len(cells) > 2 and max(inside, default=0) >= len(cells) - 1):
-                return None
-            for _ in range(count):
-                ahead.popleft()
-            return cells
-    return None
+def _up_to_closing_quote(lines: Iterator[tuple[int, str]], ahead: deque[tuple[int, str]]) -> list[str]:
+    """The next lines, as far as the one that closes an open quote. All that are looked at wait in `ahead`."""
+    rest, length, waiting = list[str](), 0, len(ahead)
+    for item in chain(ahead, lines):
+        if len(rest) >= waiting:
+            ahead.append(item)
+        rest.append(item[1])
+        if item[1].count('"') % 2:
+            return rest
+        if (length := length + len(item[1])) > LONGEST_ROW:
+            break
+    return []
+
+
+def _swallows_rows(cells: list[str], rest: list[str], separator: str) -> bool:
+    """Whether a cell that runs over several lines is really some rows between two stray quotes."""
+    gaps = len(cells) - 1
+    if gaps < 2 or max((cell.count(separator) for cell in cells if "\n" in cell), default=0) < gaps:
+        return False
+    # A long comment has many commas too, but unlike rows its lines do not all have about as many.
+    counts = [line.count(separator) for line in rest if line.strip()]
+    return len(counts) <= 3 or 2 * sum(abs(count - gaps) <= gaps / 3 for count in counts) >= len(counts)
 
 
 def _aligned(file: UserFile, gap: str) -> Iterator[Row]:
@@ -138,7 +162,7 @@ def _aligned(file: UserFile, gap: str) -> Iterator[Row]:
 def _with_row_names(file: UserFile, separator: str) -> Iterator[Row]:
     """R starts each row with its number or a quoted name, and gives those no heading."""
     rows = _separated(file, separator)
-    head, starts = list(islice(rows, HEAD_ROWS)), {line[:1] for line in islice(file.lines(), 2)}
+    head, starts = _head(rows), {line[:1] for line in islice(file.lines(), 2)}
     names, *below = [cells for _, cells in head if any(cells)] or [[]]
     are_names = starts == {'"'} or [cells[0] for cells in below] == [str(row + 1) for row in range(len(below))]
     if are_names and {len(cells) for cells in below} == {len(names) + 1} and any(each[-1] for each in below):
