@@ -1,6 +1,7 @@
 """The strategies in the plausible models, on a weighted sample of the histories. Policies stay the nominal model's."""
 
 from collections.abc import Iterator
+from contextlib import closing
 from dataclasses import dataclass, fields, replace
 from functools import partial
 from typing import Any
@@ -90,12 +91,12 @@ def varied_totals(
                     yield terms, sample.packed[part][[person]], controllers, variants[block]
 
     count = len(chosen) * len(blocks)
-    answers = scale.run(partial(_one_person, kept=kept), tasks(), count)
-    for done, amounts in enumerate(answers):
-        person, block = divmod(done, len(blocks))
-        varied[..., blocks[block]] += weights[person] * amounts
-        if progress:
-            progress(done + 1, count, "Running the plausible models")
+    with closing(scale.run(partial(_one_person, kept=kept), tasks(), count)) as answers:
+        for done, amounts in enumerate(answers):
+            person, block = divmod(done, len(blocks))
+            varied[..., blocks[block]] += weights[person] * amounts
+            if progress:
+                progress(done + 1, count, "Running the plausible models")
     # The sample gives only the movement round the whole population's result, scaled where it is a fair guide.
     ratio = np.divide(nominal.totals, centre, out=np.ones_like(centre), where=centre != 0).clip(0.5, 2)
     return nominal.totals[..., None] + ratio[..., None] * (varied - centre[..., None])

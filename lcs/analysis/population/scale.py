@@ -1,6 +1,7 @@
 """How a population's histories are cut into chunks, and handed to whoever works on them."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable
+from contextlib import closing
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,6 +16,8 @@ CHUNK_SIZE = 256
 
 @dataclass(frozen=True)
 class Scale:
+    """Where a population is solved, and how many of its histories are solved together."""
+
     chunk_size: int = CHUNK_SIZE
     workers: int = 1
     scheduler: str | None = None
@@ -24,6 +27,7 @@ class Scale:
         require_range("workers", self.workers, 1, 1000, whole=True)
 
     def parts(self, histories: Histories) -> list[slice]:
+        """Cuts the histories into chunks, in each of which everyone smokes or everyone has quit."""
         count, size, former = len(histories.packed), int(self.chunk_size), int((histories.smokes == 0).sum())
         # A smoker has two smoking states, and so takes twice the memory.
         return [
@@ -35,18 +39,21 @@ class Scale:
     def over_histories(
         self, work: Callable[..., Answer], job: object, histories: Histories, progress: Progress | None
     ) -> list[Answer]:
-        """`work` takes the job, and a chunk's histories and weights."""
+        """Runs `work` on each chunk, giving it the job and the chunk's histories and weights."""
         parts = self.parts(histories)
         tasks = [(job, histories.packed[part], histories.weights[part]) for part in parts]
         answers = []
-        for part, answer in zip(parts, self.run(work, tasks, len(tasks)), strict=True):
-            answers.append(answer)
-            if progress:
-                progress(part.stop, len(histories.packed), "Solving")
+        with closing(self.run(work, tasks, len(tasks))) as running:
+            for part, answer in zip(parts, running, strict=True):
+                answers.append(answer)
+                if progress:
+                    progress(part.stop, len(histories.packed), "Solving")
         return answers
 
-    def run(self, work: Callable[..., Answer], tasks: Iterable[tuple[Any, ...]], count: int) -> Iterator[Answer]:
-        """The answers to `count` tasks, in order."""
+    def run(
+        self, work: Callable[..., Answer], tasks: Iterable[tuple[Any, ...]], count: int
+    ) -> Generator[Answer, None, None]:
+        """Yields the answers to `count` tasks, in order. Close it to stop the workers early."""
         # Starting other processes takes longer than a few tasks do.
         workers = int(self.workers) if count > 3 else 1
         return in_order(_with_this_code, ((code_version(), work, *task) for task in tasks), workers, self.scheduler)

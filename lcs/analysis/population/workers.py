@@ -8,16 +8,17 @@ import signal
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, CancelledError, ProcessPoolExecutor
-from contextlib import contextmanager
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import BrokenExecutor, CancelledError, Future, ProcessPoolExecutor
+from contextlib import contextmanager, suppress
 from functools import partial
 from itertools import starmap
+from multiprocessing.connection import Connection
 from typing import Any, TypeVar
 
 from lcs.errors import InputError, SolverError, quoted
 
-CONNECT_SECONDS, WORKER_SECONDS = 10, 30
+CONNECT_SECONDS, WORKER_SECONDS, SILENT_SECONDS, CLOSING_SECONDS = 10, 30, 30, 2
 # Whoever can look this up has the package and all that a chunk needs.
 _PROOF_OF_PACKAGE = "lcs.analysis.population.chunks:PRICES"
 _INSTALL = "Install the same lcs on the scheduler and on every worker."
@@ -25,16 +26,19 @@ _INSTALL = "Install the same lcs on the scheduler and on every worker."
 Answer = TypeVar("Answer")
 # Starts a task, and returns what waits for its answer.
 Submit = Callable[..., Callable[[], Any]]
+# A worker holds this between tasks. To end while it sends an answer would leave the pool waiting for the rest.
+_between_tasks = threading.Lock()
 
 
 def all_cores() -> int:
+    """Returns the number of cores that this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def in_order(
     work: Callable[..., Answer], tasks: Iterable[tuple[Any, ...]], workers: int, scheduler: str | None
-) -> Iterator[Answer]:
-    """The answers in the order of the tasks. Only a few tasks for each worker are under way at once."""
+) -> Generator[Answer, None, None]:
+    """Yields the answers in the order of the tasks. Closing the generator stops the tasks that are under way."""
     if workers == 1 and scheduler is None:
         yield from starmap(work, tasks)
         return
@@ -51,22 +55,40 @@ def in_order(
 @contextmanager
 def _local(workers: int) -> Iterator[tuple[Submit, int]]:
     # A fork of a process with threads can deadlock.
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _serve_the_parent)
+    context = multiprocessing.get_context("spawn")
+    stop_signal, keep_going = context.Pipe(duplex=False)
+    pool = ProcessPoolExecutor(workers, context, _serve_the_parent, (stop_signal,))
 
     def submit(*task: Any) -> Callable[[], Any]:
         with _interruption_deferred():
-            return pool.submit(*task).result
+            return pool.submit(_stoppable, *task).result
 
     try:
         yield submit, workers
     except BrokenExecutor:
         raise SolverError("A worker process died, perhaps for lack of memory. Try fewer workers.") from None
     finally:
+        keep_going.close()
         pool.shutdown(cancel_futures=True)
+        stop_signal.close()
 
 
-def _serve_the_parent() -> None:
-    """The parent handles Ctrl-C, and a worker ends with it however it goes."""
+def _stoppable(work: Callable[..., Answer], *task: Any) -> Answer:
+    _between_tasks.release()
+    try:
+        return work(*task)
+    finally:
+        _between_tasks.acquire()
+
+
+def _serve_the_parent(stop_signal: Connection) -> None:
+    """The parent handles Ctrl-C. A worker ends with it however it goes, and drops a task that it no longer wants."""
+
+    def end_when_told() -> None:
+        with suppress(EOFError, OSError):
+            stop_signal.recv()
+        with _between_tasks:
+            os._exit(1)
 
     def end_with_it() -> None:
         if parent := multiprocessing.parent_process():
@@ -74,7 +96,9 @@ def _serve_the_parent() -> None:
             os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=end_with_it, daemon=True).start()
+    _between_tasks.acquire()
+    for watch in (end_with_it, end_when_told):
+        threading.Thread(target=watch, daemon=True).start()
 
 
 @contextmanager
@@ -108,14 +132,15 @@ def _dask(address: str) -> Iterator[tuple[Submit, int]]:
         raise InputError(
             "A scheduler needs Dask. Install this package with its extra: pip install '.[dask]'."
         ) from None
-    with _without_dasks_log(), _connected(address) as client:
+    with _without_dasks_log():
+        client = _connected(address)
 
         def submit(*task: Any) -> Callable[[], Any]:
             return partial(_awaited, client, client.submit(*task, pure=False))
 
         try:
             _check_cluster(client, address)
-            yield submit, max(sum(client.nthreads().values()), 4)
+            yield submit, max(sum(_answered(client.nthreads).values()), 4)
         except (InputError, SolverError):
             raise
         except KilledWorker:
@@ -127,6 +152,27 @@ def _dask(address: str) -> Iterator[tuple[Submit, int]]:
             if client.status == "running" and not isinstance(error, OSError | CancelledError):
                 raise
             raise SolverError(f"The Dask scheduler at {quoted(address)} stopped answering during the run.") from None
+        finally:
+            with suppress(OSError):
+                _answered(partial(client.close, CLOSING_SECONDS), 2 * CLOSING_SECONDS)
+
+
+def _answered(call: Callable[[], Answer], seconds: float | None = None) -> Answer:
+    """Dask's calls wait for ever on a scheduler that is frozen or cut off, so each is left behind after a time."""
+    answer: Future[Answer] = Future()
+
+    def ask() -> None:
+        try:
+            answer.set_result(call())
+        except BaseException as error:
+            answer.set_exception(error)
+
+    thread = threading.Thread(target=ask, daemon=True)
+    thread.start()
+    thread.join(seconds or SILENT_SECONDS)
+    if not answer.done():
+        raise ConnectionError
+    return answer.result()
 
 
 @contextmanager
@@ -161,16 +207,16 @@ def _connected(address: str) -> Any:
 
 def _check_cluster(client: Any, address: str) -> None:
     try:
-        client.run_on_scheduler(pkgutil.resolve_name, _PROOF_OF_PACKAGE)
+        _answered(partial(client.run_on_scheduler, pkgutil.resolve_name, _PROOF_OF_PACKAGE))
     except (ImportError, AttributeError):
         raise InputError(f"The Dask scheduler at {quoted(address)} cannot import lcs. {_INSTALL}") from None
     try:
-        client.wait_for_workers(1, timeout=WORKER_SECONDS)
+        _answered(partial(client.wait_for_workers, 1, timeout=WORKER_SECONDS), WORKER_SECONDS + CONNECT_SECONDS)
     except TimeoutError:
         raise InputError(
             f"The Dask scheduler at {quoted(address)} had no worker for {WORKER_SECONDS:g} seconds."
         ) from None
-    answers = client.run(pkgutil.resolve_name, _PROOF_OF_PACKAGE, on_error="return")
+    answers = _answered(partial(client.run, pkgutil.resolve_name, _PROOF_OF_PACKAGE, on_error="return"))
     if lacking := [worker for worker, answer in answers.items() if isinstance(answer, ImportError | AttributeError)]:
         raise InputError(f"The Dask worker at {quoted(lacking[0])} cannot import lcs. {_INSTALL}")
 
@@ -182,7 +228,7 @@ def _awaited(client: Any, future: Any) -> Any:
         try:
             return future.result(timeout=1)
         except TimeoutError:
-            if client.nthreads():
+            if _answered(client.nthreads):
                 last_seen = time.monotonic()
             elif time.monotonic() - last_seen > WORKER_SECONDS:
                 raise SolverError(

@@ -1,5 +1,6 @@
 """Workers that fail, on this computer's own processes. Each fault must end in one sentence."""
 
+import multiprocessing
 import os
 import signal
 import socket
@@ -17,6 +18,7 @@ from tests import patients as known
 from tests.analysis.population.test_population import write
 
 QUICK = "from lcs.analysis.population import workers; workers.CONNECT_SECONDS = 2; from lcs.cli import main; main()"
+IMPATIENT = "from lcs.analysis.population import workers; workers.SILENT_SECONDS, workers.CLOSING_SECONDS = 5, 0.2; "
 WITHOUT_LCS = "import sys; sys.modules['lcs'] = None; "
 
 
@@ -57,8 +59,8 @@ class Cluster:
         return self._start("-c", program, *options, "--host", "127.0.0.1", "--no-dashboard", stderr=subprocess.DEVNULL)
 
 
-def running(start, path, *options):
-    arguments = ["-c", QUICK, "population", path, "--chunk-size", 2, *options]
+def running(start, path, *options, prelude=""):
+    arguments = ["-c", prelude + QUICK, "population", path, "--chunk-size", 2, *options]
     return start(*arguments, stderr=subprocess.PIPE, text=True, start_new_session=True)
 
 
@@ -85,6 +87,16 @@ def test_a_worker_without_the_package_the_last_workers_death_and_the_schedulers(
     command = running(start, path, "--scheduler", cluster.address)
     assert "distinct histories" in command.stderr.readline()
     cluster.scheduler.kill()
+    said = [line for line in command.communicate(timeout=60)[1].splitlines() if "distinct" not in line]
+    assert (command.returncode, len(said), "stopped answering" in said[0]) == (1, 1, True), said
+
+
+def test_a_frozen_scheduler_is_given_up(start, path):
+    cluster = Cluster(start)
+    cluster.worker()
+    command = running(start, path, "--scheduler", cluster.address, prelude=IMPATIENT)
+    assert "distinct histories" in command.stderr.readline()
+    cluster.scheduler.send_signal(signal.SIGSTOP)
     said = [line for line in command.communicate(timeout=60)[1].splitlines() if "distinct" not in line]
     assert (command.returncode, len(said), "stopped answering" in said[0]) == (1, 1, True), said
 
@@ -119,6 +131,31 @@ def test_local_workers_end_with_a_command_that_is_killed(start, path):
     children = its_workers(command)
     command.kill()
     assert any(have_ended(children) for _ in range(50))
+
+
+def test_tasks_under_way_are_dropped_when_their_answers_are_no_longer_wanted(tmp_path):
+    slow_program = f"import time; time.sleep(20); open({str(tmp_path / 'finished')!r}, 'w')"
+    answers = workers.in_order(exec, [("",), *[(slow_program,)] * 3], 2, None)
+    next(answers)
+    answers.close()
+    assert (multiprocessing.active_children(), list(tmp_path.iterdir())) == ([], [])
+
+
+@pytest.mark.parametrize("stage", ["Solving", "Running the plausible models"])
+def test_the_workers_end_when_the_progress_callback_raises(tmp_path, stage):
+    people = [known.LONG_HISTORY.changed(cigarettes_per_day=10 + each) for each in range(6)]
+    working = []
+
+    def leave(done, total, label):
+        if label == stage:
+            working.extend(multiprocessing.active_children())
+            raise KeyboardInterrupt
+
+    # The exception is kept, as a notebook keeps it, and with it every frame that it passed through.
+    with pytest.raises(KeyboardInterrupt) as kept:
+        source = write(tmp_path / "people.csv", people, [1] * 6)
+        lcs.economics(source, models=2, chunk_size=1 if stage == "Solving" else 99, workers=2, progress=leave)
+    assert (len(working), multiprocessing.active_children()) == (2, []), kept
 
 
 def test_ctrl_c_while_the_workers_start_prints_nothing(start, path):
