@@ -44,7 +44,7 @@ def refuse_other_formats(file: UserFile) -> None:
     if file.is_workbook and (members := _members(file)):
         if "xl/workbook.bin" in members:
             raise file.error(f"this is a binary .xlsb workbook, which cannot be read. {_SAVE_AS}")
-        if "[Content_Types].xml" not in members:
+        if not any(name == "[Content_Types].xml" or name.startswith("xl/") for name in members):
             raise file.error(f"this is a compressed archive (zip), which cannot be read. {_UNPACK}")
 
 

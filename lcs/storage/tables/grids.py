@@ -88,10 +88,10 @@ def on_one_sheet(found: list[Grid], chosen: str | None, file: UserFile) -> list[
 
 
 def has_more_rows(file: UserFile, grid: Grid, most: int) -> bool:
-    """A quick count, without splitting any row. It may miss some rows of a workbook."""
+    """Says quickly whether a grid has more than `most` rows. It may miss some rows of a workbook."""
     if not file.is_workbook:
-        filled = (line for line in file.lines() if line.strip(' ,;|"\t\n'))
-        return file.line_breaks() >= most and next(islice(filled, most, None), None) is not None
+        # A cell may hold line breaks, so only the rows themselves can prove that there are too many.
+        return file.line_breaks() >= most and next(islice(grid.rows(), most, None), None) is not None
     return sum(block.count(b"></c></row>") for block in Sheet(file, grid.sheet or "").source()) > most
 
 
