@@ -14,7 +14,7 @@ from lcs.errors import InputError, SolverError
 from lcs.figures.patient.visit import DISCLAIMER
 from lcs.locations import ASSETS
 from lcs.pomdp.solving import lp
-from lcs.ui import model_settings, patient_form, state, tab_memory, widgets
+from lcs.ui import departures, model_settings, patient_form, state, tab_memory, widgets
 
 # Otherwise the server passes an upload of over 1 MB through a temporary file. Its own limit on uploads still holds.
 MultiPartParser.spool_max_size = sys.maxsize
@@ -44,6 +44,7 @@ def go_to(title: str) -> None:
 @contextmanager
 def page(title: str, counsels: bool = False, has_patient: bool = True) -> Iterator[None]:
     """A page that `counsels` says when the model in use is not meant for that."""
+    departures.watch()
     st.set_page_config(f"{title} · Lung cancer screening", str(ASSETS / "icon.svg"), layout="wide")
     st.html(f"<style>{widgets.asset('components.css')}{widgets.asset('dashboard.css')}</style>")
     with st.container(horizontal=True, key="navigation", gap="xxsmall"):

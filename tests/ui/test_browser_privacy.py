@@ -2,6 +2,7 @@
 
 import io
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
@@ -23,6 +24,27 @@ def note(event, details):
         print("writes", details[0], file=sys.stderr, flush=True)
 
 sys.addaudithook(note)
+main()
+"""
+
+
+# Says in the log when an upload, or what was read from it, leaves the server's memory.
+FORGETFUL = """
+import sys, weakref
+from streamlit.runtime.uploaded_file_manager import UploadedFile
+from lcs.analysis.population.roster import Roster
+from lcs.cli import main
+from lcs.storage.user_files import UserFile
+
+def announce(kind, build):
+    def built(self, *arguments, **options):
+        build(self, *arguments, **options)
+        print("holds", kind.__name__, flush=True)
+        weakref.finalize(self, print, "drops", kind.__name__, flush=True)
+    kind.__init__ = built
+
+for kind in (UploadedFile, UserFile, Roster):
+    announce(kind, kind.__init__)
 main()
 """
 
@@ -61,3 +83,42 @@ def test_a_large_upload_and_its_download_leave_no_trace(browser, tmp_path, monke
         visitor.page.context.close()
     log = (tmp_path / "server.log").read_text()
     assert f"writes {temporary}" not in log
+
+
+def test_leaving_stops_the_work_and_an_idle_server_lets_go_of_the_file(browser, tmp_path, private_cache):
+    # Solving these would take many minutes, and the running script holds the people until it stops.
+    text = "sex,age,cpd,years_smoked\n" + "".join(f"f,50,{10 + each / 1000},30\n" for each in range(30_000))
+    command = [sys.executable, "-c", FORGETFUL, "app", "--server.disconnectedSessionTTL", "4"]
+
+    def held():
+        log = (tmp_path / "server.log").read_text()
+        return {
+            name
+            for name in ("UploadedFile", "UserFile", "Roster")
+            if log.count(f"holds {name}") > log.count(f"drops {name}")
+        }
+
+    def leave(visitor):
+        assert len(held()) == 3
+        visitor.page.context.close()
+        deadline = time.monotonic() + 45
+        while held() and time.monotonic() < deadline:
+            time.sleep(0.2)
+        assert not held()
+
+    with dashboard.server(tmp_path, command, cache=private_cache) as url:
+        visitor = dashboard.Visitor(browser, url)
+        visitor.page.goto(f"{url}/population")
+        visitor.press("Your own file")
+        upload = {"name": "people.csv", "mimeType": "text/plain", "buffer": text.encode()}
+        visitor.main.locator("input[type=file]").set_input_files(upload)
+        for shown in ("30,000 people aged 50", "Solving:"):
+            dashboard.expect(visitor.page.get_by_text(shown)).to_be_visible()
+        leave(visitor)
+
+        visitor = dashboard.Visitor(browser, url)
+        visitor.page.goto(f"{url}/population")
+        visitor.press("Your own file")
+        visitor.upload("one person a row", "one.csv", b"sex,age,cpd,years_smoked\nm,90,20,40")
+        visitor.sees("due for a scan")
+        leave(visitor)
