@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
+from typing import Any, Literal, overload
 
 import pandas as pd
 
@@ -13,6 +14,7 @@ from lcs.analysis.economics.result import Economics
 from lcs.analysis.economics.terms import Terms
 from lcs.analysis.patient.journey import follow
 from lcs.analysis.patient.verdict import Advice
+from lcs.analysis.population.reading import Reading
 from lcs.analysis.population.scale import CHUNK_SIZE, Scale
 from lcs.analysis.population.study import Population
 from lcs.analysis.risk import Risk, assess
@@ -302,7 +304,11 @@ def advise(
     return calls.advice(patient, history, scenario, parameters, formulation, scan_burden, cache)
 
 
-def population(
+@overload
+def population(source: FilePath = "us", *, check: Literal[False] = False, **options: Any) -> Population: ...
+@overload
+def population(source: FilePath = "us", *, check: Literal[True], **options: Any) -> Reading: ...
+def population(  # type: ignore[misc]
     source: FilePath = "us",
     *,
     parameters: ParameterSource = CALIBRATED_SET,
@@ -310,7 +316,7 @@ def population(
     scan_burden: str = "usual",
     epsilon: float | None = None,
     attendance: AttendanceGiven = "full",
-    columns: Mapping[str, str] | None = None,
+    columns: Mapping[str, str | Sequence[str]] | None = None,
     codes: Mapping[str, Mapping[str, str]] | None = None,
     sheet: str | None = None,
     as_of: str | date | None = None,
@@ -319,24 +325,28 @@ def population(
     workers: int = 1,
     scheduler: str | None = None,
     progress: Progress | None = None,
-) -> Population:
+    check: bool = False,
+) -> Population | Reading:
     """Solve and evaluate everyone in a population. Nothing about them is cached.
 
     Args:
         source: "us", or the path of a CSV or xlsx file with one person a row.
         epsilon: The robust policy's. 0.1 under "calibrated" and otherwise 0.5, unless given.
         attendance: As for `evaluate`. It changes the outcomes, and not the advice.
-        columns: The heading of each field that is not recognised, as {"sex": "RIAGENDR"}.
+        columns: The heading of each field that is not recognised, as {"sex": "RIAGENDR"}. Given a list of
+            headings, each row takes whichever is filled.
         codes: What a column's codes mean, as {"sex": {"1": "male", "2": "female"}}.
         sheet: Which sheet holds the people, if several could.
-        as_of: The date on which dates of birth give ages, as "2026-06-30".
+        as_of: The day that dates of birth, of quitting and of scans are counted from, as "2026-06-30".
         date_order: "day-first" or "month-first", where the dates could be either.
+        check: Only report how the source is read, and solve nothing.
         chunk_size: The most histories solved together.
         workers: Processes to use. With more than 1, call this under `if __name__ == "__main__":`.
         scheduler: The address of a Dask scheduler, to run there instead. The rest are as for `solve`.
 
     Returns:
-        `people`, `skipped`, and the tables `strategies`, `frontier`, `ranges` and `per_person`.
+        How the source was read: `people`, `skipped`, `columns`, `unread_columns`, `summary` and `notes`. Without
+        `check`, also `this_year` and the tables `strategies`, `frontier`, `ranges` and `per_person`.
 
     >>> scans = population("us").strategies.set_index("name")["screens"]
     >>> bool(abs(scans["engage-matched"] - scans["uspstf-2021"]) < 1e-9)
@@ -345,7 +355,7 @@ def population(
     setting = Setting(load_parameters(parameters), formulation, scan_burden)
     job, scale = answers.population_job(setting, epsilon, attendance), Scale(chunk_size, workers, scheduler)
     roster = calls.roster(source, Matches(columns or {}, codes or {}, sheet, as_of, date_order))
-    return answers.study_population(roster, job, scale, progress)
+    return Reading(roster) if check else answers.study_population(roster, job, scale, progress)
 
 
 def economics(
@@ -360,7 +370,7 @@ def economics(
     sample: int = SAMPLED_PEOPLE,
     parameters: ParameterSource = CALIBRATED_SET,
     scan_burden: str = "usual",
-    columns: Mapping[str, str] | None = None,
+    columns: Mapping[str, str | Sequence[str]] | None = None,
     codes: Mapping[str, Mapping[str, str]] | None = None,
     sheet: str | None = None,
     as_of: str | date | None = None,

@@ -14,7 +14,7 @@ from lcs.analysis.study import evaluation
 from lcs.clinical.parameters.sets import named_set
 from lcs.pomdp.solving import backup
 from lcs.storage import user_files
-from lcs.storage.people import export, file
+from lcs.storage.people import export, table
 from tests import patients as known
 
 ROWS = ["m,78,30,55,", "f,30,9,9,", "f,75,20,40,3", "x,70,9,9,", "f,20,1,1,", "f,74,40,50,", "m,81,10,20,30"]
@@ -58,7 +58,7 @@ def test_the_ranges_do_not_depend_on_how_many_people_are_varied_at_once(populati
 def test_a_file_read_in_small_blocks_past_its_sample_gives_the_same_people(path, population, monkeypatch):
     monkeypatch.setattr(user_files, "LARGEST_FILE", 50)
     monkeypatch.setattr(user_files, "BLOCK_BYTES", 64)
-    monkeypatch.setattr(file, "SAMPLE_ROWS", 2)
+    monkeypatch.setattr(table, "SAMPLE_ROWS", 2)
     pd.testing.assert_frame_equal(lcs.population(path).per_person, population.per_person)
 
 

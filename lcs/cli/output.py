@@ -60,13 +60,13 @@ def print_text(*paragraphs: str) -> None:
         _console().print(_as_printed(paragraph))
 
 
-def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1) -> None:
     from rich import box
     from rich.table import Table
 
     table = Table(box=box.SIMPLE_HEAD)
     for position, heading in enumerate(headings):
-        table.add_column(_as_printed(heading), justify="right" if position else "left", overflow="fold")
+        table.add_column(_as_printed(heading), justify="left" if position < text_columns else "right", overflow="fold")
     for row in rows:
         table.add_row(*map(_as_printed, row))
     _console().print(table)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from lcs.cli.options import SetOptions, option
+from lcs.cli.output import print_table, print_text
 from lcs.errors import InputError, OpenQuestion, quoted
 
 if TYPE_CHECKING:
@@ -24,14 +25,18 @@ class FileOptions:
     out: Annotated[Path | None, option("Write each person's results to this .csv or .xlsx file.")] = None
     column: Annotated[
         list[str] | None,
-        option("Match a column, as sex=RIAGENDR. FIELD= leaves one out.", "File", metavar="FIELD=HEADING"),
+        option(
+            "Match a column, as sex=RIAGENDR. Repeat a field to take whichever is filled. FIELD= leaves one out.",
+            "File",
+            metavar="FIELD=HEADING",
+        ),
     ] = None
     code: Annotated[
         list[str] | None, option("Match codes, as sex:1=male,2=female.", "File", metavar="FIELD:CODE=MEANING")
     ] = None
     sheet: Annotated[str | None, option("Which sheet, if several could hold the people.", "File")] = None
     as_of: Annotated[
-        str | None, option("The date on which dates of birth give ages.", "File", metavar="YYYY-MM-DD")
+        str | None, option("The day that the file's dates are counted from.", "File", metavar="YYYY-MM-DD")
     ] = None
     date_order: Annotated[str | None, option("day-first or month-first, where dates could be either.", "File")] = None
 
@@ -49,7 +54,9 @@ class FileOptions:
 
         if self.out:
             check_writable(self.out, [source, *inputs.files], workbook_allowed=True)
-        columns = dict(_pair(each, "--column sex=RIAGENDR") for each in self.column or ())
+        columns: dict[str, list[str]] = {}
+        for name, heading in (_pair(each, "--column sex=RIAGENDR") for each in self.column or ()):
+            columns.setdefault(name, []).append(heading)
         try:
             people = open_people(
                 source, Matches(columns, _codes(self.code or []), self.sheet, self.as_of, self.date_order)
@@ -93,6 +100,17 @@ class ScaleOptions:
         from lcs.analysis.population.workers import all_cores
 
         return Scale(self.chunk_size, all_cores() if self.workers is None else self.workers, self.scheduler)
+
+
+def print_reading(roster: "Roster") -> None:
+    """Prints how a file was read: each field's column, what resulted, the skipped rows and the notes."""
+    from lcs.figures.population import reading
+
+    print_table(*reading.column_table(roster), text_columns=2)
+    print_text(reading.summary_sentence(roster))
+    if roster.skipped:
+        print_table(*reading.skipped_table(roster))
+    print_text(*roster.notes, "")
 
 
 def _pair(text: str, example: str) -> tuple[str, str]:

@@ -226,7 +226,7 @@ def version_of(document: dict, current: int, file: UserFile) -> int:
 
 
 def plain_keys(pairs: list[tuple[str, object]]) -> dict:
-    """Builds a dictionary whose keys have no capitals or stray spaces. A repeated key would lose a value, so it fails."""
+    """Builds a dictionary whose keys have no capitals or stray spaces, and refuses a repeated key."""
     document: dict = {}
     for key, value in pairs:
         if (plain := key.strip().lower()) in document:

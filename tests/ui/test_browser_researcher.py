@@ -346,7 +346,7 @@ def test_an_export_is_asked_for_its_dates_and_offered_another_reading_of_its_zer
     export = b"id,sex,DOB,cpd,years_smoked,years_quit\n1,f,03/09/1945,20,40,0\n2,m,04/05/1930,20,40,10"
     visitor.upload("one person a row", "export.csv", export)
     visitor.sees("a date to count from")
-    visitor.type("Count ages on", "2026-06-30")
+    visitor.type("Count dates from", "2026-06-30")
     visitor.sees("the day or the month first")
     visitor.select("people_date_order", "day-first")
     visitor.sees("A years_quit of 0 (1 row)")

@@ -7,14 +7,14 @@ import pandas as pd
 from lcs.analysis.economics.appraisal import LEANING, Appraisal
 from lcs.analysis.economics.uncertainty import Uncertainty
 from lcs.analysis.population.notes import counted_notes
+from lcs.analysis.population.reading import Reading
 from lcs.analysis.population.roster import BLOCK_ROWS
-from lcs.analysis.record import Record
 from lcs.clinical.models.doubts import doubts
 from lcs.clinical.models.screening import set_notes
 from lcs.clinical.prices import cost_note, money
 
 
-class Economics(Record):
+class Economics(Reading):
     """Costs and gains are discounted, a person, for life and against no screening.
 
     Attributes:
@@ -33,8 +33,7 @@ class Economics(Record):
     def __init__(self, appraisal: Appraisal, uncertainty: Uncertainty, size: int) -> None:
         self._appraisal, self._uncertainty = appraisal, uncertainty
         roster, terms, parameters = appraisal.roster, appraisal.terms, appraisal.terms.setting.parameters
-        self.people, self.skipped_by_cause = roster.people, roster.skipped_by_cause()
-        self.skipped = roster.skipped
+        super().__init__(roster)
         self.willingness_to_pay, self.currency, self.population_size = terms.willingness, money(parameters), size
         self.strategies = appraisal.strategies.reset_index(drop=True).assign(chance_best=uncertainty.chance_best.array)
         self.best, self.evpi, self.curves = appraisal.best, uncertainty.evpi, uncertainty.curves

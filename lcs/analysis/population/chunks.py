@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lcs.analysis.patient.verdict import VERDICTS, verdict_of
+from lcs.analysis.patient.verdict import VERDICTS, gains_too_little, verdict_of
 from lcs.analysis.population.batch import Batch, Result
 from lcs.analysis.population.roster import unpack
 from lcs.clinical.guidelines import GUIDELINES
@@ -21,9 +21,12 @@ PRICES = (0, 0.0007, 0.0014, 0.0023, 0.0036, 0.006, 0.01, 0.018, 0.035, 0.07, 0.
 # The rows of a chunk's totals: ENGAGE at each price, then these.
 OTHERS = ("robust", *GUIDELINES)
 GAIN_KEYS = [gain.key for gain in GAINS.values()]
+# What a person should do this year. Only someone with a nodule on a recent scan is in follow-up.
+DUE, CAN_WAIT, NOT_ADVISED, IN_FOLLOW_UP = THIS_YEAR = ("due", "can-wait", "not-advised", "in-follow-up")
 PERSON = np.dtype(
     [
         ("verdict", np.int8),
+        ("this_year", np.int8),  # a position in THIS_YEAR
         ("next_scan_age", np.int8),  # 0 for none
         ("scans", np.int8),
         ("gain_days", float),
@@ -59,7 +62,10 @@ def run_chunk(job: Job, histories: np.ndarray, weights: Floats) -> Chunk:
     results += [robust, *map(batch.schedule, GUIDELINES)]
 
     people = np.zeros(len(patients), PERSON)
-    people["verdict"] = verdicts(batch.attending(FULL), dynamics, engage if job.attendance == FULL else None)
+    # The advice supposes that people come.
+    advice = engage if job.attendance == FULL else batch.attending(FULL).best()
+    people["verdict"] = verdicts(batch.attending(FULL), dynamics, advice)
+    people["this_year"] = _this_year(people["verdict"], advice, batch.entry)
     people["next_scan_age"] = batch.ages[engage.scans.argmax(0)] * engage.scans.any(0)
     people["scans"] = engage.scans.sum(0)
     people["gain_days"], people["robust_gain_days"] = np.maximum(days_gained(engage), 0), days_gained(robust)
@@ -84,6 +90,15 @@ def verdicts(batch: Batch, dynamics: Dynamics, known: Result | None, epsilon: fl
 
     usual, high = days_gained(at_burden("usual")), days_gained(at_burden("high"))
     return [VERDICTS.index(verdict_of(*days)) for days in zip(usual.tolist(), high.tolist(), strict=True)]
+
+
+def _this_year(verdict_codes: np.ndarray, advice: Result, entry: np.ndarray) -> list[int]:
+    """Positions in THIS_YEAR, by the rule that decides a single patient's advised scans."""
+    scanned_now = advice.scans[entry, np.arange(len(entry))]
+    return [
+        THIS_YEAR.index(NOT_ADVISED if gains_too_little(VERDICTS[code], days) else DUE if now else CAN_WAIT)
+        for code, days, now in zip(verdict_codes, days_gained(advice), scanned_now, strict=True)
+    ]
 
 
 def _bits(flags: list[np.ndarray]) -> np.ndarray:

@@ -4,10 +4,11 @@ import math
 import struct
 from array import array
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from enum import IntEnum
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,8 +19,30 @@ from lcs.pomdp.model import Floats, Ints
 # Smoking and age come first, so that sorted histories fall into batches of like people.
 _LAYOUT = struct.Struct(">?BB?bbbbbhQQdddd")
 HISTORY = np.dtype((np.void, _LAYOUT.size))
+_SMOKING = np.dtype(
+    {
+        "names": ["smokes", "age", "cigarettes_per_day", "years_smoked", "years_quit"],
+        "formats": ["?", "u1", ">f8", ">f8", ">f8"],
+        "offsets": [0, 1, _LAYOUT.size - 32, _LAYOUT.size - 24, _LAYOUT.size - 16],
+        "itemsize": _LAYOUT.size,
+    }
+)
 _LONGEST_AGO = 63
 BLOCK_ROWS = 20_000
+
+
+class RecentScan(IntEnum):
+    """The result of a scan that someone has already had this year."""
+
+    NONE, NORMAL, NODULE = range(3)
+
+
+class Person(NamedTuple):
+    """One usable row. After a recent scan, the patient is as they will be at the next decision, a year on."""
+
+    patient: Patient
+    weight: float
+    recent_scan: RecentScan
 
 
 def pack(patient: Patient) -> bytes:
@@ -113,18 +136,27 @@ class Histories:
         return np.array(SEXES)[self._byte(2)] if by == "sex" else np.array([*RACES, "not given"])[self._byte(4)]
 
 
+def _spread(values: np.ndarray) -> dict[str, float] | None:
+    if not len(values):
+        return None
+    return dict(zip(("low", "median", "high"), np.percentile(values, [0, 50, 100]).round(6).tolist(), strict=True))
+
+
 class Roster:
     """Every row of a file, in order: a person, or the reason why it was skipped."""
 
     def __init__(self) -> None:
         self.rows, self.ids, self.reasons = array("q"), list[str](), list[str]()
-        self.has_ids, self.notes = False, list[str]()
-        self._packed, self._weights = bytearray(), array("d")
+        self.columns, self.unread_columns, self.notes = dict[str, list[str]](), list[str](), list[str]()
+        self._packed, self._weights, self._recent_scans = bytearray(), array("d"), bytearray()
 
-    def add(self, row: int, identifier: str, patient: Patient, weight: float = 1) -> None:
+    def add(
+        self, row: int, identifier: str, patient: Patient, weight: float = 1, recent_scan: RecentScan = RecentScan.NONE
+    ) -> None:
         self.skip(row, identifier, "")
         self._packed += pack(patient)
         self._weights.append(weight)
+        self._recent_scans.append(recent_scan)
 
     def skip(self, row: int, identifier: str, reason: str) -> None:
         self.rows.append(row)
@@ -138,6 +170,24 @@ class Roster:
     @property
     def skipped(self) -> int:
         return len(self.rows) - self.people
+
+    @property
+    def recent_scans(self) -> np.ndarray:
+        """Each person's RecentScan."""
+        return np.frombuffer(self._recent_scans, np.uint8)
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        """The share who still smoke, and the lowest, median and highest of each number, without weights."""
+        people, year_on = np.frombuffer(self._packed, _SMOKING), self.recent_scans > 0
+        smokes = people["smokes"]
+        numbers = {
+            "age": people["age"] - year_on,
+            "cigarettes_per_day": people["cigarettes_per_day"],
+            "years_smoked": people["years_smoked"] - (year_on & smokes),
+            "years_quit": (people["years_quit"] - year_on)[~smokes],
+        }
+        return {"share_smoking": float(smokes.mean())} | {name: _spread(each) for name, each in numbers.items()}
 
     def skipped_by_cause(self) -> dict[str, int]:
         return dict(sorted(Counter(filter(None, self.reasons)).items(), key=lambda item: (-item[1], item[0])))
@@ -159,19 +209,24 @@ class Roster:
         return Histories(packed, np.bincount(of_person[order], weights[order]) / math.fsum(weights), of_person)
 
     def blocks(
-        self, results: np.ndarray, histories: Histories, columns: Callable[[np.ndarray], dict[str, Any]], size: int
+        self,
+        results: np.ndarray,
+        histories: Histories,
+        columns: Callable[[np.ndarray], dict[str, Any]],
+        size: int,
+        personal: Mapping[str, Any] | None = None,
     ) -> Iterator[pd.DataFrame]:
-        """Every row, a block at a time, with the `columns` of its history's results."""
+        """Yields every row, a block at a time, with the `columns` of its history's results and its `personal` ones."""
         used = 0
         for first in range(0, len(self.rows), size):
             block = slice(first, first + size)
             table = pd.DataFrame({"row": np.array(self.rows[block])}, index=range(len(self.rows))[block])
-            if self.has_ids:
+            if "id" in self.columns:
                 table["id"] = self.ids[block]
             table["skipped"] = self.reasons[block]
             if self.repeated_ids:
                 table["repeated_id"] = [each.strip() in self.repeated_ids for each in self.ids[block]]
             at = table.index[table["skipped"] == ""]
-            people = results[histories.of_person[used : used + len(at)]]
-            used += len(at)
-            yield table.join(pd.DataFrame(columns(people), index=at))
+            people = slice(used, used := used + len(at))
+            own = {name: np.asarray(values[people]) for name, values in (personal or {}).items()}
+            yield table.join(pd.DataFrame(columns(results[histories.of_person[people]]) | own, index=at))

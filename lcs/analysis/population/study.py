@@ -9,12 +9,23 @@ import pandas as pd
 
 from lcs.analysis.case import Progress
 from lcs.analysis.patient.verdict import VERDICTS
-from lcs.analysis.population.chunks import GAIN_KEYS, OTHERS, PRICES, Chunk, Job, run_chunk
+from lcs.analysis.population.chunks import (
+    CAN_WAIT,
+    DUE,
+    GAIN_KEYS,
+    IN_FOLLOW_UP,
+    OTHERS,
+    PRICES,
+    THIS_YEAR,
+    Chunk,
+    Job,
+    run_chunk,
+)
 from lcs.analysis.population.notes import counted_notes
 from lcs.analysis.population.ranges import plausible_totals
-from lcs.analysis.population.roster import BLOCK_ROWS, Histories, Roster
+from lcs.analysis.population.reading import Reading
+from lcs.analysis.population.roster import BLOCK_ROWS, Histories, RecentScan, Roster
 from lcs.analysis.population.scale import Scale
-from lcs.analysis.record import Record
 from lcs.analysis.strategies import Robust
 from lcs.clinical.attendance import attendance_record, name_of
 from lcs.clinical.guidelines import DEFAULT_GUIDELINE, GUIDELINES
@@ -35,12 +46,12 @@ def solve_histories(histories: Histories, job: Job, scale: Scale, progress: Prog
     return Chunk(np.sum([chunk.totals for chunk in chunks], axis=0), np.concatenate([chunk.people for chunk in chunks]))
 
 
-class Population(Record):
+class Population(Reading):
     """A population's results. Every outcome is for life, against no screening, and weighted.
 
     Attributes:
-        people: The rows that were used.
-        skipped: The rows that were not; `skipped_by_cause` counts them by reason.
+        people: The rows that were used. The other attributes of a `Reading` say how they were read.
+        this_year: How many people are `due` for a scan, `can-wait`, are `not-advised` one, or are `in-follow-up`.
         strategies: One row for each: `name`, `label`, `screens` and `qaly_days_gained` a person, and per 100,000
             `deaths_averted`, `life_years_gained`, `false_positives` and `overdiagnosed`; and `cost` a person.
         frontier: The same for ENGAGE at each `price` of a scan.
@@ -51,8 +62,9 @@ class Population(Record):
 
     def __init__(self, roster: Roster, histories: Histories, job: Job, solved: Chunk) -> None:
         self._roster, self._histories, self._job, self._solved = roster, histories, job, solved
-        self.people, self.skipped_by_cause = roster.people, roster.skipped_by_cause()
-        self.skipped = roster.skipped
+        super().__init__(roster)
+        self._this_year = _this_year(solved.people["this_year"][histories.of_person], roster.recent_scans)
+        self.this_year = {name: int(count) for name, count in self._this_year.value_counts().items()}
         parameters = job.setting.parameters
         caveat = kind_of(parameters).not_for_counselling
         self.notes = [*roster.notes, *counted_notes(histories, job.setting), *([caveat] if caveat else [])]
@@ -87,9 +99,9 @@ class Population(Record):
         return value.to_dict("records") if isinstance(value, pd.DataFrame) else value
 
     def as_dict(self) -> dict[str, Any]:
-        keys = ("people", "skipped", "skipped_by_cause", "strategies", "frontier", "ranges", "notes")
+        keys = [*super().as_dict().keys(), "ranges"]
         overlap = {by: self.overlap(by=by).to_dict("records") for by in GROUPINGS}
-        return {key: self[key] for key in keys} | {"overlap": overlap}
+        return {key: self[key] for key in dict.fromkeys(keys)} | {"overlap": overlap}
 
     @cached_property
     def ranges(self) -> pd.DataFrame:
@@ -139,7 +151,7 @@ class Population(Record):
 
     def person_blocks(self, size: int = BLOCK_ROWS) -> Iterator[pd.DataFrame]:
         """`per_person`, a block of rows at a time."""
-        return self._roster.blocks(self._solved.people, self._histories, _columns, size)
+        return self._roster.blocks(self._solved.people, self._histories, _columns, size, {"this_year": self._this_year})
 
     def _mixed(self, name: str, rows: Any) -> Floats:
         return sum((share * rows[row] for row, share in self._mixes[name].items()), np.zeros(len(GAIN_KEYS)))
@@ -148,6 +160,14 @@ class Population(Record):
         require_choice("strategy", name, self._mixes)
         bits = self._solved.people["scanned_now"]
         return sum((share * (bits >> row & 1) for row, share in self._mixes[name].items()), np.zeros(len(bits)))
+
+
+def _this_year(of_history: np.ndarray, recent_scans: np.ndarray) -> pd.Categorical:
+    """Someone who has had this year's scan was solved from next year on, so is not due now."""
+    codes = of_history.copy()
+    codes[(recent_scans == RecentScan.NORMAL) & (codes == THIS_YEAR.index(DUE))] = THIS_YEAR.index(CAN_WAIT)
+    codes[recent_scans == RecentScan.NODULE] = THIS_YEAR.index(IN_FOLLOW_UP)
+    return pd.Categorical.from_codes(codes, THIS_YEAR)
 
 
 def _columns(people: np.ndarray) -> dict[str, Any]:

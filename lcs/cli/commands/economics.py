@@ -5,7 +5,7 @@ from typing import Annotated
 
 from lcs.cli.options import AsJson, AttendanceOption, ModelOptions, SetOptions, option
 from lcs.cli.output import print_json, print_table, print_text, progress_bar
-from lcs.cli.people_options import FileOptions, ScaleOptions, Source
+from lcs.cli.people_options import FileOptions, ScaleOptions, Source, print_reading
 from lcs.defaults import PAPER_SEED, PLAUSIBLE_MODELS, POPULATION_SIZE, SAMPLED_PEOPLE, WILLINGNESS_TO_PAY
 
 
@@ -39,12 +39,15 @@ def economics(
     from lcs.figures.population.words import head_count
     from lcs.storage.draws import DRAW_FILES, draw_file
     from lcs.storage.output_files import all_or_nothing, writable_folder
+    from lcs.storage.people.file import BUILT_IN
 
     parameters, notes = inputs.load("calibrated")
     terms = Terms(Setting(parameters, *model.choices), willingness_to_pay, attendance_of(attendance), guideline)
     design, size, where = DrawDesign(models, seed, sample), checked_size(population_size), scale.build()
     roster = files.read(source, inputs)
     paths = writable_folder(draws, DRAW_FILES, [source, *inputs.files]) if draws else []
+    if is_reported := not as_json and source != BUILT_IN:
+        print_reading(roster)
     with progress_bar("done") as progress:
         appraisal, uncertainty = study_economics(roster, terms, design, where, progress)
     result, written = Economics(appraisal, uncertainty, size), files.write(appraisal)
@@ -61,5 +64,6 @@ def economics(
     print_table(*words.ratio_table(appraisal, uncertainty))
     print_text(words.information_sentence(appraisal, uncertainty), "", words.first_year_sentence(appraisal, size))
     print_table(*words.yearly_table(appraisal, size))
-    print_text(words.attendance_sentence(appraisal), "", *result.notes, *written)
+    remaining_notes = [note for note in result.notes if not (is_reported and note in roster.notes)]
+    print_text(words.attendance_sentence(appraisal), "", *remaining_notes, *written)
     print_text(*([f"Wrote the draws to {draws}."] if draws else []))

@@ -17,6 +17,7 @@ _PERSON_HEADINGS = {
     "repeated_id": "ID repeats",
     "skipped": "Skipped because",
     "verdict": "Verdict",
+    "this_year": "This year",
     "next_scan_age": "Next scan at",
     "scans": "Scans",
     "gain_days": "Days, ENGAGE",
@@ -145,6 +146,7 @@ def readable_people(block: pd.DataFrame) -> pd.DataFrame:
     labels = np.array([each.label for each in GUIDELINES.values()])
     table = block.assign(
         verdict=block["verdict"].str.replace("-", " ").str.capitalize(),
+        this_year=block["this_year"].str.replace("-", " ").str.capitalize(),
         plcom2012=100 * block["plcom2012"],
         eligible=[", ".join(labels[row]) or "None" for row in eligible],
     )

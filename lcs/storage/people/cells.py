@@ -4,6 +4,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
+from enum import Enum, auto
 from functools import lru_cache
 from typing import Any
 
@@ -11,12 +12,10 @@ from lcs.clinical.patient import EARLIER_RESULTS, HIGHEST_BMI, LOWEST_BMI, looks
 from lcs.clinical.states import LAST_AGE
 from lcs.storage.people import labels
 from lcs.storage.people.columns import BODY_WEIGHTS, FIELDS, HEIGHTS, NUMBER_FIELDS, OPTIONAL_FIELDS, Matches
-from lcs.storage.people.labels import STILL_SMOKING, UNKNOWN, WORDS, bare, plain_code
+from lcs.storage.people.labels import QUIT_FIELDS, STILL_SMOKING, UNKNOWN, WORDS, bare, plain_code
 from lcs.storage.tables.workbooks import UNCALCULATED, MergedSideways
 from lcs.storage.user_files import NumberStyle, parse_number
 
-# What a note may have to say of a cell.
-UNMATCHED, ON_OUR_SCALE, MISSING_QUIT = "unmatched", "on our scale", "missing quit"
 UNITS = {
     "height_cm": r"cm",
     "height_m": r"m",
@@ -25,7 +24,11 @@ UNITS = {
     "weight_lb": r"lbs?|pounds",
 }
 FEET_AND_INCHES = re.compile(r"([3-7]) ?(?:'|’|ft) ?(\d\d?(?:\.\d+)?)? ?(?:\"|”|''|in)?")
-_QUIT_FIELDS = ("years_quit", "age_quit")
+# Surveys write these for "refused" or "not known", but they can also be real.
+_POSSIBLE_CODES = {
+    **dict.fromkeys(["age", "pack_years", "years_smoked", "years_quit", "age_started", "age_quit"], (97, 98, 99)),
+    "cigarettes_per_day": (77, 88, 96, 97, 98, 99),
+}
 _RANGES = {
     "age": (0, 130),
     "cigarettes_per_day": (0, 100),
@@ -39,6 +42,15 @@ _RANGES = {
 _MOST_TALLIED = 1000
 
 
+class Remark(Enum):
+    """What a note may have to say about a cell."""
+
+    UNMATCHED = auto()
+    ON_OUR_SCALE = auto()
+    MISSING_QUIT = auto()
+    POSSIBLE_CODE = auto()
+
+
 class BadRow(ValueError):
     """Its reason never repeats what the row holds."""
 
@@ -46,7 +58,7 @@ class BadRow(ValueError):
 @dataclass(frozen=True)
 class _Remarked:
     value: Any
-    remark: str
+    remark: Remark
     codes: tuple[str, ...]
 
 
@@ -54,7 +66,7 @@ class CellReader:
     """A value is None if it was not entered. A fault is returned, not raised, so that it is remembered too."""
 
     def __init__(self, matches: Matches, weights: Iterable[str]) -> None:
-        self.tally: defaultdict[str, defaultdict[str, Counter[str]]] = defaultdict(lambda: defaultdict(Counter))
+        self.tally: defaultdict[Remark, defaultdict[str, Counter[str]]] = defaultdict(lambda: defaultdict(Counter))
         self._codes = {name: matches.codes_of(name) for name in FIELDS}
         self._weight_style = NumberStyle.of(weights)
         # Most columns hold few distinct values.
@@ -79,18 +91,18 @@ class CellReader:
         text = self._codes[name].get(code, code)
         if text in labels.NOT_KNOWN or bare(text) in labels.NOT_KNOWN:
             # Left empty it would mean still smoking.
-            return UNKNOWN if name in (*_QUIT_FIELDS, "smoking_status") else None
+            return UNKNOWN if name in (*QUIT_FIELDS, "smoking_status") else None
         if text in labels.EMPTY:
             return None
         if labels.SPECIAL_MISSING.fullmatch(text):
-            return _Remarked(None, MISSING_QUIT, (code,)) if name in _QUIT_FIELDS else None
-        if name in _QUIT_FIELDS and bare(text) in labels.STILL_SMOKING_WORDS:
+            return _Remarked(None, Remark.MISSING_QUIT, (code,)) if name in QUIT_FIELDS else None
+        if name in QUIT_FIELDS and bare(text) in labels.STILL_SMOKING_WORDS:
             return STILL_SMOKING
         if name in WORDS:
-            if not (meaning := WORDS[name].get(bare(text))):
+            if not (meaning := WORDS[name].get(labels.label_of(name, text))):
                 return _unmatched(name, code, "has a code that was not matched")
             is_ours = name == "education" and code.isdigit() and code not in self._codes[name]
-            return _Remarked(meaning, ON_OUR_SCALE, (code,)) if is_ours else meaning
+            return _Remarked(meaning, Remark.ON_OUR_SCALE, (code,)) if is_ours else meaning
         if name == "conditions":
             return self._conditions(text)
         if name in EARLIER_RESULTS:
@@ -98,7 +110,11 @@ class CellReader:
             return None if text in ("none", "no", "0") else text if is_years else _unmatched(name, code)
         if name == "weight":
             return self._survey_weight(text)
-        return _number(name, text, code) if name in NUMBER_FIELDS else text
+        if name not in NUMBER_FIELDS:
+            return text
+        number = _number(name, text, code)
+        is_doubtful = number in _POSSIBLE_CODES.get(name, ()) and code not in self._codes[name]
+        return _Remarked(number, Remark.POSSIBLE_CODE, (code,)) if is_doubtful else number
 
     def _conditions(self, text: str) -> Any:
         phrases = [phrase.strip() for phrase in re.split(r"[,;|/+&]", text) if phrase.strip()]
@@ -108,7 +124,7 @@ class CellReader:
         found = {phrase: labels.conditions_in(each) for phrase, each in meant.items() if each != UNKNOWN}
         names = frozenset(name for each in found.values() for name in each) or None
         unmatched = tuple(phrase for phrase in found if not found[phrase])
-        return _Remarked(names, UNMATCHED, unmatched) if unmatched else names
+        return _Remarked(names, Remark.UNMATCHED, unmatched) if unmatched else names
 
     def _survey_weight(self, text: str) -> float | BadRow:
         try:
@@ -119,7 +135,7 @@ class CellReader:
 
 
 def _unmatched(name: str, code: str, fault: str = "") -> _Remarked:
-    return _Remarked(None if name in OPTIONAL_FIELDS else BadRow(f"{name} {fault}"), UNMATCHED, (code,))
+    return _Remarked(None if name in OPTIONAL_FIELDS else BadRow(f"{name} {fault}"), Remark.UNMATCHED, (code,))
 
 
 def _number(name: str, text: str, code: str) -> Any:

@@ -1,19 +1,19 @@
 """The columns that a file of people may have, and the user's own matches."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 
 from lcs.clinical.patient import EARLIER_RESULTS
 from lcs.errors import InputError, listed, quoted, require_choice, suggestion
 from lcs.storage.people import dates
-from lcs.storage.people.labels import UNKNOWN, WORDS, YES_NO_FIELDS, bare, meanings, plain_code
+from lcs.storage.people.labels import UNKNOWN, WORDS, YES_NO_FIELDS, label_of, meanings, plain_code
 
 # In metres and kilograms.
 HEIGHTS = {"height_cm": 0.01, "height_m": 1, "height_in": 0.0254}
 BODY_WEIGHTS = {"weight_kg": 1, "weight_lb": 0.45359237}
-DATE_FIELDS = ("date_of_birth", "as_of")
+DATE_FIELDS = ("date_of_birth", "quit_date", "death_date", "last_scan_date", "as_of")
 NUMBER_FIELDS = (
     "age",
     "cigarettes_per_day",
@@ -34,6 +34,9 @@ FIELDS = (
     *NUMBER_FIELDS,
     *DATE_FIELDS,
     "smoking_status",
+    "vital_status",
+    "deceased",
+    "last_lung_rads",
     "education",
     "race",
     "ethnicity",
@@ -42,8 +45,8 @@ FIELDS = (
     *YES_NO_FIELDS,
 )
 OPTIONAL_FIELDS = frozenset(
-    ["bmi", *HEIGHTS, *BODY_WEIGHTS, "education", "race", "ethnicity", "conditions", *EARLIER_RESULTS, *YES_NO_FIELDS]
-)
+    ["bmi", *HEIGHTS, *BODY_WEIGHTS, "education", "race", "ethnicity", "conditions", "last_lung_rads"]
+).union(EARLIER_RESULTS, YES_NO_FIELDS)
 
 _SYNONYMS = {
     "id": "patient_id person_id participant_id subject_id record_id",
@@ -73,8 +76,30 @@ _WEAK_SYNONYMS = {
     "weight_kg": "weight_kg weight_in_kg body_weight_kg wt_kg",
     "weight_lb": "weight_lb weight_lbs weight_pounds weight_in_pounds body_weight_lb body_weight_lbs wt_lb wt_lbs",
 }
-WEAK_NAMES = {word: name for name, words in _WEAK_SYNONYMS.items() for word in words.split()}
-_NAMES = {word: name for name in FIELDS for word in (name, *_SYNONYMS.get(name, "").split())} | WEAK_NAMES
+# These give way too, and could mean something else, so they count only where the column's cells fit the field.
+_LOOSE_SYNONYMS = {
+    "cigarettes_per_day": "smoking_intensity",
+    "years_smoked": "duration_smoking smoking_duration",
+    "years_quit": "smoking_quit_time",
+    "smoking_status": "smoker smoking smoke_status tobacco_use tobacco_status",
+    "cancer_history": "cancer_hist personal_cancer_history",
+    "family_history": "family_hist_lung_cancer family_history_lung_cancer family_history_of_lung_cancer",
+    "quit_date": "quitdate date_quit date_of_quitting smoking_quit_date date_stopped_smoking quit_year",
+    "death_date": "deathdate date_of_death dod death_dt date_died deceased_date death_datetime deceased_date_time",
+    "deceased": "dead died is_deceased",
+    "last_scan_date": "last_ct_date last_ldct_date last_screen_date last_screening_date date_of_last_scan"
+    " date_of_last_ct last_scan last_ct last_ldct",
+    "last_lung_rads": "lung_rads lungrads lung_rads_category lung_rads_score last_lungrads",
+}
+
+
+def _by_word(synonyms: Mapping[str, str]) -> dict[str, str]:
+    return {word: name for name, words in synonyms.items() for word in words.split()}
+
+
+LOOSE_NAMES = _by_word(_LOOSE_SYNONYMS)
+WEAK_NAMES = _by_word(_WEAK_SYNONYMS) | LOOSE_NAMES
+KNOWN_NAMES = {name: name for name in FIELDS} | _by_word(_SYNONYMS) | WEAK_NAMES
 
 
 @dataclass(frozen=True)
@@ -91,10 +116,10 @@ class Hints:
 class Matches:
     """What the user says their headings and codes mean."""
 
-    columns: Mapping[str, str] = field(default_factory=dict)  # field: heading, or "" to leave the field out
+    columns: Mapping[str, str | Sequence[str]] = field(default_factory=dict)  # field: headings, or "" to leave it out
     codes: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # field: {code: meaning}
     sheet: str | None = None
-    as_of: str | date | None = None  # the date on which ages are counted
+    as_of: str | date | None = None  # the day that dates are counted from
     date_order: str | None = None
 
     def __post_init__(self) -> None:
@@ -110,14 +135,19 @@ class Matches:
                 )
         for name, codes in self.codes.items():
             for meaning in (plain_code(each) for each in codes.values()):
-                if name in WORDS and bare(meaning) not in (*WORDS[name], UNKNOWN):
+                if name in WORDS and label_of(name, meaning) not in (*WORDS[name], UNKNOWN):
                     raise InputError(
                         f"A code of {name} can mean {listed(meanings(name), 'or')}, not {quoted(meaning)}."
                     )
         if self.date_order is not None:
             require_choice("The order of dates", self.date_order, dates.ORDERS)
         if self.as_of is not None and not dates.read(str(self.as_of), None):
-            raise InputError(f"The date to count ages from must be one such as 2026-06-30, not {quoted(self.as_of)}.")
+            raise InputError(f"The date to count from must be one such as 2026-06-30, not {quoted(self.as_of)}.")
+
+    def headings_of(self, name: str) -> list[str]:
+        """Returns the headings that the user chose for a field."""
+        chosen = self.columns.get(name)
+        return [str(each) for each in (chosen if isinstance(chosen, list | tuple) else [chosen]) if each]
 
     def codes_of(self, name: str) -> dict[str, str]:
         return {plain_code(code): plain_code(meaning) for code, meaning in self.codes.get(name, {}).items()}
@@ -128,4 +158,4 @@ def plain_heading(heading: str) -> str:
 
 
 def field_of(heading: str) -> str | None:
-    return _NAMES.get(plain_heading(heading)) or _NAMES.get(plain_heading(heading.lower()))
+    return KNOWN_NAMES.get(plain_heading(heading)) or KNOWN_NAMES.get(plain_heading(heading.lower()))

@@ -18,15 +18,23 @@ _CERTAIN = [
     )
 ]
 _EITHER_WAY = re.compile(rf"(\d\d?)[-/.](\d\d?)[-/.]{_YEAR}{_TIME}")
+_PARTIAL = [
+    re.compile(pattern)
+    for pattern in (
+        r"(?P<year>(?:19|20)\d\d)(?:[-/](?P<month>\d\d?))?",
+        r"(?P<month>\d\d?)[-/.](?P<year>\d{4})",
+        rf"{_NAME}[-/ ]?(?P<year>\d{{4}})",
+    )
+]
 
 
 def read(text: str, order: str | None, latest: date | None = None) -> date | None:
     """None if it is no date. A two-digit year is the last such year up to `latest`, or today."""
     text = " ".join(text.lower().split())
     if match := next(filter(None, (pattern.fullmatch(text) for pattern in _CERTAIN)), None):
-        day, month = int(match["day"]), _MONTHS.index(name) + 1 if (name := match["month"]).isalpha() else int(name)
-    elif (match := _EITHER_WAY.fullmatch(text)) and (order or int(match[1]) == int(match[2])):
-        day, month = (int(match[1]), int(match[2]))[:: 1 if order == DAY_FIRST else -1]
+        day, month = int(match["day"]), _month(match["month"])
+    elif (match := _EITHER_WAY.fullmatch(text)) and len(orders := [order] if order else possible_orders([text])) < 2:
+        day, month = (int(match[1]), int(match[2]))[:: 1 if DAY_FIRST in orders else -1]
     else:
         return None
     year, last = int(match["year"]), (latest or date.today()).year
@@ -36,11 +44,38 @@ def read(text: str, order: str | None, latest: date | None = None) -> date | Non
         return None
 
 
+def read_partial(text: str, counted_from: date) -> date | None:
+    """Reads a year, or a month and a year, as its middle. One that holds `counted_from` goes no later than that."""
+    match = next(filter(None, (pattern.fullmatch(text) for pattern in _PARTIAL)), None)
+    if not match:
+        return None
+    year, month = int(match["year"]), match["month"]
+    try:
+        start = date(year, _month(month) if month else 1, 1)
+    except ValueError:
+        return None
+    middle = start.replace(day=15) if month else start.replace(month=7)
+    return counted_from if start <= counted_from < middle else middle
+
+
+def is_date(text: str) -> bool:
+    """Says whether the text is a date, or a part of one, in either order of day and month."""
+    return any(read(text, order) for order in ORDERS) or read_partial(text, date.max) is not None
+
+
+def _month(text: str) -> int:
+    return _MONTHS.index(text) + 1 if text.isalpha() else int(text)
+
+
 def possible_orders(texts: Iterable[str]) -> list[str]:
     """None if the order makes no difference. One if the dates prove it. Both if they do not, or disagree."""
     pairs = [(int(match[1]), int(match[2])) for text in texts if (match := _EITHER_WAY.fullmatch(text.strip().lower()))]
     proofs = {DAY_FIRST if first > 12 else MONTH_FIRST for first, second in pairs if (first > 12) != (second > 12)}
     return sorted(proofs) or (list(ORDERS) if any(first != second for first, second in pairs) else [])
+
+
+def years_between(earlier: date, later: date) -> float:
+    return (later - earlier).days / 365.25
 
 
 def age_on(day: date, born: date) -> int:

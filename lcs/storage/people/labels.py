@@ -7,8 +7,10 @@ from lcs.clinical.patient import CONDITIONS, EDUCATION
 from lcs.storage.user_files import SEX_WORDS
 
 UNKNOWN, STILL_SMOKING, NOT_HISPANIC = "unknown", "still-smoking", "not-hispanic"
+DEAD, NORMAL, NODULE = "dead", "normal", "nodule"
 ILLNESSES = {name.replace("-", "_"): name for name in CONDITIONS}
 YES_NO_FIELDS = ("asbestos", "copd", "cancer_history", "family_history", *ILLNESSES)
+QUIT_FIELDS = ("years_quit", "age_quit", "quit_date")
 EMPTY = {"", "na", "n/a", "nan", "null", "#null!", ".", "-", "–", "—"}
 # Stata's .a to .z, and SAS's .A to .Z and ._
 SPECIAL_MISSING = re.compile(r"\.[a-z_]")
@@ -16,10 +18,16 @@ SPECIAL_MISSING = re.compile(r"\.[a-z_]")
 _PLAIN_CHARACTERS = {code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)} | {0x200B: ""}
 
 
+# SAS transport files hold a zero that pandas reads as 5.4e-79.
+_NEXT_TO_NOTHING = re.compile(r"\d([.,]\d+)?e-0?([3-9]\d|\d{3})")
+
+
 def plain_code(cell: object) -> str:
-    """Without letter case, stray spaces, or the .0 that statistics packages add."""
-    text = str(cell).translate(_PLAIN_CHARACTERS)
-    return re.sub(r"(?<=\d)[.,]0+$|(?<=[a-z])\.$", "", " ".join(text.lower().split()))
+    """Returns a cell without letter case, stray spaces, or the .0 that statistics packages add."""
+    text = " ".join(str(cell).translate(_PLAIN_CHARACTERS).lower().split())
+    if _NEXT_TO_NOTHING.fullmatch(text):
+        return "0"
+    return re.sub(r"(?<=\d)(?<!\.\d)(?<!\.\d\d)[.,]0+$|(?<=[a-z])\.$", "", text)
 
 
 def bare(code: str) -> str:
@@ -90,8 +98,16 @@ WORDS: dict[str, Mapping[str, str]] = {
     "race": _RACES,
     "ethnicity": _labels(not_hispanic="not hispanic or latino, non-hispanic, non-hispanic or latino") | _RACES,
     "education": _labels(**{str(level): f"{name}, {_SCHOOLING[level - 1]}" for level, name in EDUCATION.items()}),
+    "vital_status": _labels(alive="living", dead="deceased, died, expired"),
+    "deceased": _YES_NO | _labels(yes="dead, deceased, died", no="alive, living"),
+    "last_lung_rads": _labels(normal="negative, 1, 2", nodule="3, 4, 4a, 4b, 4x", unknown="0, incomplete"),
     **dict.fromkeys(YES_NO_FIELDS, _YES_NO),
 }
+# The category, with any name before it, and after it the modifiers S and C and the standard's own description.
+_LUNG_RADS = re.compile(
+    r"(?:(?:l(?:ung)? ?rads|lr) ?)?(?:cat(?:egory)? ?)?([0-3]|4 ?[abx]?)(?: ?[sc]){0,2}"
+    r"(?: (?:incomplete|negative|(?:probably )?benign(?: appearance(?: or behaviou?r)?)?|(?:very )?suspicious))?"
+)
 STILL_SMOKING_WORDS = {"still smoking", "current", "current smoker"}
 _CONDITIONS = {bare(name): name for name in CONDITIONS} | _labels(
     none="no conditions",
@@ -110,6 +126,13 @@ _CONDITION = re.compile("|".join(rf"\b{label}\b" for label in sorted(_CONDITIONS
 QUALIFIER = re.compile(r"\b(no(?! conditions)|not|denie[sd]|negative|without|never|family|fhx?|rule[sd]? out|risk)\b")
 
 
+def label_of(name: str, code: str) -> str:
+    """Returns a code in the form in which WORDS lists it."""
+    label = bare(code)
+    found = _LUNG_RADS.fullmatch(label) if name == "last_lung_rads" else None
+    return found[1].replace(" ", "") if found else label
+
+
 def conditions_in(phrase: str) -> list[str]:
     """None of them unless every word is known, so that "no diabetes" is not diabetes."""
     text = bare(phrase)
@@ -120,5 +143,5 @@ def conditions_in(phrase: str) -> list[str]:
 def meanings(name: str) -> list[str]:
     """What a code in this field can be matched with."""
     named = {"conditions": [*CONDITIONS, "none"], "education": list(EDUCATION.values())}
-    named |= {field: [STILL_SMOKING] for field in ("years_quit", "age_quit")}
+    named |= {field: [STILL_SMOKING] for field in QUIT_FIELDS}
     return list(dict.fromkeys([*named.get(name, WORDS.get(name, {}).values()), UNKNOWN]))

@@ -1,91 +1,75 @@
-"""Where the header of a file of people is, and which field each of its columns holds."""
+"""Decides which field each column of a table of people holds."""
 
 import re
 import statistics
 
 from lcs.errors import quoted
-from lcs.storage.people.cells import FEET_AND_INCHES, UNITS
-from lcs.storage.people.columns import WEAK_NAMES, Matches, field_of, plain_heading
-from lcs.storage.people.labels import plain_code
-from lcs.storage.tables.grids import Grid, grids, on_one_sheet
-from lcs.storage.user_files import UserFile, parse_number
+from lcs.storage.people import dates
+from lcs.storage.people.cells import FEET_AND_INCHES, UNITS, BadRow, CellReader, Remark
+from lcs.storage.people.columns import DATE_FIELDS, LOOSE_NAMES, WEAK_NAMES, Matches, field_of, plain_heading
+from lcs.storage.people.labels import STILL_SMOKING, UNKNOWN, plain_code
+from lcs.storage.people.table import PeopleTable
+from lcs.storage.user_files import parse_number
+
+Positions = dict[str, list[int]]  # the columns that each field is read from
 
 _HEIGHT = re.compile(r"(^|_)(height|ht|stature)(_|$)")
 # Nearly every adult's weight is between these, in kilograms or in pounds.
 _LIGHTEST, _HEAVIEST = 25, 700
 
 
-def find_header(file: UserFile, matches: Matches) -> tuple[Grid, int]:
-    """The grid that holds the people, and its header's position among the rows."""
-    found = {grid: header for grid in grids(file) if (header := _header(grid, matches))}
-    if not found:
-        raise file.error("no header row was found. The first row should name the columns, such as sex and age.")
-    best = max(score for score, _ in found.values())
-    grid = max(
-        on_one_sheet([grid for grid in found if found[grid][0][:1] == best[:1]], matches.sheet, file),
-        key=lambda grid: found[grid][0],
-    )
-    return grid, found[grid][1]
-
-
-def _header(grid: Grid, matches: Matches) -> tuple[tuple[bool, int, int], int] | None:
-    """How like a header the likeliest row is, and its position. Without a known name it is the first full row."""
-    wanted = {plain_heading(str(heading).lower()) for heading in matches.columns.values() if heading}
-    best = None
-    for position, (_, cells) in enumerate(grid.head):
-        names = [cell for cell in cells if cell]
-        if len(names) < 3 or any(parse_number(cell) is not None for cell in names):
-            continue
-        known = sum(bool(field_of(cell)) or plain_heading(cell.lower()) in wanted for cell in names)
-        below = [row for _, row in grid.head[position + 1 : position + 6]]
-        fits = any(len(row) <= len(cells) and sum(parse_number(cell) is not None for cell in row) > 1 for row in below)
-        if known > 1 or (fits and (known or not grid.by_spaces)):
-            score = (known > 1, known, 0 if grid.by_spaces else len(names))
-            best = (score, position) if best is None or score > best[0] else best
-    return best
-
-
-def find_positions(
-    file: UserFile, headings: list[str], sample: list[list[str]], matches: Matches
-) -> tuple[dict[str, int], str | None]:
-    """Each field's column. Also the heading of a column that was left out because it may be body weight."""
-    positions, doubted = _chosen(file, headings, matches), None
-    free = [(at, heading) for at, heading in enumerate(headings) if at not in positions.values()]
-    for at, heading in sorted(free, key=lambda each: _is_weak(each[1])):
+def find_positions(table: PeopleTable, matches: Matches) -> Positions:
+    """Returns each field's columns: those that the user chose, and then those whose headings are known."""
+    positions = {name: chosen for name in matches.columns if (chosen := _chosen(table, name, matches))}
+    taken = {at for each in positions.values() for at in each}
+    free = [(at, heading) for at, heading in enumerate(table.headings) if at not in taken]
+    for at, heading in sorted(free, key=lambda each: (_is_in(LOOSE_NAMES, each[1]), _is_in(WEAK_NAMES, each[1]))):
         found, plain = field_of(heading), plain_heading(heading.lower())
         if plain in ("weight", "height"):
-            cells = [plain_code(row[at]) for row in sample if at < len(row) and re.search(r"\d", row[at])]
+            cells = [plain_code(cell) for cell in table.sample(at) if re.search(r"\d", cell)]
             if in_units := _by_units(plain, cells):
                 found = None if in_units in positions else in_units
-            elif found and found not in matches.columns and _may_be_body_weight(headings, cells):
-                found, doubted = None, heading
-        if not found or found in matches.columns or (found in positions and _is_weak(heading)):
+            elif _may_be_body_weight(table.headings, cells):
+                found = None
+        if not found or found in matches.columns or (found in positions and _is_in(WEAK_NAMES, heading)):
+            continue
+        if _is_in(LOOSE_NAMES, heading) and not _cells_fit(found, table.sample(at), matches):
             continue
         if found in positions:
-            raise file.error(
-                f"the columns {quoted(headings[positions[found]])} and {quoted(heading)} could both be {found}."
-                " Rename one, or match the one that is meant."
+            raise table.error(
+                f"the columns {quoted(table.headings[positions[found][0]])} and {quoted(heading)} could both be"
+                f" {found}. Rename one, or match the one that is meant."
             )
-        positions[found] = at
-    return positions, doubted
-
-
-def _is_weak(heading: str) -> bool:
-    return plain_heading(heading) in WEAK_NAMES or plain_heading(heading.lower()) in WEAK_NAMES
-
-
-def _chosen(file: UserFile, headings: list[str], matches: Matches) -> dict[str, int]:
-    positions, plain = {}, [plain_heading(heading.lower()) for heading in headings]
-    for name, heading in matches.columns.items():
-        if not heading:
-            continue
-        if heading in headings:
-            positions[name] = headings.index(heading)
-        elif (wanted := plain_heading(str(heading).lower())) in plain:
-            positions[name] = plain.index(wanted)
-        else:
-            raise file.error(f"there is no column {quoted(heading)} to match with {name}.")
+        positions[found] = [at]
     return positions
+
+
+def _is_in(names: dict[str, str], heading: str) -> bool:
+    return plain_heading(heading) in names or plain_heading(heading.lower()) in names
+
+
+def _chosen(table: PeopleTable, name: str, matches: Matches) -> list[int]:
+    positions, plain = [], [plain_heading(heading.lower()) for heading in table.headings]
+    for heading in matches.headings_of(name):
+        if heading in table.headings:
+            positions.append(table.headings.index(heading))
+        elif (wanted := plain_heading(heading.lower())) in plain:
+            positions.append(plain.index(wanted))
+        else:
+            raise table.error(f"there is no column {quoted(heading)} to match with {name}.")
+    return list(dict.fromkeys(positions))
+
+
+def _cells_fit(name: str, cells: list[str], matches: Matches) -> bool:
+    """Whether nine in ten of a column's filled cells make sense as this field."""
+    reader = CellReader(matches, ())
+    values = [value for cell in cells if (value := reader.value(name, cell)) not in (None, UNKNOWN, STILL_SMOKING)]
+    if name in DATE_FIELDS:
+        return sum(isinstance(each, str) and dates.is_date(each) for each in values) >= 0.9 * len(values)
+    good = [value for value in values if not isinstance(value, BadRow)]
+    faults = max(len(values) - len(good), reader.tally[Remark.UNMATCHED][name].total())
+    # An empty status means that it is not known, so an empty column would cost everyone their result.
+    return len(good) >= 9 * faults and (bool(good) or name != "smoking_status")
 
 
 def _by_units(measure: str, cells: list[str]) -> str | None:

@@ -1,71 +1,149 @@
 """One row of a file of people, as a patient. Where it gives a fact in two ways, they must agree."""
 
-from collections.abc import Mapping
-from datetime import date
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from enum import Enum, auto
 from typing import Any
 
+from lcs.analysis.population.roster import Person, RecentScan
 from lcs.clinical.patient import CIGARETTES_PER_PACK, EARLIER_RESULTS, HIGHEST_BMI, LOWEST_BMI, Patient, PatientError
 from lcs.clinical.states import FIRST_AGE, LAST_AGE
-from lcs.storage.people import dates
 from lcs.storage.people.cells import BadRow, CellReader
 from lcs.storage.people.columns import BODY_WEIGHTS, HEIGHTS
-from lcs.storage.people.labels import ILLNESSES, NOT_HISPANIC, STILL_SMOKING, UNKNOWN, YES_NO_FIELDS
+from lcs.storage.people.dated import ROUNDING_YEARS, Calendar
+from lcs.storage.people.labels import (
+    DEAD,
+    ILLNESSES,
+    NODULE,
+    NORMAL,
+    NOT_HISPANIC,
+    STILL_SMOKING,
+    UNKNOWN,
+    YES_NO_FIELDS,
+)
 
-# Whole-year ages and durations can disagree by this much.
-_ROUNDING_YEARS = 1.5
 # Amounts change, packs are rounded and people pause, so only a wider disagreement than these is a fault.
 _PACK_YEAR_FACTOR, _LONGEST_PAUSE_YEARS = 2, 10
 _SPARE_CIGARETTES, _AMOUNT_FACTOR = 5, 4 / 3
 _BODY_FACTOR = 1.1
 
 
-class RowReader:
-    def __init__(self, positions: Mapping[str, int], cells: CellReader, as_of: date | None, order: str | None) -> None:
-        self.positions = {name: position for name, position in positions.items() if name != "id"}
-        self.cells, self._as_of, self._order = cells, as_of, order
-        self.doubtful_zeros = self.rounded_ages = self.impossible_bmis = 0
+class Assumption(Enum):
+    """Something that was assumed about a row, and that a note will count."""
 
-    def read(self, cells: list[str]) -> tuple[Patient, float]:
-        """The person and their weight. Raises BadRow."""
-        given = {
-            name: self.cells.value(name, cells[position] if position < len(cells) else "")
-            for name, position in self.positions.items()
-        }
-        amounts = [given.get(name) for name in ("cigarettes_per_day", "packs_per_day", "pack_years", "years_smoked")]
-        if given.get("smoking_status") == "never":
-            raise BadRow("never smoked")
-        for value in given.values():
-            if isinstance(value, BadRow):
-                raise BadRow(*value.args)
-        if 0 in amounts:
-            raise BadRow("never smoked" if not any(amounts) else "the amount or the years smoked is 0")
+    JUST_QUIT = auto()
+    ROUNDED_AGE = auto()
+    IMPOSSIBLE_BMI = auto()
+    DIED_LATER = auto()
+    SCAN_NOT_COUNTED = auto()
+    NODULE_WAS_BENIGN = auto()
+    SCANNED_THIS_YEAR = auto()
+
+
+class RowReader:
+    """Reads rows as people, and counts in `assumed` what it had to assume about those that it could use."""
+
+    def __init__(self, positions: Mapping[str, Sequence[int]], cells: CellReader, calendar: Calendar) -> None:
+        self.positions = {name: at for name, at in positions.items() if name != "id"}
+        self.cells, self._calendar, self.assumed = cells, calendar, Counter[Assumption]()
+
+    def read(self, cells: list[str]) -> Person:
+        """Returns the person whom a row describes, or raises BadRow."""
+        given, assumed = self._values(cells), list[Assumption]()
+        self._check_alive(given, assumed)
+        _check_usable(given)
         if "date_of_birth" in given:
-            given["age"] = self._age(given)
+            given["age"] = self._calendar.age(given)
         for name in ("sex", "age", "weight"):
             if name in given and given[name] is None:
                 raise BadRow(f"{name} is empty")
         if not FIRST_AGE <= given["age"] < LAST_AGE + 1:
             raise BadRow(f"under {FIRST_AGE}" if given["age"] < FIRST_AGE else f"over {LAST_AGE}")
+        is_dated = self._settle_quitting(given)
         patient = _patient(given)
-        self.impossible_bmis += patient.bmi is None and bool(_measured_bmis(given))
-        self.rounded_ages += patient.age != given["age"]
-        self.doubtful_zeros += (
-            patient.years_quit == 0 and given.get("smoking_status") != "former" and not given.get("age_quit")
-        )
-        return patient, given.get("weight", 1.0)
+        if patient.bmi is None and _measured_bmis(given):
+            assumed.append(Assumption.IMPOSSIBLE_BMI)
+        if patient.age != given["age"]:
+            assumed.append(Assumption.ROUNDED_AGE)
+        if patient.years_quit == 0 and given.get("smoking_status") != "former" and not is_dated:
+            assumed.append(Assumption.JUST_QUIT)
+        patient, recent_scan = self._with_last_scan(patient, given, assumed)
+        for each in assumed:
+            self.assumed[each] += 1
+        return Person(patient, given.get("weight", 1.0), recent_scan)
 
-    def _age(self, given: dict[str, Any]) -> float | None:
-        stated = given.get("age")
-        day = dates.read(given["as_of"], self._order) if given.get("as_of") else self._as_of
-        born = day and dates.read(given["date_of_birth"] or "", self._order, day)
-        if not (day and born):
-            if stated is not None:
-                return stated
-            name = "date_of_birth" if day else "as_of"
-            raise BadRow(f"{name} is {'not a date' if given.get(name) else 'empty'}")
-        if stated is not None and abs(stated - dates.age_on(day, born)) > _ROUNDING_YEARS:
-            raise BadRow("the age contradicts the date of birth")
-        return dates.age_on(day, born) if stated is None else stated
+    def _values(self, cells: list[str]) -> dict[str, Any]:
+        value, count = self.cells.value, len(cells)
+        return {
+            name: value(name, cells[at[0]] if at[0] < count else "") if len(at) == 1 else self._either(name, cells)
+            for name, at in self.positions.items()
+        }
+
+    def _either(self, name: str, cells: list[str]) -> Any:
+        """The value of a field that is spread over several columns."""
+        filled = [cells[at] for at in self.positions[name] if at < len(cells) and cells[at].strip()]
+        values = [value for cell in filled if (value := self.cells.value(name, cell)) is not None]
+        known = [value for value in values if value != UNKNOWN] or values or [None]
+        faults = [value for value in known if isinstance(value, BadRow)]
+        if faults or len(set(known)) > 1:
+            return faults[0] if faults else BadRow(f"the columns for {name} contradict each other")
+        return known[0]
+
+    def _check_alive(self, given: dict[str, Any], assumed: list[Assumption]) -> None:
+        has_died = given.get("vital_status") == DEAD or given.get("deceased") == "yes"
+        if isinstance(given.get("death_date"), str):
+            by_then, by_now = self._calendar.death(given)
+            has_died = by_then or (has_died and not by_now)
+            assumed += [Assumption.DIED_LATER] * by_now
+        if has_died:
+            raise BadRow("has died")
+
+    def _settle_quitting(self, given: dict[str, Any]) -> bool:
+        """Puts what a quit date or an age at quitting says into years_quit. Returns whether there was a date."""
+        quit_date, stated = given.get("quit_date"), given.get("years_quit")
+        if quit_date not in (None, UNKNOWN, STILL_SMOKING):
+            if stated == STILL_SMOKING:
+                raise BadRow("the status is current, but there is a quit time")
+            given["years_quit"] = self._calendar.years_quit(given)
+            return True
+        if stated is None and given.get("age_quit") == given["age"]:
+            # Some surveys ask everyone when they last smoked, so this means whatever 0 years quit means.
+            zero = self.cells.value("years_quit", "0")
+            is_former = given.get("smoking_status") == "former"
+            given |= {} if is_former else {"years_quit": zero, "age_quit": None}
+        return False
+
+    def _with_last_scan(
+        self, patient: Patient, given: dict[str, Any], assumed: list[Assumption]
+    ) -> tuple[Patient, RecentScan]:
+        result, is_dated = given.get("last_lung_rads"), given.get("last_scan_date") is not None
+        if not (is_dated and result in (NORMAL, NODULE)):
+            assumed += [Assumption.SCAN_NOT_COUNTED] * (is_dated or result in (NORMAL, NODULE))
+            return patient, RecentScan.NONE
+        ago, recent = self._calendar.years_since_scan(given), RecentScan.NONE
+        assumed += [Assumption.NODULE_WAS_BENIGN] * (result == NODULE)
+        if ago == 0:
+            # The model decides once a year. This year's scan is done, so the next decision is a year on.
+            if patient.age == LAST_AGE:
+                raise BadRow(f"over {LAST_AGE} by the next scan")
+            patient, ago, recent = patient.older(1), 1, RecentScan.NODULE if result == NODULE else RecentScan.NORMAL
+            assumed.append(Assumption.SCANNED_THIS_YEAR)
+        name = "earlier_nodules" if result == NODULE else "earlier_scans"
+        try:
+            return patient.changed(**{name: [*getattr(patient, name), ago]}), recent
+        except PatientError:
+            raise BadRow("the last scan contradicts the age or the earlier scans") from None
+
+
+def _check_usable(given: dict[str, Any]) -> None:
+    if given.get("smoking_status") == "never":
+        raise BadRow("never smoked")
+    for value in given.values():
+        if isinstance(value, BadRow):
+            raise BadRow(*value.args)
+    amounts = [given.get(name) for name in ("cigarettes_per_day", "packs_per_day", "pack_years", "years_smoked")]
+    if 0 in amounts:
+        raise BadRow("never smoked" if not any(amounts) else "the amount or the years smoked is 0")
 
 
 def _patient(given: dict[str, Any]) -> Patient:
@@ -104,7 +182,7 @@ def _duration(given: dict[str, Any], since: float | None) -> float | None:
         return span
     if span - smoked > _LONGEST_PAUSE_YEARS and since is None and given.get("smoking_status") != "current":
         raise BadRow("the years smoked end long ago, but there is no quit time")
-    if not -2 * _ROUNDING_YEARS <= span - smoked <= max(_LONGEST_PAUSE_YEARS, smoked):
+    if not -2 * ROUNDING_YEARS <= span - smoked <= max(_LONGEST_PAUSE_YEARS, smoked):
         raise BadRow("the years smoked contradict the age at starting")
     return smoked
 
@@ -128,11 +206,12 @@ def _smoking(given: dict[str, Any]) -> dict[str, float | None]:
 
 def _years_quit(given: dict[str, Any]) -> float | None:
     status, since, stopped = given.get("smoking_status"), given.get("years_quit"), given.get("age_quit")
-    is_unknown = UNKNOWN in (status, since, stopped) or ("smoking_status" in given and status is None)
-    if STILL_SMOKING in (since, stopped) and status != "former":
+    answers = (since, stopped, given.get("quit_date"))
+    is_unknown = UNKNOWN in (status, *answers) or ("smoking_status" in given and status is None)
+    if STILL_SMOKING in answers and status != "former":
         status = "current"
     since, stopped = (None if isinstance(each, str) else each for each in (since, stopped))
-    if stopped and since is not None and abs(given["age"] - stopped - since) > _ROUNDING_YEARS:
+    if stopped and since is not None and abs(given["age"] - stopped - since) > ROUNDING_YEARS:
         raise BadRow("the age at quitting contradicts the years since")
     if stopped == 0 and since is None and status != "current":
         raise BadRow("age_quit is 0; if that means still smoking, match the code 0 with still-smoking")

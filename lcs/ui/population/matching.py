@@ -1,0 +1,163 @@
+"""The boxes in which a user says what an uploaded file's columns, dates and codes mean."""
+
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from lcs.errors import quoted
+from lcs.storage.people import dates
+from lcs.storage.people.columns import DATE_FIELDS, FIELDS, Hints, Matches
+from lcs.storage.people.file import PeopleFile
+from lcs.storage.people.labels import meanings
+from lcs.ui import widgets
+
+_NOT_MATCHED, _BOX_WIDTH = "Not matched", 180
+# These have a box even when they are not matched, unless one of the other fields stands in for them.
+_ESSENTIAL = {
+    "id": (),
+    "sex": (),
+    "age": ("date_of_birth",),
+    "cigarettes_per_day": ("packs_per_day",),
+    "years_smoked": ("age_started",),
+    "years_quit": ("age_quit", "quit_date"),
+    "smoking_status": (),
+}
+_AS_OF, _ORDER = "Count dates from", "Dates are"
+HINTS = Hints(
+    lambda name, heading: f"the box {name}" if heading == "HEADING" else "its button below",
+    lambda *_: "its box under “File, columns and codes”",
+    f"“{_AS_OF}”",
+    f"“{_ORDER}”",
+)
+
+
+def _chosen() -> dict[str, Any]:
+    return st.session_state["people_matches"]
+
+
+def chosen_matches() -> Matches:
+    """Returns what the user has matched so far."""
+    chosen = _chosen()
+    codes = {field: dict(codes) for field, codes in chosen["codes"].items()}
+    return Matches(dict(chosen["columns"]), codes, *(chosen.get(name) for name in ("sheet", "as_of", "date_order")))
+
+
+def choose_sheet(upload_number: int) -> None:
+    """Shows the list of sheets, if several could hold the people."""
+    if "sheets" in (chosen := _chosen()):
+        widgets.bound(
+            st.selectbox,
+            "Sheet",
+            f"people_sheet_{upload_number}",
+            chosen["sheet"],
+            lambda sheet: chosen.update(sheet=sheet, columns={}, codes={}),
+            options=chosen["sheets"],
+            width=260,
+        )
+
+
+def _match(field: str, headings: list[str] | str | None) -> None:
+    """A column serves one field, so any other that the user had given it lets it go."""
+    columns, wanted = _chosen()["columns"], [headings] if isinstance(headings, str) else headings or []
+    for other in columns:
+        columns[other] = [heading for heading in columns[other] if heading not in wanted]
+    columns[field] = wanted
+
+
+def offer_lookalikes(people: PeopleFile) -> None:
+    """Shows a button for each unread column that looks like a field."""
+    offers = [(each.heading, field) for each in people.lookalikes for field in each.fields]
+    if not offers:
+        return
+    with st.container(horizontal=True, gap="xsmall"):
+        for index, (heading, field) in enumerate(offers):
+            # A label is Markdown, and a code span shows its contents as they are.
+            shown = quoted(heading, 40).strip("'\"").replace("`", "'")
+            st.button(f"Read `{shown}` as {_label(field)}", f"offer_{index}", on_click=_match, args=(field, heading))
+
+
+def _label(field: str) -> str:
+    return "weight (survey)" if field == "weight" else field
+
+
+def match_columns(people: PeopleFile) -> None:
+    """Shows a box for each field, holding the heading that it is read from."""
+    headings, columns = list(dict.fromkeys(filter(None, people.headings))), people.columns
+    essential = [field for field, others in _ESSENTIAL.items() if columns.keys().isdisjoint(others)]
+    boxes = st.container(horizontal=True)
+    with st.container(horizontal=True):
+        everything = st.toggle("Show every field", key="all_fields", persist_state="session")
+        several = st.toggle(
+            "Several columns for a field",
+            key="several_columns",
+            help="Each row then takes whichever of them is filled.",
+            persist_state="session",
+        )
+    with boxes:
+        for field in (each for each in FIELDS if everything or each in (*essential, *columns, *_chosen()["columns"])):
+            read, label, match = columns.get(field, []), _label(field), partial(_match, field)
+            common = {"options": headings, "placeholder": _NOT_MATCHED}
+            if several or len(read) > 1:
+                widgets.bound(st.multiselect, label, f"columns_{field}", read, match, width=300, **common)
+            else:
+                heading = read[0] if read else None
+                widgets.bound(
+                    st.selectbox, label, f"column_{field}", heading, match, index=None, width=_BOX_WIDTH, **common
+                )
+
+
+def match_dates(people: PeopleFile) -> None:
+    """Asks for the day that dates are counted from, and for the order of day and month."""
+    chosen = _chosen()
+    if {*people.positions, *chosen["columns"]}.isdisjoint(DATE_FIELDS):
+        return
+    with st.container(horizontal=True):
+        widgets.bound(
+            st.text_input,
+            _AS_OF,
+            "people_as_of",
+            chosen.get("as_of") or "",
+            lambda day: chosen.update(as_of=Matches(as_of=day or None).as_of),
+            placeholder="YYYY-MM-DD",
+            width=_BOX_WIDTH,
+        )
+        widgets.bound(
+            st.selectbox,
+            _ORDER,
+            "people_date_order",
+            chosen.get("date_order"),
+            lambda order: chosen.update(date_order=order),
+            options=dates.ORDERS,
+            index=None,
+            placeholder="As they show",
+            width=_BOX_WIDTH,
+        )
+
+
+def match_codes(people: PeopleFile) -> None:
+    """Shows a box for each code that was not understood, or that could mean something else."""
+    chosen, unknown = _chosen()["codes"], people.open_codes()
+
+    def match(field: str, code: str, meaning: str | None) -> None:
+        codes = chosen.setdefault(field, {})
+        codes.pop(code, None)
+        codes |= {code: meaning} if meaning else {}
+
+    for field in (each for each in FIELDS if each in unknown or chosen.get(each)):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.text(f"In {field},", width="content")
+            for index, code in enumerate(sorted({*unknown.get(field, ()), *chosen.get(field, ())})):
+                st.text(f"{code} is", width="content")
+                widgets.bound(
+                    st.selectbox,
+                    f"Code {index + 1} of {field}",
+                    f"code_{field}_{index}",
+                    chosen.get(field, {}).get(code),
+                    partial(match, field, code),
+                    options=meanings(field),
+                    index=None,
+                    placeholder=_NOT_MATCHED,
+                    label_visibility="collapsed",
+                    width=_BOX_WIDTH,
+                )
