@@ -3,6 +3,9 @@
 import os
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import TypeAlias
+
+import pandas as pd
 
 from lcs.analysis.case import Case, Progress
 from lcs.analysis.economics.appraisal import Appraisal
@@ -31,6 +34,7 @@ from lcs.storage.people.file import BUILT_IN, PeopleFile, built_in_file
 from lcs.storage.scenario import read_scenario
 from lcs.storage.user_files import UserFile
 
+PeopleSource: TypeAlias = FilePath | pd.DataFrame
 MOST_PEOPLE, LARGEST_PEOPLE_FILE_MB = 10_000_000, 4000
 WORK_UP_ASSUMED = "This assumes that coughing up blood was worked up, and that no cancer was found."
 
@@ -71,10 +75,12 @@ def advice_for(case: Case, events: Sequence[str], notes: Sequence[str] = ()) -> 
     )
 
 
-def open_people(source: FilePath, matches: Matches) -> PeopleFile:
+def open_people(source: PeopleSource, matches: Matches) -> PeopleFile:
+    if isinstance(source, pd.DataFrame):
+        return PeopleFile(source, matches, MOST_PEOPLE)
     if not isinstance(source, str | os.PathLike):
         raise InputError(
-            f"The population must be {BUILT_IN} or the path of a CSV or xlsx file, not a"
+            f"The population must be {BUILT_IN}, the path of a CSV or xlsx file, or a pandas DataFrame, not a"
             f" {quoted(type(source).__name__)}."
         )
     file = built_in_file() if source == BUILT_IN else UserFile.open(source, LARGEST_PEOPLE_FILE_MB, forgiving=True)

@@ -305,11 +305,13 @@ def advise(
 
 
 @overload
-def population(source: FilePath = "us", *, check: Literal[False] = False, **options: Any) -> Population: ...
+def population(
+    source: FilePath | pd.DataFrame = "us", *, check: Literal[False] = False, **options: Any
+) -> Population: ...
 @overload
-def population(source: FilePath = "us", *, check: Literal[True], **options: Any) -> Reading: ...
+def population(source: FilePath | pd.DataFrame = "us", *, check: Literal[True], **options: Any) -> Reading: ...
 def population(  # type: ignore[misc]
-    source: FilePath = "us",
+    source: FilePath | pd.DataFrame = "us",
     *,
     parameters: ParameterSource = CALIBRATED_SET,
     formulation: str = "linked",
@@ -330,7 +332,7 @@ def population(  # type: ignore[misc]
     """Solve and evaluate everyone in a population. Nothing about them is cached.
 
     Args:
-        source: "us", or the path of a CSV or xlsx file with one person a row.
+        source: "us", the path of a CSV or xlsx file, or a DataFrame, with one person a row.
         epsilon: The robust policy's. 0.1 under "calibrated" and otherwise 0.5, unless given.
         attendance: As for `evaluate`. It changes the outcomes, and not the advice.
         columns: The heading of each field that is not recognised, as {"sex": "RIAGENDR"}. Given a list of
@@ -359,7 +361,7 @@ def population(  # type: ignore[misc]
 
 
 def economics(
-    source: FilePath = "us",
+    source: FilePath | pd.DataFrame = "us",
     *,
     willingness_to_pay: float = WILLINGNESS_TO_PAY,
     attendance: AttendanceGiven = "full",
@@ -383,7 +385,7 @@ def economics(
     """What each strategy costs for the health that it gains in a population, and how sure that is.
 
     Args:
-        source: "us", or the path of a CSV or xlsx file with one person a row.
+        source: "us", the path of a CSV or xlsx file, or a DataFrame, with one person a row.
         willingness_to_pay: For one QALY, in the set's currency.
         guideline: The one that the best policy is set beside.
         population_size: How many people the first ten years are for.

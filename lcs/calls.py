@@ -82,7 +82,7 @@ def advice(
     return answers.advice_for(saved, earlier + events, notes)
 
 
-def roster(source: FilePath, matches: Matches) -> Roster:
+def roster(source: answers.PeopleSource, matches: Matches) -> Roster:
     try:
         return answers.open_people(source, matches).read()
     except OpenQuestion as question:

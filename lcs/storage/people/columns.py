@@ -147,7 +147,9 @@ class Matches:
     def headings_of(self, name: str) -> list[str]:
         """Returns the headings that the user chose for a field."""
         chosen = self.columns.get(name)
-        return [str(each) for each in (chosen if isinstance(chosen, list | tuple) else [chosen]) if each]
+        return [
+            str(each) for each in (chosen if isinstance(chosen, list | tuple) else [chosen]) if each not in (None, "")
+        ]
 
     def codes_of(self, name: str) -> dict[str, str]:
         return {plain_code(code): plain_code(meaning) for code, meaning in self.codes.get(name, {}).items()}

@@ -4,12 +4,15 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from importlib.resources import files
 
+import pandas as pd
+
 from lcs.analysis.population.roster import Roster
 from lcs.errors import counted, listed, quoted
 from lcs.storage.people import dates, layout, notes
 from lcs.storage.people.cells import BadRow, CellReader, Remark
 from lcs.storage.people.columns import DATE_FIELDS, Hints, Matches
 from lcs.storage.people.dated import Calendar
+from lcs.storage.people.frames import FrameTable
 from lcs.storage.people.labels import QUIT_FIELDS, YES_NO_FIELDS, plain_code
 from lcs.storage.people.lookalikes import find_lookalikes
 from lcs.storage.people.rows import Assumption, RowReader
@@ -38,13 +41,13 @@ def built_in_file() -> UserFile:
 
 
 class PeopleFile:
-    """A file of people whose columns have been matched with fields, ready to be read.
+    """A file or a DataFrame of people whose columns have been matched with fields, ready to be read.
 
     Opening it looks only at the header and a sample of the rows, which is enough to say what is still to be matched.
     """
 
-    def __init__(self, file: UserFile, matches: Matches, most_rows: int) -> None:
-        self._table = FileTable(file, matches, most_rows)
+    def __init__(self, source: UserFile | pd.DataFrame, matches: Matches, most_rows: int) -> None:
+        self._table = (FileTable if isinstance(source, UserFile) else FrameTable)(source, matches, most_rows)
         self.matches, self.headings = matches, self._table.headings
         self.positions = layout.find_positions(self._table, matches)
         self.lookalikes = find_lookalikes(self.unread_columns, {*self.positions, *matches.columns})

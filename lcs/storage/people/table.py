@@ -34,7 +34,7 @@ class PeopleTable(ABC):
         return InputError(f"{self.name}: {reason}")
 
     def too_many_rows(self) -> InputError:
-        return self.error(f"the file has more than the limit of {self.most_rows:,} rows.")
+        return self.error(f"it has more than the limit of {self.most_rows:,} rows.")
 
 
 class FileTable(PeopleTable):

@@ -11,7 +11,8 @@ _SAVE_AS = "Open it in a spreadsheet, and save it as plain .xlsx or CSV."
 
 def _export(reader: str, own_way: str = "") -> str:
     in_python = f"pandas.{reader}(FILE).to_csv('table.csv', index=False) in Python"
-    return f"To get a CSV file from it, use {f'{own_way}, or ' if own_way else ''}{in_python}."
+    ways = f"{own_way}, or {in_python}" if own_way else in_python
+    return f"To get a CSV file from it, use {ways}."
 
 
 # How each kind of file starts, what it is called, and what to do with it.
