@@ -16,7 +16,7 @@ from lcs.clinical.models.doubts import doubts
 from lcs.clinical.models.screening import set_notes
 from lcs.clinical.parameters.sets import CALIBRATED_SET, ParameterSet
 from lcs.clinical.patient import Patient
-from lcs.errors import InputError, OpenQuestion, quoted
+from lcs.errors import InputError, NoteKind, OpenQuestion, note_kind, quoted
 from lcs.loading import FilePath, ParameterSource, answerable, find_parameters
 from lcs.storage.cache.store import default_store
 from lcs.storage.people.columns import Matches
@@ -31,7 +31,8 @@ def parameters_from(
     except OpenQuestion as question:
         raise answerable(question, f"table_{question.topic}") from None
     if age_table is not None:
-        notes += [note for note in set_notes(parameters) if "age table" in note] + doubts(parameters)
+        notes += [note for note in set_notes(parameters) if note_kind(note) is NoteKind.UNUSED_CURVE]
+        notes += doubts(parameters)
     for note in notes:
         warnings.warn(note, stacklevel=3)
     return parameters

@@ -1,8 +1,10 @@
-"""The errors a user can meet. Their messages are complete sentences, fit to show as they are."""
+"""The errors and notes that a user can meet. Their messages are complete sentences, fit to show as they are."""
 
 import re
 from collections.abc import Iterable
 from difflib import get_close_matches
+from enum import Enum, auto
+from typing import Self
 
 
 class InputError(ValueError):
@@ -25,12 +27,39 @@ class OpenQuestion(InputError):
         return f"{self.question} The choices are {', '.join(shown)}."
 
 
+class NoteKind(Enum):
+    """What a note or a fault is about, where code has to treat some differently from the rest."""
+
+    GENERAL = auto()
+    UNKNOWN_COLUMN = auto()
+    UNUSED_CURVE = auto()  # the model has no use for a curve of the age table
+    CURVE_UNIT = auto()  # a curve is far from the built-in one
+    CURVE_FOR_WHOLE_BAND = auto()  # and by as much as if its values were for whole bands of ages
+
+
+class Note(str):
+    """A sentence for the user that also has a kind, so that no code depends on its wording."""
+
+    kind: NoteKind
+
+    def __new__(cls, text: str, kind: NoteKind = NoteKind.GENERAL) -> Self:
+        note = super().__new__(cls, text)
+        note.kind = kind
+        return note
+
+
+def note_kind(note: str) -> NoteKind:
+    """Returns a note's kind. A plain string is a general note."""
+    return note.kind if isinstance(note, Note) else NoteKind.GENERAL
+
+
 def fault_list(subject: str, faults: Iterable[str], most: int = 100) -> InputError:
     """One error that lists everything wrong with `subject`. A fault that many rows share is said once."""
     kinds: dict[str, list[str]] = {}
     for fault in dict.fromkeys(faults):
-        kind = re.sub(r"'[^']*'|\b\d[-\d.,+ ]*|(?<=\bage)s", "", fault) if re.match(r"row \d", fault) else fault
-        kinds.setdefault(fault if "not a known column" in fault else kind, []).append(fault)
+        is_shared = re.match(r"row \d", fault) and note_kind(fault) is not NoteKind.UNKNOWN_COLUMN
+        shape = re.sub(r"'[^']*'|\b\d[-\d.,+ ]*|(?<=\bage)s", "", fault) if is_shared else fault
+        kinds.setdefault(shape, []).append(fault)
     distinct = [
         first + (f" Likewise in {counted(len(rest), 'more row')}." if rest else "") for first, *rest in kinds.values()
     ]

@@ -9,7 +9,7 @@ import typer
 from lcs.cli.output import tell
 from lcs.clinical.events import EVENTS, OTHER_SPELLINGS
 from lcs.defaults import PAPER_ENVIRONMENTS, PAPER_SEED
-from lcs.errors import InputError, OpenQuestion
+from lcs.errors import InputError, NoteKind, OpenQuestion, note_kind
 
 if TYPE_CHECKING:
     from lcs.analysis.case import Case
@@ -23,6 +23,7 @@ CONDITIONS = (
     "hypertension, coronary-disease, angina, heart-attack, other-heart-disease, stroke, diabetes, chronic-bronchitis,"
     " kidney-disease, liver-disease, special-equipment"
 )
+_REMEDIES = {NoteKind.CURVE_FOR_WHOLE_BAND: "--table-whole-band", NoteKind.CURVE_UNIT: "--table-unit"}
 
 
 def option(text: str, panel: str | None = None, *names: str, **settings: Any) -> Any:
@@ -130,7 +131,7 @@ class SetOptions:
         for note in notes:
             tell(note)
         for doubt in doubts(parameters):
-            remedy = "--table-whole-band" if "whole band" in doubt else "--table-unit" if "age table" in doubt else None
+            remedy = _REMEDIES.get(note_kind(doubt))
             tell(f"Warning: {doubt}" + (f" See {remedy}." if remedy else ""))
         return parameters, notes
 

@@ -50,6 +50,8 @@ EARLIER_RESULTS = {"earlier_scans": NEGATIVE, "earlier_nodules": POSITIVE}
 CIGARETTES_PER_PACK = 20
 YOUNGEST_START = 5
 LOWEST_BMI, HIGHEST_BMI = 10, 80
+# What a refused number may look like.
+CALENDAR_YEAR, CODE_FOR_UNKNOWN = "a calendar year", "a code for unknown"
 
 _YES_NO = "true or false, or absent if not known"
 _ALLOWED = {
@@ -263,8 +265,8 @@ def looks_like(value: object) -> str | None:
     """What a refused number probably is."""
     text = re.sub(r"\.0\b", "", str(value))
     if re.search(r"\b(19|20)\d\d\b", text):
-        return "a calendar year"
-    return "a code for unknown" if re.fullmatch(r"7{2,}|8{2,}|9{2,}[78]?|6{5}|-[1789]+", text) else None
+        return CALENDAR_YEAR
+    return CODE_FOR_UNKNOWN if re.fullmatch(r"7{2,}|8{2,}|9{2,}[78]?|6{5}|-[1789]+", text) else None
 
 
 def _hint(value: object) -> str:

@@ -11,6 +11,7 @@ from lcs.clinical.parameters.age_table import AgeCurves, Column
 from lcs.clinical.parameters.inputs import Value
 from lcs.clinical.parameters.sets import ParameterSet, named_set
 from lcs.clinical.patient import SEXES, Patient
+from lcs.errors import Note, NoteKind
 from lcs.pomdp.model import Floats
 
 # A table serves every patient, so it is held against one ordinary smoker and not the patient at hand.
@@ -64,15 +65,18 @@ def _far_curves(parameters: ParameterSet) -> Iterator[str]:
             if ratio and not low <= ratio <= high:
                 worst.setdefault(column, (ratio, int(np.median([len(list(run)) for _, run in groupby(given)]))))
     for name, (ratio, width) in worst.items():
-        cause = _likely_cause(ratio)
+        cause, kind = _likely_cause(ratio), NoteKind.CURVE_UNIT
         if name != "utility" and 1 < width <= 10 and 1 < ratio < 3 * width:
+            kind = NoteKind.CURVE_FOR_WHOLE_BAND
             cause = (
                 f"Is each value the chance for its whole {width}-year band? If so, say that values cover"
                 " the whole band."
             )
         elif name == "onset" and 0.02 < ratio < 1:
             cause = "Is it for the whole population, never-smokers included?"
-        yield f"The age table's {name} is {_times(ratio)} the built-in curve for an ordinary smoker. {cause}"
+        yield Note(
+            f"The age table's {name} is {_times(ratio)} the built-in curve for an ordinary smoker. {cause}", kind
+        )
 
 
 def _times(ratio: float) -> str:

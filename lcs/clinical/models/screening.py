@@ -15,7 +15,7 @@ from lcs.clinical.parameters.calibrated_inputs import CalibratedInputs
 from lcs.clinical.parameters.paper_inputs import PaperInputs
 from lcs.clinical.parameters.sets import NAMED_SETS, ParameterSet
 from lcs.clinical.patient import Patient
-from lcs.errors import listed
+from lcs.errors import Note, NoteKind, listed
 from lcs.pomdp.ambiguity import Ambiguity
 from lcs.pomdp.model import Floats, Model
 
@@ -34,10 +34,11 @@ def set_notes(parameters: ParameterSet) -> list[str]:
         notes.append("The fitted inputs come from an earlier calibration, not today's.")
     given = dict.fromkeys(column for group in parameters.age_table for column in group.curves)
     if unused := [column for column in given if column not in kind_of(parameters).table_columns]:
-        notes.append(
+        text = (
             f"Not used from the age table: {listed(unused)}. In the set {parameters.base} a cancer is diagnosed"
             " before it kills, so death while undiagnosed is other_death."
         )
+        notes.append(Note(text, NoteKind.UNUSED_CURVE))
     return notes
 
 

@@ -8,7 +8,7 @@ from enum import Enum, auto
 from functools import lru_cache
 from typing import Any
 
-from lcs.clinical.patient import EARLIER_RESULTS, HIGHEST_BMI, LOWEST_BMI, looks_like
+from lcs.clinical.patient import CODE_FOR_UNKNOWN, EARLIER_RESULTS, HIGHEST_BMI, LOWEST_BMI, looks_like
 from lcs.clinical.states import LAST_AGE
 from lcs.storage.people import labels
 from lcs.storage.people.columns import BODY_WEIGHTS, FIELDS, HEIGHTS, NUMBER_FIELDS, OPTIONAL_FIELDS, Matches
@@ -148,6 +148,6 @@ def _number(name: str, text: str, code: str) -> Any:
     kind = None if number is None else looks_like(number)
     fault = "is not a number" if number is None else f"looks like {kind}" if kind else "is not a possible value"
     # Any other figure could be a date or a record number, and is not to be repeated.
-    if name in OPTIONAL_FIELDS or "code" in fault or (number is None and sum(map(str.isdigit, text)) < 4):
+    if name in OPTIONAL_FIELDS or kind == CODE_FOR_UNKNOWN or (number is None and sum(map(str.isdigit, text)) < 4):
         return _unmatched(name, code, fault)
     return BadRow(f"{name} {fault}")

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import islice, zip_longest
 
 from lcs.clinical.parameters.age_table import COLUMNS
-from lcs.errors import OpenQuestion, fault_list, listed, quoted, require_choice, suggestion
+from lcs.errors import Note, NoteKind, OpenQuestion, fault_list, listed, quoted, require_choice, suggestion
 from lcs.storage.tables.age_bands import parse_ages
 from lcs.storage.tables.grids import Grid, Row, grids, on_one_sheet, tidy
 from lcs.storage.tables.table_choices import RATES, UNITS, TableChoices
@@ -130,7 +130,9 @@ def find_table(file: UserFile, choices: TableChoices) -> Table:
     unused = [each for each in others if each.position not in {used.position for used in curves + life_table}]
     # A column of remarks is harmless. One of numbers, or with a near miss for a name, may be meant for use.
     faults += [
-        f"row {number}: {quoted(each.text)} is not a known column.{hint or _the_columns()}"
+        Note(
+            f"row {number}: {quoted(each.text)} is not a known column.{hint or _the_columns()}", NoteKind.UNKNOWN_COLUMN
+        )
         for each in unused
         if ((hint := suggestion(each.name, KNOWN, cutoff=0.8)) or each in numeric) and not _is_harmless(each, choices)
     ]
