@@ -11,7 +11,7 @@ DRAW_FILES = ("parameters.csv", "costs.csv", "effects.csv", "bceaweb.csv")
 
 
 def draw_file(uncertainty: Uncertainty, name: str) -> bytes:
-    """Without a byte-order mark, which R would take for part of the first name."""
+    """Returns the CSV text of one of DRAW_FILES. It has no byte-order mark, which R would read as a letter."""
     tables = {"effect": uncertainty.effects, "cost": uncertainty.costs}
     paired = pd.DataFrame(
         {f"{kind}_{each}": table[each] for each in uncertainty.costs for kind, table in tables.items()}

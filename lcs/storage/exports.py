@@ -59,6 +59,7 @@ def sweep_command(case: Case, study: Study) -> str:
 
 
 def study_record(case: Case, study: Study) -> dict[str, object]:
+    """Returns the columns that say how a sweep was made."""
     return {
         "epsilon_grid": " ".join(map(_text, study.epsilons)),
         "alpha_grid": " ".join(map(_text, study.alphas)),
@@ -73,7 +74,10 @@ def study_record(case: Case, study: Study) -> dict[str, object]:
 
 
 def to_csv(table: pd.DataFrame, case: Case, record: Mapping[str, object] | None = None) -> bytes:
-    """The table, then columns that say how it was made. The two long ones are filled in the first row only."""
+    """Returns a table as CSV, with added columns that say how it was made.
+
+    The two long ones are filled in the first row only.
+    """
     entered = case.patient.model_dump(exclude_defaults=True)
     patient = {
         name: value for name, value in case.patient.model_dump().items() if name in (*entered, "years_quit", "asbestos")
@@ -95,6 +99,7 @@ def to_csv(table: pd.DataFrame, case: Case, record: Mapping[str, object] | None 
 
 
 def as_csv(table: pd.DataFrame) -> bytes:
+    """Returns a table as CSV that is safe to open in a spreadsheet."""
     export = table.assign(**{name: table[name].map(inert) for name in table.select_dtypes(exclude=["number", "bool"])})
     # The byte-order mark tells Excel that ε and α are UTF-8.
     return export.to_csv(index=False, lineterminator="\n").encode("utf-8-sig")
@@ -107,6 +112,6 @@ def _text(value: object) -> str:
 
 
 def inert(cell: object) -> object:
-    """Spreadsheets run text that starts like a formula."""
+    """Returns a cell that a spreadsheet will not run, by putting an apostrophe before any formula."""
     is_formula = isinstance(cell, str) and (cell.lstrip()[:1] in tuple("=+-@") or cell[:1] in ("\t", "\r"))
     return f"'{cell}" if is_formula else cell

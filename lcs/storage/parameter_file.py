@@ -21,6 +21,7 @@ _WORDS = ("source", "currency")  # text, however like a number
 
 
 def read_parameters(file: UserFile) -> ParameterSet:
+    """Reads a parameter file, or raises an InputError that lists its faults."""
     # Text copied from a web page has no-break spaces round its equals signs.
     text = re.sub(r"(?m)^[\w. \xa0]*=[ \xa0]*", lambda start: start[0].replace("\xa0", " "), file.text())
     try:
@@ -74,6 +75,7 @@ def to_document(parameters: ParameterSet, *, changes_only: bool = False) -> dict
 
 
 def write_parameters(parameters: ParameterSet, *, changes_only: bool = False) -> str:
+    """Returns a parameter set as the text of a parameter file."""
     text = tomli_w.dumps(to_document(parameters, changes_only=changes_only), indent=0)
     # The writer gives each number of a list its own line.
     text = re.sub(r"= \[\n((?:[-+.\de]+,\n)+)\]", lambda found: f"= [{' '.join(found[1].split())[:-1]}]", text)

@@ -29,6 +29,8 @@ _SETTINGS = ("epsilon", "formulation", "band_alpha", "coverage", *_ADDED_SETTING
 
 @dataclass(frozen=True)
 class Scenario:
+    """A patient with their events, settings and parameters: all that is needed to show their results again."""
+
     patient: Patient = OPENING_PATIENT
     events: tuple[str, ...] = ()
     epsilon: float | None = None  # None for the model's default
@@ -48,16 +50,18 @@ class Scenario:
 
     @property
     def robust(self) -> Robust:
+        """The robust policy at this scenario's ε."""
         return Robust(kind_of(self.parameters).default_epsilon if self.epsilon is None else self.epsilon)
 
     @property
     def guarded_policies(self) -> dict[str, Solved]:
-        """By their ambiguity set, those that this model has."""
+        """The robust policies that this model has, by the name of their ambiguity set."""
         policies: dict[str, Solved] = {"evidence": EVIDENCE} if kind_of(self.parameters).has_evidence else {}
         return policies | {"l1": self.robust, "relative": self.relative}
 
     @property
     def guard(self) -> str:
+        """The name of the ambiguity set in use."""
         return self.ambiguity if self.ambiguity in self.guarded_policies else "l1"
 
     @property
@@ -66,6 +70,7 @@ class Scenario:
         return self.guarded_policies[self.guard]
 
     def case(self, memo: Memo | None = None) -> Case:
+        """Returns the case that this scenario describes, before any of its events."""
         return Case(self.patient, self.parameters, self.formulation, memo, self.burden, self.method)
 
     def check(self) -> None:
@@ -74,6 +79,7 @@ class Scenario:
 
 
 def write_scenario(scenario: Scenario) -> str:
+    """Returns a scenario as the text of a scenario file."""
     settings = (
         scenario.epsilon,
         scenario.formulation,
@@ -98,6 +104,7 @@ def write_scenario(scenario: Scenario) -> str:
 
 
 def read_scenario(file: UserFile) -> Scenario:
+    """Reads a scenario file of any released version, or raises an InputError that says what is wrong."""
     document = _parse(file)
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise file.error(f'this is not a scenario file: it lacks "format": "{FORMAT}".')

@@ -79,19 +79,24 @@ class UserFile:
 
     @property
     def is_workbook(self) -> bool:
+        """Whether the file starts as an xlsx workbook does."""
         return self.data.startswith(b"PK\x03\x04")
 
     def error(self, reason: str) -> InputError:
+        """Returns an InputError that names the file."""
         return InputError(f"{self.name}: {reason}")
 
     def check_size(self, size: int, verb: str) -> None:
+        """Raises an InputError if this many bytes are over the file's limit."""
         if size > self.largest_mb * 2**20:
             raise self.error(f"the file {verb} the limit of {self.largest_mb:,} MB.")
 
     def binary(self) -> BinaryIO:
+        """Opens the whole file as bytes."""
         return self.path.open("rb") if self.path else io.BytesIO(self.data)
 
     def line_breaks(self) -> int:
+        """Counts the line breaks, without decoding the file."""
         with self.binary() as stream:
             return sum(
                 max(block.count(b"\n"), block.count(b"\r")) for block in iter(partial(stream.read, BLOCK_BYTES), b"")
@@ -179,6 +184,7 @@ class NumberStyle:
 
     @classmethod
     def of(cls, cells: Iterable[str]) -> "NumberStyle":
+        """Works out the style from a column's cells."""
         marks = {
             found[1]
             for cell in cells
@@ -188,7 +194,7 @@ class NumberStyle:
         return cls(marks.pop() if len(marks) == 1 else None)
 
     def read(self, text: str, name: str) -> float | None:
-        """Raises ValueError if the text could be either."""
+        """Reads a number in this style. Raises ValueError if a comma could mark decimals or thousands."""
         text = re.sub(r"(?<=\d)[ '’](?=\d{3}\b)", "", text)
         for mark, group in (".,", ",."):
             if re.fullmatch(rf"[1-9]\d{{0,2}}([{group}]\d{{3}})+([{mark}]\d+)?", text):

@@ -25,7 +25,7 @@ log = logging.getLogger(__name__)
 
 
 class _BytesOnly(diskcache.Disk):
-    """diskcache unpickles whatever its database tells it to. This keeps plain bytes, inside the database."""
+    """Stores plain bytes inside the database. diskcache's own class would unpickle whatever it was told to."""
 
     def get(self, key: Any, raw: bool) -> Any:
         return key
@@ -41,6 +41,8 @@ class _BytesOnly(diskcache.Disk):
 
 
 class Disk:
+    """A folder of cached bytes. Any trouble with it counts as a miss, and is never raised."""
+
     def __init__(self, folder: Path, size_limit: int) -> None:
         self.folder, self.size_limit = folder, size_limit
         self._database = folder / diskcache.core.DBNAME
@@ -51,12 +53,15 @@ class Disk:
         self._paused_until, self._has_warned = 0.0, False
 
     def get(self, key: str) -> bytes | None:
+        """Returns the bytes stored under a key, or None."""
         return self._run(lambda cache: cache.get(key))
 
     def set(self, key: str, value: bytes) -> None:
+        """Stores bytes under a key, if the disk allows."""
         self._run(lambda cache: cache.set(key, value))
 
     def close(self) -> None:
+        """Closes the connection to the database."""
         self._run(lambda cache: cache.close())
 
     def _run(self, operation: Operation) -> Any:

@@ -28,11 +28,12 @@ def cache_folder() -> Path:
 
 
 def default_store() -> "Store":
+    """Returns the store in the user's cache folder."""
     return store_in(cache_folder())
 
 
 def store_in(folder: Path | None) -> "Store":
-    """This process's store for a folder. With None, results stay in memory."""
+    """Returns this process's store for a folder. With None, results stay in memory."""
     return _store_of(folder, os.getpid())
 
 
@@ -43,6 +44,8 @@ def _store_of(folder: Path | None, process: int) -> "Store":
 
 
 class Store:
+    """A cache of named arrays, with the latest in memory and the rest on disk."""
+
     def __init__(self, folder: Path | None, disk_limit: int = DISK_LIMIT) -> None:
         self.folder, self.disk = folder, Disk(folder, disk_limit) if folder else None
         memory: cachetools.LRUCache[str, bytes] = cachetools.LRUCache(MEMORY_LIMIT, getsizeof=len)
@@ -54,6 +57,7 @@ class Store:
         return store_in, (self.folder,)
 
     def fetch(self, key: str, compute: Callable[[], Arrays]) -> Arrays:
+        """Returns the arrays stored under a key, computing and storing them if there are none."""
         with np.load(io.BytesIO(self._entry(key, compute)), allow_pickle=False) as stored:
             return dict(stored)
 

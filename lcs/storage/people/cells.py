@@ -52,18 +52,23 @@ class Remark(Enum):
 
 
 class BadRow(ValueError):
-    """Its reason never repeats what the row holds."""
+    """The reason why a row is skipped. It never repeats what the row holds."""
 
 
 @dataclass(frozen=True)
 class _Remarked:
+    """A cell's value, with the codes in it that a note should mention."""
+
     value: Any
     remark: Remark
     codes: tuple[str, ...]
 
 
 class CellReader:
-    """A value is None if it was not entered. A fault is returned, not raised, so that it is remembered too."""
+    """Turns the cells of a file of people into values, and counts the codes that a note should mention.
+
+    A value is None if it was not entered. A fault is returned as a BadRow, not raised, so that it is remembered too.
+    """
 
     def __init__(self, matches: Matches, weights: Iterable[str]) -> None:
         self.tally: defaultdict[Remark, defaultdict[str, Counter[str]]] = defaultdict(lambda: defaultdict(Counter))
@@ -73,7 +78,7 @@ class CellReader:
         self._remembered = lru_cache(maxsize=50_000, typed=True)(self._read)
 
     def value(self, name: str, cell: str) -> Any:
-        """It adds to `tally`: by remark and field, how often each code came."""
+        """Returns a cell's value as this field, and adds its codes to `tally`, by remark and field."""
         read = self._remembered(name, cell)
         if type(read) is not _Remarked:
             return read

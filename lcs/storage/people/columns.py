@@ -104,7 +104,10 @@ KNOWN_NAMES = {name: name for name in FIELDS} | _by_word(_SYNONYMS) | WEAK_NAMES
 
 @dataclass(frozen=True)
 class Hints:
-    """How this user gives each part of `Matches`. Each completes "Use …"."""
+    """The words that tell a user how to give each part of `Matches`. Each completes "Use …".
+
+    They differ between Python, the command and the page.
+    """
 
     column: Callable[[str, str], str] = lambda name, heading: f"columns={ {name: heading} }"
     code: Callable[[str, str, str], str] = lambda name, code, meaning: f"codes={ {name: {code: meaning}} }"
@@ -114,7 +117,7 @@ class Hints:
 
 @dataclass(frozen=True)
 class Matches:
-    """What the user says their headings and codes mean."""
+    """The user's own account of a file: what its headings and codes mean, and how to read its dates."""
 
     columns: Mapping[str, str | Sequence[str]] = field(default_factory=dict)  # field: headings, or "" to leave it out
     codes: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # field: {code: meaning}
@@ -156,8 +159,10 @@ class Matches:
 
 
 def plain_heading(heading: str) -> str:
+    """Returns a heading as lower-case words joined by underscores."""
     return "_".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", "_", heading).lower()))
 
 
 def field_of(heading: str) -> str | None:
+    """Returns the field that a heading is a known spelling of, or None."""
     return KNOWN_NAMES.get(plain_heading(heading)) or KNOWN_NAMES.get(plain_heading(heading.lower()))

@@ -29,7 +29,7 @@ _PARTIAL = [
 
 
 def read(text: str, order: str | None, latest: date | None = None) -> date | None:
-    """None if it is no date. A two-digit year is the last such year up to `latest`, or today."""
+    """Reads a date, or returns None. A two-digit year is the last such year up to `latest`, or today."""
     text = " ".join(text.lower().split())
     if match := next(filter(None, (pattern.fullmatch(text) for pattern in _CERTAIN)), None):
         day, month = int(match["day"]), _month(match["month"])
@@ -68,15 +68,20 @@ def _month(text: str) -> int:
 
 
 def possible_orders(texts: Iterable[str]) -> list[str]:
-    """None if the order makes no difference. One if the dates prove it. Both if they do not, or disagree."""
+    """Returns the orders of day and month in which these dates could be written.
+
+    The list is empty if the order makes no difference. It has both if the dates prove neither, or disagree.
+    """
     pairs = [(int(match[1]), int(match[2])) for text in texts if (match := _EITHER_WAY.fullmatch(text.strip().lower()))]
     proofs = {DAY_FIRST if first > 12 else MONTH_FIRST for first, second in pairs if (first > 12) != (second > 12)}
     return sorted(proofs) or (list(ORDERS) if any(first != second for first, second in pairs) else [])
 
 
 def years_between(earlier: date, later: date) -> float:
+    """Returns the time between two dates in years, with its fraction."""
     return (later - earlier).days / 365.25
 
 
 def age_on(day: date, born: date) -> int:
+    """Returns the whole years from a date of birth, or any other date, to a day."""
     return day.year - born.year - ((day.month, day.day) < (born.month, born.day))

@@ -15,18 +15,24 @@ MOST_WORKBOOK_ROWS = 1_048_575
 
 
 class PerPerson(Protocol):
-    @property
-    def record(self) -> dict[str, object]: ...
+    """A result that has a row for each person, and so can be exported."""
 
-    def person_blocks(self, size: int) -> Iterator[pd.DataFrame]: ...
+    @property
+    def record(self) -> dict[str, object]:
+        """The columns that say how the results were made."""
+
+    def person_blocks(self, size: int) -> Iterator[pd.DataFrame]:
+        """Yields each person's results, `size` rows at a time."""
 
 
 def check_fits_workbook(rows: int) -> None:
+    """Raises an InputError if a workbook cannot hold so many rows."""
     if rows > MOST_WORKBOOK_ROWS:
         raise InputError(f"A workbook holds at most {MOST_WORKBOOK_ROWS:,} rows. End the name with .csv.")
 
 
 def write_csv(results: PerPerson, stream: BinaryIO, block_rows: int = BLOCK_ROWS) -> None:
+    """Writes each person's results as CSV."""
     for position, block in enumerate(_blocks(results, block_rows)):
         for name in {"id", "parameters", "currency"} & set(block):
             block[name] = block[name].map(inert)
@@ -38,6 +44,8 @@ def write_csv(results: PerPerson, stream: BinaryIO, block_rows: int = BLOCK_ROWS
 
 
 def write_workbook(results: PerPerson, stream: BinaryIO, block_rows: int = BLOCK_ROWS) -> None:
+    """Writes each person's results as an xlsx workbook."""
+
     def rows() -> Iterator[Sequence[object]]:
         for position, block in enumerate(_blocks(results, block_rows)):
             if not position:

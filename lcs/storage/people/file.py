@@ -37,6 +37,7 @@ _AMOUNTS, _DURATIONS = {"cigarettes_per_day", "packs_per_day"}, {"years_smoked",
 
 
 def built_in_file() -> UserFile:
+    """Returns the built-in table of US ever-smokers, as if a user had given it."""
     return UserFile(BUILT_IN, files("lcs.clinical").joinpath("us_smokers.csv").read_bytes())
 
 
@@ -73,7 +74,7 @@ class PeopleFile:
 
     @property
     def missing(self) -> list[str]:
-        """What no matched column gives."""
+        """The needed fields that no matched column gives."""
         have = set(self.positions)
         missing = [name for name, ways in [("sex", {"sex"}), ("age", {"age", "date_of_birth"})] if not have & ways]
         amount, duration = bool(have & _AMOUNTS), bool(have & _DURATIONS)

@@ -31,7 +31,7 @@ def plain_code(cell: object) -> str:
 
 
 def bare(code: str) -> str:
-    """A label without its punctuation or SNOMED's tag. A number keeps its sign and point."""
+    """Returns a label without its punctuation or SNOMED's tag. A number keeps its sign and point."""
     words = re.findall(r"[^\W_]+", re.sub(r"['’]|\((finding|disorder)\)$", "", code))
     return " ".join(words) if re.search("[a-z]", code) and not re.search("[<>≤≥?+]", code) else code
 
@@ -134,14 +134,14 @@ def label_of(name: str, code: str) -> str:
 
 
 def conditions_in(phrase: str) -> list[str]:
-    """None of them unless every word is known, so that "no diabetes" is not diabetes."""
+    """Returns the conditions that a phrase names. Every word must be known, so "no diabetes" names none."""
     text = bare(phrase)
     is_known = set(_CONDITION.sub("", text).split()) <= {"and"}
     return [_CONDITIONS[label] for label in _CONDITION.findall(text)] if is_known else []
 
 
 def meanings(name: str) -> list[str]:
-    """What a code in this field can be matched with."""
+    """Returns the meanings that a code in this field can be matched with."""
     named = {"conditions": [*CONDITIONS, "none"], "education": list(EDUCATION.values())}
     named |= {field: [STILL_SMOKING] for field in QUIT_FIELDS}
     return list(dict.fromkeys([*named.get(name, WORDS.get(name, {}).values()), UNKNOWN]))

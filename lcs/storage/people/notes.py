@@ -30,12 +30,13 @@ _ASSUMED = {
 
 
 def shown_codes(codes: Counter[str]) -> dict[str, int]:
-    """Among many different values, one that comes only once is no code, and could be private."""
+    """Returns the codes that may be shown. Among many values, one that comes only once could be private."""
     common = [(code, count) for code, count in codes.most_common() if code and (count > 1 or len(codes) <= MOST_CODES)]
     return dict(sorted(common[:MOST_CODES]))
 
 
 def holds(name: str, codes: Counter[str]) -> str:
+    """Returns the clause that says which codes a field holds, and how often."""
     shown = shown_codes(codes)
     parts = [f"{quoted(code)} ({counted(count, 'row')})" for code, count in shown.items()]
     if rest := codes.total() - sum(shown.values()):
@@ -45,6 +46,7 @@ def holds(name: str, codes: Counter[str]) -> str:
 
 
 def how_to_match(name: str, codes: Counter[str], hints: Hints) -> str:
+    """Returns the sentences that say what a field's codes can mean, and how to match one."""
     choices, code = meanings(name), next(iter(shown_codes(codes)), "CODE")
     choices = ["a number"] * (name in NUMBER_FIELDS) + choices
     meaning = "MEANING" if len(choices) > 1 else UNKNOWN
@@ -82,6 +84,7 @@ def about_assumptions(reader: RowReader, hints: Hints) -> Iterator[str]:
 
 
 def about_codes(reader: RowReader, hints: Hints) -> Iterator[str]:
+    """Yields a note for each field whose codes were not understood, or could mean something else."""
     tally = reader.cells.tally
     for name, codes in tally[Remark.UNMATCHED].items():
         outcome = "counted as not entered" if name in OPTIONAL_FIELDS else "their rows were skipped"

@@ -31,6 +31,7 @@ class PeopleTable(ABC):
         """Yields every row. Cells outside the `wanted` columns may be left empty."""
 
     def error(self, reason: str) -> InputError:
+        """Returns an InputError that names the table."""
         return InputError(f"{self.name}: {reason}")
 
     def too_many_rows(self) -> InputError:

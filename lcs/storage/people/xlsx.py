@@ -43,7 +43,7 @@ _PARTS = {
 
 
 def write_sheet(rows: Iterable[Sequence[object]], stream: BinaryIO) -> None:
-    """Text is stored as text, and so is never run as a formula. None and "" leave a cell empty."""
+    """Writes rows as a workbook of one sheet. Text is never run as a formula, and None leaves a cell empty."""
     from openpyxl.utils import get_column_letter
 
     with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:

@@ -42,6 +42,8 @@ Group = tuple[str | None, str | None]  # sex and smoking
 
 @dataclass(frozen=True)
 class _Row:
+    """One row of an age table, with the ages that it covers."""
+
     number: int
     cells: list[str]
     ages: range
@@ -51,6 +53,7 @@ class _Row:
 
 
 def read_age_table(file: UserFile, choices: TableChoices | None = None) -> AgeTable:
+    """Reads a file of curves by age, or raises an InputError that lists its faults."""
     choices = choices or TableChoices()
     table, faults = find_table(file, choices), list[str]()
     rows = _with_sexes(_data_rows(table, file, faults), table, choices, file)
@@ -288,6 +291,7 @@ class _Values:
 
 
 def as_frame(table: AgeTable) -> "pd.DataFrame":
+    """Returns an age table as a DataFrame, with a row for each group and age."""
     import pandas as pd
 
     groups = [
@@ -300,7 +304,7 @@ def as_frame(table: AgeTable) -> "pd.DataFrame":
 
 
 def template(patient: Patient, parameters: ParameterSet) -> str:
-    """The curves in use for this smoking history, as CSV. Reading it back changes none of this patient's results."""
+    """Returns the curves in use for this smoking history as CSV. Reading it back changes none of its results."""
     groups = []
     for sex in SEXES:
         if parameters.age_table and not any(group.sex in (None, sex) for group in parameters.age_table):

@@ -34,6 +34,7 @@ class Grid:
 
     @cached_property
     def head(self) -> list[Row]:
+        """The first rows, tidied, among which the header is looked for."""
         return [(number, tidy(cells)) for number, cells in _head(self.rows())]
 
 

@@ -10,7 +10,7 @@ from lcs.storage.user_files import SEX_WORDS, UserFile
 
 
 def meanings(cells: Iterable[str], answer: str | None, file: UserFile) -> dict[str, str]:
-    """`answer` is such as "0=male,1=female"."""
+    """Returns the sex that each number stands for, from an `answer` such as "0=male,1=female"."""
     codes = Counter(cell for cell in cells if re.fullmatch(r"\d(\.0+)?", cell))
     if not codes and answer is not None:
         raise file.error(f"the sex codes {quoted(answer)} were given, but the table has no numbers for sex.")

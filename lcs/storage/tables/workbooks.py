@@ -27,6 +27,8 @@ class MergedSideways(str):
 
 @dataclass
 class _Outline:
+    """What a sheet's XML says beyond its values: whether it has formulas, and which cells are merged."""
+
     has_formulas: bool = False
     merges: dict[int, set[tuple[int, int, int]]] = field(default_factory=lambda: defaultdict(set))
 
@@ -37,11 +39,13 @@ def sheet_titles(file: UserFile) -> list[str]:
 
 
 class Sheet:
+    """One sheet of a workbook, which is read afresh each time that its rows are wanted."""
+
     def __init__(self, file: UserFile, title: str) -> None:
         self.file, self.title = file, title
 
     def source(self) -> Iterator[bytes]:
-        """Its XML in blocks. Each ends a row, or at least a tag."""
+        """Yields the sheet's XML in blocks. Each ends a row, or at least a tag."""
         with _opened(self.file) as book, book[self.title]._get_source() as stream:
             rest = b""
             while block := stream.read(user_files.BLOCK_BYTES):
@@ -52,7 +56,7 @@ class Sheet:
             yield rest
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
-        """A value that is merged over several rows belongs to each of them."""
+        """Yields each row's number and cells. A value that is merged over several rows belongs to each."""
         merged: list[tuple[int, int, int, str]] = []
         for number, cells in self._as_stored():
             merged = [each for each in merged if each[0] >= number]
