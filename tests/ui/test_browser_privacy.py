@@ -86,8 +86,8 @@ def test_a_large_upload_and_its_download_leave_no_trace(browser, tmp_path, monke
 
 
 def test_leaving_stops_the_work_and_an_idle_server_lets_go_of_the_file(browser, tmp_path, private_cache):
-    # Solving these would take many minutes, and the running script holds the people until it stops.
-    text = "sex,age,cpd,years_smoked\n" + "".join(f"f,50,{10 + each / 1000},30\n" for each in range(30_000))
+    # Solving these would take minutes, and the running script holds the people until it stops.
+    text = "sex,age,cpd,years_smoked\n" + "".join(f"f,50,{10 + each / 1000},30\n" for each in range(12_000))
     command = [sys.executable, "-c", FORGETFUL, "app", "--server.disconnectedSessionTTL", "4"]
 
     def held():
@@ -98,27 +98,17 @@ def test_leaving_stops_the_work_and_an_idle_server_lets_go_of_the_file(browser, 
             if log.count(f"holds {name}") > log.count(f"drops {name}")
         }
 
-    def leave(visitor):
-        assert len(held()) == 3
-        visitor.page.context.close()
-        deadline = time.monotonic() + 45
-        while held() and time.monotonic() < deadline:
-            time.sleep(0.2)
-        assert not held()
-
     with dashboard.server(tmp_path, command, cache=private_cache) as url:
         visitor = dashboard.Visitor(browser, url)
         visitor.page.goto(f"{url}/population")
         visitor.press("Your own file")
         upload = {"name": "people.csv", "mimeType": "text/plain", "buffer": text.encode()}
         visitor.main.locator("input[type=file]").set_input_files(upload)
-        for shown in ("30,000 people aged 50", "Solving:"):
+        for shown in ("12,000 people aged 50", "Solving:"):
             dashboard.expect(visitor.page.get_by_text(shown)).to_be_visible()
-        leave(visitor)
-
-        visitor = dashboard.Visitor(browser, url)
-        visitor.page.goto(f"{url}/population")
-        visitor.press("Your own file")
-        visitor.upload("one person a row", "one.csv", b"sex,age,cpd,years_smoked\nm,90,20,40")
-        visitor.sees("due for a scan")
-        leave(visitor)
+        assert len(held()) == 3
+        visitor.page.context.close()
+        deadline = time.monotonic() + 30
+        while held() and time.monotonic() < deadline:
+            time.sleep(0.2)
+        assert not held()

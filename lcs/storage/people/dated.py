@@ -80,7 +80,7 @@ class Calendar:
 
     @staticmethod
     def _check_possible(name: str, then: date, day: date) -> None:
-        if day.year - then.year > LAST_AGE:  # databases write 1900-01-01 and the like for no date
+        if day.year - then.year > LAST_AGE:
             raise BadRow(f"{name} is too long ago; if it stands for no date, match it as a code")
 
     def _fault(self, name: str, given: dict[str, Any]) -> BadRow:
@@ -88,4 +88,6 @@ class Calendar:
             return BadRow(f"{name} is empty")
         if not self.order and len(dates.possible_orders([given[name]])) > 1:
             return BadRow(f"{name} could have the day or the month first; give the order of dates")
+        if given[name].isdigit() and len(given[name]) == 5:  # Excel, SAS and R each count from another day
+            return BadRow(f"{name} is a count of days; format it as a date")
         return BadRow(f"{name} is not a date")

@@ -149,10 +149,8 @@ class PeopleFile:
         if self.positions.keys() & set(DATE_FIELDS) == {"as_of"}:
             del self.positions["as_of"]
 
-    def _date_orders(self, *left_out: str) -> list[str]:
-        return dates.possible_orders(
-            cell for name in DATE_FIELDS if name not in left_out for cell in self._column(name)
-        )
+    def _date_orders(self, left_out: str | None = None) -> list[str]:
+        return dates.possible_orders(cell for name in DATE_FIELDS if name != left_out for cell in self._column(name))
 
     def _date_order(self) -> str | None:
         return self.matches.date_order or (orders[0] if len(orders := self._date_orders()) == 1 else None)
@@ -174,7 +172,9 @@ class PeopleFile:
     def _date_question(self, hints: Hints) -> str | None:
         if "date_of_birth" in self.positions and not (self._as_of or "as_of" in self.positions):
             return f"an age needs a date to count from, beside the date of birth. Use {hints.as_of}."
-        if not self._date_order() and self._date_orders(*["quit_date"] * ("years_quit" in self.positions)):
+        # A quit date that cannot be read gives way to the stated years.
+        spare = "quit_date" if "years_quit" in self.positions else None
+        if not self._date_order() and self._date_orders(spare):
             return f"the dates could have the day or the month first. To say which, use {hints.date_order}."
         return None
 

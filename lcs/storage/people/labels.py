@@ -12,8 +12,8 @@ ILLNESSES = {name.replace("-", "_"): name for name in CONDITIONS}
 YES_NO_FIELDS = ("asbestos", "copd", "cancer_history", "family_history", *ILLNESSES)
 QUIT_FIELDS = ("years_quit", "age_quit", "quit_date")
 EMPTY = {"", "na", "n/a", "nan", "null", "#null!", ".", "-", "–", "—"}
-# Stata's .a to .z, and SAS's .A to .Z and ._
-SPECIAL_MISSING = re.compile(r"\.[a-z_]")
+# Stata's .a to .z, SAS's .A to .Z and ._, and the dates that databases write for no date.
+SPECIAL_MISSING = re.compile(r"\.[a-z_]|(0000-00-00|(0001|1753|1900)-01-01|1899-12-3[01]|9999-12-31)([ t][\d:.]+z?)?")
 # Full-width letters and digits become ordinary ones, and a zero-width space goes.
 _PLAIN_CHARACTERS = {code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)} | {0x200B: ""}
 

@@ -49,7 +49,8 @@ class RowReader:
 
     def read(self, cells: list[str]) -> Person:
         """Returns the person whom a row describes, or raises BadRow."""
-        given, assumed = self._values(cells), list[Assumption]()
+        given = self._values(cells)
+        assumed: list[Assumption] = []
         self._check_alive(given, assumed)
         _check_usable(given)
         if "date_of_birth" in given:
@@ -94,7 +95,8 @@ class RowReader:
         if isinstance(given.get("death_date"), str):
             by_then, by_now = self._calendar.death(given)
             has_died = by_then or (has_died and not by_now)
-            assumed += [Assumption.DIED_LATER] * by_now
+            if by_now:
+                assumed.append(Assumption.DIED_LATER)
         if has_died:
             raise BadRow("has died")
 
@@ -106,11 +108,9 @@ class RowReader:
                 raise BadRow("the status is current, but there is a quit time")
             given["years_quit"] = self._calendar.years_quit(given)
             return True
-        if stated is None and given.get("age_quit") == given["age"]:
+        if stated is None and given.get("age_quit") == given["age"] and given.get("smoking_status") != "former":
             # Some surveys ask everyone when they last smoked, so this means whatever 0 years quit means.
-            zero = self.cells.value("years_quit", "0")
-            is_former = given.get("smoking_status") == "former"
-            given |= {} if is_former else {"years_quit": zero, "age_quit": None}
+            given.update(years_quit=self.cells.value("years_quit", "0"), age_quit=None)
         return False
 
     def _with_last_scan(
@@ -118,10 +118,12 @@ class RowReader:
     ) -> tuple[Patient, RecentScan]:
         result, is_dated = given.get("last_lung_rads"), given.get("last_scan_date") is not None
         if not (is_dated and result in (NORMAL, NODULE)):
-            assumed += [Assumption.SCAN_NOT_COUNTED] * (is_dated or result in (NORMAL, NODULE))
+            if is_dated or result in (NORMAL, NODULE):
+                assumed.append(Assumption.SCAN_NOT_COUNTED)
             return patient, RecentScan.NONE
         ago, recent = self._calendar.years_since_scan(given), RecentScan.NONE
-        assumed += [Assumption.NODULE_WAS_BENIGN] * (result == NODULE)
+        if result == NODULE:
+            assumed.append(Assumption.NODULE_WAS_BENIGN)
         if ago == 0:
             # The model decides once a year. This year's scan is done, so the next decision is a year on.
             if patient.age == LAST_AGE:

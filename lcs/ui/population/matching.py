@@ -25,7 +25,7 @@ _ESSENTIAL = {
 }
 _AS_OF, _ORDER = "Count dates from", "Dates are"
 HINTS = Hints(
-    lambda name, heading: f"the box {name}" if heading == "HEADING" else "its button below",
+    lambda name, heading: f"the box {name}" if heading == "HEADING" else "its button on the Population page",
     lambda *_: "its box under “File, columns and codes”",
     f"“{_AS_OF}”",
     f"“{_ORDER}”",

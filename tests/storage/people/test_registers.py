@@ -33,7 +33,8 @@ def test_without_a_day_to_count_from_it_is_today_and_a_stated_figure_stands():
     ("headings", "cells", "reason"),
     [
         ("quit_date", "2026-07-01", "quit_date is after the day"),
-        ("quit_date", "1900-01-01", "quit_date is too long ago"),
+        ("quit_date", "1901-01-01", "quit_date is too long ago"),
+        ("quit_date", "40993", "quit_date is a count of days"),
         ("quit_date", "long ago", "quit_date is not a date"),
         ("quit_date", "unknown", "it is not known whether they still smoke"),
         ("quit_date,years_quit", "2016-01-01,3", "the quit date contradicts"),
@@ -52,6 +53,12 @@ def test_without_a_day_to_count_from_it_is_today_and_a_stated_figure_stands():
 def test_a_row_that_cannot_be_used_says_why(headings, cells, reason):
     first, second = reasons(with_columns(headings, cells, ",current" * ("smoking" in headings)))
     assert (first.startswith(reason), second) == (True, "")
+
+
+@pytest.mark.parametrize("none", ["0000-00-00", "1900-01-01 00:00:00", "9999-12-31"])
+def test_a_databases_date_for_no_date_is_an_empty_cell(none):
+    content = with_columns("quit_date,death_date,last_scan_date", ",".join([none] * 3))
+    assert (people(content, as_of=DAY), "read as empty and so as still smoking" in notes(content)) == ([SMOKER], True)
 
 
 def test_someone_is_alive_until_their_date_of_death():
