@@ -12,7 +12,6 @@ from lcs.analysis.population.roster import Roster
 from lcs.analysis.population.scale import Scale
 from lcs.analysis.population.study import Population, solve_histories
 from lcs.errors import InputError, OpenQuestion
-from lcs.figures import markup
 from lcs.figures.population import reading
 from lcs.storage.cache.store import default_store
 from lcs.storage.people.columns import Matches
@@ -57,10 +56,9 @@ def choose() -> Population | None:
     roster = session["roster"][1]
     with report:
         this_year = st.empty()
-        st.html(markup.paragraph(reading.summary_sentence(roster), "sure"))
-        widgets.quiet(reading.column_sentence(roster))
-        widgets.notice("\n".join(f"• {note}" for note in roster.notes))
+        widgets.notice("\n".join([reading.summary_sentence(roster), *(f"• {note}" for note in roster.notes)]))
         matching.offer_lookalikes(session["opened"][1])
+        widgets.quiet(reading.column_sentence(roster))
         population = _remembered("own_result", identity, lambda: roster)
     with this_year:
         widgets.finding(reading.this_year_sentence(population.this_year))
