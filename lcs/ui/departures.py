@@ -6,7 +6,9 @@ which Streamlit would no longer find it.
 """
 
 import asyncio
+import ctypes
 import gc
+import sys
 import threading
 import time
 from dataclasses import dataclass, field
@@ -57,10 +59,16 @@ class _Register:
                     # Streamlit's own loop keeps hold of the last session that it served.
                     self._visits.pop(session).state.clear()
         if len(self._visits) < count:
-            # A session's objects refer to each other, so only a full collection frees them.
-            self._loop.call_later(self._limit * _BETWEEN_CHECKS, gc.collect)
+            self._loop.call_later(self._limit * _BETWEEN_CHECKS, _free_memory)
         if self._visits:
             self._check_later()
+
+
+def _free_memory() -> None:
+    """A session's objects refer to each other, so only a full collection frees them. glibc then keeps the pages."""
+    gc.collect()
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 _register_of = cache(_Register)
