@@ -211,9 +211,10 @@ def _curve_columns(
             each if each.name == "qx" else replace(each, name="other_death", unit=each.unit or "rate")
             for each in deaths
         ]
+        chosen_text = deaths[0].text if chosen == deaths[0].name else None
         file.notes.append(
-            f"Read other_death from the life table's {deaths[0].name}. A life table counts lung cancer deaths and"
-            " never-smokers too, so it is not quite a smoker's chance of dying of something else."
+            f"Read other_death from the life table's {chosen_text or deaths[0].name}. A life table counts lung cancer"
+            " deaths and never-smokers too, so it is not quite a smoker's chance of dying of something else."
         )
     if not curves and not any(suggestion(each.name, COLUMNS, cutoff=0.8) for each in others):
         curves = _unnamed_curve(numeric, choices, file)

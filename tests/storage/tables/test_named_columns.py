@@ -36,6 +36,11 @@ def test_a_named_column_displaces_its_rivals(headings, choices, expected):
     assert curves(headings, "0,02;0,01", **choices) == {(None, name): value for name, value in expected.items()}
 
 
+def test_the_note_names_the_column_that_was_used():
+    read_age_table(file := UserFile("table.csv", b"x,qx,qy\n50+,0.02,0.01"), TableChoices(column="qy"))
+    assert "from the life table's qy" in " ".join(file.notes)
+
+
 def test_a_named_column_that_is_not_there_is_asked_about():
     with pytest.raises(OpenQuestion, match="which column"):
         curves("qx;qy", "0,02;0,01", column="qz")
