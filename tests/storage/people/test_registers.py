@@ -112,6 +112,7 @@ def test_the_last_scan_counts_to_the_nearest_year_and_joins_the_earlier_ones():
 
 HEAVY = lcs.Patient(sex="male", age=74, cigarettes_per_day=30, years_smoked=55)
 LIGHT = lcs.Patient(sex="female", age=72, cigarettes_per_day=10, years_smoked=22, years_quit=25)
+MODERATE = lcs.Patient(sex="female", age=60, cigarettes_per_day=15, years_smoked=25, years_quit=15)
 # Each record, and the same person as `lcs.advise` takes them.
 REGISTER = {
     "m,74,30,55,,2025-06-01,2": (HEAVY.changed(earlier_scans=[1]), []),
@@ -119,6 +120,7 @@ REGISTER = {
     "f,72,10,22,2001-01-01,2025-06-01,1": (LIGHT.changed(earlier_scans=[1]), []),
     "f,72,10,22,2001-01-01,2025-06-01,4A": (LIGHT.changed(earlier_nodules=[1]), []),
     "f,72,10,22,2001-01-01,,": (LIGHT, []),
+    "f,60,15,25,2011-01-01,2025-06-01,1": (MODERATE.changed(earlier_scans=[1]), []),
     "m,96,30,55,,,": (HEAVY.changed(age=96), []),
 }
 
@@ -132,7 +134,8 @@ def test_who_is_due_and_who_can_wait_is_what_each_would_be_advised_alone(command
     for patient, history in REGISTER.values():
         ages = lcs.advise(patient, history).advised_ages
         expected.append(("due" if patient.age in ages else "can-wait", ages[0]) if ages else ("not-advised", None))
-    assert {status for status, _ in expected} == {"due", "can-wait", "not-advised"}
+    without_a_recent_scan = expected[:1] + expected[2:]
+    assert {status for status, _ in without_a_recent_scan} == {"due", "can-wait", "not-advised"}
 
     result = lcs.population(path, as_of=DAY)
     table = result.per_person
