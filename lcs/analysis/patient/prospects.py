@@ -13,16 +13,12 @@ from lcs.analysis.patient.verdict import Judgement
 from lcs.analysis.strategies import ENGAGE, NO_SCREENING, Schedule, Strategy
 from lcs.analysis.tally import Tally
 from lcs.clinical.models.interface import Dynamics
-from lcs.clinical.outcomes import OTHER_DEATHS, PER
+from lcs.clinical.outcomes import COUNTED, OTHER_DEATHS, PER
 from lcs.clinical.states import END_AGE
 
 PEOPLE = 1000
 NEAR_YEARS = 10
 _ONLY_IN_SOME_MODELS = ("overdiagnosed", "surgery_deaths", "radiation_deaths", OTHER_DEATHS)
-_WEIGHED = (
-    *("qalys", "lung_cancer_deaths", "detected_early", "symptomatic_early", "false_positives", "screens"),
-    *_ONLY_IN_SOME_MODELS,
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,13 +36,11 @@ def outcomes_from(year: Year, strategy: Strategy, years: int | None = None) -> d
 
     def compute() -> Arrays:
         nominal, controller = year.case.model.nominal, year.controller(strategy)
-        tally = Tally(nominal, _WEIGHED, year.entrants(nominal), until=year.epoch + years if years else None)
+        tally = Tally(nominal, COUNTED, year.entrants(nominal), until=year.epoch + years if years else None)
         totals = tally.totals(controller) | {"alarmed": tally.alarmed(controller)}
         return {"names": np.array(list(totals)), "values": np.concatenate(list(totals.values()))}
 
-    stored = year.case.remember(
-        compute, "prospects", _WEIGHED, strategy, year.epoch, year.belief.tolist(), year.last_scan, years
-    )
+    stored = year.case.remember(compute, "prospects", strategy, year.epoch, year.belief.tolist(), year.last_scan, years)
     return dict(zip(stored["names"].tolist(), stored["values"].tolist(), strict=True))
 
 

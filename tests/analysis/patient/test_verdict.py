@@ -7,7 +7,8 @@ import lcs
 from lcs.analysis.case import Case
 from lcs.analysis.patient import advice, prospects
 from lcs.analysis.patient.journey import follow
-from lcs.analysis.patient.simulated_patient import expected_path, simulate
+from lcs.analysis.patient.simulated_patient import played_so_far, simulate
+from lcs.analysis.patient.timeline import timeline_of
 from lcs.analysis.patient.verdict import certainty, gains_too_little, judge, verdict_of
 from lcs.analysis.strategies import ENGAGE, NO_SCREENING, Schedule
 from lcs.analysis.study.evaluation import Arena
@@ -135,12 +136,10 @@ def test_the_chance_ahead_rises_between_scans_drops_after_one_and_crosses_the_th
     assert 2 < scanned.sum() < 9
 
 
-def test_a_simulated_patient_opens_on_the_same_expected_path():
+def test_a_simulated_patient_opens_on_the_patient_pages_timeline():
     journey = journey_of(known.MODERATE)
-    path, limits = expected_path(ENGAGE, simulate(journey.case, ENGAGE, 1), 0, 10)
-    expected = advice.path_table(advice.expected_years(journey, ENGAGE)[:11], 50)
-    np.testing.assert_allclose(path[["age", "chance", "cleared"]].astype(float), expected[["age", "chance", "cleared"]])
-    assert len(limits) == 11
+    unplayed = played_so_far(journey.case, simulate(journey.case, ENGAGE, 1), 0)
+    assert timeline_of(unplayed, [ENGAGE]).years == timeline_of(journey, [ENGAGE]).years
 
 
 @pytest.mark.parametrize(
