@@ -296,7 +296,8 @@ def advise(
         `gain_days`. `gain_days_low`, `gain_days_high` and `confidence` are None under the paper's sets.
         `advised_ages` leaves out the scans that gain too little to advise, and ends at `last_age`. The first of them
         is followed by `next_if_normal` or `next_if_nodule`. `screening_gain_years` and `quit_gain_years` are
-        undiscounted years of life.
+        undiscounted years of life. `cancer_chance` is today's chance of undiagnosed cancer. At 1 in 10 or more,
+        `needs_review` is true: a specialist should then decide, and the ages above are not advice.
 
     >>> advise(Patient(sex="male", age=60, cigarettes_per_day=10, years_smoked=10, years_quit=30)).summary
     'Screening is not worthwhile: the risk of lung cancer is low.'

@@ -34,25 +34,32 @@ def onset(p, patient, age, smoked, quit, smokes, scale, personal=True):
     return never + (full - never) * min(patient.cigarettes_per_day / 10, 1) * min(max(smoked, 0) / 10, 1)
 
 
-def other_death(p, patient, *history):
-    lighter = patient.model_copy(update={"cigarettes_per_day": min(patient.cigarettes_per_day, 10)})
-    return min(max(uncapped_other_death(p, each, *history) for each in (patient, lighter)), 1)
-
-
-def uncapped_other_death(p, patient, age, smoked, quit, smokes):
-    x = -4.154 - 0.23 + 0.0844 * (age - 65) + 0.00058 * (age - 65) ** 2 - 0.291 * ((patient.sex == "female") - 0.479)
-    x += -0.166 * (math.log(1 + quit) - 1.531)
-    x += max(
-        -0.154 * (math.log(max(daily, 10)) - 2.678) + 0.147 * (math.sqrt(daily * max(smoked, 0) / 20) - 4.634)
-        for daily in (patient.cigarettes_per_day, min(patient.cigarettes_per_day, 10))
-    )
+def illness(p, patient):
+    x = 0
     for key in (key for key in p.entries if key.startswith("conditions.")):
         name = key.split(".")[1]
         has = getattr(
             patient, name, None if patient.conditions is None else name.replace("_", "-") in patient.conditions
         )
         x += 0 if has is None else p[key][0] * (has - p[key][1])
-    everything = math.exp(x)
+    return x
+
+
+def other_death(p, patient, *history):
+    lighter = patient.model_copy(update={"cigarettes_per_day": min(patient.cigarettes_per_day, 10)})
+    weight = min(0.5 + patient.cigarettes_per_day / 30, 1)
+    return min(max(uncapped_other_death(p, each, weight, *history) for each in (patient, lighter)), 1)
+
+
+def uncapped_other_death(p, patient, weight, age, smoked, quit, smokes):
+    x = -4.154 - 0.23 + 0.0844 * (age - 65) + 0.00058 * (age - 65) ** 2 - 0.291 * ((patient.sex == "female") - 0.479)
+    q = math.log(1 + quit)
+    x += -0.166 * (q + (1 - weight) * max(math.log(41) - q, 0) - 1.531)
+    x += max(
+        -0.154 * (math.log(max(daily, 10)) - 2.678) + 0.147 * (math.sqrt(daily * max(smoked, 0) / 20) - 4.634)
+        for daily in (patient.cigarettes_per_day, min(patient.cigarettes_per_day, 10))
+    )
+    everything = math.exp(x + illness(p, patient))
     return max(everything - 0.6 * onset(p, patient, age, smoked, quit, smokes, 1, personal=False), everything / 2)
 
 
@@ -66,16 +73,19 @@ def yearly_inputs(p, patient, year, has_quit):
             (patient.years_smoked + year / 2, year / 2, False) if has_quit else (patient.years_smoked + year, 0, True)
         )
     share = [np.interp(age, ages, p[f"survival.{stage}_share"]) for stage in STAGES]
+    treated_as = age + max(illness(p, patient), 0) / 0.0844
+    curable = np.interp(treated_as, ages, p["survival.early_share"]) / np.interp(65, ages, p["survival.early_share"])
+    marked = 1.5 if any(year >= -ago for ago in patient.earlier_nodules) else 1
     return {
-        "onset": onset(p, patient, age, *history, p["onset.scale"]),
+        "onset": marked * onset(p, patient, age, *history, p["onset.scale"]),
         "other": other_death(p, patient, age, *history),
         "share": share,
         "hazard": [np.interp(age, ages, p[f"survival.{stage}_hazard"]) for stage in STAGES],
-        "cure": [p[f"cure.{stage}"] * share[0] / np.interp(65, ages, p["survival.early_share"]) for stage in STAGES],
+        "cure": [p[f"cure.{stage}"] * curable for stage in STAGES],
         "quits": np.interp(age, [50, 60, 70, 80, 90, 99], p[f"cessation.{patient.sex}"]) * patient.smokes,
         "utility": p[f"utility.{patient.sex}"][min(max(age - 50, 0) // 10, 3)]
         - p[f"utility.smoking_loss.{'former' if has_quit else patient.smoking_state}"],
-        "surgery": np.interp(age, [60, 70, 80, 90], p["harms.surgery_death"]),
+        "surgery": np.interp(treated_as, [60, 70, 80, 90], p["harms.surgery_death"]),
     }
 
 
@@ -120,7 +130,9 @@ def simulate(patient, p, scan_years, people, seed, multipliers=(1, 1, 1, 1, 1), 
                 tally["screens"] += 1
                 tally["qalys"] -= discount * 0.0004
                 if state == FREE or dice.random() > sensitivity[state - 1]:
-                    chance = 0.9 * p["ct.nodule_share"] if state != FREE else 0.053 if scanned else 0.128
+                    recent = sum(year < 0 and -year < ago <= 5 - year for ago in patient.earlier_nodules)
+                    harmless = 1 - 0.947 ** (1 + recent) if scanned else 0.128
+                    chance = 0.9 * p["ct.nodule_share"] if state != FREE else harmless
                     nodule = dice.random() < chance
                     if year < 0 and nodule != earlier[-year]:
                         return None
@@ -153,7 +165,7 @@ def simulate(patient, p, scan_years, people, seed, multipliers=(1, 1, 1, 1, 1), 
                 factor = (0.87, 0.57)[stage] if state == DYING else 1 if state <= ADVANCED and found is None else 0.95
                 tally["life_years"] += lived
                 tally["qalys"] += discount * lived * factor * now["utility"]
-                tally["cost"] += discount * 6200 * min(wait, 1 - time) * (found is not None or state > ADVANCED)
+                tally["cost"] += discount * 6200 * lived * (found is not None or state > ADVANCED)
                 if (time := time + wait) >= 1:
                     break
                 (event,) = dice.choices(list(events), list(events.values()))
@@ -174,7 +186,7 @@ def simulate(patient, p, scan_years, people, seed, multipliers=(1, 1, 1, 1, 1), 
                     tally["overdiagnosed"] = found is not None and state <= ADVANCED
                     if event == "cancer":
                         tally["lung_cancer_deaths"] = 1
-                        tally["cost"] += discount * 82_000
+                        tally["cost"] += discount * 82_000 * left
                         tally[f"deaths_after_{STAGES[stage if found is None else found]}_diagnosis"] = 1
                     return tally, results
             has_quit = has_quit or (year >= 0 and dice.random() < now["quits"])

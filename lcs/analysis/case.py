@@ -56,25 +56,38 @@ class Case:
         memo: Memo | None = None,
         burden: str = "usual",
         method: str = "auto",
+        after_nodule: bool = False,
     ) -> None:
         require_choice("method", method, METHODS)
         self.patient, self.parameters, self.method = patient, parameters, method
-        self.setting, self.memo = Setting(parameters, formulation, burden), memo or NoMemo()
+        self.setting, self.memo = Setting(parameters, formulation, burden, after_nodule), memo or NoMemo()
         self.solving_seconds = 0.0
         self._listeners: list[Progress] = []
         self._problems: dict[Solved, Problem] = {}
         self._policies: dict[tuple[Solved, str], Policy] = {}
         self._controllers: dict[tuple[Strategy, Attendance], Controller] = {}
-        self._relatives: dict[tuple[Patient, str], Case] = {}
+        self._relatives: dict[tuple[Patient, str, bool], Case] = {}
 
     def changed(self, patient: Patient | None = None, burden: str | None = None) -> "Case":
         """The same model for another patient, or at another burden of scans."""
-        key = patient or self.patient, burden or self.setting.burden
-        if key == (self.patient, self.setting.burden):
+        return self._relative(patient or self.patient, burden or self.setting.burden, self.setting.after_nodule)
+
+    def with_nodule(self) -> "Case":
+        """Gives the case for the years after a first nodule, which marks a higher risk for life.
+
+        A policy depends only on the years ahead, so this one case serves whatever the age at that nodule.
+        """
+        if self.patient.earlier_nodules or not kind_of(self.parameters).nodules_hide_cancer:
+            return self
+        return self._relative(self.patient, self.setting.burden, True)
+
+    def _relative(self, patient: Patient, burden: str, after_nodule: bool) -> "Case":
+        key = patient, burden, after_nodule
+        if key == (self.patient, self.setting.burden, self.setting.after_nodule):
             return self
         if key not in self._relatives:
             self._relatives[key] = Case(
-                key[0], self.parameters, self.setting.formulation, self.memo, key[1], self.method
+                patient, self.parameters, self.setting.formulation, self.memo, burden, self.method, after_nodule
             )
             self._relatives[key]._listeners = self._listeners
         return self._relatives[key]
@@ -89,11 +102,9 @@ class Case:
 
     @property
     def notes(self) -> list[str]:
-        return (
-            kind_of(self.parameters).notes(self.patient, self.setting)
-            + set_notes(self.parameters)
-            + doubts(self.parameters)
-        )
+        kind = kind_of(self.parameters)
+        notes = kind.notes(self.patient, self.setting) + set_notes(self.parameters) + doubts(self.parameters)
+        return [*notes, kind.not_for_counselling] if kind.not_for_counselling else notes
 
     @contextmanager
     def reporting(self, progress: Progress | None) -> Iterator[None]:
@@ -194,4 +205,5 @@ class Case:
 def setting_values(setting: Setting) -> list[Any]:
     """All of a setting that can change a result. Names and sources cannot."""
     values = {key: entry.value for key, entry in setting.parameters.entries.items()}
-    return [values, [group.model_dump() for group in setting.parameters.age_table], setting.formulation, setting.burden]
+    table = [group.model_dump() for group in setting.parameters.age_table]
+    return [values, table, setting.formulation, setting.burden, setting.after_nodule]

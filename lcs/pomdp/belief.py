@@ -1,8 +1,5 @@
 """Bayes' rule over the hidden states, given that the process goes on."""
 
-import numpy as np
-
-from lcs.pomdp.environments import Environments
 from lcs.pomdp.model import Floats, Model
 
 
@@ -21,11 +18,3 @@ def update(model: Model, epoch: int, observed: int, belief: Floats, action: int,
     if mass.sum() <= 0:
         raise ImpossibleObservation(belief, action, observation)
     return mass / mass.sum()
-
-
-def update_each(
-    environments: Environments, epoch: int, observed: int, beliefs: Floats, action: int, observation: int
-) -> Floats:
-    """The same for beliefs (S, E), each in its own environment."""
-    mass = np.einsum("se,sne->ne", beliefs, environments.staying[epoch, observed, action, :, observation])
-    return mass / mass.sum(0)

@@ -193,3 +193,14 @@ def test_the_help_names_every_schedule_and_condition():
 )
 def test_readable_output(command, arguments, text):
     assert text in command(*arguments)[1]
+
+
+@pytest.mark.parametrize("name", ["solve", "trajectory", "evaluate", "sweep"])
+def test_results_from_the_papers_model_say_that_it_is_not_for_counselling(answer, tmp_path, name):
+    options = {
+        "evaluate": ["--environments", 1],
+        "sweep": ["--environments", 2, "--alpha", 1, "--out", tmp_path / "a.csv"],
+    }
+    arguments = [name, *OLDER_MAN, "--epsilon", 0, *options.get(name, [])]
+    default, calibrated = (answer(*arguments, *more)["notes"] for more in ([], ["--parameters", "calibrated"]))
+    assert ["not for counselling" in " ".join(notes) for notes in (default, calibrated)] == [True, False]

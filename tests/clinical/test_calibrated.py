@@ -16,6 +16,7 @@ from lcs.clinical.models.calibrated import chain, markov, plausible
 from lcs.clinical.models.calibrated.scans import Scan
 from lcs.clinical.models.calibrated.trial_runs import Round, TrialRuns
 from lcs.clinical.models.interface import NOMINAL, Setting, Variants
+from lcs.clinical.models.paper.model import PaperDynamics
 from lcs.clinical.models.screening import ScreeningModel
 from lcs.clinical.parameters.inputs import read_data
 from lcs.clinical.parameters.sets import named_set
@@ -97,6 +98,7 @@ def test_the_rates_are_those_of_the_published_formulas(patient):
         assert rates.onset[year, state, 0] == pytest.approx(plain["onset"], rel=1e-9)
         assert rates.other_death[year, state, 0] == pytest.approx(plain["other"], rel=1e-9)
         assert rates.cure[0][year, 0, 0] == pytest.approx(plain["cure"][0])
+        assert rates.surgery_death[year, 0, 0] == pytest.approx(plain["surgery"])
 
 
 def test_a_trial_run_and_the_outcomes_agree_where_they_overlap():
@@ -177,7 +179,7 @@ def test_the_papers_sets_ignore_the_factors_with_a_note():
         **dict.fromkeys(known.EVERYTHING_ENTERED.entered_factors), earlier_scans=[]
     )
     with_factors, without = (lcs.solve(each, epsilon=0) for each in (known.EVERYTHING_ENTERED, plain))
-    assert (with_factors.value, without.notes) == (without.value, [])
+    assert (with_factors.value, without.notes) == (without.value, [PaperDynamics.not_for_counselling])
     assert "Ignored by the paper's model: COPD, earlier cancer" in with_factors.notes[0]
     assert "superseded by calibrated" in lcs.solve(plain, epsilon=0, parameters="trial").notes[0]
 
@@ -204,6 +206,14 @@ def test_every_diagnosis_costs_one_treatment():
     )
     diagnoses = costly["detected"] + costly["symptomatic_early"] + costly["symptomatic_advanced"]
     assert free["qalys"] - costly["qalys"] == pytest.approx(0.03 * diagnoses / 1e5)
+
+
+def test_someone_who_dies_of_surgery_is_charged_their_diagnosis_and_no_later_care():
+    never_advances = {"natural_history.progression": 0, "harms.surgery_death": [1] * 4, "costs.discount_rate": 0}
+    free_scans = {"costs.scan": 0, "costs.first_visit": 0, "costs.nodule": 0}
+    counted = outcomes(known.LONG_HISTORY, CALIBRATED.with_values(never_advances | free_scans), schedule="biennial")
+    assert min(counted["detected_early"], counted["symptomatic_early"]) > 100
+    assert counted["cost"] == pytest.approx(CALIBRATED["costs.early_diagnosis"] * counted["surgery_deaths"] / 1e5)
 
 
 def test_radiation_kills_by_age_and_takes_its_share_of_what_remains():

@@ -12,13 +12,14 @@ import lcs
 from lcs.analysis.case import Case
 from lcs.analysis.patient.advice import scan_ages
 from lcs.analysis.patient.journey import follow
-from lcs.analysis.patient.prospects import outcomes_from
+from lcs.analysis.patient.prospects import outcomes_from, quitting
 from lcs.analysis.patient.simulated_patient import simulate
 from lcs.analysis.strategies import ENGAGE, NO_SCREENING, Schedule
 from lcs.clinical import states as s
 from lcs.clinical.models.calibrated.model import CalibratedDynamics
 from lcs.clinical.models.interface import Setting
 from lcs.clinical.parameters.sets import named_set
+from lcs.clinical.patient import CONDITIONS
 from tests import patients as known
 from tests import plain_chain
 from tests.patients import patients
@@ -55,6 +56,50 @@ def test_smoking_more_or_for_longer_never_lengthens_life_or_lowers_onset(patient
     for axis in (-2, -1):
         assert np.diff(years.reshape(len(amounts), -1), axis=axis).max() < 1e-9
         assert np.diff(onset.reshape(-1, len(amounts), len(durations)), axis=axis).min() > -1e-15
+
+
+@given(patients(), st.sampled_from([*CONDITIONS, "copd", "cancer_history"]))
+@example(known.OLD_AND_WELL, "copd")
+def test_one_more_condition_never_raises_the_cure_or_lowers_the_risk_of_surgery(patient, name):
+    if name in CONDITIONS:
+        others = [each for each in patient.conditions or () if each != name]
+        pair = [patient.changed(conditions=others), patient.changed(conditions=[*others, name])]
+    else:
+        pair = [patient.changed(**{name: has}) for has in (False, True)]
+    well, ill = (CalibratedDynamics([each], Setting(CALIBRATED)).rates for each in pair)
+    assert (np.array(ill.cure) <= np.array(well.cure)).all()
+    assert (ill.surgery_death >= well.surgery_death).all()
+
+
+def test_illness_counts_as_years_of_age_for_surgery_and_cure_and_good_health_takes_none_off():
+    man = known.LONG_HISTORY.older(8)
+    typical, well, ill = (
+        CalibratedDynamics([each], Setting(CALIBRATED)).rates
+        for each in (man, man.changed(copd=False, conditions="none"), man.changed(copd=True))
+    )
+    years = 0.479 * (1 - 0.05) / 0.0844
+    assert ill.surgery_death[0].item() == pytest.approx(0.012 + 0.0012 * years)
+    assert (ill.cure[0][0] / typical.cure[0][0]).item() == pytest.approx((0.44 - 0.008 * years) / 0.44)
+    assert (well.cure[0] == typical.cure[0]).all()
+    assert "illness counts as being 5 years older" in " ".join(lcs.risk(man.changed(copd=True)).notes)
+
+
+def test_a_frail_man_with_three_years_to_live_is_not_told_to_scan():
+    frail = lcs.Patient(
+        sex="male", age=78, cigarettes_per_day=30, years_smoked=60, copd=True, bmi=18, conditions="special-equipment"
+    )
+    answer = lcs.advise(frail)
+    assert (answer.verdict, answer.scan_ages, answer.life_expectancy < 4) == ("not-worthwhile", [], True)
+    assert "too little time to benefit" in answer.summary
+
+
+def test_the_lighter_the_smoker_the_less_quitting_adds():
+    todays = [
+        follow(Case(known.HEAVY.changed(cigarettes_per_day=each), CALIBRATED), []).today for each in (1, 5, 10, 30)
+    ]
+    years = [quitting(today)["life_expectancy"].diff()[1] for today in todays]
+    assert years == sorted(years)
+    assert 0.4 < years[0] / years[-1] < 0.6
 
 
 def test_light_and_brief_smokers_are_not_advised_to_screen():

@@ -229,3 +229,17 @@ def test_a_users_text_is_not_a_formula_in_an_export(name):
     case = Case(PAPER_MAN, replace(named_set("engage"), name=name))
     (row,) = csv.DictReader(io.StringIO(exports.to_csv(pd.DataFrame({"x": [-1.5]}), case).decode("utf-8-sig")))
     assert (row["x"], row["parameters"]) == ("-1.5", f"'{name} (engage)")
+
+
+def test_files_stored_before_an_input_existed_get_its_built_in_value():
+    today = named_set("calibrated")
+    later = [key for key in today.entries if key.startswith("nodules.")] + [
+        "harms.illness_ageing",
+        "mortality.whole_from",
+    ]
+    stored = [read_scenario(UserFile.open(path)).parameters for path in sorted(DATA.glob("scenario-v*.json"))]
+    stored += [lcs.load_parameters(path) for path in DATA.glob("parameters-v*.toml")]
+    calibrated = [each for each in stored if each.base == "calibrated"]
+    assert len(calibrated) >= 2
+    for parameters in calibrated:
+        assert [parameters.entries[key] for key in later] == [today.entries[key] for key in later]

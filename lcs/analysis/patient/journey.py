@@ -9,9 +9,9 @@ import numpy as np
 from lcs.analysis.case import Case
 from lcs.analysis.strategies import Solved, Strategy
 from lcs.clinical import states as s
-from lcs.clinical.events import EVENTS, QUIT, event_names
+from lcs.clinical.events import EVENTS, NODULE, QUIT, event_names
 from lcs.clinical.models.interface import Dynamics
-from lcs.clinical.patient import Patient
+from lcs.clinical.patient import EARLIER_RESULTS, Patient
 from lcs.errors import InputError, quoted, suggestion
 from lcs.pomdp import belief as bayes
 from lcs.pomdp.evaluating.controller import Controller
@@ -23,13 +23,20 @@ WORK_UP = (
     "Coughing up blood needs a diagnostic work-up now, whatever a screening policy says."
     " Screening advice is for people without symptoms."
 )
+REVIEW_CHANCE = 0.1  # our own cut-off
+REVIEW = (
+    "A chance of undiagnosed cancer of 1 in 10 or more calls for a specialist's review, and not for a screening"
+    " schedule."
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Year:
-    """The start of a year. After quitting, `case` is the former smoker, solved from that day.
+    """A patient at the start of one year: their belief, their record, and the case whose policies advise them.
 
-    A simulated patient instead quits within the smoker's own model, at `quit_epoch`.
+    That case changes along the way. After a first nodule it has the lasting higher risk, and the same epochs. After
+    quitting it is the former smoker, solved from that day. A simulated patient instead quits within the smoker's own
+    model, at `quit_epoch`.
     """
 
     case: Case
@@ -40,6 +47,7 @@ class Year:
     event: str | None = None
     quit_epoch: int | None = None
     had_nodule: bool = False  # at the last scan
+    scans: tuple[tuple[int, int], ...] = ()  # the age and the result of each scan since the case's first year
 
     @property
     def smoking(self) -> int:
@@ -51,9 +59,19 @@ class Year:
 
     @property
     def patient(self) -> Patient:
+        """The patient as they would be entered this year, with every scan so far if the model reads a record."""
         if self.quit_epoch is None:
-            return self.case.patient.older(self.epoch)
-        return self.case.patient.older(self.quit_epoch).changed(years_quit=0).older(self.epoch - self.quit_epoch)
+            patient = self.case.patient.older(self.epoch)
+        else:
+            patient = self.case.patient.older(self.quit_epoch).changed(years_quit=0).older(self.epoch - self.quit_epoch)
+        if not self.scans or not self.case.model.kind.nodules_hide_cancer:
+            return patient
+        return patient.changed(**{name: self._years_ago(name) for name in EARLIER_RESULTS})
+
+    def _years_ago(self, field: str) -> list[int]:
+        """The value that one of the patient's two lists of earlier results has this year."""
+        entered = [ago + self.epoch for ago in getattr(self.case.patient, field)]
+        return entered + [self.age - age for age, result in self.scans if result == EARLIER_RESULTS[field]]
 
     @property
     def chance(self) -> float:
@@ -61,9 +79,14 @@ class Year:
         return float(self.belief[s.EARLY :].sum())
 
     @property
+    def needs_review(self) -> bool:
+        """True when the chance of cancer is too high to be left to a screening schedule."""
+        return self.chance >= REVIEW_CHANCE
+
+    @cached_property
     def pomdp(self) -> Model:
-        """By which this year's result is read. A first scan shows more harmless nodules."""
-        return self.case.model.first_scan_pomdp if self.last_scan is None else self.case.model.pomdp
+        """The POMDP by which this year's result is read, given the scans before it."""
+        return self.case.model.reading(self.last_scan is None, self._years_ago("earlier_nodules"))
 
     def plan(self, strategy: Solved) -> Plan:
         return self.case.policy(strategy).plans[self.epoch][self.smoking]
@@ -72,9 +95,15 @@ class Year:
         return int(self.plan(strategy).action(self.belief))
 
     def after(self, action: int, observation: int) -> "Year":
-        belief = bayes.update(self.pomdp, self.epoch, self.smoking, self.belief, action, observation)
-        later = replace(self, epoch=self.epoch + 1, belief=belief, quit=False, event=None)
-        return replace(later, last_scan=self.age, had_nodule=observation == s.POSITIVE) if action == s.SCREEN else later
+        """Gives the next year, for a result that leaves the patient undiagnosed."""
+        is_nodule = (action, observation) == NODULE.step
+        # A scan falls at the start of its year, so the risk that a nodule reveals holds for that year too.
+        year = replace(self, case=self.case.with_nodule()) if is_nodule else self
+        belief = bayes.update(year.pomdp, self.epoch, self.smoking, self.belief, action, observation)
+        later = replace(year, epoch=self.epoch + 1, belief=belief, quit=False, event=None)
+        if action != s.SCREEN:
+            return later
+        return replace(later, last_scan=self.age, had_nodule=is_nodule, scans=(*self.scans, (self.age, observation)))
 
     def entrants(self, dynamics: Dynamics, shares: Floats | None = None) -> Entrants:
         """People like this one, today. `shares` (S, E) are their true chances, if not those of the belief."""
@@ -139,7 +168,7 @@ def follow(case: Case, events: Sequence[str]) -> Journey:
             raise InputError(f"Event {position}, {name}, cannot happen at age {today.age}: {_why_not(journey, name)}.")
         if name == QUIT.name:
             quitter = case.changed(today.patient.changed(years_quit=0))
-            years[-1] = replace(today, case=quitter, epoch=0, quit=True)
+            years[-1] = replace(today, case=quitter, epoch=0, quit=True, scans=())
             continue
         event = EVENTS[name]
         years[-1] = replace(today, event=name)

@@ -16,14 +16,13 @@ class NextScans:
     first: int | None = None
     if_normal: int | None = None
     if_nodule: int | None = None
+    review_if_nodule: bool = False  # a nodule at the first would call for a specialist's review
 
 
 def next_scans(today: Year) -> NextScans:
     due = next((year for year, action in advice.walk(today, as_advised()) if action == s.SCREEN), None)
     if due is None:
         return NextScans()
-    normal, nodule = (
-        next(advised_ages(due.after(*result.step)), None) if due.allows(result.name) else None
-        for result in (NORMAL, NODULE)
-    )
-    return NextScans(due.age, normal, nodule)
+    normal, nodule = (due.after(*result.step) if due.allows(result.name) else None for result in (NORMAL, NODULE))
+    if_normal, if_nodule = (next(advised_ages(year), None) if year else None for year in (normal, nodule))
+    return NextScans(due.age, if_normal, if_nodule, bool(nodule and nodule.age < s.END_AGE and nodule.needs_review))

@@ -12,7 +12,7 @@ from lcs.analysis.patient.journey import Journey, Year, follow
 from lcs.analysis.strategies import Strategy
 from lcs.clinical import states as s
 from lcs.clinical.events import CANCER_ADVANCED, CANCER_EARLY, RESULTS, SYMPTOM_DIAGNOSIS
-from lcs.pomdp.model import Floats
+from lcs.pomdp.model import Floats, Model
 
 DIED = "died"
 _ENDINGS = {s.SCAN_EARLY: CANCER_EARLY.name, s.SCAN_ADVANCED: CANCER_ADVANCED.name, s.DEAD: DIED}
@@ -21,7 +21,9 @@ _ENDINGS = {s.SCAN_EARLY: CANCER_EARLY.name, s.SCAN_ADVANCED: CANCER_ADVANCED.na
 def simulate(case: Case, strategy: Strategy | advice.Rule, seed: int) -> pd.DataFrame:
     """One row a year, until diagnosis, death or age 100.
 
-    Each chance event has its own draw, so a seed gives the same disease under every strategy.
+    Each chance event has its own draw, so a seed gives the same disease under every strategy. For the same reason the
+    true onset stays that of the patient as entered: a simulated nodule raises the risk that the advice assumes, but
+    the scan that showed it must not cause a cancer.
     """
     random, today, rows = np.random.default_rng(seed), follow(case, ()).today, []
     truth = _pick(today.belief, random.random())
@@ -30,7 +32,7 @@ def simulate(case: Case, strategy: Strategy | advice.Rule, seed: int) -> pd.Data
     def live(year: Year, action: int) -> Year | None:
         nonlocal truth
         *year_draws, quit_draw = draws[year.epoch]
-        observation, following = _what_happens(year, action, truth, *year_draws)
+        observation, following = _what_happens(case.model.pomdp, year, action, truth, *year_draws)
         event = RESULTS[action, observation].name
         if following >= s.HIDDEN:
             event = _ENDINGS.get(following, SYMPTOM_DIAGNOSIS.name)
@@ -48,15 +50,15 @@ def simulate(case: Case, strategy: Strategy | advice.Rule, seed: int) -> pd.Data
 
 
 def _what_happens(
-    year: Year, action: int, truth: int, result_draw: float, detection_draw: float, disease_draw: float
+    disease: Model, year: Year, action: int, truth: int, result_draw: float, detection_draw: float, disease_draw: float
 ) -> tuple[int, int]:
-    """The observation, and the next true state."""
+    """The observation, and the next true state, which follows the rows of `disease`."""
     pomdp, at = year.pomdp, (year.epoch, year.smoking, action, truth)
     observation, found = int(result_draw < pomdp.joint[at][s.POSITIVE].sum()), s.SCAN_EARLY + truth - s.EARLY
     detection = pomdp.joint[at][:, found].sum() if truth != s.FREE else 0
     if (result_draw if pomdp.direct[at].any() else detection_draw) < detection:
         return observation, found
-    return observation, _pick(pomdp.transition[year.epoch, year.smoking, s.WAIT, truth], disease_draw)
+    return observation, _pick(disease.transition[year.epoch, year.smoking, s.WAIT, truth], disease_draw)
 
 
 def _pick(chances: Floats, draw: float) -> int:

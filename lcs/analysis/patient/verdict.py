@@ -11,13 +11,9 @@ from lcs.analysis.strategies import ENGAGE, Solved
 from lcs.analysis.study.statistics import Spread
 from lcs.analysis.tally import Tally
 from lcs.clinical import states as s
-from lcs.clinical.events import EVENTS
-from lcs.clinical.models.interface import Dynamics, Variants
 from lcs.clinical.outcomes import DAYS_PER_YEAR
 from lcs.clinical.risk import plco
 from lcs.defaults import PAPER_SEED, PLAUSIBLE_MODELS
-from lcs.pomdp.belief import update_each
-from lcs.pomdp.model import Floats
 
 WORTHWHILE, DEPENDS, NOT_WORTHWHILE = VERDICTS = ("worthwhile", "depends", "not-worthwhile")
 CLEAR_GAIN_DAYS, NEGLIGIBLE_DAYS = 5, 1
@@ -72,6 +68,8 @@ class Advice(Record):
     life_expectancy: float
     screening_gain_years: float
     quit_gain_years: float | None
+    cancer_chance: float
+    needs_review: bool
     needs_work_up: bool
     summary: str
     plan: str | None
@@ -87,13 +85,13 @@ def gain_in_days(today: Year, burden: str | None = None) -> float:
     return gain if gain > 1e-6 else 0.0
 
 
-def _verdict(today: Year) -> str:
-    return verdict_of(gain_in_days(today, "usual"), gain_in_days(today, "high"))
-
-
 def as_advised(strategy: Solved = ENGAGE) -> advice.Rule:
     """The policy's action, less the scans in years when all further screening gains next to nothing."""
-    return lambda year: int(year.action(strategy) and not gains_too_little(_verdict(year), gain_in_days(year)))
+
+    def gains_enough(year: Year) -> bool:
+        return min(gain_in_days(year, "usual"), gain_in_days(year)) >= NEGLIGIBLE_DAYS
+
+    return lambda year: int(year.action(strategy) and gains_enough(year))
 
 
 def advised_ages(today: Year, strategy: Solved = ENGAGE) -> Iterator[int]:
@@ -102,7 +100,7 @@ def advised_ages(today: Year, strategy: Solved = ENGAGE) -> Iterator[int]:
 
 
 def judge(today: Year) -> Judgement:
-    verdict = _verdict(today)
+    verdict = verdict_of(gain_in_days(today, "usual"), gain_in_days(today, "high"))
     risk = plco.patient_risk(today.patient, today.case.parameters.calibrated.plco)
     years = today.case.model.nominal.life_expectancy(today.epoch, today.belief)
     reason = "low-risk" if risk < LOW_RISK and years >= SHORT_LIFE_YEARS else "short-life"
@@ -120,30 +118,16 @@ def judge(today: Year) -> Judgement:
 
 def certainty(journey: Journey) -> Spread | None:
     """The gain of ENGAGE's schedule across the plausible models. None if the model has none."""
-    today, first = journey.today, journey.case
-    variants = first.model.kind.plausible(first.setting, PLAUSIBLE_MODELS, PAPER_SEED)
+    today, case = journey.today, journey.today.case
+    variants = case.model.kind.plausible(case.setting, PLAUSIBLE_MODELS, PAPER_SEED)
     if variants is None:
         return None
 
     def compute() -> Arrays:
-        dynamics, shares = _after_history(journey, variants)
+        dynamics = case.model.varied(variants)
+        # Each plausible model reads the same record in its own way, and so has its own true chances today.
+        shares = dynamics.start_of(today.patient) if today.epoch else dynamics.start
         tally = Tally(dynamics, ["qalys"], today.entrants(dynamics, shares))
         return {"days": DAYS_PER_YEAR * tally.gains(today.controller(ENGAGE))["qalys"]}
 
-    history = [(year.quit, year.event) for year in journey.years]
-    return Spread.of(first.remember(compute, "certainty", history)["days"])
-
-
-def _after_history(journey: Journey, variants: Variants) -> tuple[Dynamics, Floats]:
-    """Today's model in each environment, and the true chances (S, E) there, given the results so far."""
-    case = journey.case
-    dynamics = case.model.varied(variants)
-    shares = dynamics.start
-    for year in journey.years:
-        if year.case is not case:
-            case, dynamics = year.case, year.case.model.varied(variants)
-        if year.event:
-            event = EVENTS[year.event]
-            environments = dynamics.first_scan_environments if year.last_scan is None else dynamics.moves
-            shares = update_each(environments, year.epoch, s.OWN, shares, event.action, event.observation)
-    return dynamics, shares
+    return Spread.of(case.remember(compute, "certainty", today.epoch, today.belief.tolist(), today.scans)["days"])

@@ -19,10 +19,11 @@ def advise(
     as_json: AsJson = False,
 ) -> None:
     """Say whether screening is worthwhile, how often, and how sure that is."""
+    from lcs.analysis.patient.journey import REVIEW
     from lcs.analysis.patient.verdict import gains_too_little
     from lcs.answers import advice_for, saved_case
     from lcs.clinical.events import event_names
-    from lcs.figures.numbers import interval, rounded, scan_ages_text
+    from lcs.figures.numbers import in_thousand, interval, rounded, scan_ages_text
     from lcs.figures.patient import verdict_words
 
     if scenario is None:
@@ -39,9 +40,9 @@ def advise(
         print_json(advice.as_dict())
         return
     rows, ahead = [], advice.advised_ages
-    # As on the page, no schedule is put forward during a work-up or for a gain of next to nothing.
+    # As on the page, no schedule is put forward during a work-up or a review, or for a gain of next to nothing.
     is_advised = not gains_too_little(advice.verdict, advice.gain_days)
-    if not advice.needs_work_up:
+    if not advice.needs_work_up and advice.plan != REVIEW:
         rows = [
             ("Scans advised, if results stay normal", scan_ages_text(ahead) if ahead else "None advised"),
             ("Healthy life that the best schedule gains (days)", rounded(advice.gain_days, 2)),
@@ -51,6 +52,7 @@ def advise(
             ("In nine of ten plausible models", interval(advice.gain_days_low, advice.gain_days_high, signed=False))
         )
         rows.append(("Plausible models in which it beats never screening", f"{advice.confidence:.1%}"))
+    rows.append(("Chance of undiagnosed cancer", in_thousand(advice.cancer_chance)))
     rows += [("PLCOm2012", f"{advice.plcom2012:.2%}"), ("Life expectancy (years)", f"{advice.life_expectancy:.1f}")]
     print_text(f"{case.patient.describe()}. Parameters: {case.parameters.describe()}.", "", advice.summary)
     if advice.plan:
@@ -58,4 +60,4 @@ def advise(
         if advice.quit_gain_years is not None:
             print_text(verdict_words.quitting_first(advice.screening_gain_years, advice.quit_gain_years))
     print_table([f"At {advice.age}, burden {case.setting.burden}", ""], rows)
-    print_text(verdict_words.AVERAGES, verdict_words.CUT_OFFS, *advice.notes)
+    print_text(verdict_words.AVERAGES, verdict_words.CUT_OFFS, *(note for note in advice.notes if note != advice.plan))

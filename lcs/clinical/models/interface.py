@@ -2,7 +2,7 @@
 
 import copy
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import ClassVar, cast
@@ -36,6 +36,7 @@ class Setting:
     parameters: ParameterSet
     formulation: str = "linked"
     burden: str = "usual"
+    after_nodule: bool = False  # the years ahead are those of someone who has a nodule on record by then
 
     def __post_init__(self) -> None:
         require_choice("formulation", self.formulation, FORMULATIONS)
@@ -171,14 +172,20 @@ class Dynamics(ABC):
     def environments(self) -> Environments:
         return self.paying(self.qalys)
 
-    @property
-    def first_scan_gate(self) -> Floats:
+    def recorded_specificity(self, is_first: bool, nodules_ago: Iterable[float]) -> float | None:
+        """Gives the specificity with which a scan's result is read, or None if it is the one that policies plan with.
+
+        That depends on whether the scan is the person's first, and on how many years before it they had nodules.
+        """
+        return None
+
+    def gate_at(self, specificity: float) -> Floats:
+        """Gives `gate` for a specificity that `recorded_specificity` gave."""
         return self.gate
 
-    @cached_property
-    def first_scan_environments(self) -> Environments:
-        """In which a scan is a person's first."""
-        return replace(self.moves, gate=self.first_scan_gate)
+    def start_of(self, patient: Patient) -> Floats:
+        """Gives another patient's starting belief (S, E) in each of these environments."""
+        return type(self)([patient], self.setting, self.variants).start
 
     @cached_property
     def _unscreened_years(self) -> Floats:

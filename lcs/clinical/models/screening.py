@@ -1,5 +1,6 @@
 """The screening POMDP of one patient, under whichever model their parameter set is for."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
@@ -64,15 +65,23 @@ class ScreeningModel:
         self.nominal = self.kind([patient], setting)
         self.ages, self.smoking_states = self.nominal.ages, smoking_states(patient)
         self.initial_belief: Floats = self.nominal.start[:, 0]
+        self._readings: dict[float, Model] = {}
 
     @cached_property
     def pomdp(self) -> Model:
         return self.nominal.environments.model()
 
-    @cached_property
-    def first_scan_pomdp(self) -> Model:
-        """For someone who has never been scanned. Policies plan with `pomdp`; recorded results are read with this."""
-        return self.nominal.first_scan_environments.model() if self.nominal.first_scan_excess else self.pomdp
+    def reading(self, is_first: bool, nodules_ago: Iterable[float]) -> Model:
+        """Gives the POMDP by which a recorded result is read. Policies plan with `pomdp` instead.
+
+        Harmless nodules are commoner at a first scan, and in someone who has had them lately.
+        """
+        specificity = self.nominal.recorded_specificity(is_first, nodules_ago)
+        if specificity is None:
+            return self.pomdp
+        if specificity not in self._readings:
+            self._readings[specificity] = replace(self.nominal.moves, gate=self.nominal.gate_at(specificity)).model()
+        return self._readings[specificity]
 
     def varied(self, variants: Variants) -> Dynamics:
         return self.kind([self.patient], self.setting, variants)

@@ -61,6 +61,14 @@ class Ct(Section):
     specificity_later: float = between(0.01, 1, "Specificity of later scans")
 
 
+class Nodules(Section):
+    """What a record of Lung-RADS 3 or 4 results says about the years after them."""
+
+    lasting_risk: float = between(1, 5, "Multiplier on onset, for life, from the first nodule on record")
+    recurrence: Rate = labelled("What each recent nodule adds to the power of the specificity, when a result is read")
+    recent_years: UpToHundred = labelled("Years for which a nodule counts as recent")
+
+
 class Hemoptysis(Section):
     chance: Chance = labelled("Yearly chance of hemoptysis that proves harmless (it carries no signal)")
 
@@ -87,6 +95,7 @@ class Burden(Section):
 
 class Harms(Section):
     surgery_death: Chances = labelled("Death from surgery after an early diagnosis, at 60, 70, 80 and 90", 4)
+    illness_ageing: Rate = labelled("Years added to the age for surgery and cure, per year that illness ages someone")
     radiation_cancer: float = between(0, 0.01, "Chance of a cancer from one scan's radiation, at 50")
     radiation_at_80: Chance = labelled("Share of that chance that is left at 80")
     radiation_fatal: Chance = labelled("Share of those cancers that kill")
@@ -155,6 +164,9 @@ class Mortality(Section):
     cigarettes: Coefficient = labelled("ln(cigarettes a day) − 2.678")
     pack_years: Coefficient = labelled("√pack-years − 4.634")
     cigarettes_floor: float = between(1, 100, "In that logarithm, cigarettes a day count as at least")
+    long_quit: UpToHundred = labelled("Years quit after which no excess of deaths is left for quitting to remove")
+    lightest_share: Chance = labelled("Share of that excess that the very lightest smokers have")
+    whole_from: float = between(1, 100, "Cigarettes a day from which a smoker has all of that excess")
     lung_cancer: Chance = labelled("Share of the onset rate that is taken off, to leave other deaths")
     least_other: Chance = labelled("Other deaths are at least this share of all")
 
@@ -181,6 +193,7 @@ class CalibratedInputs(Section):
     cure: Cure
     survival: Survival
     ct: Ct
+    nodules: Nodules
     hemoptysis: Hemoptysis
     cessation: Cessation
     utility: Utility

@@ -12,7 +12,7 @@ from lcs.ui import state, widgets
 
 _GROUPS = {
     "Natural history": ("onset", "natural_history", "initial_belief", "uncertainty"),
-    "Tests": ("ct", "hemoptysis", "nlst"),
+    "Tests": ("ct", "nodules", "hemoptysis", "nlst"),
     "Quitting": ("cessation",),
     "Quality of life": ("utility", "rewards", "burden"),
     "After diagnosis": ("cure", "diagnosis", "survival", "harms"),

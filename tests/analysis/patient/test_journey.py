@@ -122,7 +122,7 @@ def test_the_last_scan_and_the_patients_factors_survive_every_event(earlier, eve
         assert (now.patient.copd, now.patient.conditions, now.patient.last_scan) == (
             True,
             ("diabetes",),
-            patient.last_scan,
+            now.last_scan,
         )
 
 

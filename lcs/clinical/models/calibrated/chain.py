@@ -42,6 +42,7 @@ class Rates:
     survivor_share: tuple[Floats, Floats]
     hazard: tuple[Floats, Floats]
     cure: tuple[Floats, Floats]
+    surgery_death: Floats  # the chance, at an early diagnosis
 
     def cancer_generator(self) -> markov.Matrix:
         """Without other deaths."""
@@ -61,6 +62,13 @@ class Rates:
     def found(self, stage: int) -> dict[int, Floats]:
         """Where a cancer goes when a scan finds it."""
         return {CURED[stage]: self.cure[stage], UNCURED[stage]: 1 - self.cure[stage]}
+
+    def once_found(self, totals: Floats, after_surgery: bool) -> Floats:
+        """(..., T, M, stage, E): the totals (..., T, M, state, E) of someone whose cancer a scan has just found."""
+        early, advanced = (
+            sum(share * totals[..., state, :] for state, share in self.found(stage).items()) for stage in (0, 1)
+        )
+        return np.stack([early * (1 - self.surgery_death) if after_surgery else early, advanced], axis=-2)
 
     # What happens in each state, per year spent there.
 
@@ -97,6 +105,25 @@ class Step:
             state: row | {state: row[state] - self.rates.other_death} for state, row in self._generator.items()
         }
         return markov.time_spent(generator, self.reached, LIVING)
+
+    # Surgery moves nobody in the chain. Whatever ends with a person's life is added up over these two instead.
+
+    @cached_property
+    def reached_after_surgery(self) -> markov.Matrix:
+        return self._less_surgery_deaths(self.reached)
+
+    @cached_property
+    def spent_after_surgery(self) -> markov.Matrix:
+        return self._less_surgery_deaths(self.spent)
+
+    def _less_surgery_deaths(self, matrix: markov.Matrix) -> markov.Matrix:
+        """Leaves out those who die of the surgery that follows an early diagnosis through symptoms."""
+        survives = 1 - self.rates.surgery_death
+        operated = {
+            state: {to: entry * survives for to, entry in matrix[state].items() if to in AFTER_EARLY_SYMPTOMS}
+            for state in range(s.HIDDEN)
+        }
+        return {state: row | operated.get(state, {}) for state, row in matrix.items()}
 
     def rows(self, sources: int = STATES, targets: int = STATES) -> Floats:
         """(T, M, from, to, E), with death from any cause."""

@@ -26,7 +26,7 @@ def of_care(rates: chain.Rates, prices: Floats) -> Count:
     early, advanced, yearly_care, death = prices[AT_THE_SCAN:]
     yearly = {state: yearly_care + death * rates.cancer_deaths.get(state, 0) for state in chain.LIVING[s.HIDDEN :]}
     yearly |= {s.EARLY: early * rates.diagnosis[0], s.ADVANCED: advanced * rates.diagnosis[1]}
-    return Count(yearly, np.array([early, advanced])[None, None])
+    return Count(yearly, np.array([early, advanced])[None, None], ends_with_life=True)
 
 
 def with_scans(care: Account, prices: Floats, first_scan_excess: float) -> Account:
@@ -56,12 +56,9 @@ def care_by_year(patients: Sequence[Patient], parameters: ParameterSet, years: i
     added = []
     for item in ITEMS[AT_THE_SCAN:]:
         count = of_care(rates, UNIT_PRICES[item])
-        yearly = np.einsum("tk,tmse->tkmse", in_its_year, step.total(count.yearly))
-        totals = lifetime.expected_totals(yearly, step.reached, smoking)
-        found = [
-            sum(share[:, None] * totals[..., state, :] for state, share in rates.found(stage).items())
-            for stage in (0, 1)
-        ]
+        yearly = np.einsum("tk,tmse->tkmse", in_its_year, step.total(count.yearly, step.spent_after_surgery))
+        totals = lifetime.expected_totals(yearly, step.reached_after_surgery, smoking)
+        found = rates.once_found(totals.swapaxes(0, 1), after_surgery=True).swapaxes(0, 1)
         at_finding = in_its_year[..., None, None, None] * np.asarray(count.at_finding)
-        added.append(sensitivity * (np.stack(found, axis=3) + at_finding - totals[..., chain.UNDIAGNOSED, :]))
+        added.append(sensitivity * (found + at_finding - totals[..., chain.UNDIAGNOSED, :]))
     return np.stack(added, axis=1)

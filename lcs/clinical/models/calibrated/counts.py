@@ -14,10 +14,11 @@ _EARLY, _ADVANCED = np.eye(2)[:, :, None]
 @dataclass(frozen=True, eq=False)
 class Count:
     yearly: chain.Weights  # for each year spent in a state
-    at_finding: Floats | None = None  # (T, 1, stage, 1) when a scan finds a cancer
+    at_finding: Floats | None = None  # (T, 1, stage, E) when a scan finds a cancer
     # After that, a found cancer adds its future under these other counts too, and only if found in these stages.
     with_future_of: tuple[str, ...] = ()
     stages: Floats | float = 1
+    ends_with_life: bool = False  # someone who dies of surgery adds no more to it
     is_lifelong: bool = False  # a scan within a period brings it about, however much later it comes
 
     def when_found(self, name: str, futures: Mapping[str, Floats]) -> Floats:
@@ -26,8 +27,9 @@ class Count:
         return future if self.at_finding is None else future + self.at_finding[: len(future)]
 
 
-def of_chain(rates: chain.Rates, surgery: Floats) -> dict[str, Count]:
-    """`surgery` (T, 1, 1) is the chance of dying of it."""
+def of_chain(rates: chain.Rates) -> dict[str, Count]:
+    """Gives the counts of deaths and diagnoses, by the names of their outcomes."""
+    surgery = rates.surgery_death
     early, advanced = ({state: rate} for state, rate in rates.cancer_deaths.items())
     after_early, after_advanced = "deaths_after_early_diagnosis", "deaths_after_advanced_diagnosis"
     operated = {state: rate * surgery for state, rate in rates.symptomatic(0).items()}
@@ -37,7 +39,7 @@ def of_chain(rates: chain.Rates, surgery: Floats) -> dict[str, Count]:
         after_advanced: Count(advanced, with_future_of=(after_early,), stages=_ADVANCED),
         "symptomatic_early": Count(rates.symptomatic(0)),
         "symptomatic_advanced": Count(rates.symptomatic(1)),
-        "surgery_deaths": Count(operated, surgery[..., None] * _EARLY),
+        "surgery_deaths": Count(operated, surgery[:, :, None] * _EARLY),
         "overdiagnosed": Count(rates.overdiagnoses, is_lifelong=True),
         "other_deaths": Count(rates.other_deaths),
     }

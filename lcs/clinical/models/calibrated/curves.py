@@ -1,6 +1,6 @@
 """The chain's rates for given people and ages, from the parameter set and its age table."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,7 +10,7 @@ from lcs.clinical.models.calibrated.chain import Rates
 from lcs.clinical.models.interface import Variants
 from lcs.clinical.models.smoking import QUIT_HALF_WAY, quit_chance, smoking_group, utility_by_age
 from lcs.clinical.parameters.age_table import Column, curves_for
-from lcs.clinical.parameters.calibrated_inputs import SURVIVAL_AGES, CalibratedInputs
+from lcs.clinical.parameters.calibrated_inputs import SURGERY_AGES, SURVIVAL_AGES, CalibratedInputs
 from lcs.clinical.parameters.sets import ParameterSet
 from lcs.clinical.patient import Patient
 from lcs.clinical.people import People
@@ -33,6 +33,7 @@ class Curves:
     ages: Floats
     columns: dict[Column, Floats]  # those of RATE_COLUMNS hold rates, not chances
     smoking_loss: Floats
+    treatment_ages: Floats  # the ages that set surgery's risk and the cure: higher for someone who is ill
 
     @property
     def utility(self) -> Floats:
@@ -46,8 +47,8 @@ class Curves:
         def by_age(values: Sequence[float]) -> Floats:
             return np.interp(self.ages, SURVIVAL_AGES, values)
 
-        early_share = by_age(survival.early_share)
-        curability = early_share / np.interp(CURE_AGE, SURVIVAL_AGES, survival.early_share)
+        curability = np.interp(self.treatment_ages, SURVIVAL_AGES, survival.early_share)
+        curability /= np.interp(CURE_AGE, SURVIVAL_AGES, survival.early_share)
         cure = (inputs.cure.early, inputs.cure.advanced) if variants.cure is None else variants.cure.T
         return Rates(
             onset=onset * self.columns["onset"],
@@ -57,14 +58,20 @@ class Curves:
                 early * inputs.natural_history.early_diagnosis * every_age,
                 advanced * inputs.natural_history.advanced_diagnosis * every_age,
             ),
-            survivor_share=(early_share, by_age(survival.advanced_share)),
+            survivor_share=(by_age(survival.early_share), by_age(survival.advanced_share)),
             hazard=(by_age(survival.early_hazard), by_age(survival.advanced_hazard)),
             cure=(np.minimum(cure[0] * curability, 1), np.minimum(cure[1] * curability, 1)),
+            surgery_death=np.interp(self.treatment_ages, SURGERY_AGES, inputs.harms.surgery_death),
         )
 
 
-def curves_at(patients: Sequence[Patient], parameters: ParameterSet, ages: Floats) -> Curves:
-    """At ages (T, 1, E or 1). Before a patient's present age, the curves follow their real history."""
+def curves_at(
+    patients: Sequence[Patient], parameters: ParameterSet, ages: Floats, after_nodule: bool = False
+) -> Curves:
+    """Gives the patients' curves at ages (T, 1, E or 1). Before their present age, these follow their real history.
+
+    Onset is higher from a patient's first nodule on record. With `after_nodule`, one is on record from today.
+    """
     inputs, people = parameters.calibrated, People.of(patients)
     states = [[each.smoking_state for each in patients]]
     if people.smokes.any():
@@ -83,17 +90,30 @@ def curves_at(patients: Sequence[Patient], parameters: ParameterSet, ages: Float
         columns = {
             name: _from_table(name, tables, covered, built_in, at_edge[name]) for name, built_in in columns.items()
         }
+    if after_nodule or any(each.earlier_nodules for each in patients):
+        first_ago = np.array([max(each.earlier_nodules, default=0 if after_nodule else -np.inf) for each in patients])
+        columns["onset"] = columns["onset"] * np.where(ages >= people.age - first_ago, inputs.nodules.lasting_risk, 1)
     columns["cessation"] = np.minimum(columns["cessation"], 1) * (np.array(states) != "former")
     loss = np.array([[inputs.utility.smoking_loss.of(state) for state in row] for row in states])
-    return Curves(inputs, ages, columns, loss)
+    older = mortality.years_aged_by_illness(patients, inputs)
+    # Where nobody is ill, everyone shares one column, which is less work for all that follows.
+    return Curves(inputs, ages, columns, loss, ages + older if older.any() else ages)
 
 
-def _built_in(people: People, inputs: CalibratedInputs, ages: Floats, states: int) -> dict[Column, Floats]:
+CurveSource = Callable[[Sequence[Patient], ParameterSet, Floats, bool], Curves]  # `curves_at`, or a stand-in for it
+
+
+def histories_at(people: People, ages: Floats, states: int) -> People:
+    """Gives the people's smoking histories (T, M, E) at those ages, in each of their one or two smoking states."""
     elapsed = ages - people.age
     quit_after = np.concatenate(
         [np.full_like(elapsed, np.inf), QUIT_HALF_WAY * np.maximum(elapsed, 0)][:states], axis=1
     )
-    then, female = people.later(elapsed, quit_after), people.female
+    return people.later(elapsed, quit_after)
+
+
+def _built_in(people: People, inputs: CalibratedInputs, ages: Floats, states: int) -> dict[Column, Floats]:
+    then, female = histories_at(people, ages, states), people.female
     onset = _onset(then, inputs, inputs.onset.scale)
     # Taking off a heavier smoker's extra cancers must not leave them fewer other deaths than a lighter one.
     lighter = replace(then, cigarettes=np.minimum(then.cigarettes, inputs.mortality.cigarettes_floor))

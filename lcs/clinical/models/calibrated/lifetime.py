@@ -24,7 +24,7 @@ def expected_totals(yearly: Floats, reached: Matrix, smoking: Floats, discount: 
 def worst_totals(yearly: Floats, sets: Ambiguity, kept: Floats, smoking: Floats, discount: float) -> Floats:
     """The same for one outcome, (T, M, state, E), when each row (T, M, E, from, to) is the worst in its set.
 
-    A move keeps the share kept (T, from, to) of what follows.
+    A move keeps the share kept (T, E, from, to) of what follows.
     """
     totals = yearly.copy()
     for t in reversed(range(len(yearly) - 1)):

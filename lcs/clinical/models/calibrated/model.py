@@ -5,7 +5,7 @@ whole year and all after it. Surgery and radiation take a share of what remains,
 so neither can seem to prevent a lung cancer death.
 """
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import ClassVar
 
@@ -13,14 +13,12 @@ import numpy as np
 
 from lcs.clinical import states as s
 from lcs.clinical.models.calibrated import chain, costs, counts, lifetime, notes, plausible
-from lcs.clinical.models.calibrated.curves import RATE_COLUMNS, TABLE_COLUMNS, curves_at
-from lcs.clinical.models.calibrated.markov import Matrix
-from lcs.clinical.models.calibrated.scans import Scan
+from lcs.clinical.models.calibrated.curves import RATE_COLUMNS, TABLE_COLUMNS, CurveSource, curves_at
+from lcs.clinical.models.calibrated.scans import Scan, recorded_specificity
 from lcs.clinical.models.calibrated.start import starting_belief
 from lcs.clinical.models.interface import NOMINAL, Dynamics, Extremes, Setting, Variants, found_by_scan, linked
 from lcs.clinical.models.smoking import smoking_transition
 from lcs.clinical.parameters.age_table import Column
-from lcs.clinical.parameters.calibrated_inputs import SURGERY_AGES
 from lcs.clinical.parameters.sets import ParameterSet
 from lcs.clinical.patient import Patient
 from lcs.clinical.prices import AT_THE_SCAN, prices_of
@@ -51,16 +49,22 @@ class CalibratedDynamics(Dynamics):
     not_for_counselling = None
     has_symptom_diagnosis = True
 
-    def __init__(self, patients: Sequence[Patient], setting: Setting, variants: Variants = NOMINAL) -> None:
+    def __init__(
+        self,
+        patients: Sequence[Patient],
+        setting: Setting,
+        variants: Variants = NOMINAL,
+        curves_of: CurveSource = curves_at,
+    ) -> None:
         super().__init__(patients, setting, variants)
         self.inputs = inputs = setting.parameters.calibrated
         self._horizon, ct, harms = len(self.ages), inputs.ct, inputs.harms
         ages = np.arange(self.ages[0], OLDEST, dtype=float)[:, None, None]
-        self.curves = curves_at(patients, setting.parameters, ages)
+        self.curves = curves_of(patients, setting.parameters, ages, setting.after_nodule)
         self.rates = self.curves.rates(variants)
         self._smoking = smoking_transition(self.curves.columns["cessation"])
         self.smoking = self._smoking[: self._horizon]
-        self._surgery = np.interp(ages, SURGERY_AGES, harms.surgery_death)
+        self._surgery = self.rates.surgery_death
         self._radiation_death = (
             harms.radiation_cancer * harms.radiation_fatal * np.interp(ages, (50, 80), (1, harms.radiation_at_80))
         )
@@ -72,7 +76,7 @@ class CalibratedDynamics(Dynamics):
         self._year = chain.Step(self.rates)
         rows = self._year.rows(s.HIDDEN, chain.POMDP_STATES)[: self._horizon, :, None]
         self.transition = np.broadcast_to(rows, (*rows.shape[:2], 2, *rows.shape[3:]))
-        self.start = starting_belief(patients, setting.parameters, variants)
+        self.start = starting_belief(patients, setting.parameters, variants, curves_of)
 
     def _results(self, scan: Scan) -> tuple[Floats, Floats]:
         """`direct` and `gate`."""
@@ -83,9 +87,15 @@ class CalibratedDynamics(Dynamics):
         found = found_by_scan(scan.sensitivity * np.ones_like(positive[:, s.SCREEN, s.EARLY :]), chain.POMDP_STATES)
         return linked(positive, found)
 
-    @property
-    def first_scan_gate(self) -> Floats:
-        return self._results(self._scan.with_specificity(self.inputs.ct.specificity_first))[1]
+    def recorded_specificity(self, is_first: bool, nodules_ago: Iterable[float]) -> float | None:
+        specificity = recorded_specificity(self.inputs, is_first, nodules_ago)
+        return None if specificity == self.inputs.ct.specificity_later else specificity
+
+    def gate_at(self, specificity: float) -> Floats:
+        return self._results(self._scan.with_specificity(specificity))[1]
+
+    def start_of(self, patient: Patient) -> Floats:
+        return starting_belief([patient], self.setting.parameters, self.variants)
 
     @cached_property
     def qalys(self) -> Account:
@@ -105,7 +115,7 @@ class CalibratedDynamics(Dynamics):
 
     @cached_property
     def life_years(self) -> Account:
-        yearly = self._year.total(dict.fromkeys(chain.LIVING, 1.0), self._spared(self._year.spent))
+        yearly = self._year.total(dict.fromkeys(chain.LIVING, 1.0), self._year.spent_after_surgery)
         totals = self._after_surgery(yearly, 1)
         return self._account(
             yearly, totals, self._found(totals, spared=True), -self._radiation_loss(totals), spared=True
@@ -120,30 +130,37 @@ class CalibratedDynamics(Dynamics):
     def disease_accounts(self, names: Collection[str], until: int | None) -> dict[str, Account]:
         is_scan = np.array([0.0, 1.0])[:, None, None, None]
         radiation = Account(self._radiation_death[: self._horizon, :, None, None, None] * is_scan)
-        known = counts.of_chain(self.rates, self._surgery)
+        known = counts.of_chain(self.rates)
         wanted = {each: known[each] for name in names if name in known for each in (name, *known[name].with_future_of)}
         errors = 1 if self.variants.prices is None else self.variants.prices.T
         priced = costs.UNIT_PRICES | {"cost": prices_of(self.setting.parameters)[:, None] * errors}
         priced = {name: prices for name, prices in priced.items() if name in names}
         wanted |= {name: costs.of_care(self.rates, each) for name, each in priced.items() if each[AT_THE_SCAN:].any()}
-        accounts = {"radiation_deaths": radiation, "deaths_undiagnosed": Account()} | self._counted(wanted, until)
+        accounts = {"radiation_deaths": radiation, "deaths_undiagnosed": Account()}
+        accounts |= self._counted(wanted, until, spared=False) | self._counted(wanted, until, spared=True)
         return accounts | {
             name: costs.with_scans(accounts.get(name, Account()), prices, self.first_scan_excess)
             for name, prices in priced.items()
         }
 
-    def _counted(self, wanted: Mapping[str, counts.Count], until: int | None) -> dict[str, Account]:
+    def _counted(self, wanted: Mapping[str, counts.Count], until: int | None, spared: bool) -> dict[str, Account]:
+        """The accounts of those counts that end with a death from surgery, or of those that do not."""
+        wanted, year = {name: each for name, each in wanted.items() if each.ends_with_life == spared}, self._year
         if not wanted:
             return {}
+        spent, reached = (
+            (year.spent_after_surgery, year.reached_after_surgery) if spared else (year.spent, year.reached)
+        )
         is_before = (np.arange(len(self._surgery)) < (until or OLDEST))[:, None, None, None]
-        yearly = {name: self._year.total(each.yearly) * (is_before | each.is_lifelong) for name, each in wanted.items()}
+        yearly = {
+            name: year.total(each.yearly, spent) * (is_before | each.is_lifelong) for name, each in wanted.items()
+        }
         discounts = np.array([self.discount_of(name) for name in wanted])
-        stacked = np.stack(list(yearly.values()), axis=1)
-        stacked = lifetime.expected_totals(stacked, self._year.reached, self._smoking, discounts)
+        stacked = lifetime.expected_totals(np.stack(list(yearly.values()), axis=1), reached, self._smoking, discounts)
         totals = dict(zip(wanted, stacked.swapaxes(0, 1), strict=True))
-        futures = {name: self._found(each) for name, each in totals.items()}
+        futures = {name: self._found(each, spared) for name, each in totals.items()}
         return {
-            name: self._account(yearly[name], totals[name], each.when_found(name, futures))
+            name: self._account(yearly[name], totals[name], each.when_found(name, futures), spared=spared)
             for name, each in wanted.items()
         }
 
@@ -153,7 +170,7 @@ class CalibratedDynamics(Dynamics):
         utility, year = self.inputs.utility, self._year
         factors = dict.fromkeys(chain.LIVING, utility.diagnosed_factor) | dict.fromkeys(range(s.HIDDEN), 1.0)
         factors |= {chain.DYING[0]: utility.early_factor, chain.DYING[1]: utility.advanced_factor}
-        lived = self.curves.utility[:, :, None] * year.total(factors, self._spared(year.spent))
+        lived = self.curves.utility[:, :, None] * year.total(factors, year.spent_after_surgery)
         diagnosed = year.total(self.rates.symptomatic(0) | self.rates.symptomatic(1))
         return lived - self.inputs.rewards.treatment_loss * diagnosed
 
@@ -167,8 +184,9 @@ class CalibratedDynamics(Dynamics):
         return self._found(totals, spared=True) - self.inputs.rewards.treatment_loss
 
     def _worst_qalys(self, yearly: Floats, sets: Ambiguity) -> Account:
-        kept = np.ones((len(yearly), chain.STATES, chain.STATES))
-        kept[:, : s.HIDDEN, chain.AFTER_EARLY_SYMPTOMS] -= self._surgery
+        operated = np.zeros((chain.STATES, chain.STATES))
+        operated[: s.HIDDEN, chain.AFTER_EARLY_SYMPTOMS] = 1
+        kept = 1 - self._surgery[:, 0, :, None, None] * operated
         totals = lifetime.worst_totals(yearly, sets, kept, self._smoking, self.discount)
         # In a wide box, treatment's cost is charged to the undiagnosed more than once. That must not be an escape.
         unfound = totals[:, :, chain.UNDIAGNOSED] + self.inputs.rewards.treatment_loss
@@ -177,28 +195,12 @@ class CalibratedDynamics(Dynamics):
         return self._qalys(yearly, totals)
 
     def _after_surgery(self, yearly: Floats, discount: float) -> Floats:
-        return lifetime.expected_totals(yearly[:, None], self._spared(self._year.reached), self._smoking, discount)[
-            :, 0
-        ]
-
-    def _spared(self, matrix: Matrix) -> Matrix:
-        """Less those who die from the surgery that follows an early diagnosis through symptoms."""
-        operated = {
-            state: {
-                to: entry * (1 - self._surgery)
-                for to, entry in matrix[state].items()
-                if to in chain.AFTER_EARLY_SYMPTOMS
-            }
-            for state in range(s.HIDDEN)
-        }
-        return {state: row | operated.get(state, {}) for state, row in matrix.items()}
+        reached = self._year.reached_after_surgery
+        return lifetime.expected_totals(yearly[:, None], reached, self._smoking, discount)[:, 0]
 
     def _found(self, totals: Floats, spared: bool = False) -> Floats:
         """(T, M, stage, E): the totals of someone whose cancer a scan has just found."""
-        early, advanced = (
-            sum(share * totals[:, :, state] for state, share in self.rates.found(stage).items()) for stage in (0, 1)
-        )
-        return np.stack([early * (1 - self._surgery) if spared else early, advanced], axis=2)[: self._horizon]
+        return self.rates.once_found(totals, spared)[: self._horizon]
 
     def _radiation_loss(self, totals: Floats) -> Floats:
         """(T, M, S, E) for one scan."""
@@ -244,7 +246,7 @@ class CalibratedDynamics(Dynamics):
 
     @classmethod
     def notes(cls, patient: Patient, setting: Setting, in_general: bool = False) -> list[str]:
-        found = notes.assumptions(patient, setting.parameters.calibrated.onset, in_general)
+        found = notes.assumptions(patient, setting, in_general)
         if setting.formulation != "linked":
             found.append("The formulation printed belongs to the paper's model, and was ignored.")
         return found

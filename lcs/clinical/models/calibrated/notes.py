@@ -1,12 +1,15 @@
 """What the calibrated model assumed about a patient."""
 
-from lcs.clinical.parameters.calibrated_inputs import Onset
+from lcs.clinical.models.interface import Setting
 from lcs.clinical.patient import RISK_FACTORS, Patient
-from lcs.errors import listed
+from lcs.clinical.risk import mortality
+from lcs.errors import counted, listed
 
 
-def assumptions(patient: Patient, limits: Onset, in_general: bool) -> list[str]:
-    notes = []
+def assumptions(patient: Patient, setting: Setting, in_general: bool) -> list[str]:
+    """Gives a sentence for each assumption. With `in_general` it is worded alike for everyone whom it concerns."""
+    notes, inputs = [], setting.parameters.calibrated
+    limits = inputs.onset
     if missing := [label for name, label in RISK_FACTORS.items() if name not in patient.entered_factors]:
         which = "one or more of the optional factors" if in_general else listed(missing)
         notes.append(f"Not entered, so assumed typical of US ever-smokers: {which}.")
@@ -14,6 +17,14 @@ def assumptions(patient: Patient, limits: Onset, in_general: bool) -> list[str]:
         notes.append(
             f"Under {limits.cigarettes_floor:g} a day or {limits.brief_years:g} years, the model's cancer risk tapers"
             " towards a never-smoker's by our own rule, and departs from PLCOm2012."
+        )
+    if (patient.earlier_nodules or setting.after_nodule) and inputs.nodules.lasting_risk > 1:
+        notes.append(f"A nodule on record raises the onset of cancer {inputs.nodules.lasting_risk:g} times, for life.")
+    is_ill = patient.copd or patient.cancer_history or patient.conditions
+    if is_ill and (years := round(mortality.years_aged_by_illness([patient], inputs)[0])):
+        older = "older" if in_general else f"{counted(years, 'year')} older"
+        notes.append(
+            f"For the risk of surgery and the chance of a cure, illness counts as being {older} (our own rule)."
         )
     if patient.race == "other":
         notes.append(

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import pairwise
 
@@ -11,7 +11,7 @@ import numpy as np
 from lcs.clinical import states as s
 from lcs.clinical.models.calibrated import chain
 from lcs.clinical.models.calibrated.curves import curves_at
-from lcs.clinical.models.calibrated.scans import Scan
+from lcs.clinical.models.calibrated.scans import Scan, specificity_power
 from lcs.clinical.models.calibrated.start import starting_belief
 from lcs.clinical.models.interface import Variants
 from lcs.clinical.models.smoking import smoking_transition
@@ -37,7 +37,7 @@ class Round:
     scan: Scan
     attendance: float = 1
     cures: bool = True
-    # Follow only those who attend and get this result. A diagnosis is an abnormal one.
+    # Follow only those who attend and get this result, as a patient's record does. A diagnosis is an abnormal one.
     result: int | None = None
 
 
@@ -56,7 +56,7 @@ class TrialRuns:
         curves = curves_at(patients, parameters, ages)
         self._rates, self._smoking = curves.rates(variants), smoking_transition(curves.columns["cessation"])
         self._start = starting_belief(patients, parameters, variants)
-        self._step = cache(self._make_step)
+        self._nodules, self._step = parameters.calibrated.nodules, cache(self._make_step)
 
     def run(self, arm: Arm, times: Iterable[float]) -> dict[float, Counts]:
         """Each person's expected COUNTS up to each of these times, and their chances then of being alive and
@@ -69,9 +69,10 @@ class TrialRuns:
         stops = sorted({*range(math.ceil(times[-1])), *times, *(year for year in arm if year < times[-1])})
         for now, then in pairwise(stops):
             year = int(now)
+            nodules_ago = [now - when for when, visit in arm.items() if when <= now and visit.result == s.POSITIVE]
             if now in arm:
-                counts[:2] += self._scan(population, year, arm[now])
-            rows, totals = self._step(round(then - now, 9))
+                counts[:2] += self._scan(population, year, arm[now], specificity_power(self._nodules, nodules_ago))
+            rows, totals = self._step(round(then - now, 9), bool(nodules_ago))
             counts[2:] += np.einsum("mse,kmse->ke", population, totals[:, year])
             population = np.einsum("mse,msne->mne", population, rows[year])
             if then == year + 1:
@@ -80,13 +81,14 @@ class TrialRuns:
             reports[then] |= {"undiagnosed": population[:, : s.HIDDEN].sum((0, 1)), "followed": population.sum((0, 1))}
         return {time: reports[time] for time in times}
 
-    def _scan(self, population: Floats, year: int, visit: Round) -> Floats:
+    def _scan(self, population: Floats, year: int, visit: Round, power: float) -> Floats:
         """Moves the cancers found to their shadow states, and returns them by stage."""
         found = visit.attendance * visit.scan.sensitivity * population[:, chain.UNDIAGNOSED]
         if visit.result is None:
             population[:, chain.UNDIAGNOSED] -= found
         else:
-            population[:, : s.HIDDEN] *= visit.attendance * visit.scan.undiagnosed[:, visit.result]
+            scan = visit.scan.with_specificity(visit.scan.specificity**power)
+            population[:, : s.HIDDEN] *= visit.attendance * scan.undiagnosed[:, visit.result]
             population[:, s.HIDDEN :] = 0
             found *= visit.result == s.POSITIVE
         for stage in (0, 1):
@@ -97,8 +99,11 @@ class TrialRuns:
                 population[:, state] += share[year] * found[:, stage]
         return found.sum(0)
 
-    def _make_step(self, years: float) -> tuple[Floats, Floats]:
-        rates, step = self._rates, chain.Step(self._rates, years)
+    def _make_step(self, years: float, after_nodule: bool) -> tuple[Floats, Floats]:
+        rates = self._rates
+        if after_nodule:
+            rates = replace(rates, onset=rates.onset * self._nodules.lasting_risk)
+        step = chain.Step(rates, years)
         alive = dict.fromkeys(chain.LIVING, 1.0)
         weights: list[chain.Weights] = [
             rates.symptomatic(0),
