@@ -20,8 +20,9 @@ from lcs.errors import require_range
 from lcs.pomdp.model import Floats
 
 LEANING = (
-    "This model makes screening look better value than published studies do, by up to twofold, and it judges optimised"
-    " policies inside their own model."
+    "This model makes screening look better value than published studies do: its costs per QALY are up to 40% below the"
+    " closest published analyses, and half of Black 2014's base case, which assumes more overdiagnosis."
+    " It judges optimised policies inside their own model."
 )
 LARGEST_POPULATION = 10_000_000_000
 QALYS, SCREENS, PRICED = 0, 1, slice(len(QUANTITIES) - len(ITEMS), None)

@@ -3,24 +3,22 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from importlib.resources import files
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from lcs.analysis.population.batch import Batch
 from lcs.analysis.validation.checks import PUBLISHED, UNCHECKED, Check, inside, near
-from lcs.analysis.validation.trials import NLST, Cohort, stand_in_cohort
+from lcs.analysis.validation.trials import NLST, Cohort, stand_in_cohort, us_cohort
 from lcs.clinical.attendance import ATTENDANCES
 from lcs.clinical.guidelines import GUIDELINES, Guideline, Mask, scan_table
 from lcs.clinical.models.interface import Setting, Variants
 from lcs.clinical.parameters.sets import ParameterSet
-from lcs.clinical.patient import Patient
 from lcs.clinical.prices import ITEMS, prices_of
 from lcs.pomdp.model import Floats
 
 GROUP = "economic"
+CATCH_UP = "catch-up"
 
 
 def economic_checks(parameters: ParameterSet) -> Iterator[Check]:
@@ -49,6 +47,10 @@ def _black(parameters: ParameterSet) -> Iterator[Check]:
     yield near(GROUP, f"Black 2014: QALYs a person{UNCHECKED}", study["qalys"], qalys, 25)
     published, low, high = study["ratio"]
     yield inside(GROUP, f"Black 2014: dollars a QALY{UNCHECKED}", published, cost / qalys, low, high)
+    for extent, published in study["with_catch_up"].items():
+        yield near(
+            GROUP, f"Black 2014: dollars a QALY, with {extent} {CATCH_UP}{UNCHECKED}", published, cost / qalys, 25
+        )
 
 
 def _criss(parameters: ParameterSet) -> Iterator[Check]:
@@ -62,12 +64,8 @@ def _criss(parameters: ParameterSet) -> Iterator[Check]:
 
 def _toumazis(parameters: ParameterSet) -> Iterator[Check]:
     study = PUBLISHED["toumazis"]
-    with files("lcs.clinical").joinpath("us_smokers.csv").open(encoding="utf-8") as file:
-        table = pd.read_csv(file, comment="#")
-    cohort: Cohort = {}
-    for _, row in table[table["age"].between(*study["ages"])].iterrows():
-        patient = Patient(**row.drop("weight").dropna().to_dict())
-        cohort[patient] = cohort.get(patient, 0) + row["weight"]
+    youngest, oldest = study["ages"]
+    cohort = {patient: weight for patient, weight in us_cohort().items() if youngest <= patient.age <= oldest}
     rules = [Guideline("", 50, 80, "", risk=study["risk"]), GUIDELINES["uspstf-2021"]]
     cost, qalys = np.divide(*_gains(cohort, parameters, [partial(_under, rule) for rule in rules])).tolist()
     name = f"Toumazis 2023: {{}} under a {study['risk']:.1%} risk rule ÷ under USPSTF 2021{UNCHECKED}"

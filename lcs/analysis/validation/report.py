@@ -3,12 +3,15 @@
 from dataclasses import dataclass
 
 from lcs.analysis.case import Case
-from lcs.analysis.memo import Memo
+from lcs.analysis.memo import Memo, NoMemo
 from lcs.analysis.record import Record
 from lcs.analysis.validation import model_checks, paper_checks, trial_checks
 from lcs.analysis.validation.checks import Check
 from lcs.analysis.validation.economic_checks import economic_checks
 from lcs.analysis.validation.leanings import leanings
+from lcs.analysis.validation.other_worlds import other_world_checks
+from lcs.analysis.validation.quitting_checks import quitting_checks
+from lcs.analysis.validation.result_checks import result_histories
 from lcs.clinical.parameters.sets import CALIBRATED_SET, named_set
 
 CALIBRATED_GROUPS = {
@@ -23,7 +26,13 @@ CALIBRATED_GROUPS = {
         "Tammemägi: the odds of cancer 1 to 4 years after three scans, against three normal ones (N; P is a nodule),"
         " first under Lung-RADS throughout and then with NLST's follow-up, whose last round diagnosed more."
         " Pinsky and Gierada: the rate after a nodule at NLST's first scan, against none. These are other analyses of"
-        " the trials that were fitted. † Not checked against the printed source.",
+        " the trials that were fitted. Tammemägi's third figure is not wholly independent: steeper rules for repeated"
+        " nodules were tried, and missed it. † Not checked against the printed source.",
+    ),
+    "quitting": (
+        "What quitting adds, never fitted",
+        "Years of life gained by a man who has smoked 20 a day since 17, against smoking on. The criterion is our own."
+        " † Not checked against the printed source.",
     ),
     "other-models": (
         "Other models, never fitted",
@@ -33,14 +42,24 @@ CALIBRATED_GROUPS = {
     "economic": (
         "Costs, never fitted",
         "Each study's own prices and frame, with our stand-ins for its people. Black: NLST's three scans against none."
+        " Its base case takes all of the CT arm's extra cancers as overdiagnosed. Its analyses in which the other arm"
+        " catches up later, as it does in our model, are the closer comparison."
         " Criss: USPSTF 2013's rule from age 52, each stopping age against the one before. Toumazis: US ever-smokers in"
         " their fifties. The criterion is the published interval, or our own 25%. † Not checked against the printed"
         " source.",
     ),
+    "other-worlds": (
+        "Personal schedules against USPSTF 2021, if the model is wrong",
+        "The schedules of US ever-smokers stay those of the model, while their cancers follow another world's rules."
+        " They are held to USPSTF 2021's number of scans in that world, and a ratio above 1 means that they gain more."
+        " With three speeds, a third of people have cancers that run three times as fast, and a third three times as"
+        " slowly. All these worlds share the model's states, its scans and its cure, so they do not test those.",
+    ),
     "fitted": (
-        "What it was fitted to",
-        "Fourteen inputs were fitted to these 20 counts from NLST's first 6.4 years and to five other trials, so they"
-        " are no test of the model. † Not checked against the printed source.",
+        "What it was fitted to, or took an input from",
+        "Fourteen inputs were fitted to these 20 counts from NLST's first 6.4 years and to five other trials. The"
+        " lasting risk after a nodule was taken from Pinsky and Gierada's later years. So none of these is a test of"
+        " the model. † Not checked against the printed source.",
     ),
 }
 PAPER_GROUPS = {
@@ -71,10 +90,12 @@ CALIBRATED_LIMITS = [
     "It has one cure for both sexes, although women gained more than men in NLST (0.73 against 0.92) and LUSI.",
     "It has one kind of lung cancer and one kind of nodule, whatever its size or Lung-RADS category. It reads each"
     " Lung-RADS 3 or 4 result as new evidence, so one harmless nodule entered year after year overstates the risk.",
-    "Work-ups are perfect, and advice supposes that people come. Other illness shortens life, but does not raise the"
-    " risk of surgery.",
+    "The rules for nodules apply to those on record. Policies, outcomes and a simulated patient's hidden cancer take"
+    " no account of the risk that a future nodule would reveal.",
+    "Work-ups are perfect, and advice supposes that people come. Illness ages a person for surgery and cure by our own"
+    " rule, which knows neither lung function nor radiotherapy.",
     "Costs leave out other illness in the years gained, incidental findings, patients' time and immunotherapy.",
-    "The gain from quitting does not shrink with the amount smoked, so it is probably overstated for light smokers.",
+    "The gain from quitting shrinks below 15 cigarettes a day by our own rule, and never to much less than half.",
     "A first scan's extra false alarms are counted, but left out of the QALYs.",
 ]
 
@@ -88,19 +109,23 @@ class Validation(Record):
     limits: list[str]
 
 
-def calibrated_report() -> Validation:
+def calibrated_report(memo: Memo | None = None) -> Validation:
+    """Runs every check of the calibrated model."""
     parameters = named_set(CALIBRATED_SET)
     fitted, left_out = list(trial_checks.fitted_checks(parameters)), list(trial_checks.left_out_trials(parameters))
     checks = [
         *left_out,
         *trial_checks.later_years_and_other_arms(parameters),
-        *trial_checks.result_histories(parameters),
+        *result_histories(parameters),
+        *quitting_checks(parameters),
         *model_checks.cisnet_checks(parameters),
         *model_checks.nci_checks(parameters),
         *economic_checks(parameters),
+        *other_world_checks(parameters, memo or NoMemo()),
         *fitted,
         trial_checks.pooled([check for check in fitted + left_out if check.interval]),
     ]
+    checks.sort(key=lambda check: list(GROUPS).index(check.group))
     return Validation(checks, leanings(checks), [], _texts(CALIBRATED_GROUPS), CALIBRATED_LIMITS)
 
 
@@ -117,7 +142,7 @@ def paper_report(memo: Memo | None = None) -> Validation:
 
 
 def validate(memo: Memo | None = None) -> Validation:
-    ours, papers = calibrated_report(), paper_report(memo)
+    ours, papers = calibrated_report(memo), paper_report(memo)
     return Validation(
         ours.checks + papers.checks, ours.leanings, papers.unreproduced, _texts(GROUPS), ours.limits + papers.limits
     )

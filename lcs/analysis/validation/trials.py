@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from importlib.resources import files
 from itertools import product
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from lcs.analysis.validation.checks import PUBLISHED
 from lcs.clinical import states as s
@@ -42,6 +44,18 @@ def stand_in_cohort(
             np.prod(shares)
         )
     return {patient: share for patient, share in cohort.items() if share}
+
+
+def us_cohort() -> Cohort:
+    """Gives the built-in population of US ever-smokers, with each history's weight."""
+    with files("lcs.clinical").joinpath("us_smokers.csv").open(encoding="utf-8") as file:
+        table = pd.read_csv(file, comment="#")
+    cohort: Cohort = {}
+    for row in table.to_dict("records"):
+        weight = row.pop("weight")
+        patient = Patient(**{str(name): value for name, value in row.items() if pd.notna(value)})
+        cohort[patient] = cohort.get(patient, 0) + weight
+    return cohort
 
 
 class Trial:

@@ -5,12 +5,13 @@ from collections.abc import Sequence
 import plotly.graph_objects as go
 
 from lcs.analysis.validation.checks import Check
-from lcs.analysis.validation.trial_checks import AS_NLST_RAN, POOLED
+from lcs.analysis.validation.result_checks import AS_NLST_RAN
+from lcs.analysis.validation.trial_checks import POOLED
 from lcs.figures import style
 
 
 def forest_figure(checks: Sequence[Check]) -> go.Figure:
-    trials = [check for check in checks if check.interval and check.group != "results"]
+    trials = [check for check in checks if check.interval and "death ratio" in check.name]
     trials.sort(key=lambda check: (check.name == POOLED, not check.name.startswith("NLST"), check.group != "fitted"))
     names = [
         check.name.replace(": death ratio at", ",").removesuffix(": death ratio")

@@ -2,11 +2,17 @@
 
 from collections.abc import Iterable, Sequence
 
+from lcs.analysis.validation import other_worlds
 from lcs.analysis.validation.checks import Check
 from lcs.analysis.validation.report import CALIBRATED_GROUPS
 from lcs.figures.numbers import rounded
 
-HEADINGS = ("Figure", "Published", "Ours", "Criterion", "Agrees")
+
+def headings(group: str) -> tuple[str, ...]:
+    """Gives the headings of a group's table. Other worlds have no published figure, only the guideline's level."""
+    if group == other_worlds.GROUP:
+        return "World and measure", "USPSTF 2021", "Personal", "Criterion", "Holds"
+    return "Figure", "Published", "Ours", "Criterion", "Agrees"
 
 
 def check_rows(checks: Iterable[Check], group: str, yes: str, no: str) -> list[tuple[str, ...]]:
@@ -28,6 +34,21 @@ def trials_sentence(checks: Sequence[Check]) -> str:
         f"The calibrated model meets {_tally(checks, 'held-out')} trial results that its fit never saw,"
         f" {_tally(checks, 'results')} checks of what a scan's result means, and {_tally(checks, 'other-models')}"
         " checks against other models."
+    )
+
+
+def other_worlds_sentence(checks: Sequence[Check]) -> str:
+    """Gives the range of what personal schedules gain over USPSTF 2021 in the worlds that are not the model's own."""
+    own, *others = (
+        f"{(check.ours or 0) - 1:+.0%}"
+        for check in sorted(
+            checks, key=lambda check: (not check.name.startswith(other_worlds.OWN_WORLD), check.ours or 0)
+        )
+        if check.group == other_worlds.GROUP and other_worlds.HEALTHY_LIFE in check.name
+    )
+    return (
+        f"At the same number of scans, personal schedules change the healthy life that USPSTF 2021 gains by {own} in"
+        f" this model, and by {others[0]} to {others[-1]} in {len(others)} worlds where the model is wrong."
     )
 
 

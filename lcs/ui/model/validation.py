@@ -10,7 +10,13 @@ from lcs.analysis.validation import report
 from lcs.clinical.parameters.sets import named_set
 from lcs.clinical.patient import PAPER_WOMAN
 from lcs.figures.model.forest import forest_figure, results_figure
-from lcs.figures.model.validation_tables import HEADINGS, check_rows, paper_sentence, trials_sentence
+from lcs.figures.model.validation_tables import (
+    check_rows,
+    headings,
+    other_worlds_sentence,
+    paper_sentence,
+    trials_sentence,
+)
 from lcs.storage.cache.store import default_store
 from lcs.ui import charts, frame, state, widgets
 
@@ -20,7 +26,7 @@ _BUILT_IN = "These checks run on the built-in sets, whatever you have changed."
 
 @st.cache_resource(show_spinner="Running the trials in the model…")
 def _calibrated_report() -> report.Validation:
-    return report.calibrated_report()
+    return report.calibrated_report(default_store())
 
 
 @st.cache_resource(show_spinner="Running the paper's study…")
@@ -31,6 +37,7 @@ def _paper_report() -> report.Validation:
 def calibrated(_: Case) -> None:
     result = _calibrated_report()
     st.markdown(f"**{trials_sentence(result.checks)}** {_BUILT_IN}")
+    st.markdown(other_worlds_sentence(result.checks))
     deaths, results = st.columns(2)
     with deaths:
         widgets.heading("Deaths prevented")
@@ -72,6 +79,6 @@ def _groups(result: report.Validation, groups: dict[str, tuple[str, str]], open_
             st.write(text)
             if group == "unreproduced":
                 st.markdown("\n".join(f"1. {reason}" for reason in result.unreproduced))
-            widgets.table(HEADINGS, check_rows(result.checks, group, "✓ yes", "✗ no"))
+            widgets.table(headings(group), check_rows(result.checks, group, "✓ yes", "✗ no"))
     widgets.heading("Limits")
     st.markdown("\n".join(f"- {limit}" for limit in result.limits))

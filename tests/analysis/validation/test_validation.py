@@ -1,26 +1,35 @@
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import lcs
+from lcs.analysis.case import Case
 from lcs.analysis.economics.appraisal import LEANING
+from lcs.analysis.patient.journey import follow
 from lcs.analysis.validation import paper_trials as trials
 from lcs.analysis.validation import trial_checks
 from lcs.analysis.validation import trials as nlst
 from lcs.analysis.validation.checks import Check, inside, near
 from lcs.analysis.validation.economic_checks import economic_checks
 from lcs.analysis.validation.leanings import leanings
+from lcs.analysis.validation.other_worlds import curves_with_bachs_onset
 from lcs.analysis.validation.report import validate
-from lcs.clinical.models.interface import Setting
+from lcs.clinical.models.calibrated.curves import curves_at
+from lcs.clinical.models.calibrated.scans import Scan
+from lcs.clinical.models.calibrated.trial_runs import Round, TrialRuns
+from lcs.clinical.models.interface import NOMINAL, Setting
 from lcs.clinical.models.screening import ScreeningModel
 from lcs.clinical.parameters.inputs import read_data
 from lcs.clinical.parameters.sets import named_set
 from lcs.clinical.patient import PAPER_MAN
+from lcs.clinical.risk import bach
 from lcs.figures.model.forest import forest_figure, results_figure
-from lcs.figures.model.validation_tables import paper_sentence, trials_sentence
+from lcs.figures.model.validation_tables import other_worlds_sentence, paper_sentence, trials_sentence
 from lcs.storage.cache.store import default_store
 from scripts import calibrate, calibrate_trial
+from tests import patients as known
 
 
 @pytest.fixture(scope="module")
@@ -65,10 +74,51 @@ def test_the_checks_that_were_never_fitted_are_those_of_a_separate_implementatio
     left_out = [ours(name)[0] for name in ("NELSON", "LUSI", "ITALUNG", "DLCST", "UKLS")]
     assert left_out == pytest.approx([0.86, 0.81, 0.87, 0.81, 0.93], abs=0.01)
     assert ours("NLST:") + ours("MILD") == pytest.approx([0.91, 1.01, 1.07], abs=0.02)
-    assert ours("Tammemägi", 3) + ours("Pinsky") == pytest.approx([1.1, 3.1, 8.6, 5.1, 1, 1], rel=0.15)
-    assert ours("Yousaf") + ours("CISNET") == pytest.approx([0.6, 2, 656, 13.5, 9.3], rel=0.12)
-    assert ours("NCI") == pytest.approx([0.87, 0.94, 0.84, 0.95, 0.94, 0.97, 0.96, 0.82], abs=0.04)
+    assert ours("Tammemägi", 3) + ours("Pinsky") == pytest.approx([1.57, 3.32, 5.84, 5.1], rel=0.1)
+    assert ours("Yousaf") + ours("CISNET") == pytest.approx([0.6, 2.5, 1.5, 656, 13.5, 9.3], rel=0.12)
+    assert ours("Le 2024") == pytest.approx([5.1, 3.1, 1.5], abs=0.05)
+    assert ours("NCI") == pytest.approx([0.87, 0.94, 0.84, 0.95, 0.94, 0.97, 0.89, 0.8], abs=0.04)
     assert not all(check.agrees for check in checks if check.group == "results")
+
+
+def test_the_source_of_an_input_is_not_counted_as_a_check_of_it(checks):
+    groups = [(check.published, check.group) for check in checks if check.name.startswith("Pinsky")]
+    assert groups == [(5.1, "results"), (1.5, "fitted"), (1.5, "fitted")]
+
+
+def test_a_check_by_history_follows_the_same_rules_as_a_patients_record():
+    parameters = named_set("calibrated")
+    ct, patient = parameters.calibrated.ct, known.LONG_HISTORY.changed(years_quit=0)
+    scans = [
+        Scan.lung_rads(ct, NOMINAL).with_specificity(each) for each in (ct.specificity_first, ct.specificity_later)
+    ]
+    arm = {year: Round(scans[year > 0], result=result) for year, result in enumerate([0, 1, 1, 0])}
+    before, after = (
+        TrialRuns([patient], parameters, 5, volunteers=False).run(arm | {4: Round(scans[1])}, [4, 5]).values()
+    )
+    belief = follow(Case(patient, parameters), ["normal", "benign", "benign", "normal"]).today.belief
+    found = (nlst.found(after) - nlst.found(before)) / before["undiagnosed"]
+    assert found.item() == pytest.approx(belief[1:] @ scans[1].sensitivity[:, 0])
+
+
+def test_the_other_worlds_give_the_ratios_of_a_separate_run_and_the_readme_quotes_them(checks):
+    worlds = [check for check in checks if check.group == "other-worlds"]
+    assert all("USPSTF 2021" in check.name for check in worlds) and "Bach" in worlds[2].name
+    separate = [1.23, 1.26, 1.24, 1.27, 1.2, 1.26, 1.12, 1.15, 1.31, 1.35]
+    assert [check.ours for check in worlds] == pytest.approx(separate, abs=0.015)
+    own, *others = (f"{check.ours - 1:.0%}" for check in worlds[::2])
+    assert f"by +{own} in this model, and by +{min(others)} to +{max(others)} in 4" in other_worlds_sentence(checks)
+    readme = " ".join((Path(lcs.__file__).parent.parent / "README.md").read_text(encoding="utf-8").split())
+    assert f"gain {own} more healthy life" in readme and f"{min(others)} to {max(others)}" in readme
+
+
+def test_bachs_world_has_bachs_published_risk_and_the_models_other_deaths():
+    parameters, ages = named_set("calibrated"), 68.0 + np.arange(5)[:, None, None]
+    man = lcs.Patient(sex="male", age=68, cigarettes_per_day=40, years_smoked=50)
+    theirs, ours = (each([man], parameters, ages, False).columns for each in (curves_with_bachs_onset, curves_at))
+    onset, _ = bach.one_year_risks(parameters.paper.bach, man, ages.ravel(), ages.ravel() - 18, 0)
+    assert 1 - np.exp(-theirs["onset"][:, 0, 0]) == pytest.approx(onset)
+    assert (theirs["other_death"] == ours["other_death"]).all()
 
 
 def test_a_trials_check_comes_from_the_fit_that_left_it_out(checks):
@@ -128,21 +178,22 @@ def test_agreement_is_judged_on_both_sides():
 
 @pytest.mark.parametrize(
     ("ratio", "nodule", "risk", "overdiagnosed", "words"),
-    [(0.9, 1, 0.7, 12, "less forgets less more"), (0.6, 2, 1.2, 3, "more remembers more less")],
+    [(0.9, 1, 0.7, 12, "less less less more"), (0.6, 2, 1.2, 3, "more more more less")],
 )
 def test_leanings_say_which_way_the_model_errs(ratio, nodule, risk, overdiagnosed, words):
     checks = [
         *(Check("", name, 0.7, ratio, True, "") for name in (trial_checks.POOLED, "LUSI: death ratio")),
-        Check("", "Pinsky", 1.5, nodule, True, ""),
+        Check("", "Yousaf-Khan: at the third", 1.5, nodule, True, ""),
+        Check("", "Doll: by quitting", 1.5, nodule, True, ""),
+        Check("", "NCI: days gained, rank correlation", 1, 0.79996, False, "0.8 to 1"),
         *(Check("", f"NCI: five-year {name} ÷", 1, risk, True, "") for name in "ab"),
         Check("", "CISNET: overdiagnosed", 6, overdiagnosed, True, ""),
     ]
-    checks.append(
-        Check("economic", "Black 2014: dollars a QALY", 100, 100 * (1.5 if words.startswith("more") else 0.5), True, "")
-    )
-    benefit, memory, cancers, harm, value = leanings(checks)
+    checks.append(Check("", "Black 2014: catch-up", 100, 100 * (1.5 if words.startswith("more") else 0.5), True, ""))
+    benefit, memory, quitting, cancers, harm, value, illness = leanings(checks)
+    assert (quitting.split()[2], "0.79996 (0.8 to 1)" in illness) == (memory.split()[2], True)
     assert ("look worse value" if words.startswith("more") else "look better value") in value
-    assert [benefit.split()[3], memory.split()[1], cancers.split()[2], harm.split()[2]] == words.split()
+    assert [benefit.split()[3], memory.split()[2], cancers.split()[2], harm.split()[2]] == words.split()
     assert f"of {ratio:.2f} against 0.7" in benefit
     assert f"in {int(ratio > 0.7)} of the 1" in benefit
 
@@ -162,7 +213,7 @@ def test_the_forest_plot_sets_each_trial_beside_the_model(checks):
     assert model["x"][at] == next(check.ours for check in checks if check.name.startswith("LUSI"))
     assert trial["y"][-1] == "Six trials pooled"
     published, model, as_run = results_figure(checks).to_dict()["data"]
-    assert list(published["x"]) == [1.93, 2.66, 8.97, 5.1, 1.5, 1.5]
+    assert list(published["x"]) == [1.93, 2.66, 8.97, 5.1]
     assert (list(as_run["y"]), as_run["x"][2] < model["x"][2]) == (list(model["y"][:3]), True)
 
 
@@ -203,6 +254,6 @@ def test_a_trial_arm_agrees_with_following_people_one_by_one():
 def test_the_line_beside_every_ratio_says_what_the_economic_checks_find():
     checks = list(economic_checks(named_set("calibrated")))
     assert {each.name.split()[0] for each in checks} == {"Black", "Criss", "Toumazis"}
-    ratios = [each.published / each.ours for each in checks if "dollars a QALY" in each.name]
-    assert "better value than published studies do, by up to twofold" in LEANING
-    assert len(ratios) == 4 and min(ratios) > 1 and round(max(ratios)) == 2
+    base_case, *closest = (each.ours / each.published for each in checks if "dollars a QALY" in each.name)
+    assert "up to 40% below the closest published analyses, and half of Black 2014's base case" in LEANING
+    assert (len(closest), max(closest) < 1, round(min(closest), 1), round(base_case, 1)) == (5, True, 0.6, 0.5)
