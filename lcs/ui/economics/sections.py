@@ -116,8 +116,9 @@ def how_sure(work: Work) -> None:
         evpi = _csv(appraisal, curves[["willingness_to_pay", "evpi"]])
         charts.downloads("information", "The value of perfect information", evpi)
     widgets.quiet(
-        "The upright line is your willingness to pay. SAVI, dampack and BCEA read the first"
-        " three files of draws, and BCEAweb the fourth."
+        "The upright line is your willingness to pay. SAVI, dampack and BCEA read the first three files of draws, and"
+        " BCEAweb the fourth. Their costs per QALY use the means of the draws, and so differ from ours, which use the"
+        " base case."
     )
     with st.container(horizontal=True):
         for name in DRAW_FILES:
