@@ -218,19 +218,48 @@ class CalibratedDynamics(Dynamics):
         spared: bool = False,
         discount: float = 1.0,
     ) -> Account:
-        horizon = self._horizon
-        during = np.empty((horizon, yearly.shape[1], 2, s.HIDDEN, 2, yearly.shape[-1]))
-        during[:] = yearly[:horizon, :, None, : s.HIDDEN, None]
-        during[:, :, s.SCREEN, :, s.POSITIVE] += nodule
-        # An abnormal scan earns a nodule's year. A diagnosis then puts the found cancer's whole future in its place.
-        diagnosed = np.zeros((*during.shape[:2], 1, chain.POMDP_STATES, during.shape[-1]))
-        diagnosed[:, :, 0, chain.UNCURED] = found - during[:, :, s.SCREEN, s.EARLY :, s.POSITIVE]
+        """Turns one outcome's amounts on the chain into an account of the POMDP.
+
+        Args:
+            yearly: (T, M, state, E), what a year adds from each state.
+            totals: (T, M, state, E), what the rest of life adds from each state, without scans.
+            found: (T, M, stage, E), what the rest of life adds once a scan has found a cancer.
+            scan: What every scan adds.
+            nodule: What a nodule adds on top of that, if no cancer is found.
+            spared: Whether those who die of surgery are left out of what follows it.
+            discount: The yearly discount factor.
+        """
+        during = self._year_by_result(yearly, nodule)
+        on_finding = self._on_finding(found, during)
+        # Added last, because a scan that finds a cancer has been had all the same.
         during[:, :, s.SCREEN] += scan[..., None, :] if isinstance(scan, np.ndarray) else scan
-        after = totals[1 : horizon + 1].copy()
-        after[:, :, chain.UNCURED] = 0  # already earned, when found
+        at_last_age = totals[self._horizon, :, : s.HIDDEN]
+        return Account(during, on_finding, self._after_exits(totals, spared), at_last_age, discount)
+
+    def _year_by_result(self, yearly: Floats, nodule: Floats | float) -> Floats:
+        """Gives what an undiagnosed year adds (T, M, A, S, O, E), for each action and its result."""
+        during = np.empty((self._horizon, yearly.shape[1], 2, s.HIDDEN, 2, yearly.shape[-1]))
+        during[:] = yearly[: self._horizon, :, None, : s.HIDDEN, None]
+        during[:, :, s.SCREEN, :, s.POSITIVE] += nodule
+        return during
+
+    @staticmethod
+    def _on_finding(found: Floats, during: Floats) -> Floats:
+        """Gives what the move to a diagnosis by a scan adds (T, M, 1, N, E).
+
+        Every abnormal scan has already earned a nodule's year, so the found cancer's whole future replaces that.
+        """
+        on_move = np.zeros((*during.shape[:2], 1, chain.POMDP_STATES, during.shape[-1]))
+        on_move[:, :, 0, chain.UNCURED] = found - during[:, :, s.SCREEN, s.EARLY :, s.POSITIVE]
+        return on_move
+
+    def _after_exits(self, totals: Floats, spared: bool) -> Floats:
+        """Gives what the rest of life adds (T, M, N - S, E), from the year after a diagnosis ends the decisions."""
+        after = totals[1 : self._horizon + 1].copy()
+        after[:, :, chain.UNCURED] = 0  # already earned, when the scan found it
         if spared:
-            after[:, :, chain.AFTER_EARLY_SYMPTOMS] *= 1 - self._surgery[:horizon, :, None]
-        return Account(during, diagnosed, after[:, :, _EXITS], totals[horizon, :, : s.HIDDEN], discount)
+            after[:, :, chain.AFTER_EARLY_SYMPTOMS] *= 1 - self._surgery[: self._horizon, :, None]
+        return after[:, :, _EXITS]
 
     @classmethod
     def table_curves(cls, patient: Patient, parameters: ParameterSet) -> dict[Column, Floats]:
