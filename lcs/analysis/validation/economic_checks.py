@@ -22,6 +22,7 @@ CATCH_UP = "catch-up"
 
 
 def economic_checks(parameters: ParameterSet) -> Iterator[Check]:
+    """Gives the checks against Black 2014, Criss 2019 and Toumazis 2023."""
     yield from _black(parameters)
     yield from _criss(parameters)
     yield from _toumazis(parameters)

@@ -18,6 +18,7 @@ PAPER_COHORTS = {"women": PAPER_WOMAN, "men": PAPER_MAN}
 
 
 def trial_checks(set_name: str) -> Iterator[Check]:
+    """Gives the checks of one of the paper's sets against NLST and NELSON."""
     nlst, nelson, parameters = PUBLISHED["nlst"], PUBLISHED["nelson"], named_set(set_name)
     prefix = "" if set_name == "trial" else f"Set {set_name} against "
 
@@ -103,6 +104,8 @@ def bach_checks() -> Iterator[Check]:
 
 
 def unreproduced(cases: dict[str, Case]) -> list[str]:
+    """Explains each of the paper's results that does not follow from its method."""
+
     def years_in_perfect_health(case: Case) -> float:
         perfect = {
             f"utility.{case.patient.sex}": [1] * 4,
@@ -134,7 +137,7 @@ def unreproduced(cases: dict[str, Case]) -> list[str]:
 
 
 def limits(woman: Case) -> list[str]:
-    """`woman` is the paper's, in the set published."""
+    """Gives the limits of the paper's model. `woman` is the paper's, in the set published."""
     early = woman.model.pomdp.exit_value[0, s.OWN, 0]
     cancer_free = woman.policy(ENGAGE).plans[1][s.OWN].vectors[:, s.FREE].max()
     unscreened, screened = (

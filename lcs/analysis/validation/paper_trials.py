@@ -22,6 +22,8 @@ from lcs.pomdp.model import Floats
 
 @dataclass(frozen=True)
 class Trial:
+    """A trial as the paper's model runs it: a stand-in cohort, its years of scans and its follow-up."""
+
     cohort: dict[Patient, float]
     scan_years: tuple[tuple[int, ...], ...]  # equally likely alternatives
     follow_up: float
@@ -29,6 +31,8 @@ class Trial:
 
 @dataclass(frozen=True)
 class Arm:
+    """The results of one arm of a trial."""
+
     death_rate: float  # from lung cancer, per 100,000 person-years
     early_percent: float  # of the cancers diagnosed; nan if there are none
 
@@ -57,7 +61,7 @@ NELSON = Trial(_cohort(58, 20, years_quit=5, men=1, smoking=0.55), ((0, 1, 3, 5)
 
 
 def run_trial(trial: Trial, parameters: ParameterSet) -> tuple[Arm, Arm]:
-    """The screened arm and the control arm."""
+    """Gives the results of the screened arm and of the control arm."""
     models = {ScreeningModel(patient, Setting(parameters)): share for patient, share in trial.cohort.items()}
 
     def arm(alternatives: tuple[tuple[int, ...], ...]) -> Arm:
@@ -83,7 +87,10 @@ def _follow(model: ScreeningModel, scan_years: tuple[int, ...], follow_up: float
 
 
 def preclinical_course(parameters: ParameterSet) -> tuple[float, float, float]:
-    """Without screening or death: mean undiagnosed years, mean years once advanced, and the share found early."""
+    """Gives a cancer's mean undiagnosed years, its mean years once advanced, and the share found early.
+
+    All three are without screening or death.
+    """
     cancer = parameters.paper.natural_history
     progression, early, advanced = cancer.progression, cancer.early_diagnosis, cancer.advanced_diagnosis
     found_early = early / (early + progression)

@@ -102,6 +102,8 @@ CALIBRATED_LIMITS = [
 
 @dataclass(frozen=True)
 class Validation(Record):
+    """The checks of one model or of both, with sentences on where they lean and what limits them."""
+
     checks: list[Check]
     leanings: list[str]
     unreproduced: list[str]
@@ -130,6 +132,7 @@ def calibrated_report(memo: Memo | None = None) -> Validation:
 
 
 def paper_report(memo: Memo | None = None) -> Validation:
+    """Runs every check of the paper's model."""
     cases = {
         who: Case(patient, named_set("published"), memo=memo) for who, patient in paper_checks.PAPER_COHORTS.items()
     }
@@ -142,6 +145,7 @@ def paper_report(memo: Memo | None = None) -> Validation:
 
 
 def validate(memo: Memo | None = None) -> Validation:
+    """Runs every check of both models."""
     ours, papers = calibrated_report(memo), paper_report(memo)
     return Validation(
         ours.checks + papers.checks, ours.leanings, papers.unreproduced, _texts(GROUPS), ours.limits + papers.limits

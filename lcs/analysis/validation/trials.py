@@ -33,7 +33,7 @@ def stand_in_cohort(
     years_quit: Mapping[Any, float],
     cigarettes: Mapping[Any, float],
 ) -> Cohort:
-    """Every combination of the shares given, independently."""
+    """Gives a cohort with every combination of the shares given, taken as independent."""
     sexes = {"male": men, "female": 1 - men}
     quit_times = {None: smoking} | {float(years): (1 - smoking) * share for years, share in years_quit.items()}
     cohort = {}
@@ -59,7 +59,7 @@ def us_cohort() -> Cohort:
 
 
 class Trial:
-    """A stand-in cohort. CT has the sensitivity of NLST's rule."""
+    """A trial in the calibrated model, run on a stand-in cohort. Its CT has the sensitivity of NLST's rule."""
 
     def __init__(self, cohort: Cohort, parameters: ParameterSet, years: float, onset: float = 1) -> None:
         self.cohort, self.inputs, self.years = cohort, parameters.calibrated, years
@@ -70,13 +70,13 @@ class Trial:
 
     @classmethod
     def described(cls, trial: Mapping[str, Any], parameters: ParameterSet) -> "Trial":
-        """From its entry among the published figures."""
+        """Builds a trial from its entry among the published figures."""
         given = trial["cohort"]
         ages = dict.fromkeys(given["ages"], 1 / len(given["ages"]))
         return cls(stand_in_cohort(ages, given["men"], given["smoking"], {5: 1}, {20: 1}), parameters, trial["years"])
 
     def run(self, arm: Arm, times: Iterable[float]) -> ByTime:
-        """The counts per person enrolled."""
+        """Gives the counts per person enrolled, up to each of these times."""
         shares = np.array(list(self.cohort.values()))
         return {
             time: {name: float(shares @ each) for name, each in counts.items()}
@@ -84,14 +84,17 @@ class Trial:
         }
 
     def at_the_end(self, scans: Iterable[tuple[float, float]]) -> dict[str, float]:
-        """`scans` gives each round's year and attendance."""
+        """Gives the counts at the end of follow-up. `scans` holds each round's year and attendance."""
         return self.run({year: Round(self.ct, attendance) for year, attendance in scans}, [self.years])[self.years]
 
     def death_ratio(self, scans: Iterable[tuple[float, float]], control: Iterable[tuple[float, float]] = ()) -> float:
+        """Gives the lung cancer deaths under `scans` ÷ those under `control`."""
         return self.at_the_end(scans)["lung_cancer_deaths"] / self.at_the_end(control)["lung_cancer_deaths"]
 
 
 class Nlst(Trial):
+    """The National Lung Screening Trial, with its CT arm and its radiography arm."""
+
     def __init__(self, parameters: ParameterSet, years: float = NLST["years"]) -> None:
         own = parameters.calibrated.nlst
         super().__init__(stand_in_cohort(**NLST["cohort"]), parameters, years, own.onset_factor)
@@ -105,11 +108,11 @@ class Nlst(Trial):
         ]
 
     def after(self, result: int) -> dict[float, Round]:
-        """The CT arm, among those whose first scan gave this result."""
+        """Gives the CT arm, among those whose first scan gave this result."""
         return self.arms[0] | {0: replace(self.arms[0][0], result=result)}
 
     def counts(self) -> dict[str, list[float]]:
-        """As the published ones: for each arm, or for the CT arm alone."""
+        """Gives the model's value of each published count: for each arm, or for the CT arm alone."""
         arms = [_arm_counts(*self.run(arm, [1, 2, 3, NLST["years"]]).values()) for arm in self.arms]
         counts = {name: [NLST["people"] * arm[name] for arm in arms] for name in arms[0]}
 
@@ -123,20 +126,22 @@ class Nlst(Trial):
 
 
 def found(counts: Mapping[str, Any]) -> Any:
+    """Adds up the cancers that scans found."""
     return counts["found_early"] + counts["found_advanced"]
 
 
 def cancers(counts: Mapping[str, Any]) -> Any:
+    """Adds up all diagnoses, by scans and through symptoms."""
     return found(counts) + counts["symptomatic_early"] + counts["symptomatic_advanced"]
 
 
 def death_ratio(name: str, parameters: ParameterSet) -> float:
-    """Of one of the OTHER_TRIALS."""
+    """Gives the model's ratio of lung cancer deaths for one of the OTHER_TRIALS."""
     return Trial.described(OTHER_TRIALS[name], parameters).death_ratio(OTHER_TRIALS[name]["scans"])
 
 
 def against_plco(parameters: ParameterSet) -> float:
-    """Six years' diagnoses without screening ÷ PLCOm2012, for people like NLST's."""
+    """Gives six years' diagnoses without screening ÷ PLCOm2012, for people like NLST's."""
     trial = Trial(stand_in_cohort(**NLST["cohort"]), parameters, plco.YEARS)
     risks = plco.six_year_risk(People.of(list(trial.cohort)), parameters.calibrated.plco)
     return cancers(trial.at_the_end(())) / float(risks @ list(trial.cohort.values()))

@@ -25,7 +25,10 @@ Curve = Annotated[tuple[Probability, ...], Field(min_length=len(AGES), max_lengt
 
 
 class AgeCurves(BaseModel):
-    """One value for each age from 50 to 99. Without `sex` or `smoking` the curves apply to everyone."""
+    """One group of a user's age table: curves with a value for each age from 50 to 99.
+
+    Without `sex` or `smoking` the curves apply to everyone.
+    """
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 
@@ -34,6 +37,7 @@ class AgeCurves(BaseModel):
     curves: dict[Column, Curve] = Field(min_length=1)
 
     def covers(self, sex: str, smoking: str) -> bool:
+        """Says whether these curves apply to people of this sex and smoking."""
         return self.sex in (None, sex) and self.smoking in (None, smoking)
 
 
@@ -41,6 +45,7 @@ AgeTable = tuple[AgeCurves, ...]
 
 
 def curves_for(table: AgeTable, sex: str, smoking: str) -> dict[Column, Floats]:
+    """Gives the table's curves for people of this sex and smoking. An empty table gives none."""
     for group in table:
         if group.covers(sex, smoking):
             return {column: np.array(values) for column, values in group.curves.items()}
@@ -50,6 +55,7 @@ def curves_for(table: AgeTable, sex: str, smoking: str) -> dict[Column, Floats]:
 
 
 def table_faults(table: AgeTable) -> list[str]:
+    """Gives a sentence for each overlap between groups, and for chances that add up to more than 1."""
     faults = [
         f"more than one group covers {sex} {smoking} smokers."
         for sex in get_args(Sex)
@@ -66,7 +72,7 @@ def table_faults(table: AgeTable) -> list[str]:
 
 
 def age_list(ages: Iterable[int]) -> str:
-    """For example "ages 50-54, 60"."""
+    """Words some ages briefly, for example "ages 50-54, 60"."""
     ordered = sorted({int(age) for age in ages})
     runs = [[age for _, age in run] for _, run in groupby(enumerate(ordered), lambda pair: pair[1] - pair[0])]
     spans = [str(run[0]) if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs]

@@ -24,6 +24,8 @@ Price = Annotated[float, Field(ge=0, le=1e12, strict=True)]
 
 
 class Onset(Section):
+    """How a person's PLCOm2012 risk becomes their yearly rate of new cancers."""
+
     scale: Rate = labelled("Onset, as a multiple of PLCOm2012's yearly rate")
     age_cap: UpToHundred = labelled("In that rate, age counts up to")
     years_smoked_cap: UpToHundred = labelled("In that rate, years smoked count up to")
@@ -35,17 +37,23 @@ class Onset(Section):
 
 
 class NaturalHistory(Section):
+    """How fast an undiagnosed cancer advances and causes symptoms."""
+
     progression: Rate = labelled("Yearly rate from early to advanced")
     early_diagnosis: Rate = labelled("Yearly rate of diagnosis through symptoms, early")
     advanced_diagnosis: Rate = labelled("Yearly rate of diagnosis through symptoms, advanced")
 
 
 class Cure(Section):
+    """How often finding a cancer by a scan cures it."""
+
     early: Chance = labelled("Chance that finding an early cancer by a scan cures it, at 65")
     advanced: Chance = labelled("Chance that finding an advanced cancer by a scan cures it, at 65")
 
 
 class Survival(Section):
+    """What follows a diagnosis through symptoms, by stage and age."""
+
     early_share: Chances = labelled("Survivor share after symptoms, early, at 47, 60, 70, 80 and 90", 5)
     early_hazard: tuple[Rate, ...] = labelled("Yearly death rate of the rest, early, at those ages", 5)
     advanced_share: Chances = labelled("Survivor share after symptoms, advanced, at those ages", 5)
@@ -53,6 +61,8 @@ class Survival(Section):
 
 
 class Ct(Section):
+    """The accuracy of a CT scan."""
+
     sensitivity_early: Chance = labelled("CT sensitivity under NLST's rule, early cancer")
     sensitivity_advanced: Chance = labelled("CT sensitivity, advanced cancer")
     nodule_share: Chance = labelled("Share of undiagnosed cancers that a scan shows as a nodule, under NLST's rule")
@@ -70,30 +80,41 @@ class Nodules(Section):
 
 
 class Hemoptysis(Section):
+    """How often someone coughs up blood without a diagnosis following."""
+
     chance: Chance = labelled("Yearly chance of hemoptysis that proves harmless (it carries no signal)")
 
 
 class Utility(sections.Utility):
+    """The quality of life, before and after a diagnosis."""
+
     early_factor: Chance = labelled("Utility multiplier, dying of a cancer diagnosed early")
     advanced_factor: Chance = labelled("Utility multiplier, dying of a cancer diagnosed advanced")
     diagnosed_factor: Chance = labelled("Utility multiplier, found by a scan or a survivor")
 
 
 class Rewards(Section):
+    """The discounting of QALYs, and what treatment takes from them."""
+
     discount_rate: float = between(0, 0.5, "Yearly discount rate")
     treatment_loss: Chance = labelled("QALYs lost to treatment, at any diagnosis")
 
 
 class Burden(Section):
+    """What scans and false alarms cost in QALYs, at each level of minding them."""
+
     low: Chances = labelled("QALYs lost to a scan and to a false alarm, burden low", 2)
     usual: Chances = labelled("QALYs lost to a scan and to a false alarm, burden usual", 2)
     high: Chances = labelled("QALYs lost to a scan and to a false alarm, burden high", 2)
 
     def of(self, level: str) -> tuple[float, ...]:
+        """Gives the QALYs lost to a scan and to a false alarm at this level."""
         return {"low": self.low, "usual": self.usual, "high": self.high}[level]
 
 
 class Harms(Section):
+    """The risks of surgery and of radiation."""
+
     surgery_death: Chances = labelled("Death from surgery after an early diagnosis, at 60, 70, 80 and 90", 4)
     illness_ageing: Rate = labelled("Years added to the age for surgery and cure, per year that illness ages someone")
     radiation_cancer: float = between(0, 0.01, "Chance of a cancer from one scan's radiation, at 50")
@@ -103,11 +124,15 @@ class Harms(Section):
 
 
 class Uncertainty(sections.Uncertainty):
+    """How far the test environments and the plausible models depart from the nominal one."""
+
     personal_onset: Chance = labelled("σ of this person's onset in plausible models")
     personal_other_death: Chance = labelled("σ of this person's other deaths in plausible models")
 
 
 class Costs(Section):
+    """The prices of screening and of cancer care."""
+
     currency: str = Field(title="Currency", min_length=1, max_length=40, strict=True)
     price_year: float = between(1900, 2200, "Year of the prices")
     discount_rate: float = between(0, 0.5, "Yearly discount rate for costs")
@@ -122,6 +147,8 @@ class Costs(Section):
 
 
 class Nlst(Section):
+    """The inputs that act only when a trial is run, and never on a patient's advice."""
+
     volunteer_factor: Rate = labelled("Trial runs only: multiplier on other deaths")
     onset_factor: Rate = labelled("NLST's runs only: multiplier on onset")
     last_round: Chance = labelled("NLST's runs only: share of the last round's cancerous nodules that is diagnosed")
@@ -130,6 +157,8 @@ class Nlst(Section):
 
 
 class Typical(Section):
+    """The values that PLCOm2012's optional factors take when they are not entered."""
+
     education: float = between(1, 6, "education")
     bmi: float = between(10, 80, "BMI")
     copd: Chance = labelled("COPD")
@@ -138,6 +167,8 @@ class Typical(Section):
 
 
 class Plco(Section):
+    """The coefficients of the PLCOm2012 risk score."""
+
     constant: Coefficient = labelled("Constant")
     age: Coefficient = labelled("Age − 62")
     education: Coefficient = labelled("Education − 4")
@@ -156,6 +187,8 @@ class Plco(Section):
 
 
 class Mortality(Section):
+    """The terms of the death rate from all causes, and how other deaths are taken from it."""
+
     constant: Coefficient = labelled("Log of the all-cause death rate at 65")
     trend: Coefficient = labelled("Its fall over ten years")
     age: Pair = labelled("Age − 65, and its square", 2)
@@ -172,6 +205,8 @@ class Mortality(Section):
 
 
 class Conditions(Section):
+    """What each illness adds to the log of the death rate, and the share of people who have it."""
+
     copd: Pair = labelled("COPD", 2)
     cancer_history: Pair = labelled("an earlier cancer", 2)
     hypertension: Pair = labelled("hypertension", 2)
@@ -188,6 +223,8 @@ class Conditions(Section):
 
 
 class CalibratedInputs(Section):
+    """All the inputs of the calibrated model, by section."""
+
     onset: Onset
     natural_history: NaturalHistory
     cure: Cure

@@ -26,6 +26,8 @@ STATUSES = {
 
 @dataclass(frozen=True)
 class Input:
+    """One input's label, and the rule for the values that it accepts."""
+
     label: str
     field: FieldInfo
 
@@ -39,14 +41,17 @@ class Input:
 
     @property
     def choices(self) -> list[str]:
+        """Gives the words that it may be, if it is one of a few."""
         return self._schema.get("enum", [])
 
     @property
     def is_words(self) -> bool:
+        """Says whether its value is text."""
         return self._schema.get("type") == "string"
 
     @property
     def allowed(self) -> str:
+        """Says in words which values it accepts."""
         if self.is_words and not self.choices:
             return f"text of 1 to {self._schema['maxLength']} characters"
         if self.choices:
@@ -56,7 +61,7 @@ class Input:
         return f"{subject} from {number['minimum']:g} to {number['maximum']:g}"
 
     def accept(self, given: object) -> Value | None:
-        """The value in its stored form, or None if it is not allowed."""
+        """Gives the value in its stored form, or None if it is not allowed."""
         with suppress(ValidationError):
             if not isinstance(given, set | frozenset):
                 if isinstance(given, str):
@@ -67,6 +72,7 @@ class Input:
 
 @cache
 def inputs_of(section: type[Section]) -> dict[str, Input]:
+    """Gives every input of a section and of those inside it, by dotted key."""
     found = {}
     for name, field in section.model_fields.items():
         if isinstance(field.annotation, type) and issubclass(field.annotation, Section):
@@ -79,6 +85,7 @@ def inputs_of(section: type[Section]) -> dict[str, Input]:
 
 
 def nested(flat: Mapping[str, object]) -> dict[str, Any]:
+    """Turns dotted keys into dictionaries inside dictionaries."""
     document: dict[str, Any] = {}
     for key, value in flat.items():
         *sections, leaf = key.split(".")
@@ -91,4 +98,5 @@ def nested(flat: Mapping[str, object]) -> dict[str, Any]:
 
 @cache
 def read_data(name: str) -> dict[str, Any]:
+    """Reads one of the TOML files in this folder."""
     return tomllib.loads(files("lcs.clinical.parameters").joinpath(name).read_text(encoding="utf-8"))

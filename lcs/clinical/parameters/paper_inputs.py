@@ -22,6 +22,8 @@ Polynomial = tuple[Annotated[float, Field(ge=-1000, le=1000, strict=True)], ...]
 
 
 class NaturalHistory(Section):
+    """The yearly chances that an undiagnosed cancer advances, kills or causes symptoms."""
+
     progression: Chance = labelled("Yearly progression from early to advanced, among survivors")
     early_death: Chance = labelled("Yearly cancer death, undiagnosed early")
     advanced_death: Chance = labelled("Yearly cancer death, undiagnosed advanced")
@@ -30,27 +32,37 @@ class NaturalHistory(Section):
 
 
 class InitialBelief(Section):
+    """How the starting chance of cancer is worked out."""
+
     method: Literal["one-year-risk", "prevalence"] = labelled("Starting chance of undiagnosed cancer")
     early_share: Chance = labelled("Early share of that chance (one-year-risk only)")
 
 
 class Accuracy(Section):
+    """The sensitivity and specificity of one test."""
+
     sensitivity_early: Chance = labelled("sensitivity, early cancer")
     sensitivity_advanced: Chance = labelled("sensitivity, advanced cancer")
     specificity: Chance = labelled("specificity")
 
 
 class Ct(Section):
+    """The accuracy of a CT scan, for current and for former smokers."""
+
     current: Accuracy = labelled("CT, current smokers")
     former: Accuracy = labelled("CT, former smokers")
 
 
 class Hemoptysis(Section):
+    """The accuracy of coughing up blood as a sign of cancer."""
+
     sensitivity: Chance = labelled("Hemoptysis sensitivity")
     specificity: Chance = labelled("Hemoptysis specificity")
 
 
 class Rewards(Section):
+    """The discounting of QALYs, the losses to scans, and the value of reaching 100."""
+
     discount_rate: float = between(0, 0.5, "Yearly discount rate")
     normal_scan_loss: Chance = labelled("QALYs lost to a normal scan")
     abnormal_scan_loss: Chance = labelled("QALYs lost to an abnormal scan")
@@ -59,6 +71,8 @@ class Rewards(Section):
 
 
 class LumpSum(Section):
+    """The QALYs that follow a diagnosis, as polynomials in age."""
+
     early_female: Polynomial = labelled("Lump sum, early, women: coefficients of age³, age², age and 1", 4)
     early_male: Polynomial = labelled("Lump sum, early, men: coefficients of age³, age², age and 1", 4)
     advanced_female: Polynomial = labelled("Lump sum, advanced, women: coefficients of age and 1", 2)
@@ -66,11 +80,15 @@ class LumpSum(Section):
 
 
 class Diagnosis(Section):
+    """How the life after a diagnosis is valued."""
+
     method: Literal["lump-sum", "survival"] = labelled("Value after diagnosis")
     lump_sum: LumpSum
 
 
 class Survival(Section):
+    """The survival after a diagnosis, by stage."""
+
     early_five_year: Chance = labelled("Five-year survival, early")
     advanced_five_year: Chance = labelled("Five-year survival, advanced")
     early_curve: Chances = labelled("Survival in years 1 to 5, early (sets when the deaths fall)", 5)
@@ -78,6 +96,8 @@ class Survival(Section):
 
 
 class Knots(Section):
+    """The knots of the splines in Bach's model."""
+
     cigarettes: tuple[UpToHundred, ...] = labelled("Knots, cigarettes a day", 3)
     years_smoked: tuple[UpToHundred, ...] = labelled("Knots, years smoked", 3)
     years_quit: tuple[UpToHundred, ...] = labelled("Knots, years quit", 3)
@@ -85,6 +105,8 @@ class Knots(Section):
 
 
 class BachTerms(Section):
+    """The coefficients of one of Bach's two one-year risks."""
+
     baseline_survival: float = between(0.5, 1, "baseline survival")
     intercept: float = between(-50, 50, "intercept")
     cigarettes: tuple[Coefficient, ...] = labelled("cigarettes a day, linear term and one per knot", 4)
@@ -96,6 +118,8 @@ class BachTerms(Section):
 
 
 class Bach(Section):
+    """Bach's model of lung cancer and of death from other causes."""
+
     years_quit_cap: UpToHundred = labelled("Years since quitting count up to")
     knots: Knots
     onset: BachTerms = labelled("Onset")
@@ -103,6 +127,8 @@ class Bach(Section):
 
 
 class PaperInputs(Section):
+    """All the inputs of the paper's model, by section."""
+
     natural_history: NaturalHistory
     initial_belief: InitialBelief
     ct: Ct

@@ -16,6 +16,8 @@ Inputs = PaperInputs | CalibratedInputs
 
 @dataclass(frozen=True)
 class NamedSet:
+    """A built-in parameter set: which model it is for, and how it is described to users."""
+
     schema: type[Inputs]
     title: str
     purpose: str
@@ -51,6 +53,8 @@ _ENTRY_FIELDS = ("value", "status", "source")
 
 @dataclass(frozen=True)
 class Entry:
+    """One input's value, with its status and source."""
+
     value: Value
     status: str
     source: str
@@ -58,6 +62,8 @@ class Entry:
 
 @dataclass(frozen=True)
 class ParameterSet:
+    """A value for every input of one model. It starts from a named set, its `base`, and may hold a user's changes."""
+
     name: str
     base: str
     entries: Mapping[str, Entry]
@@ -68,43 +74,47 @@ class ParameterSet:
 
     @property
     def rules(self) -> dict[str, Input]:
+        """Gives each input's label and allowed values, by key."""
         return inputs_of(NAMED_SETS[self.base].schema)
 
     @cached_property
     def inputs(self) -> Inputs:
+        """Gives the values as typed sections, for the model to read."""
         return NAMED_SETS[self.base].schema.model_validate(nested({key: self[key] for key in self.entries}))
 
     @property
     def paper(self) -> PaperInputs:
-        """The inputs of the paper's model: this set's, or the built-in ones if it is for the other model."""
+        """Gives the inputs of the paper's model: this set's, or the built-in ones if it is for the other model."""
         return self.inputs if isinstance(self.inputs, PaperInputs) else named_set(PAPER_SET).paper
 
     @property
     def calibrated(self) -> CalibratedInputs:
-        """Likewise, those of the calibrated model."""
+        """Gives the inputs of the calibrated model: this set's, or the built-in ones if it is for the other model."""
         return self.inputs if isinstance(self.inputs, CalibratedInputs) else named_set(CALIBRATED_SET).calibrated
 
     @property
     def changes(self) -> dict[str, Value]:
-        """The values that differ from the named set this one started from."""
+        """Gives the values that differ from the named set that this one started from."""
         base = named_set(self.base)
         return {key: entry.value for key, entry in self.entries.items() if entry.value != base[key]}
 
     @property
     def is_changed(self) -> bool:
+        """Says whether it differs from its named set at all."""
         return bool(self.age_table or self.changes)
 
     @property
     def from_earlier_calibration(self) -> list[str]:
-        """The inputs that still hold an earlier release's fit."""
+        """Gives the keys of the inputs that still hold an earlier release's fit."""
         return [key for key, entry in self.entries.items() if entry in _earlier_fits(key)]
 
     def recalibrated(self) -> "ParameterSet":
-        """With today's fit in place of an earlier one. The user's own values stay."""
+        """Gives a copy with today's fit in place of an earlier one. The user's own values stay."""
         today = named_set(self.base).entries
         return replace(self, entries={**self.entries, **{key: today[key] for key in self.from_earlier_calibration}})
 
     def describe(self) -> str:
+        """Names the set, and says briefly how it was changed."""
         earlier = self.from_earlier_calibration
         changes = ["an earlier calibration"] if earlier else []
         if own := self.changes.keys() - earlier:
@@ -115,7 +125,7 @@ class ParameterSet:
         return text if self.name == self.base else f"{self.name} ({text})"
 
     def with_values(self, values: Mapping[str, Any]) -> "ParameterSet":
-        """A copy with inputs changed, for example {"natural_history.progression": 0.3}."""
+        """Gives a copy with inputs changed, for example {"natural_history.progression": 0.3}."""
         changed, faults = override(self, values)
         if faults:
             raise fault_list("The parameter set", faults)
@@ -124,6 +134,7 @@ class ParameterSet:
 
 @cache
 def named_set(name: str) -> ParameterSet:
+    """Gives the built-in set of this name."""
     require_choice("parameters", name, NAMED_SETS)
     given = dict(_flatten(read_data(f"{PAPER_SET}.toml"), {})) | dict(_flatten(read_data(f"{name}.toml"), {}))
     if name == CALIBRATED_SET:

@@ -33,7 +33,10 @@ Weights = Mapping[int, Floats | float]
 
 @dataclass(frozen=True, eq=False)
 class Rates:
-    """Yearly rates and shares. Each array broadcasts to (T, M, E), and each pair is early and advanced."""
+    """The yearly rates and the shares that define the chain, at each age.
+
+    Each array broadcasts to (T, M, E): age, smoking state, and environment or person. Each pair is early and advanced.
+    """
 
     onset: Floats
     other_death: Floats
@@ -45,7 +48,7 @@ class Rates:
     surgery_death: Floats  # the chance, at an early diagnosis
 
     def cancer_generator(self) -> markov.Matrix:
-        """Without other deaths."""
+        """Gives the chain's matrix of rates, leaving out deaths from other causes."""
         moves: markov.Matrix = {state: {} for state in LIVING}
         moves[s.FREE][s.EARLY] = self.onset
         for early, advanced in (UNDIAGNOSED, UNCURED, CURED):
@@ -60,11 +63,14 @@ class Rates:
         }
 
     def found(self, stage: int) -> dict[int, Floats]:
-        """Where a cancer goes when a scan finds it."""
+        """Gives the chance of each state that a cancer of this stage enters when a scan finds it."""
         return {CURED[stage]: self.cure[stage], UNCURED[stage]: 1 - self.cure[stage]}
 
     def once_found(self, totals: Floats, after_surgery: bool) -> Floats:
-        """(..., T, M, stage, E): the totals (..., T, M, state, E) of someone whose cancer a scan has just found."""
+        """Gives the totals (..., T, M, stage, E) of someone whose cancer a scan has just found.
+
+        `totals` are those of every state, (..., T, M, state, E).
+        """
         early, advanced = (
             sum(share * totals[..., state, :] for state, share in self.found(stage).items()) for stage in (0, 1)
         )
@@ -89,7 +95,7 @@ class Rates:
 
 
 class Step:
-    """Where the chain leads in `years` from each age, and the time that it spends in each state on the way."""
+    """One stretch of the chain from each age: where it leads in `years`, and the time spent in each state."""
 
     def __init__(self, rates: Rates, years: float = 1) -> None:
         self.rates, self._generator = rates, rates.cancer_generator()
@@ -101,6 +107,7 @@ class Step:
 
     @cached_property
     def spent(self) -> markov.Matrix:
+        """Gives the expected years in each state, from each state."""
         generator = {
             state: row | {state: row[state] - self.rates.other_death} for state, row in self._generator.items()
         }
@@ -126,7 +133,7 @@ class Step:
         return {state: row | operated.get(state, {}) for state, row in matrix.items()}
 
     def rows(self, sources: int = STATES, targets: int = STATES) -> Floats:
-        """(T, M, from, to, E), with death from any cause."""
+        """Gives the transition probabilities (T, M, from, to, E), with death from any cause."""
         rows = np.zeros((*self.shape[:2], sources, targets, self.shape[2]))
         for state in range(sources):
             reached = self.reached.get(state, {})
@@ -136,7 +143,7 @@ class Step:
         return rows
 
     def total(self, weights: Weights, spent: markov.Matrix | None = None) -> Floats:
-        """(T, M, from, E): the expected sum of a yearly weight for each state."""
+        """Gives the expected sum (T, M, from, E) of a weight that each year in a state earns."""
         totals = np.zeros((*self.shape[:2], STATES, self.shape[2]))
         for start, row in (spent or self.spent).items():
             totals[:, :, start] = sum(years * weights[state] for state, years in row.items() if state in weights)

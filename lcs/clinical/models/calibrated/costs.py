@@ -22,7 +22,11 @@ UNIT_PRICES = dict(zip(ITEMS, np.eye(len(ITEMS))[..., None], strict=True))
 
 
 def of_care(rates: chain.Rates, prices: Floats) -> Count:
-    """A cancer is charged its diagnosis once, when it is found: its shadow's symptoms cost nothing."""
+    """Gives the cost of cancer care as a count on the chain.
+
+    A cancer is charged its diagnosis once, when it is found, so the symptoms that it would later have caused cost
+    nothing.
+    """
     early, advanced, yearly_care, death = prices[AT_THE_SCAN:]
     yearly = {state: yearly_care + death * rates.cancer_deaths.get(state, 0) for state in chain.LIVING[s.HIDDEN :]}
     yearly |= {s.EARLY: early * rates.diagnosis[0], s.ADVANCED: advanced * rates.diagnosis[1]}
@@ -30,7 +34,7 @@ def of_care(rates: chain.Rates, prices: Floats) -> Count:
 
 
 def with_scans(care: Account, prices: Floats, first_scan_excess: float) -> Account:
-    """That account, and what is paid at each scan and for each nodule in which no cancer is found."""
+    """Adds to the account of care what is paid at each scan, and for each nodule in which no cancer is found."""
     scan, first_visit, nodule = prices[:AT_THE_SCAN]
     during = np.zeros((1, 1, 2, s.HIDDEN, 2, len(scan)))
     during[:, :, s.SCREEN] = scan
@@ -44,9 +48,9 @@ def with_scans(care: Account, prices: Floats, first_scan_excess: float) -> Accou
 
 
 def care_by_year(patients: Sequence[Patient], parameters: ParameterSet, years: int) -> Floats:
-    """(scan's year, item of care, year, M, stage, E): what scanning a cancer adds to each year's care, undiscounted.
+    """Gives what scanning someone who has a cancer adds to each later year's care, undiscounted.
 
-    Years count from each patient's own age.
+    The shape is (scan's year, item of care, year, M, stage, E). Years count from each patient's own age.
     """
     ages = np.array([float(each.age) for each in patients]) + np.arange(years)[:, None, None]
     curves = curves_at(patients, parameters, ages)

@@ -13,6 +13,8 @@ _EARLY, _ADVANCED = np.eye(2)[:, :, None]
 
 @dataclass(frozen=True, eq=False)
 class Count:
+    """The rule by which one outcome, such as deaths or cost, adds up along the chain."""
+
     yearly: chain.Weights  # for each year spent in a state
     at_finding: Floats | None = None  # (T, 1, stage, E) when a scan finds a cancer
     # After that, a found cancer adds its future under these other counts too, and only if found in these stages.
@@ -22,7 +24,7 @@ class Count:
     is_lifelong: bool = False  # a scan within a period brings it about, however much later it comes
 
     def when_found(self, name: str, futures: Mapping[str, Floats]) -> Floats:
-        """(T, M, stage, E), from each count's totals after a scan has found a cancer."""
+        """Gives what finding a cancer adds to this count (T, M, stage, E), from every count's totals after it."""
         future = self.stages * np.sum([futures[each] for each in (name, *self.with_future_of)], axis=0)
         return future if self.at_finding is None else future + self.at_finding[: len(future)]
 

@@ -27,7 +27,7 @@ SLOWEST_DEATH, SUREST_CHANCE = 1e-6, 1 - 1e-9
 
 @dataclass(frozen=True, eq=False)
 class Curves:
-    """Each array broadcasts to (T, M, E)."""
+    """The inputs that vary with age, for some patients. Each array broadcasts to (T, M, E)."""
 
     inputs: CalibratedInputs
     ages: Floats
@@ -37,9 +37,11 @@ class Curves:
 
     @property
     def utility(self) -> Floats:
+        """Gives the quality of a year without a diagnosis."""
         return np.maximum(self.columns["utility"] - self.smoking_loss, 0)
 
     def rates(self, variants: Variants) -> Rates:
+        """Gives the chain's rates in each of these variants of the model."""
         inputs, survival = self.inputs, self.inputs.survival
         onset, other_death, progression, early, advanced = variants.multipliers.T
         every_age = np.ones((len(self.ages), 1, 1))

@@ -31,6 +31,12 @@ _EXITS = slice(s.HIDDEN, chain.POMDP_STATES)
 
 
 class CalibratedDynamics(Dynamics):
+    """The calibrated model as a POMDP: its transitions, its scan results and an account for each outcome.
+
+    `curves_of` lets a check put other curves in the place of the model's own. The public methods are described on
+    `Dynamics`.
+    """
+
     uncertain: ClassVar = plausible.UNCERTAIN
     state_names = (
         *s.STATE_NAMES[: s.SYMPTOM_EARLY],
@@ -79,7 +85,7 @@ class CalibratedDynamics(Dynamics):
         self.start = starting_belief(patients, setting.parameters, variants, curves_of)
 
     def _results(self, scan: Scan) -> tuple[Floats, Floats]:
-        """`direct` and `gate`."""
+        """Gives the chances of each result, split into the part that ends in a diagnosis and the part that does not."""
         nodule = scan.undiagnosed[:, s.POSITIVE]
         positive = np.empty((self.smoking.shape[1], 2, *nodule.shape))
         positive[:, s.WAIT], positive[:, s.SCREEN] = self.inputs.hemoptysis.chance, nodule
@@ -102,7 +108,10 @@ class CalibratedDynamics(Dynamics):
         return self._qalys(self._yearly_qalys, self._after_surgery(self._yearly_qalys, self.discount))
 
     def qalys_in_ball(self, epsilon: float) -> Account:
-        """The adversary goes on after a diagnosis. Otherwise a diagnosis would be an escape, and worth scanning for."""
+        """Gives the reward when the adversary goes on acting after a diagnosis.
+
+        Otherwise a diagnosis would be an escape from it, and worth scanning for.
+        """
         return self._worst_qalys(self._yearly_qalys, Ambiguity.l1_ball(np.moveaxis(self._year.rows(), -1, 2), epsilon))
 
     def qalys_in_box(self) -> Account:
@@ -166,7 +175,7 @@ class CalibratedDynamics(Dynamics):
 
     @cached_property
     def _yearly_qalys(self) -> Floats:
-        """(T, M, state, E): a year's worth from each state. An undiagnosed cancer costs nothing."""
+        """Gives a year's QALYs (T, M, state, E) from each state. An undiagnosed cancer costs nothing."""
         utility, year = self.inputs.utility, self._year
         factors = dict.fromkeys(chain.LIVING, utility.diagnosed_factor) | dict.fromkeys(range(s.HIDDEN), 1.0)
         factors |= {chain.DYING[0]: utility.early_factor, chain.DYING[1]: utility.advanced_factor}
@@ -203,7 +212,7 @@ class CalibratedDynamics(Dynamics):
         return self.rates.once_found(totals, spared)[: self._horizon]
 
     def _radiation_loss(self, totals: Floats) -> Floats:
-        """(T, M, S, E) for one scan."""
+        """Gives the part (T, M, S, E) of these totals that one scan's radiation takes."""
         return (self.inputs.harms.radiation_loss * self._radiation_death[..., None] * totals[:, :, : s.HIDDEN])[
             : self._horizon
         ]

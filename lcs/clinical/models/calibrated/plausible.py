@@ -39,6 +39,7 @@ _FITTED = (
 
 
 def draws(parameters: ParameterSet, count: int, seed: int) -> Variants:
+    """Draws `count` plausible models, with their prices, from a seed."""
     centre, covariance = _distribution(parameters)
     normals = np.random.default_rng(seed).standard_normal((count, len(centre)))
     variances = np.diag(covariance)
@@ -49,7 +50,7 @@ def draws(parameters: ParameterSet, count: int, seed: int) -> Variants:
 
 
 def price_errors(parameters: ParameterSet, quantiles: Floats) -> Floats:
-    """Mean-one gamma multipliers."""
+    """Gives the multipliers on prices at these quantiles of a gamma distribution whose mean is 1."""
     from scipy.special import gammaincinv
 
     variance = parameters.calibrated.costs.variation**2
@@ -57,7 +58,7 @@ def price_errors(parameters: ParameterSet, quantiles: Floats) -> Floats:
 
 
 def extremes(setting: Setting) -> Extremes:
-    """Each input at its 2.5th and 97.5th percentile, and the burden of scans at low and high."""
+    """Gives the models with one input at its 2.5th or 97.5th percentile, or the burden of scans at low or high."""
     parameters = setting.parameters
     centre, covariance = _distribution(parameters)
     reach = NormalDist().inv_cdf(0.975) * np.sqrt(np.diag(covariance))
@@ -78,7 +79,10 @@ def extremes(setting: Setting) -> Extremes:
 
 
 def evidence(parameters: ParameterSet) -> Variants:
-    """The multipliers' 5th and 95th percentiles, and the cures' 5th. They are exact, and depend on no draws."""
+    """Gives the ends of the evidence set: the multipliers' 5th and 95th percentiles, and the cures' 5th.
+
+    They are exact, and depend on no draws.
+    """
     centre, covariance = _distribution(parameters)
     reach = NormalDist().inv_cdf(0.95) * np.sqrt(np.diag(covariance))
     ends = _variants(parameters, np.array([centre - reach, centre + reach]))
@@ -86,7 +90,7 @@ def evidence(parameters: ParameterSet) -> Variants:
 
 
 def inputs_drawn(parameters: ParameterSet, variants: Variants) -> dict[str, Floats]:
-    """By their keys. The five rates are multipliers."""
+    """Gives each uncertain input's value in these models, by its key. The five rates are given as multipliers."""
     chances = np.column_stack(
         [each for each in (variants.sensitivity, variants.cure, variants.nodule_share) if each is not None]
     )

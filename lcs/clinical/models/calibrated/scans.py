@@ -12,13 +12,15 @@ from lcs.pomdp.model import Floats
 
 @dataclass(frozen=True, eq=False)
 class Scan:
+    """The accuracy of one kind of scan: how often it diagnoses a cancer, and how often it shows a nodule."""
+
     sensitivity: Floats  # (stage, E) the chance of a diagnosis
     nodule_share: Floats  # (E,) of the other cancers, those that show as a nodule
     specificity: float | Floats  # or (E,)
 
     @classmethod
     def lung_rads(cls, ct: Ct, variants: Variants) -> "Scan":
-        """Any scan but a person's first."""
+        """Gives a CT scan that is read by Lung-RADS, and is not the person's first."""
         sensitivity, share = variants.sensitivity, variants.nodule_share
         if sensitivity is None:
             sensitivity = np.array([[ct.sensitivity_early, ct.sensitivity_advanced]])
@@ -27,11 +29,12 @@ class Scan:
         return cls((sensitivity * (ct.lung_rads_ratio, 1)).T, share * ct.lung_rads_ratio, ct.specificity_later)
 
     def with_specificity(self, specificity: float | Floats) -> "Scan":
+        """Gives the same scan with another rate of harmless nodules."""
         return replace(self, specificity=specificity)
 
     @property
     def undiagnosed(self) -> Floats:
-        """(S, O, E): the chance of a normal result, and of a nodule in which no cancer is found."""
+        """Gives the chances (S, O, E) of a normal result, and of a nodule in which no cancer is found."""
         missed, shown, cleared = np.broadcast_arrays(1 - self.sensitivity, self.nodule_share, self.specificity)
         normal = np.vstack([cleared[:1], missed * (1 - shown)])
         return np.stack([normal, np.vstack([1 - cleared[:1], missed * shown])], axis=1)

@@ -34,6 +34,8 @@ Counts = dict[str, Floats]
 
 @dataclass(frozen=True)
 class Round:
+    """One round of screening in a trial: its scan, and who attends."""
+
     scan: Scan
     attendance: float = 1
     cures: bool = True
@@ -45,7 +47,10 @@ Arm = Mapping[float, Round]  # by the year of each round
 
 
 class TrialRuns:
-    """Volunteers die less often of other causes than their risks suggest, and a trial may have its own onset."""
+    """Runs the arms of a trial through the chain, for the people who stand in for its cohort.
+
+    Volunteers die less often of other causes than their risks suggest, and a trial may have its own level of onset.
+    """
 
     def __init__(
         self, patients: list[Patient], parameters: ParameterSet, years: float, volunteers: bool = True, onset: float = 1
@@ -59,8 +64,10 @@ class TrialRuns:
         self._nodules, self._step = parameters.calibrated.nodules, cache(self._make_step)
 
     def run(self, arm: Arm, times: Iterable[float]) -> dict[float, Counts]:
-        """Each person's expected COUNTS up to each of these times, and their chances then of being alive and
-        `undiagnosed`, and of being among those `followed`. A scan at that very time is not yet counted.
+        """Gives each person's expected COUNTS in this arm, up to each of these times.
+
+        It adds their chances then of being alive and `undiagnosed`, and of being among those `followed`. A scan at that
+        very time is not yet counted.
         """
         times = sorted(times)
         population = np.zeros((self._smoking.shape[1], chain.STATES, self._start.shape[-1]))
