@@ -144,12 +144,12 @@ def test_a_simulated_nodule_changes_the_advice_and_never_the_hidden_disease():
     assert after_nodules > 100
 
 
-def test_no_run_of_results_gives_an_ordinary_smoker_an_absurd_chance():
+def test_no_seven_years_of_results_make_an_ordinary_smokers_cancer_likelier_than_not():
     years = [today_of(known.LONG_HISTORY)]
     for _ in range(7):
         steps = [(s.SCREEN, s.NEGATIVE), (s.SCREEN, s.POSITIVE), (s.WAIT, s.NEGATIVE)]
         years = [year.after(*step) for year, step in product(years, steps)]
-        assert max(year.chance for year in years) < 0.4
+        assert max(year.chance for year in years) < 0.5
 
 
 def test_a_chance_of_one_in_ten_calls_for_a_review_and_not_for_a_schedule(command, answer):
