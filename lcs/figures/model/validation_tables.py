@@ -33,7 +33,8 @@ def trials_sentence(checks: Sequence[Check]) -> str:
     return (
         f"The calibrated model meets {_tally(checks, 'held-out')} trial results that its fit never saw,"
         f" {_tally(checks, 'results')} checks of what a scan's result means, and {_tally(checks, 'other-models')}"
-        " checks against other models."
+        f" against other models. It meets {_tally(checks, 'quitting')} on quitting and {_tally(checks, 'economic')} on"
+        " costs."
     )
 
 
