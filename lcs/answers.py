@@ -14,10 +14,10 @@ from lcs.analysis.economics.nominal import solve_nominal
 from lcs.analysis.economics.terms import Terms
 from lcs.analysis.economics.uncertainty import Uncertainty
 from lcs.analysis.memo import Memo
-from lcs.analysis.patient.journey import REVIEW, WORK_UP, Journey, follow
-from lcs.analysis.patient.next_scans import NextScans, next_scans
+from lcs.analysis.patient.journey import REVIEW, WORK_UP, follow
+from lcs.analysis.patient.next_scans import next_scans
 from lcs.analysis.patient.prospects import years_gained
-from lcs.analysis.patient.verdict import NOT_WORTHWHILE, Advice, Judgement, certainty, judge
+from lcs.analysis.patient.verdict import Advice, certainty, judge
 from lcs.analysis.population.chunks import Job
 from lcs.analysis.population.roster import Roster
 from lcs.analysis.population.scale import Scale
@@ -28,7 +28,6 @@ from lcs.clinical.events import NODULE
 from lcs.clinical.models.interface import Setting
 from lcs.clinical.models.screening import kind_of
 from lcs.errors import InputError, quoted
-from lcs.figures.numbers import in_thousand
 from lcs.figures.patient import verdict_words
 from lcs.loading import FilePath
 from lcs.storage.people.columns import Matches
@@ -39,7 +38,6 @@ from lcs.storage.user_files import UserFile
 PeopleSource: TypeAlias = FilePath | pd.DataFrame
 MOST_PEOPLE, LARGEST_PEOPLE_FILE_MB = 10_000_000, 4000
 WORK_UP_ASSUMED = "This assumes that coughing up blood was worked up, and that no cancer was found."
-REVIEW_IF_NODULE = "A nodule would bring the chance of cancer to 1 in 10 or more, and call for a specialist's review."
 
 
 def saved_case(path: FilePath, burden: str | None, memo: Memo | None) -> tuple[Case, list[str], list[str]]:
@@ -56,7 +54,7 @@ def advice_for(case: Case, events: Sequence[str], notes: Sequence[str] = ()) -> 
     today = journey.today
     judgement, spread = judge(today), certainty(journey)
     scans, (screening_years, quitting_years) = next_scans(today), years_gained(today)
-    summary, plan = _summary_and_plan(journey, judgement, scans)
+    plan = verdict_words.plan(today, judgement.verdict, scans)
     has_nodule = any(year.event == NODULE.name for year in journey.years)
     assumed = [*case.notes, *(case.with_nodule().notes if has_nodule else [])]
     alerts = [
@@ -73,33 +71,16 @@ def advice_for(case: Case, events: Sequence[str], notes: Sequence[str] = ()) -> 
         next_if_nodule=scans.if_nodule,
         screening_gain_years=screening_years,
         quit_gain_years=quitting_years,
-        plan=plan,
+        plan=None if journey.needs_work_up else REVIEW if journey.awaits_review else plan,
         gain_days_low=spread.low if spread else None,
         gain_days_high=spread.high if spread else None,
         confidence=spread.share_positive if spread else None,
         cancer_chance=today.chance,
         needs_review=today.needs_review,
         needs_work_up=journey.needs_work_up,
-        summary=summary,
+        summary=verdict_words.headline(journey, judgement),
         notes=list(dict.fromkeys([*filter(None, alerts), *notes, *assumed])),
     )
-
-
-def _summary_and_plan(journey: Journey, judgement: Judgement, scans: NextScans) -> tuple[str, str | None]:
-    """A work-up comes before a specialist's review, and that before any schedule."""
-    today, summary = journey.today, verdict_words.headline(journey, judgement)
-    if journey.needs_work_up:
-        return summary, None
-    plan = verdict_words.plan(today, judgement.verdict, scans)
-    if journey.case.model.kind.not_for_counselling:
-        return summary, plan
-    if today.needs_review:
-        chance = f"the chance of undiagnosed cancer is {in_thousand(today.chance)}"
-        review = f"At {today.age}, this patient needs a specialist's review: {chance}."
-        # The reviewer should know when finding a cancer by a scan would gain nothing.
-        gains_nothing = judgement.verdict == NOT_WORTHWHILE and not judgement.advised_ages
-        return f"{review} {summary}" if gains_nothing else review, REVIEW
-    return summary, f"{plan} {REVIEW_IF_NODULE}" if scans.review_if_nodule else plan
 
 
 def open_people(source: PeopleSource, matches: Matches) -> PeopleFile:

@@ -257,7 +257,8 @@ class Patient(BaseModel):
             parts += [CONDITION_WORDS[name] for name in self.conditions] or ["no other conditions"]
         for years, noun in [(self.earlier_scans, "normal scan"), (self.earlier_nodules, "nodule")]:
             if ages := [str(self.age - ago) for ago in reversed(years)]:
-                parts.append(f"{f'{noun}s' if len(ages) > 1 else f'a {noun}'} at {listed(ages)}")
+                few = f"{f'{noun}s' if len(ages) > 1 else f'a {noun}'} at {listed(ages)}"
+                parts.append(few if len(ages) <= 4 else f"{len(ages)} {noun}s from {ages[0]} to {ages[-1]}")
         return parts
 
 

@@ -11,12 +11,13 @@ from streamlit.testing.v1 import AppTest
 
 from lcs import InputError
 from lcs.analysis.economics.draws import DrawDesign
-from lcs.analysis.patient.journey import WORK_UP
+from lcs.analysis.patient.journey import REVIEW, WORK_UP, follow
 from lcs.analysis.strategies import Robust
 from lcs.analysis.study.evaluation import Design
 from lcs.analysis.study.sweep import Study
 from lcs.clinical.parameters.sets import named_set
 from lcs.clinical.patient import PAPER_MAN
+from lcs.figures.patient.summary import summary_html
 from lcs.pomdp.evaluating.entrants import Attendance
 from lcs.pomdp.solving import solve
 from lcs.storage.scenario import Scenario, read_scenario
@@ -109,7 +110,9 @@ def shown(app):
     assert not app.exception
     text = " ".join([*(each.proto.body for each in app.get("html")), *(each.value for each in app.markdown)])
     text += "".join(json.loads(each.proto.json).get("html", "") for each in app.get("bidi_component"))
-    assert all(WORK_UP in html.unescape(alert) for alert in re.findall('lcs-notice error"[^>]*>([^<]*)', text))
+    assert all(
+        html.unescape(alert) in (WORK_UP, REVIEW) for alert in re.findall('lcs-notice error"[^>]*>([^<]*)', text)
+    )
     assert text.count("lcs-notice warning") <= 1
     return html.unescape(text)
 
@@ -188,6 +191,15 @@ def test_the_work_up_alert_shows_beside_at_most_one_warning():
     assert all(
         part in text for part in (WORK_UP, "not for counselling", "Is it a percentage", "A changed parameter set")
     )
+
+
+def test_at_one_in_ten_the_page_and_the_sheet_call_for_a_review_and_give_no_schedule():
+    scenario = Scenario(PAPER_MAN.older(15), ("benign", "benign"))
+    page = shown(opened("patient", scenario))
+    assert REVIEW in page and page.count("A specialist's review comes first") == 3
+    assert "Scan now" not in page and "scans from today" not in page
+    sheet = summary_html(follow(scenario.case(), scenario.events), scenario.cautious, scenario.guideline)
+    assert "Please see a lung specialist" in sheet and "Have a scan" not in sheet
 
 
 def test_one_control_says_what_is_guarded_against_and_the_slider_shows_only_for_epsilon():

@@ -151,6 +151,12 @@ class Journey:
         """True in the year after hemoptysis."""
         return len(self.years) > 1 and self.years[-2].event == "hemoptysis" and self.today.event is None
 
+    @property
+    def awaits_review(self) -> bool:
+        """True when a specialist's review takes the place of a schedule. The paper's model never counsels one."""
+        is_open = not (self.ending or self.needs_work_up or self.case.model.kind.not_for_counselling)
+        return is_open and self.today.needs_review
+
 
 def follow(case: Case, events: Sequence[str]) -> Journey:
     """Solves nothing: beliefs follow from the nominal model alone."""

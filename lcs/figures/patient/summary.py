@@ -71,6 +71,12 @@ def _for_the_patient(journey: Journey, guideline: str, years: int | None) -> lis
             "You have coughed up blood, so you need tests now to find out why. Screening can wait until they are done."
         )
         return [markup.paragraph("Please see your doctor now.", "headline"), _section("Your plan", plan), *closing]
+    if journey.awaits_review:
+        plan = (
+            "Your chance of having a lung cancer that has not been found is 1 in 10 or more. That calls for a"
+            " specialist's review, and not for a schedule of routine scans. Your doctor will talk this over with you."
+        )
+        return [markup.paragraph("Please see a lung specialist.", "headline"), _section("Your plan", plan), *closing]
     judgement = judge(today)
     outlook = prospects.outlook(today, judgement, guideline, years)
     return [

@@ -5,7 +5,7 @@ from html import escape
 
 from lcs.analysis.patient.simulated_patient import DIED
 from lcs.analysis.patient.timeline import Timeline, TimelineYear
-from lcs.analysis.strategies import Schedule, Strategy
+from lcs.analysis.strategies import Strategy
 from lcs.clinical import states as s
 from lcs.clinical.events import EVENTS, QUIT
 from lcs.clinical.guidelines import GUIDELINES, SHORT_LIFE_YEARS
@@ -31,14 +31,14 @@ def in_place_of_advice(timeline: Timeline, strategy: Strategy) -> str | None:
         return None
     if journey.needs_work_up:
         return "Work-up first. Screening advice resumes if it finds no cancer."
-    if not isinstance(strategy, Schedule) or strategy.name not in GUIDELINES:
-        return None
-    if today.case.model.nominal.life_expectancy(today.epoch, today.belief) < SHORT_LIFE_YEARS:
+    guideline = GUIDELINES.get(strategy.name)
+    if guideline and today.case.model.nominal.life_expectancy(today.epoch, today.belief) < SHORT_LIFE_YEARS:
         return SHORT_LIFE
-    verdict = GUIDELINES[strategy.name].verdict(today.patient)
-    if verdict.eligible or timeline.scans_ahead(strategy):
-        return None
-    return f"Not eligible. {verdict.reason}"
+    if journey.awaits_review:
+        return "A specialist's review comes first."
+    if guideline and not timeline.scans_ahead(strategy) and not (verdict := guideline.verdict(today.patient)).eligible:
+        return f"Not eligible. {verdict.reason}"
+    return None
 
 
 def timeline_html(

@@ -16,7 +16,7 @@ from lcs.analysis.patient.verdict import (
 )
 from lcs.analysis.study.statistics import Spread
 from lcs.errors import counted
-from lcs.figures.numbers import rounded
+from lcs.figures.numbers import in_thousand, rounded
 
 CUT_OFFS = (
     f"Worthwhile means a lifetime gain of at least {CLEAR_GAIN_DAYS} days even for someone who minds scans a lot; not"
@@ -26,6 +26,7 @@ CUT_OFFS = (
 AVERAGES = "An average of days means years for a few people and nothing for most."
 NODULES = "A nodule's follow-up goes by Lung-RADS, whatever a policy says."
 BACK_TO_YEARLY = "Lung-RADS itself returns to yearly scans after a nodule."
+REVIEW_IF_NODULE = "A nodule would call for a specialist's review."
 IF_CHOSEN = "If screening is chosen:"
 _ENDINGS = {
     "cancer-early": "The scan at {age} found an early lung cancer.",
@@ -55,9 +56,19 @@ def offers_very_little(judgement: Judgement) -> bool:
 
 
 def headline(journey: Journey, judgement: Judgement) -> str:
-    """The verdict in one sentence."""
+    """The verdict in one sentence. A work-up comes before a specialist's review, and that before any schedule."""
     if journey.needs_work_up:
         return f"At {judgement.age}, this patient needs a diagnostic work-up."
+    if not journey.awaits_review:
+        return _verdict(journey, judgement)
+    chance = f"the chance of undiagnosed cancer is {in_thousand(journey.today.chance)}"
+    review = f"At {judgement.age}, this patient needs a specialist's review: {chance}."
+    # The reviewer should know when finding a cancer by a scan would gain nothing.
+    gains_nothing = judgement.verdict == NOT_WORTHWHILE and not judgement.advised_ages
+    return f"{review} {_verdict(journey, judgement)}" if gains_nothing else review
+
+
+def _verdict(journey: Journey, judgement: Judgement) -> str:
     subject = "Screening" if journey.today.last_scan is None else "Further screening"
     if judgement.verdict == NOT_WORTHWHILE and judgement.advised_ages:
         return f"{subject} gains too little for now; ask again at {judgement.advised_ages[0]}."
@@ -82,6 +93,8 @@ def plan(today: Year, verdict: str, scans: NextScans) -> str:
     else:
         opening = IF_CHOSEN if verdict == DEPENDS else "No scan now;"
         text = f"{opening} the next routine scan is at {first}. {_after_it('The one after', normal, nodule)}"
+    if scans.review_if_nodule and not today.case.model.kind.not_for_counselling:
+        text = f"{text} {REVIEW_IF_NODULE}"
     is_longer = (today.had_nodule and first != today.age) or (first is not None and nodule != first + 1)
     return f"{text} {BACK_TO_YEARLY}" if is_longer else text
 

@@ -92,7 +92,8 @@ def notes(journey: Journey) -> None:
             "ENGAGE is the policy that gives the most healthy life if the model's figures are right, and the verdict"
             f" follows it. {current.cautious.label} is the one that does best if they turn out badly. A dot is a scan"
             " that the row advises. The years ahead assume normal results and no change in smoking, and their chance"
-            f" of cancer follows ENGAGE. You may record any event, whatever the advice. {verdict_words.NODULES}"
+            " of cancer follows ENGAGE. If it reaches 100 in 1,000, the page will call for a specialist's review when"
+            f" that year comes. You may record any event, whatever the advice. {verdict_words.NODULES}"
         )
         st.write(
             f"{guideline.label}: {guideline.source} A short life expectancy means under {SHORT_LIFE_YEARS} years. That"

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from lcs.analysis.patient import prospects
-from lcs.analysis.patient.journey import WORK_UP, Journey
+from lcs.analysis.patient.journey import REVIEW, WORK_UP, Journey
 from lcs.analysis.patient.next_scans import next_scans
 from lcs.analysis.patient.timeline import timeline_of
 from lcs.analysis.patient.verdict import Judgement, judge
@@ -29,15 +29,15 @@ def show(journey: Journey) -> None:
         with widgets.solving(journey.case):
             story = timeline_of(journey, [ENGAGE, current.cautious, Schedule(current.guideline)])
         timeline.show(story, recording.choose_year, recording.chosen_age(journey))
-        if judgement and not journey.needs_work_up:
+        if judgement and not (journey.needs_work_up or journey.awaits_review):
             st.html(markup.paragraph(explanations.under_the_timeline(story, judgement, current.cautious), "line"))
 
 
 def _verdict(journey: Journey, judgement: Judgement) -> None:
     today = journey.today
     widgets.headline(verdict_words.headline(journey, judgement))
-    if journey.needs_work_up:
-        widgets.notice(WORK_UP, "error")
+    if journey.needs_work_up or journey.awaits_review:
+        widgets.notice(WORK_UP if journey.needs_work_up else REVIEW, "error")
         return
     plan = verdict_words.plan(today, judgement.verdict, next_scans(today))
     st.html(markup.paragraph(f"{plan} {verdict_words.NODULES}" if today.had_nodule else plan, "plan"))

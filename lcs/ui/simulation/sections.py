@@ -59,7 +59,7 @@ def show() -> None:
         widgets.headline(_story(course, played, revealed))
         widgets.quiet(
             f"{case.patient.describe()}. The true course is drawn at random from the seed; the policy sees only the"
-            " results. A seed gives the same disease under every policy."
+            " results. A seed gives the same disease under every policy, so here a nodule changes only the advice."
         )
     guideline = followed if isinstance(followed, Schedule) else Schedule(state.scenario().guideline)
     seen = course[: played + 1]
@@ -78,6 +78,8 @@ def _story(course: pd.DataFrame, played: int, revealed: bool) -> str:
         year = course.iloc[played]
         if played and course["event"].iloc[played - 1] == "hemoptysis":
             return f"At {year['age']}, this patient has coughed up blood and needs a diagnostic work-up."
+        if year["year"].needs_review and not year["year"].case.model.kind.not_for_counselling:
+            return f"At {year['age']}, this patient needs a specialist's review. The simulation carries on without one."
         advice = "a scan" if year["action"] == "screen" else "no scan"
         aside = f" {BACK_TO_YEARLY}" if year["year"].had_nodule and year["action"] == "wait" else ""
         return (

@@ -13,9 +13,9 @@ from lcs.analysis.case import Case
 from lcs.analysis.patient.journey import REVIEW, follow
 from lcs.analysis.patient.simulated_patient import simulate
 from lcs.analysis.strategies import Schedule
-from lcs.answers import REVIEW_IF_NODULE
 from lcs.clinical import states as s
 from lcs.clinical.parameters.sets import named_set
+from lcs.figures.patient.verdict_words import REVIEW_IF_NODULE
 from lcs.storage.cache.store import default_store
 from tests import patients as known
 from tests.patients import patients
