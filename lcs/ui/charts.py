@@ -1,5 +1,6 @@
 """Plotly figures on a page, redrawn in place. `st.plotly_chart` starts afresh and draws twice on every change."""
 
+import textwrap
 from collections.abc import Callable
 from functools import cache
 from html import escape
@@ -48,20 +49,22 @@ def _show_with_streamlit(figure: go.Figure, key: str, on_click: Callable[[list[A
     )
 
 
-def downloads(chart_key: str, title: str, csv: Callable[[], bytes], csv_name: str | None = None) -> None:
+def downloads(
+    chart_key: str, title: str, csv: Callable[[], bytes], csv_name: str | None = None, caption: str = ""
+) -> None:
     """One row that saves a chart as SVG or PNG, and its numbers as CSV.
 
-    The saved picture gets `title`, unless the figure has its own. No user's text may be in it.
+    The saved picture gets `title`, unless the figure has its own, and `caption` below it. No user's text may be in
+    either.
     """
     buttons = "".join(
         f'<button type="button" data-format="{kind}" aria-label="Figure as {kind.upper()}">{kind.upper()}</button>'
         for kind in ("svg", "png")
     )
     with st.container(horizontal=True, vertical_alignment="center", gap="xxsmall", key=f"downloads-{chart_key}"):
-        widgets.scripted(
-            f'<div class="lcs-downloads" data-chart="{chart_key}" data-title="{escape(title)}">Download{buttons}</div>',
-            "figure_download.js",
-        )
+        lines = "\n".join(textwrap.wrap(caption, 130))
+        data = f'data-chart="{chart_key}" data-title="{escape(title)}" data-caption="{escape(lines)}"'
+        widgets.scripted(f'<div class="lcs-downloads" {data}>Download{buttons}</div>', "figure_download.js")
         st.download_button(
             "CSV", csv, csv_name or f"{chart_key}.csv", "text/csv", f"csv-{chart_key}", on_click="ignore"
         )

@@ -86,8 +86,9 @@ def _choose_guard() -> None:
         lambda name: state.update(ambiguity=name),
         options=[name for name in current.guarded_policies if name != "relative" or name == current.guard],
         format_func=_GUARDS.__getitem__,
-        help="The evidence-robust policy allows for what the trials leave open, a weaker cure included. It needs the"
-        " calibrated model. The robust policy is the paper's: it allows any error up to ε in each year's chances.",
+        help="The evidence-robust policy allows for what the trials leave open, less effective treatment included. It"
+        " needs the calibrated model. The robust policy is the paper's: it allows any error up to ε in each year's"
+        " chances.",
     )
 
 

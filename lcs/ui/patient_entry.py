@@ -168,4 +168,4 @@ class Entry:
 
 
 def _words(ages: str) -> list[str]:
-    return ages.replace(",", " ").split()
+    return ages.replace(",", " ").replace(" and ", " ").split()

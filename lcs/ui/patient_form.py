@@ -4,6 +4,7 @@ What is typed (the draft) is kept apart from the widgets and given to them as th
 persistence blanks a widget that appears on two pages. A new generation of keys refills the form.
 """
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import fields, replace
 from typing import Any
@@ -87,8 +88,7 @@ def _form() -> bool:
         st.checkbox("Asbestos", entry.asbestos, _key("asbestos"), "Exposed to asbestos at work.", _read_widgets)
         st.markdown(f"**{patient.pack_years:g} pack-years**" if patient else "– pack-years", width="content")
     with st.expander("Risk factors and earlier scans"):
-        _optional(entry)
-    complain("bmi", "conditions", "scan_ages", "nodule_ages")
+        _optional(entry, complain)
     widgets.show_refusal("patient")
     return patient == state.scenario().patient
 
@@ -96,17 +96,26 @@ def _form() -> bool:
 def ask_to_finish() -> None:
     """Stands in place of a page's results while the form is not valid, so that none can look current."""
     widgets.headline("The patient is not complete yet.")
+    try:
+        st.session_state["draft"].patient()
+    except PatientError as error:
+        widgets.notice(str(error), "error")
     st.write("Correct the marked entry in the sidebar, and the results will come back.")
     st.button("Go back to the last complete entry", on_click=_fill, args=(state.scenario().patient,))
 
 
-def _optional(entry: Entry) -> None:
+def _optional(entry: Entry, complain: Callable[[str], None]) -> None:
     widgets.quiet("All optional. What is not entered is taken as typical, which is not the same as no.")
+    _text("Ages at earlier normal scans", "scan_ages", width=220, example="For example: 46 48")
+    complain("scan_ages")
+    _text("Ages at Lung-RADS 3 or 4 scans, no cancer found", "nodule_ages", width=220, example="For example: 47")
+    complain("nodule_ages")
     for name, (label, options) in _FACTORS.items():
         st.selectbox(
             label, options, list(options.values()).index(getattr(entry, name)), key=_key(name), on_change=_read_widgets
         )
     _text("BMI", "bmi", width=108)
+    complain("bmi")
     st.multiselect(
         "Other conditions",
         _CONDITIONS,
@@ -116,9 +125,8 @@ def _optional(entry: Entry) -> None:
         on_change=_read_widgets,
         placeholder="Not entered",
     )
+    complain("conditions")
     st.checkbox("Needs a cane, a wheelchair or the like", entry.needs_aid, _key("needs_aid"), on_change=_read_widgets)
-    _text("Ages at earlier normal scans", "scan_ages", width=220)
-    _text("Ages at Lung-RADS 3 or 4 scans, no cancer found", "nodule_ages", width=220)
 
 
 def _row() -> DeltaGenerator:
@@ -129,9 +137,18 @@ def _key(field: str) -> str:
     return f"form_{field}_{st.session_state['form_generation']}"
 
 
-def _text(label: str, field: str, width: int) -> None:
+def _text(label: str, field: str, width: int, example: str | None = None) -> None:
     value = getattr(st.session_state["draft"], field)
-    st.text_input(label, value, key=_key(field), on_change=_read_widgets, live=True, autocomplete="off", width=width)
+    st.text_input(
+        label,
+        value,
+        key=_key(field),
+        on_change=_read_widgets,
+        live=True,
+        autocomplete="off",
+        width=width,
+        placeholder=example,
+    )
 
 
 def _choice(label: str, field: str) -> None:

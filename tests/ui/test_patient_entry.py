@@ -49,7 +49,7 @@ def test_a_bad_optional_entry_belongs_to_its_field(field, value):
 
 
 def test_earlier_scans_are_typed_as_ages():
-    entry = replace(Entry.of(PAPER_MAN, "Packs", True), scan_ages="49, 46", nodule_ages="48")
+    entry = replace(Entry.of(PAPER_MAN, "Packs", True), scan_ages="46, and 49", nodule_ages="48")
     assert (entry.patient().earlier_scans, entry.patient().earlier_nodules) == ((1, 4), (2,))
     assert Entry.of(entry.patient(), "Packs", True).nodule_ages == "48"
     with pytest.raises(PatientError, match="scan at 46 is entered both"):

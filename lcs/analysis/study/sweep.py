@@ -101,6 +101,10 @@ def sweep(case: Case, study: Study, progress: Progress | None = None) -> pd.Data
     table[["mean", "low", "high", "difference", "difference_low", "difference_high"]] = np.concatenate(summaries)
     table["significant"] = excludes_zero(table["difference_low"], table["difference_high"])
     table[["worst_effect", "worst_effect_difference"]] = np.concatenate(tails)
+    table.attrs["description"] = (
+        f"{case.patient.describe()}. Parameters: {case.parameters.base}{', changed' * case.parameters.is_changed}."
+        f" Each cell has {study.design.environments:,} environments."
+    )
     return table
 
 

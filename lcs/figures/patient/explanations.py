@@ -22,7 +22,7 @@ _CAUSES = {
 }
 # Why each cautious policy waits when ENGAGE scans, and why it scans when ENGAGE waits.
 _WHY_IT_WAITS = {
-    "evidence": "it allows for a weaker cure and a shorter life, which make a scan worth less",
+    "evidence": "it allows for less effective treatment and a shorter life, which make a scan worth less",
     "relative": "it allows for a shorter life, which makes a scan worth less",
     "robust": "it allows for a shorter life, which makes a scan worth less",
 }
@@ -45,9 +45,16 @@ def under_the_timeline(timeline: Timeline, judgement: Judgement, cautious: Solve
     """What the last result changed, and why the policies differ today. If neither applies, where they next differ."""
     today = timeline.journey.today
     change, year = what_changed(timeline.journey, judgement), first_disagreement(today, cautious)
+    if not change and _has_just_had_a_nodule(timeline.journey):
+        change = "The nodule raises the chance of cancer, because a few nodules are cancers that the follow-up missed."
     if year is None or (change and year is not today):
         return change
     return f"{change} {disagreement(year, cautious, today)}".strip()
+
+
+def _has_just_had_a_nodule(journey: Journey) -> bool:
+    is_latest = len(journey.years) > 1 and journey.years[-2].event == NODULE.name
+    return is_latest and journey.today.chance > journey.years[-2].chance and journey.case.model.kind.nodules_hide_cancer
 
 
 def what_changed(journey: Journey, judgement: Judgement) -> str:

@@ -27,7 +27,7 @@ def headline(table: pd.DataFrame, name: str, baseline: Strategy) -> str:
     cells, rival = compared_cells(table, name, baseline), baseline.label
     if (cells["policy"] == baseline.name).all():
         return "This grid has no robust policy to compare with ENGAGE. Add an ε above 0."
-    subject = "caution" if baseline == ENGAGE else "a personal policy"
+    subject = "a robust policy" if baseline == ENGAGE else "a personal policy"
     topic = {"qalys": "healthy life", "screens": "the number of scans"}.get(name, OUTCOMES[name].label.lower())
     on_average, at_worst = (cells[cells[lead] > 0] for lead in ("mean_lead", "worst_lead"))
     opening = f"On {topic}, {subject} clearly beats {rival}"

@@ -71,10 +71,21 @@ def heatmap_figure(
     )
 
 
+def caption(table: pd.DataFrame, outcome: str) -> str:
+    """What a reader needs to understand the heatmap away from the page."""
+    measure = OUTCOMES[outcome]
+    return (
+        f"{table.attrs.get('description', '')} ENGAGE is optimal if the model is right; a robust policy allows for"
+        " errors of size ε. An environment is the model with random errors of size α. A difference is clear if it"
+        f" reaches {measure.negligible:,g} ({measure.difference_unit}) and, for an average, its 95% interval excludes"
+        " zero."
+    ).strip()
+
+
 def _title(outcome: Outcome, baseline: Strategy) -> dict[str, Any]:
     key = f"Orange favours the policy, and {'blue' if baseline.name == 'engage' else 'grey'} {baseline.label}."
     return {
-        "text": f"<b>{outcome.label}: each policy minus {baseline.label}</b> ({outcome.difference_unit})"
+        "text": f"<b>{outcome.label.replace('QALYs', 'Healthy life')}: each policy minus {baseline.label}</b> ({outcome.difference_unit})"
         f'<br><span style="font-size:12px">{key} Bold is a clear difference.</span>',
         "font": {"size": 14},
         "x": 0,
@@ -130,4 +141,4 @@ def _axis(title: str, ticks: list[str]) -> dict[str, Any]:
 
 def _frame(column: int, row: int) -> dict[str, Any]:
     corners = {"x0": column - 0.5, "x1": column + 0.5, "y0": row - 0.5, "y1": row + 0.5}
-    return corners | {"type": "rect", "line": {"color": style.GREY, "width": 3}}
+    return corners | {"name": "chosen", "type": "rect", "line": {"color": style.GREY, "width": 3}}

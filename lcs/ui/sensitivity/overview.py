@@ -12,7 +12,7 @@ from lcs.clinical.prices import cost_note
 from lcs.errors import exact
 from lcs.figures.numbers import rounded
 from lcs.figures.sensitivity import findings
-from lcs.figures.sensitivity.heatmap import heatmap_figure
+from lcs.figures.sensitivity.heatmap import caption, heatmap_figure
 from lcs.figures.sensitivity.schedules import schedules_figure
 from lcs.storage import exports
 from lcs.ui import charts, notes, state, widgets
@@ -25,7 +25,8 @@ def answer(view: Exploration) -> None:
     widgets.headline(findings.headline(view.table, view.outcome, view.study.baseline))
     path = " The years recorded on the Patient page are left out here." if state.scenario().events else ""
     widgets.quiet(
-        f"{view.case.patient.describe()}. Each environment is a version of the model with wrong inputs.{path}"
+        f"{view.case.patient.describe()}. An environment is the model with wrong inputs: at α = 1, the risk of cancer"
+        f" is typically {view.case.parameters.inputs.uncertainty.onset:.0%} off.{path}"
     )
 
 
@@ -40,7 +41,8 @@ def heatmap(view: Exploration) -> None:
     controls.show(view, "outcome", "comparator", "policy", "alpha")
     figure = heatmap_figure(view.table, view.outcome, view.study.baseline, (view.strategy.label, view.alpha))
     charts.show(figure, "heatmap", choose_cell)
-    charts.downloads("heatmap", "", view.csv(view.table[view.table["outcome"] == view.outcome]))
+    numbers = view.csv(view.table[view.table["outcome"] == view.outcome])
+    charts.downloads("heatmap", "", numbers, caption=caption(view.table, view.outcome))
     _chosen_cell(view)
     widgets.quiet(findings.WHY_MODELS_DIFFER)
     _notes(view)

@@ -62,7 +62,7 @@ def _gains(view: Exploration, arena: Arena) -> None:
     widgets.quiet(
         f"The {len(arena.variants)} plausible models are draws of the inputs fitted to the trials, with an error in"
         " this person's own risks. Whiskers hold nine in ten models, and boxes the middle half. On the right are the"
-        " gain in the model itself, and the share of plausible models in which the policy does net harm."
+        " gain in the model itself, and the share of plausible models in which the policy does harm overall."
     )
 
 

@@ -55,8 +55,8 @@ def grid(mean, worst=0, outcome="qalys", significant=True):
 @pytest.mark.parametrize(
     ("table", "ending"),
     [
-        (grid(-3), "nowhere on this grid does caution clearly beat ENGAGE."),
-        (grid(3, significant=False), "does caution clearly beat ENGAGE."),
+        (grid(-3), "nowhere on this grid does a robust policy clearly beat ENGAGE."),
+        (grid(3, significant=False), "does a robust policy clearly beat ENGAGE."),
         (grid(0.9, -0.9), "wins nowhere on this grid: it is practically the same as ENGAGE."),
         (grid(-3, [[0], [0.9], [2]]), "only in the worst 5% of environments, at α = 3."),
         (grid(-3, [[0], [2], [2]]), "only in the worst 5% of environments, from α = 2."),
@@ -64,7 +64,7 @@ def grid(mean, worst=0, outcome="qalys", significant=True):
         (grid([[2], [0], [2]]), "beats ENGAGE at some values of α."),
         (grid([[2, 2, 0], [2, 0, 0], [0, 0, 0]]), "up to α = 2, while ε is at most 0.2."),
         (grid([0, -60, -60], outcome="lung_cancer_deaths"), "at every α, once ε reaches 0.2."),
-        (grid(60, outcome="lung_cancer_deaths"), "does caution clearly beat ENGAGE."),
+        (grid(60, outcome="lung_cancer_deaths"), "does a robust policy clearly beat ENGAGE."),
     ],
 )
 def test_the_headline_says_where_caution_wins(table, ending):

@@ -28,7 +28,7 @@ def test_the_heatmap_reads_its_comparator_from_the_table_and_carries_its_own_tit
     grid = {"epsilons": [0.3], "alphas": [1], "environments": 20, "parameters": "calibrated"}
     table = lcs.sweep(known.HEAVY.older(30), schedules=["annual", "none"], comparator="annual", **grid)
     figure = heatmap_figure(table)
-    assert "QALYs: each policy minus Annual" in figure.layout.title.text
+    assert "Healthy life: each policy minus Annual" in figure.layout.title.text
     rows = table.query("outcome == 'qalys' and policy in ('engage', 'robust')")
     for numbers, column in zip(figure.data[1::2], ("difference", "worst_effect_difference"), strict=True):
         shown = [float(re.sub("</?b>", "", text).replace("−", "-")) for text in numbers["text"]]
