@@ -55,7 +55,7 @@ def algorithm_one(model: Model, radius: float, beliefs: Floats) -> list[Floats]:
                     for state in states
                 ]
             )
-            program = program_for(model.gate.shape[-1] * len(states), count)
+            program = program_for(model.observation.shape[-1] * len(states), count)
             best = np.array(
                 [
                     max(
@@ -80,14 +80,18 @@ def _vector(
     weighted: Floats,
 ) -> Floats:
     """`weighted` (M, V, N) holds next year's vectors times the chance of their smoking state."""
-    nominal, direct, gate = model.transition[at][:, used], model.direct[at][..., used], model.gate[at]
+    nominal, detection, observation = (
+        model.transition[at][:, used],
+        model.detection[at][..., used],
+        model.observation[at],
+    )
     program.nominal.value, program.support.value = nominal, 1.0 * (nominal > 0)
-    program.slopes.value = np.einsum("s,so,mvn->omvsn", belief, gate, weighted).reshape(-1, nominal.size)
-    program.offsets.value = np.einsum("s,son,mvn->omv", belief, direct, weighted).ravel()
+    program.slopes.value = np.einsum("s,so,mvn->omvsn", belief, observation, weighted).reshape(-1, nominal.size)
+    program.offsets.value = np.einsum("s,son,mvn->omv", belief, detection, weighted).ravel()
     program.problem.solve(solver=cp.CLARABEL)
-    ways = direct + gate[..., None] * np.asarray(program.p.value)[:, None]
+    ways = detection + observation[..., None] * np.asarray(program.p.value)[:, None]
     tight = np.einsum("s,son,mvn->omv", belief, ways, weighted).argmax(-1)
     continuation = weighted[np.arange(len(weighted)), tight].sum(1)
-    worst = Ambiguity.l1_ball(nominal, program.radius).worst_rows(gate @ continuation)
-    ways = np.where(belief[:, None, None] > 0, ways, direct + gate[..., None] * worst[:, None])
+    worst = Ambiguity.l1_ball(nominal, program.radius).worst_rows(observation @ continuation)
+    ways = np.where(belief[:, None, None] > 0, ways, detection + observation[..., None] * worst[:, None])
     return model.reward[at] + model.discount * np.einsum("son,on->s", ways, continuation)

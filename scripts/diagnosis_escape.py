@@ -14,7 +14,7 @@ from lcs.clinical.parameters.sets import named_set
 from lcs.clinical.patient import PAPER_MAN, PAPER_WOMAN, Patient
 from lcs.pomdp.ambiguity import Ambiguity
 from lcs.pomdp.evaluating.controller import unroll
-from lcs.pomdp.evaluating.forward import follow
+from lcs.pomdp.evaluating.forward import propagate
 from lcs.pomdp.model import Model
 from lcs.pomdp.solving.solve import solve
 
@@ -26,7 +26,7 @@ def expected_scans(case: Case, planned_on: Model, epsilon: float) -> float:
     nominal = case.model.nominal
     policy = solve(planned_on, Ambiguity.l1_ball(planned_on.transition, epsilon))
     controller = unroll(nominal.environments, policy, 0, s.OWN, nominal.start)
-    return float(follow(nominal.moves, controller, nominal.entrants).shares[:, :, s.SCREEN].sum())
+    return float(propagate(nominal.unrewarded, controller, nominal.entrants).shares[:, :, s.SCREEN].sum())
 
 
 def lump_sums_attacked(model: Model) -> Model:

@@ -12,8 +12,8 @@ def literal_backup(model, t, m, a, belief, following, radius=None, bounds=None):
 
     Rows lie within `radius` of the nominal ones, and between `bounds` (lower, upper) if those are given.
     """
-    nominal, direct, gate = model.transition[t, m, a], model.direct[t, m, a], model.gate[t, m, a]
-    hidden, observations, successors = direct.shape
+    nominal, detection, observation = model.transition[t, m, a], model.detection[t, m, a], model.observation[t, m, a]
+    hidden, observations, successors = detection.shape
     size = nominal.size  # the variables are P, |P - nominal| and U
     rows, limits = [], []
     for o, choice in product(range(observations), product(*following)):
@@ -21,9 +21,9 @@ def literal_backup(model, t, m, a, belief, following, radius=None, bounds=None):
             chance * np.concatenate([vector, model.exit_value[t, state]])
             for state, (chance, vector) in enumerate(zip(model.observed_transition[t, m], choice, strict=True))
         )
-        on_p = np.outer(belief * gate[:, o], continuation).ravel()
+        on_p = np.outer(belief * observation[:, o], continuation).ravel()
         rows.append([*on_p, *np.zeros(size), *-np.eye(observations)[o]])
-        limits.append(-belief @ direct[:, o] @ continuation)
+        limits.append(-belief @ detection[:, o] @ continuation)
     row_sums = np.kron(np.eye(hidden), np.ones(successors))
     if radius is not None:
         for sign in (1, -1):
@@ -57,8 +57,11 @@ def brute_force_value(model, t, m, mass):
     hidden, values = len(mass), []
     for a in range(model.actions):
         future = 0
-        for o in range(model.gate.shape[-1]):
-            moved = mass @ model.direct[t, m, a, :, o] + (mass * model.gate[t, m, a, :, o]) @ model.transition[t, m, a]
+        for o in range(model.observation.shape[-1]):
+            moved = (
+                mass @ model.detection[t, m, a, :, o]
+                + (mass * model.observation[t, m, a, :, o]) @ model.transition[t, m, a]
+            )
             for state, chance in enumerate(model.observed_transition[t, m]):
                 if chance:
                     onward = brute_force_value(model, t + 1, state, moved[:hidden])
@@ -87,7 +90,7 @@ def simulate_people(model, decide, multipliers, people, seed, own_beliefs=False)
     """
     random, parameters = np.random.default_rng(seed), model.setting.parameters
     curves = SimpleNamespace(**{name: each[..., 0] for name, each in vars(model.nominal.curves).items()})
-    observation, utility = model.nominal.environments.observation[..., 0], model.nominal.utility[..., 0]
+    observation, utility = model.nominal.environments.marginal_observation[..., 0], model.nominal.utility[..., 0]
     exit_years, formulation = model.nominal.life_years.exit_value[..., 0], model.setting.formulation
     names = "qalys life_years screens false_positives detected_early detected_advanced lung_cancer_deaths"
     result = {name: np.zeros(people) for name in names.split()}
@@ -164,8 +167,10 @@ def following(policy):
 
     def decide(t, smoking, belief, _):
         actions = np.zeros(len(belief), int)
-        for state, plan in enumerate(policy.plans[t]):
-            actions[smoking == state] = plan.actions[(belief[smoking == state] @ plan.vectors.T).argmax(1)]
+        for state, value_function in enumerate(policy.value_functions[t]):
+            actions[smoking == state] = value_function.actions[
+                (belief[smoking == state] @ value_function.vectors.T).argmax(1)
+            ]
         return actions
 
     return decide

@@ -19,8 +19,8 @@ def random_model(seed, horizon=3, observed=2, actions=2, hidden=3, observations=
     ways /= 3
     return Model(
         transition=random_rows(random, (*lead, successors)),
-        direct=ways[..., :-1],
-        gate=ways[..., -1],
+        detection=ways[..., :-1],
+        observation=ways[..., -1],
         observed_transition=random_rows(random, (horizon, observed, observed)),
         reward=random.random(lead),
         exit_value=2 * random.random((horizon, observed, exits)),

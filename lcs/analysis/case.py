@@ -26,7 +26,7 @@ from lcs.pomdp.model import Floats
 from lcs.pomdp.policy import Policy
 from lcs.pomdp.solving import solve as solver
 from lcs.pomdp.solving.backup import Backup, BackupFailure
-from lcs.pomdp.solving.check import checked
+from lcs.pomdp.solving.check import cross_checked
 
 BELIEF_SETS = ("adaptive", "fixed")
 METHODS = {
@@ -138,7 +138,7 @@ class Case:
 
     def value(self, strategy: Solved, belief_set: str = "adaptive") -> float:
         """The paper's V: the worst-case QALYs from today, for someone whose belief follows the adversary's rows."""
-        return float(self.policy(strategy, belief_set).plans[0][OWN].value(self.model.initial_belief))
+        return float(self.policy(strategy, belief_set).value_functions[0][OWN].value(self.model.initial_belief))
 
     def guarantee(self, strategy: Solved, belief_set: str = "adaptive") -> float:
         """QALYs that the policy, as it is run, reaches under every model in its ambiguity set."""
@@ -171,7 +171,7 @@ class Case:
         """Both actions' values and worst-case rows at beliefs (B, 3), in the patient's own smoking state."""
         policy, problem = self.policy(strategy, belief_set), self.problem(strategy)
         try:
-            return solver.inspect(problem.pomdp, problem.rows, policy, epoch, OWN, beliefs)
+            return solver.backup_at(problem.pomdp, problem.rows, policy, epoch, OWN, beliefs)
         except BackupFailure as failure:
             raise self._explain(failure) from failure
 
@@ -189,7 +189,7 @@ class Case:
                 problem.pomdp, problem.rows, beliefs=beliefs, on_epoch=report, shortcuts=self.method == "auto"
             )
             if strategy != ENGAGE:
-                policy = checked(problem.pomdp, problem.rows, policy, OWN, self.model.initial_belief)
+                policy = cross_checked(problem.pomdp, problem.rows, policy, OWN, self.model.initial_belief)
         except BackupFailure as failure:
             raise self._explain(failure) from failure
         self.solving_seconds += time.perf_counter() - started

@@ -62,8 +62,8 @@ class Solution:
 
     def action_at(self, age: int, belief: Sequence[float] | Floats) -> str:
         """Gives "screen" or "wait" at this age and belief (cancer-free, early, advanced), if smoking is unchanged."""
-        plan = self._policy.plans[self._epoch(age)][s.OWN]
-        return s.ACTION_NAMES[int(plan.action(checked_belief(belief)))]
+        value_function = self._policy.value_functions[self._epoch(age)][s.OWN]
+        return s.ACTION_NAMES[int(value_function.action(checked_belief(belief)))]
 
     def action_values(self, age: int, belief: Sequence[float] | Floats) -> dict[str, float]:
         """The worst-case QALYs of each action at this age and belief, with the policy followed afterwards."""

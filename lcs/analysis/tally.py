@@ -8,8 +8,9 @@ import numpy as np
 from lcs.clinical import states as s
 from lcs.clinical.models.interface import Dynamics
 from lcs.clinical.outcomes import COUNTED, GAINS, OUTCOMES
+from lcs.pomdp.evaluating.controller import Controller
 from lcs.pomdp.evaluating.entrants import Entrants
-from lcs.pomdp.evaluating.forward import Cohort, Guide, follow
+from lcs.pomdp.evaluating.forward import SampledCohort, propagate
 from lcs.pomdp.evaluating.ledger import Ledger, Totals
 from lcs.pomdp.model import Floats
 
@@ -50,26 +51,27 @@ class Tally:
     ) -> None:
         self.dynamics, self.outcomes, self.entrants = dynamics, outcomes, entrants or dynamics.entrants
         accounts = dynamics.accounts(accounts_for(outcomes), until)
-        self.ledger = Ledger(dynamics.moves, accounts, self.entrants.epoch, until)
+        self.ledger = Ledger(dynamics.unrewarded, accounts, self.entrants.epoch, until)
 
-    def totals(self, guide: Guide, cohort: Cohort | None = None) -> Totals:
-        run = follow(self.dynamics.moves, guide, self.entrants, cohort)
+    def totals(self, controller: Controller, cohort: SampledCohort | None = None) -> Totals:
+        run = propagate(self.dynamics.unrewarded, controller, self.entrants, cohort)
         return in_units(self.ledger.totals(run, s.OWN, self.entrants.shares), self.outcomes)
 
-    def gains(self, guide: Guide) -> Totals:
+    def gains(self, controller: Controller) -> Totals:
         """Against no screening."""
-        return in_units(self.ledger.gains(follow(self.dynamics.moves, guide, self.entrants)), self.outcomes)
+        run = propagate(self.dynamics.unrewarded, controller, self.entrants)
+        return in_units(self.ledger.gains(run), self.outcomes)
 
-    def alarmed(self, guide: Guide) -> Floats:
+    def alarmed(self, controller: Controller) -> Floats:
         """(E,) people per 100,000 with at least one false alarm: the alarms of those who leave at their first."""
-        moves, alarms = self.dynamics.moves, self.ledger.advantages["false_positives"]
-        gate = moves.gate.copy()
-        gate[:, s.SCREEN, s.FREE, s.POSITIVE] = 0
-        run = follow(replace(moves, gate=gate), guide, self.entrants)
+        environments, alarms = self.dynamics.unrewarded, self.ledger.advantages["false_positives"]
+        observation = environments.observation.copy()
+        observation[:, s.SCREEN, s.FREE, s.POSITIVE] = 0
+        run = propagate(replace(environments, observation=observation), controller, self.entrants)
         alarmed = replace(alarms, first_time=None).of(run)
         if self.entrants.are_new.any():
             # A first scan's extra alarms fall at random among those it would have cleared, and who had no later one.
-            cleared = gate[s.OWN, s.SCREEN, s.FREE, s.NEGATIVE]
+            cleared = observation[s.OWN, s.SCREEN, s.FREE, s.NEGATIVE]
             extra = alarms.of(run) - alarmed
             alarmed = alarmed + (extra - self.dynamics.first_scan_excess * alarmed) / cleared
         return OUTCOMES["false_positives"].scale * alarmed

@@ -14,58 +14,66 @@ from lcs.pomdp.model import Floats
 
 @dataclass(frozen=True, eq=False)
 class Ambiguity:
+    """An ambiguity set says which transition rows an adversary may choose.
+
+    It is rectangular: each row is chosen on its own. Indexing it gives the sets of some of the rows.
+    """
+
     centre: Floats  # (..., N) a member of each row's set
-    give: Floats  # (..., N) the most an entry can lose
-    take: Floats  # (..., N) the most an entry can gain
-    budget: float  # the most mass a row can move
+    max_decrease: Floats  # (..., N) the most an entry can lose
+    max_increase: Floats  # (..., N) the most an entry can gain
+    budget: float  # the most mass a row can move, which is half its l1 radius
 
     @classmethod
     def l1_ball(cls, nominal: Floats, radius: float) -> "Ambiguity":
-        """Rows within `radius` of the nominal ones. Zeros stay zero."""
+        """Returns the set of rows within `radius` (the paper's ε) of the nominal ones (..., N). Zeros stay zero."""
         if not 0 <= radius <= 2:
             raise ValueError(f"radius must be from 0 to 2, not {radius}")
         return cls(nominal, nominal, np.where(nominal > 0, np.maximum(1 - nominal, 0), 0), radius / 2)
 
     @classmethod
     def box(cls, lower: Floats, upper: Floats) -> "Ambiguity":
-        """Rows with each entry between its bounds."""
+        """Returns the set of rows in which each entry lies between its bounds (..., N)."""
         width = upper - lower
         missing = 1 - lower.sum(-1, keepdims=True)
         room = width.sum(-1, keepdims=True)
         if min(lower.min(), width.min()) < 0 or missing.min() < -1e-9 or (missing - room).max() > 1e-9:
             raise ValueError("the bounds hold no probability distribution")
-        give = width * np.clip(missing / np.maximum(room, 1e-300), 0, 1)
-        return cls(lower + give, give, width - give, 1.0 if width.any() else 0.0)
+        slack = width * np.clip(missing / np.maximum(room, 1e-300), 0, 1)
+        return cls(lower + slack, slack, width - slack, 1.0 if width.any() else 0.0)
 
     @classmethod
-    def spanning(cls, rows: Floats) -> "Ambiguity":
-        """The smallest box round E variants of the rows, (..., N, E)."""
+    def bounding_box(cls, rows: Floats) -> "Ambiguity":
+        """Returns the smallest box that holds E variants of the rows (..., N, E)."""
         return cls.box(rows.min(-1), rows.max(-1))
 
     def __getitem__(self, index: Any) -> "Ambiguity":
-        return Ambiguity(self.centre[index], self.give[index], self.take[index], self.budget)
+        return Ambiguity(self.centre[index], self.max_decrease[index], self.max_increase[index], self.budget)
 
     def worst_rows(self, value: Floats) -> Floats:
-        """The rows that minimise row . value: mass moves from the best successors to the worst."""
+        """Returns the rows (..., N) in the set that minimise the expected `value` (..., N) of the next state.
+
+        Mass moves from the best next states to the worst, until the budget or the bounds are used up.
+        """
         if self.budget == 0:
             return self.centre
         width = value.shape[-1]
-        # Successors run down the first axis, from worst to best: NumPy is far quicker across rows than along them.
+        # Next states run down the first axis, from worst to best: NumPy is far quicker across rows than along them.
         order = np.argsort(value.reshape(-1, width), axis=1, kind="stable").T + np.arange(0, value.size, width)
         order = np.ascontiguousarray(order)
-        take, give = self.take.ravel()[order], self.give.ravel()[order]
-        taken_below = _running_total(take) - take
-        given_from = _running_total(give[::-1])[::-1]
-        moved = np.minimum(np.minimum(taken_below, given_from).max(0), self.budget)
-        gained = np.minimum(np.maximum(moved - taken_below, 0), take)
-        lost = np.minimum(np.maximum(moved - (given_from - give), 0), give)
+        room, spare = self.max_increase.ravel()[order], self.max_decrease.ravel()[order]
+        room_below = _running_total(room) - room
+        spare_from = _running_total(spare[::-1])[::-1]
+        moved = np.minimum(np.minimum(room_below, spare_from).max(0), self.budget)
+        gained = np.minimum(np.maximum(moved - room_below, 0), room)
+        lost = np.minimum(np.maximum(moved - (spare_from - spare), 0), spare)
         change = np.empty(value.size)
         change[order] = gained - lost
         return self.centre + change.reshape(value.shape)
 
-    def member(self, change: Floats) -> Floats:
-        """The rows centre + change, pulled back into the set where a solver's rounding left it."""
-        gained, lost = np.clip(change, 0, self.take), np.clip(-change, 0, self.give)
+    def shifted_within(self, change: Floats) -> Floats:
+        """Returns the rows centre + change, pulled back into the set where a solver's rounding left it."""
+        gained, lost = np.clip(change, 0, self.max_increase), np.clip(-change, 0, self.max_decrease)
         total_gained, total_lost = gained.sum(-1, keepdims=True), lost.sum(-1, keepdims=True)
         moved = np.minimum(np.minimum(total_gained, total_lost), self.budget)
         gained *= moved / np.maximum(total_gained, 1e-300)
@@ -74,6 +82,7 @@ class Ambiguity:
 
 
 def _running_total(rows: Floats) -> Floats:
+    """Returns `rows.cumsum(0)`, by a loop where that is quicker."""
     if rows.shape[1] < 200:
         return rows.cumsum(0)
     total = rows.copy()

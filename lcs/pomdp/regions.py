@@ -1,4 +1,4 @@
-"""Where a plan takes each action: exact polygons for three hidden states, and intervals along a line."""
+"""Where each action is best: exact polygons for three hidden states, and intervals along a line."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from lcs.pomdp.model import Floats
-from lcs.pomdp.policy import TIE, Plan
+from lcs.pomdp.policy import TIE, ValueFunction
 
 # Shares of the simplex below this are rounding, not regions.
 SMALLEST_AREA = 1e-17
@@ -15,13 +15,15 @@ SMALLEST_AREA = 1e-17
 
 @dataclass(frozen=True, eq=False)
 class Cell:
-    corners: Floats  # (K, 3) beliefs, in order round a convex polygon
+    """A cell is a convex polygon of beliefs, throughout which one action is taken."""
+
+    corners: Floats  # (corner, 3) beliefs, in order round a convex polygon
     action: int
-    sides: Floats  # (F, 3) the polygon is where belief . side >= 0 for each
+    sides: Floats  # (side, 3) the polygon is where belief . side >= 0 for each
 
 
 def clip(corners: Floats, normal: Floats) -> Floats:
-    """The part of a convex polygon where belief . normal >= 0."""
+    """Returns the corners of the part of a convex polygon (corner, 3) where belief . normal >= 0."""
     side = corners @ normal
     if (side >= 0).all():
         return corners
@@ -36,7 +38,7 @@ def clip(corners: Floats, normal: Floats) -> Floats:
 
 
 def area(corners: Floats) -> float:
-    """A polygon's share of the simplex."""
+    """Returns the share of the belief simplex that a polygon (corner, 3) covers."""
     if len(corners) < 3:
         return 0.0
     x, y = (corners[1:, 1:] - corners[0, 1:]).T
@@ -44,7 +46,7 @@ def area(corners: Floats) -> float:
 
 
 def _cut(corners: Floats, normals: Floats) -> tuple[Floats, list[int]]:
-    """Clip by all the normals, and say which were needed. Taking the deepest first makes most of them needless."""
+    """Clips by all the normals, and says which were needed. Taking the deepest first makes most of them needless."""
     used: list[int] = []
     while len(corners):
         sides = corners @ normals.T
@@ -57,17 +59,17 @@ def _cut(corners: Floats, normals: Floats) -> tuple[Floats, list[int]]:
     return corners, used
 
 
-# One map asks for a plan's cells many times.
+# One map asks for the same cells many times.
 @lru_cache(maxsize=32)
-def cells(plan: Plan) -> tuple[Cell, ...]:
-    """One polygon for each vector that is best somewhere. Together they tile the simplex."""
-    same = np.abs(plan.vectors[:, None] - plan.vectors).max(-1) <= TIE
+def cells(value_function: ValueFunction) -> tuple[Cell, ...]:
+    """Returns a cell for each α-vector that is best somewhere. Together they tile the simplex."""
+    same = np.abs(value_function.vectors[:, None] - value_function.vectors).max(-1) <= TIE
     distinct: list[int] = []
-    for index in np.argsort(plan.actions, kind="stable"):
+    for index in np.argsort(value_function.actions, kind="stable"):
         if not same[index, distinct].any():
             distinct.append(int(index))
-    vectors, found = plan.vectors[distinct], []
-    for vector, action in zip(vectors, plan.actions[distinct], strict=True):
+    vectors, found = value_function.vectors[distinct], []
+    for vector, action in zip(vectors, value_function.actions[distinct], strict=True):
         normals = vector - vectors
         corners, used = _cut(np.eye(3), normals)
         if area(corners) > SMALLEST_AREA:
@@ -75,12 +77,13 @@ def cells(plan: Plan) -> tuple[Cell, ...]:
     return tuple(found)
 
 
-def taking(plan: Plan, action: int) -> list[Cell]:
-    return [cell for cell in cells(plan) if cell.action == action]
+def cells_taking(value_function: ValueFunction, action: int) -> list[Cell]:
+    """Returns the cells in which this action is taken."""
+    return [cell for cell in cells(value_function) if cell.action == action]
 
 
 def overlap(first: Sequence[Cell], second: Sequence[Cell]) -> list[Cell]:
-    """The parts of the first cells that lie in the second."""
+    """Returns the parts of the first cells that lie in the second."""
     if not first:
         return []
     starts = np.cumsum([0, *(len(cell.corners) for cell in first[:-1])])
@@ -96,29 +99,34 @@ def overlap(first: Sequence[Cell], second: Sequence[Cell]) -> list[Cell]:
     return found
 
 
-def boundary(plan: Plan) -> list[Floats]:
-    """The segments (2, 3) across which the action changes."""
+def boundary(value_function: ValueFunction) -> list[Floats]:
+    """Returns the segments across which the action changes, each as the beliefs (2, 3) at its ends."""
     segments: list[Floats] = []
-    for cell in cells(plan):
-        rivals = plan.vectors[plan.actions < cell.action]
+    for cell in cells(value_function):
+        rivals = value_function.vectors[value_function.actions < cell.action]
         if not len(rivals):
             continue
         edges = np.stack([np.roll(cell.corners, 1, axis=0), cell.corners], axis=1)
         middles = edges.mean(1)
-        tied = (middles @ rivals.T).max(1) > plan.value(middles) - 1e-11
+        tied = (middles @ rivals.T).max(1) > value_function.value(middles) - 1e-11
         segments += list(edges[tied & (np.ptp(edges, axis=1).max(1) > 1e-12)])
     return segments
 
 
-def first_interval(plan: Plan, action: int, start: Floats, end: Floats) -> tuple[float, float] | None:
-    """The first stretch of the line from `start` (0) to `end` (1) on which the plan takes `action`."""
-    at_start, at_end = plan.vectors @ start, plan.vectors @ end
+def first_interval(
+    value_function: ValueFunction, action: int, start: Floats, end: Floats
+) -> tuple[float, float] | None:
+    """Returns the first stretch of a line of beliefs on which `action` is taken, or None if it never is.
+
+    The line runs from `start` (S,) at position 0 to `end` (S,) at position 1.
+    """
+    at_start, at_end = value_function.vectors @ start, value_function.vectors @ end
     gap_start, gap_end = at_start[:, None] - at_start, at_end[:, None] - at_end
     crosses = (gap_start > 0) & (gap_end < 0)
     crossings = gap_start[crosses] / (gap_start[crosses] - gap_end[crosses])
     points = np.unique(np.concatenate([[0.0, 1.0], crossings]))
     middles = (points[1:] + points[:-1]) / 2
-    takes = plan.action(start + middles[:, None] * (end - start)) == action
+    takes = value_function.action(start + middles[:, None] * (end - start)) == action
     if not takes.any():
         return None
     first = int(takes.argmax())

@@ -103,7 +103,10 @@ def test_every_input_has_a_status_and_a_source(name):
 @pytest.mark.parametrize("patient", [*PRESETS.values(), PAPER_MAN.older(40).changed(cigarettes_per_day=100)])
 def test_in_the_trial_set_a_diagnosis_is_never_worth_more_than_being_cancer_free(patient):
     case = Case(patient, named_set("trial"))
-    cancer_free = [[plan.value(np.eye(3)[s.FREE]) for plan in plans] for plans in case.policy(ENGAGE).plans[1:]]
+    cancer_free = [
+        [value_function.value(np.eye(3)[s.FREE]) for value_function in value_functions]
+        for value_functions in case.policy(ENGAGE).value_functions[1:]
+    ]
     assert (case.model.pomdp.exit_value.max(-1) <= np.array(cancer_free) + 1e-4).all()
 
 

@@ -83,7 +83,7 @@ def varied_totals(
             for person, (entry, weight) in enumerate(zip(strategies.batch.entry, weights[part], strict=True)):
                 centre[:] += [[weight * each.amounts[name][person] for name in QUANTITIES] for each in results.values()]
                 controllers = {
-                    name: each.controller.of_one(person, entry)
+                    name: each.controller.for_environment(person, entry)
                     for name, each in results.items()
                     if name in terms.policies and each.controller and each.amounts["screens"][person]
                 }

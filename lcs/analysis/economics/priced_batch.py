@@ -35,7 +35,7 @@ class PricedBatch(Batch):
     def for_use(self) -> Self:
         """A copy to work with, so that one that is kept does not grow by what the work derives."""
         other = copy.copy(self)
-        other._moves = replace(self._moves)
+        other._environments = replace(self._environments)
         return other
 
     def best_policy(self, prices: Floats, willingness: float) -> BatchPolicy:
@@ -45,7 +45,7 @@ class PricedBatch(Batch):
         """
         cost = sum(price * self._advantages[item].each_time for item, price in zip(ITEMS, prices, strict=True))
         gain = self._advantages["qalys"].each_time - cost / willingness
-        policy = solve_batch(self._moves.gaining(gain), self._points)
+        policy = solve_batch(self._environments.with_advantage_reward(gain), self._points)
         if np.isinf(willingness):
             return policy
         result = self.attending(FULL).followed(policy)
@@ -53,7 +53,7 @@ class PricedBatch(Batch):
         return BatchPolicy(policy.vectors, [{m: each * gains for m, each in year.items()} for year in policy.actions])
 
     def followed(self, policy: BatchPolicy) -> Result:
-        return self._followed(policy, self._moves)
+        return self._followed(policy, self._environments)
 
     def by_year(self, result: Result) -> Floats:
         """(item, year, E): undiscounted amounts over no screening, in each person's first years."""

@@ -13,7 +13,7 @@ from lcs.clinical import states as s
 from lcs.clinical.events import RESULTS
 from lcs.clinical.outcomes import DAYS_PER_YEAR
 from lcs.pomdp.model import Floats
-from lcs.pomdp.policy import Plan
+from lcs.pomdp.policy import ValueFunction
 from lcs.pomdp.regions import cells
 
 TYPICAL_CIGARETTES = {"light": 5, "moderate": 15, "heavy": 30}
@@ -30,9 +30,9 @@ def case_in_state(own: Case, state: str) -> Case:
     return own.changed(patient.changed(cigarettes_per_day=TYPICAL_CIGARETTES[state], years_quit=None))
 
 
-def plan_at(case: Case, strategy: Solved, age: int) -> Plan:
+def value_function_at(case: Case, strategy: Solved, age: int) -> ValueFunction:
     """A policy's decision rule at this age, in the patient's own smoking state."""
-    return case.policy(strategy).plans[age - case.patient.age][s.OWN]
+    return case.policy(strategy).value_functions[age - case.patient.age][s.OWN]
 
 
 def margins_in_days(case: Case, strategy: Solved, age: int, beliefs: Floats) -> Floats:
@@ -49,7 +49,7 @@ def region_table(cases: Mapping[str, Case], strategies: Sequence[Solved], age: i
         | dict(zip(("cancer_free", "early", "advanced"), corner, strict=True))
         for state, case in cases.items()
         for strategy in strategies
-        for number, cell in enumerate(cells(plan_at(case, strategy, age)))
+        for number, cell in enumerate(cells(value_function_at(case, strategy, age)))
         for corner in cell.corners
     )
 
@@ -62,7 +62,7 @@ def threshold_table(cases: Mapping[str, Case], path: PatientPath) -> pd.DataFram
     shares = {age: early_share(year.belief) for age, year in path.years.items()}
     return pd.DataFrame(
         {"smoking_state": state, "position": position, "policy": strategy.name, "label": strategy.label, "age": age}
-        | threshold_row(plan_at(case, strategy, age), share)
+        | threshold_row(value_function_at(case, strategy, age), share)
         for state, case in cases.items()
         for position, strategy in enumerate(dict.fromkeys(path.strategies))
         for age, share in shares.items()

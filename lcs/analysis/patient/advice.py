@@ -13,7 +13,7 @@ from lcs.clinical.events import EVENTS
 from lcs.clinical.guidelines import scan_table
 from lcs.clinical.outcomes import DAYS_PER_YEAR
 from lcs.pomdp.model import Floats
-from lcs.pomdp.policy import Plan
+from lcs.pomdp.policy import ValueFunction
 from lcs.pomdp.regions import first_interval
 
 
@@ -33,13 +33,13 @@ def early_share(belief: Floats) -> float:
     return float(belief[s.EARLY] / chance) if chance > 0 else 1.0
 
 
-def screening_range(plan: Plan, share: float) -> tuple[float, float] | None:
-    """The lowest chances of cancer between which a plan screens, when `share` of that chance is early."""
-    return first_interval(plan, s.SCREEN, np.array([1.0, 0, 0]), np.array([0, share, 1 - share]))
+def screening_range(value_function: ValueFunction, share: float) -> tuple[float, float] | None:
+    """The lowest chances of cancer between which a policy screens, when `share` of that chance is early."""
+    return first_interval(value_function, s.SCREEN, np.array([1.0, 0, 0]), np.array([0, share, 1 - share]))
 
 
-def threshold_row(plan: Plan, share: float) -> dict[str, object]:
-    start, stop = screening_range(plan, share) or (np.nan, np.nan)
+def threshold_row(value_function: ValueFunction, share: float) -> dict[str, object]:
+    start, stop = screening_range(value_function, share) or (np.nan, np.nan)
     screens = "never" if np.isnan(start) else "always" if (start, stop) == (0, 1) else "above threshold"
     return {"early_share": share, "threshold": start, "screens_up_to": stop, "screens": screens}
 
@@ -91,7 +91,7 @@ def thresholds(years: Iterable[Year], strategies: Iterable[Solved]) -> pd.DataFr
     years = list(years)
     return pd.DataFrame(
         {"position": position, "policy": strategy.name, "label": strategy.label, "age": year.age}
-        | threshold_row(year.plan(strategy), early_share(year.belief))
+        | threshold_row(year.value_function(strategy), early_share(year.belief))
         for position, strategy in enumerate(dict.fromkeys(strategies))
         for year in years
     )
@@ -103,7 +103,9 @@ def path_table(years: Iterable[tuple[Year, int]], today_age: int) -> pd.DataFram
     for year, action in years:
         event = EVENTS.get(year.event or "normal")
         is_cleared = action == s.SCREEN and event is not None and not event.is_diagnosis
-        left = year.belief * year.pomdp.gate[year.epoch, year.smoking, action, :, event.observation if event else 0]
+        left = (
+            year.belief * year.pomdp.observation[year.epoch, year.smoking, action, :, event.observation if event else 0]
+        )
         rows.append(
             {
                 "age": year.age,

@@ -17,7 +17,7 @@ from lcs.pomdp import belief as bayes
 from lcs.pomdp.evaluating.controller import Controller
 from lcs.pomdp.evaluating.entrants import Entrants
 from lcs.pomdp.model import Floats, Model
-from lcs.pomdp.policy import Plan
+from lcs.pomdp.policy import ValueFunction
 
 WORK_UP = (
     "Coughing up blood needs a diagnostic work-up now, whatever a screening policy says."
@@ -88,11 +88,11 @@ class Year:
         """The POMDP by which this year's result is read, given the scans before it."""
         return self.case.model.reading(self.last_scan is None, self._years_ago("earlier_nodules"))
 
-    def plan(self, strategy: Solved) -> Plan:
-        return self.case.policy(strategy).plans[self.epoch][self.smoking]
+    def value_function(self, strategy: Solved) -> ValueFunction:
+        return self.case.policy(strategy).value_functions[self.epoch][self.smoking]
 
     def action(self, strategy: Solved) -> int:
-        return int(self.plan(strategy).action(self.belief))
+        return int(self.value_function(strategy).action(self.belief))
 
     def after(self, action: int, observation: int) -> "Year":
         """Gives the next year, for a result that leaves the patient undiagnosed."""

@@ -56,7 +56,7 @@ def _what_happens(
     pomdp, at = year.pomdp, (year.epoch, year.smoking, action, truth)
     observation, found = int(result_draw < pomdp.joint[at][s.POSITIVE].sum()), s.SCAN_EARLY + truth - s.EARLY
     detection = pomdp.joint[at][:, found].sum() if truth != s.FREE else 0
-    if (result_draw if pomdp.direct[at].any() else detection_draw) < detection:
+    if (result_draw if pomdp.detection[at].any() else detection_draw) < detection:
         return observation, found
     return observation, _pick(disease.transition[year.epoch, year.smoking, s.WAIT, truth], disease_draw)
 

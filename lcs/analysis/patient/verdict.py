@@ -79,7 +79,7 @@ class Advice(Record):
 def gain_in_days(today: Year, burden: str | None = None) -> float:
     """What ENGAGE gains over never screening, from this year on, in discounted quality-adjusted days."""
     case = today.case.changed(burden=burden)
-    screened = case.policy(ENGAGE).plans[today.epoch][today.smoking].value(today.belief)
+    screened = case.policy(ENGAGE).value_functions[today.epoch][today.smoking].value(today.belief)
     unscreened = case.model.nominal.environments.waiting_values[today.epoch, today.smoking, :, 0] @ today.belief
     gain = DAYS_PER_YEAR * float(screened - unscreened)
     return gain if gain > 1e-6 else 0.0

@@ -20,12 +20,13 @@ from lcs.clinical.patient import Patient
 from lcs.pomdp.environments import Environments
 from lcs.pomdp.evaluating.controller import Controller
 from lcs.pomdp.evaluating.entrants import Attendance
-from lcs.pomdp.evaluating.forward import Run, follow
+from lcs.pomdp.evaluating.forward import Run, propagate
+from lcs.pomdp.evaluating.greedy import GreedyController, actions_along
 from lcs.pomdp.evaluating.ledger import Advantage, Ledger, Totals
-from lcs.pomdp.evaluating.routing import Routing, actions_along
 from lcs.pomdp.model import Ints
 from lcs.pomdp.policy import BatchPolicy, Points
-from lcs.pomdp.solving.batch import feared, solve_batch, tracked_beliefs
+from lcs.pomdp.solving.batch import solve_batch
+from lcs.pomdp.solving.belief_points import tracked_beliefs, with_worst_case_transitions
 
 # The beliefs that are solved for, each by the one that it follows and the year between.
 TRACKS = (
@@ -62,7 +63,7 @@ class Batch:
 
     def __init__(self, dynamics: Dynamics, outcomes: Collection[str] = GAINS) -> None:
         self.patients, self.ages, self.entrants = dynamics.patients, dynamics.ages, dynamics.entrants
-        self.entry, self._moves = dynamics.entry, dynamics.moves.without_exits()
+        self.entry, self._environments = dynamics.entry, dynamics.unrewarded.without_exits()
         self._advantages = _advantages(dynamics, outcomes)
         self._tracks = TRACKS + (_AFTER_NODULES if dynamics.nodules_hide_cancer else _AFTER_ALARMS)
 
@@ -86,11 +87,11 @@ class Batch:
 
     def fixed(self, scans: Mask) -> Result:
         controller = schedule_controller(scans, self.patients[0].smokes)
-        run = follow(self._moves, controller, self.entrants)
+        run = propagate(self._environments, controller, self.entrants)
         return Result({name: each.of(run) for name, each in self._advantages.items()}, scans[:, 0], controller, run)
 
     def amounts(self, controller: Controller) -> Totals:
-        run = follow(self._moves, controller, self.entrants)
+        run = propagate(self._environments, controller, self.entrants)
         return {name: each.of(run) for name, each in self._advantages.items()}
 
     def best(self, price: float = 0, cheaper: Result | None = None) -> Result:
@@ -104,24 +105,24 @@ class Batch:
             if not is_scanned.any():
                 return cheaper
             among = None if is_scanned.all() else np.flatnonzero(is_scanned)
-        moves, points, gain = self._moves, self._points, self._advantages["qalys"].each_time - price
+        environments, points, gain = self._environments, self._points, self._advantages["qalys"].each_time - price
         if among is not None:
-            moves, gain = moves[among], gain[..., among]
+            environments, gain = environments[among], gain[..., among]
             points = [{m: each[among] for m, each in year.items()} for year in points]
-        policy = solve_batch(moves.gaining(gain), points)
-        return self._followed(policy, moves, among)
+        policy = solve_batch(environments.with_advantage_reward(gain), points)
+        return self._followed(policy, environments, among)
 
     def robust(self, dynamics: Dynamics, epsilon: float) -> Result:
         """It acts at nominal beliefs, but plans on those that the adversary's rows lead to, so it needs both."""
         if not epsilon:
             return self.best()
-        goal = dynamics.paying(dynamics.qalys_in_ball(epsilon))
-        planned = tracked_beliefs(feared(goal, epsilon), self.entry, TRACKS[:8])
+        goal = dynamics.with_reward(dynamics.qalys_in_ball(epsilon))
+        planned = tracked_beliefs(with_worst_case_transitions(goal, epsilon), self.entry, TRACKS[:8])
         points = [
             {m: np.concatenate([ours[m], theirs[m]], axis=1) for m in ours}
             for ours, theirs in zip(self._points, planned, strict=True)
         ]
-        return self._followed(solve_batch(goal, points, epsilon), self._moves)
+        return self._followed(solve_batch(goal, points, epsilon), self._environments)
 
     def with_qalys_of(self, dynamics: Dynamics) -> "Batch":
         """The same people and disease under another burden of scans. It counts scans and QALYs only."""
@@ -129,22 +130,22 @@ class Batch:
         other._points, other._advantages = self._points, _advantages(dynamics, ["screens", "qalys"])
         return other
 
-    def _followed(self, policy: BatchPolicy, moves: Environments, among: Ints | None = None) -> Result:
+    def _followed(self, policy: BatchPolicy, environments: Environments, among: Ints | None = None) -> Result:
         at = slice(None) if among is None else among
         entrants = self.entrants[at]
-        routing = Routing(policy, moves, entrants)
-        run = follow(moves, routing, entrants)
+        greedy = GreedyController(policy, environments, entrants)
+        run = propagate(environments, greedy, entrants)
         amounts = {name: np.zeros(len(self.entry)) for name in self._advantages}
         for name, advantage in self._advantages.items():
             amounts[name][at] = advantage.of(run, at)
         scans = np.zeros((len(self.ages), len(self.entry)), dtype=bool)
-        scans[:, at] = actions_along(policy, moves, entrants.epoch, s.NEGATIVE)
-        return Result(amounts, scans, routing.controller if among is None else None, run)
+        scans[:, at] = actions_along(policy, environments, entrants.epoch, s.NEGATIVE)
+        return Result(amounts, scans, greedy.frozen if among is None else None, run)
 
     @cached_property
     def _points(self) -> Points:
-        return tracked_beliefs(self._moves, self.entry, self._tracks)
+        return tracked_beliefs(self._environments, self.entry, self._tracks)
 
 
 def _advantages(dynamics: Dynamics, outcomes: Collection[str]) -> Mapping[str, Advantage]:
-    return Ledger(dynamics.moves, dynamics.accounts(accounts_for(outcomes)), dynamics.entry).advantages
+    return Ledger(dynamics.unrewarded, dynamics.accounts(accounts_for(outcomes)), dynamics.entry).advantages

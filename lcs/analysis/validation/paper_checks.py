@@ -139,7 +139,7 @@ def unreproduced(cases: dict[str, Case]) -> list[str]:
 def limits(woman: Case) -> list[str]:
     """Gives the limits of the paper's model. `woman` is the paper's, in the set published."""
     early = woman.model.pomdp.exit_value[0, s.OWN, 0]
-    cancer_free = woman.policy(ENGAGE).plans[1][s.OWN].vectors[:, s.FREE].max()
+    cancer_free = woman.policy(ENGAGE).value_functions[1][s.OWN].vectors[:, s.FREE].max()
     unscreened, screened = (
         evaluate(woman, each, 0, Design(1))["lung_cancer_deaths"][0] for each in (Schedule("none"), ENGAGE)
     )

@@ -16,7 +16,7 @@ from lcs.clinical.models.screening import ScreeningModel
 from lcs.clinical.outcomes import PER
 from lcs.clinical.parameters.sets import ParameterSet
 from lcs.clinical.patient import Patient
-from lcs.pomdp.evaluating.forward import follow
+from lcs.pomdp.evaluating.forward import propagate
 from lcs.pomdp.model import Floats
 
 
@@ -82,7 +82,7 @@ def _follow(model: ScreeningModel, scan_years: tuple[int, ...], follow_up: float
     dynamics, horizon = model.nominal, len(model.ages)
     scans = np.isin(np.arange(horizon), scan_years)[:, None].repeat(horizon, 1)
     controller = schedule_controller(scans, model.patient.smokes)
-    run = follow(dynamics.moves, controller, dynamics.entrants, to_the_end=True)
+    run = propagate(dynamics.unrewarded, controller, dynamics.entrants, to_the_end=True)
     return trial_counts(dynamics, run.shares[..., 0], follow_up)
 
 

@@ -92,8 +92,8 @@ class Dynamics(ABC):
     not_for_counselling: ClassVar[str | None]
 
     transition: Floats  # these five as in `Environments`
-    direct: Floats
-    gate: Floats
+    detection: Floats
+    observation: Floats
     smoking: Floats
     start: Floats
     has_symptom_diagnosis: bool
@@ -170,7 +170,7 @@ class Dynamics(ABC):
 
     @cached_property
     def environments(self) -> Environments:
-        return self.paying(self.qalys)
+        return self.with_reward(self.qalys)
 
     def recorded_specificity(self, is_first: bool, nodules_ago: Iterable[float]) -> float | None:
         """Gives the specificity with which a scan's result is read, or None if it is the one that policies plan with.
@@ -179,9 +179,9 @@ class Dynamics(ABC):
         """
         return None
 
-    def gate_at(self, specificity: float) -> Floats:
-        """Gives `gate` for a specificity that `recorded_specificity` gave."""
-        return self.gate
+    def observation_at(self, specificity: float) -> Floats:
+        """Gives `observation` for a specificity that `recorded_specificity` gave."""
+        return self.observation
 
     def start_of(self, patient: Patient) -> Floats:
         """Gives another patient's starting belief (S, E) in each of these environments."""
@@ -189,7 +189,7 @@ class Dynamics(ABC):
 
     @cached_property
     def _unscreened_years(self) -> Floats:
-        return self.paying(self.life_years).waiting_values
+        return self.with_reward(self.life_years).waiting_values
 
     def life_expectancy(self, epoch: int, belief: Floats) -> float:
         """Without screening, for the first patient."""
@@ -226,8 +226,8 @@ class Dynamics(ABC):
                 for name, ages in DECADES.items()
             },
             "false_positives": Account(alarm, first_time=extra_alarms),
-            "detected_early": Account(on_move=arrives[s.SCAN_EARLY]),
-            "detected_advanced": Account(on_move=arrives[s.SCAN_ADVANCED]),
+            "detected_early": Account(on_transition=arrives[s.SCAN_EARLY]),
+            "detected_advanced": Account(on_transition=arrives[s.SCAN_ADVANCED]),
         }
 
     @cached_property
@@ -238,9 +238,9 @@ class Dynamics(ABC):
     def entering(self, epoch: Ints, shares: Floats, never_scanned: np.ndarray) -> Entrants:
         return Entrants(epoch, shares, never_scanned, self.first_scan_differs)
 
-    def paying(self, account: Account) -> Environments:
+    def with_reward(self, account: Account) -> Environments:
         """The environments whose reward is this account."""
-        return self.moves.paying(account)
+        return self.unrewarded.with_reward(account)
 
     def at_burden(self, burden: str) -> "Dynamics":
         """The same disease, which is not worked out again."""
@@ -251,7 +251,7 @@ class Dynamics(ABC):
         return other
 
     @cached_property
-    def moves(self) -> Environments:
+    def unrewarded(self) -> Environments:
         """The environments without a reward."""
         horizon, states, actions, hidden, successors, _ = self.transition.shape
         nothing = [
@@ -260,9 +260,8 @@ class Dynamics(ABC):
             (states, hidden, 1),
         ]
         reward, exit_value, final_value = map(np.zeros, nothing)
-        return Environments(
-            self.transition, self.direct, self.gate, self.smoking, reward, exit_value, final_value, self.start, 1.0
-        )
+        chances = self.transition, self.detection, self.observation, self.smoking
+        return Environments(*chances, reward, exit_value, final_value, self.start, 1.0)
 
 
 def found_by_scan(sensitivity: Floats, successors: int) -> Floats:
@@ -274,6 +273,7 @@ def found_by_scan(sensitivity: Floats, successors: int) -> Floats:
 
 
 def linked(positive: Floats, found: Floats) -> tuple[Floats, Floats]:
-    """`direct` and `gate` when a diagnosis is the abnormal result, from its chance (M, A, S, E) and `found_by_scan`."""
-    direct = np.stack([np.zeros_like(found), found], axis=-3)
-    return direct, np.maximum(np.stack([1 - positive, positive], axis=-2) - direct.sum(-2), 0)
+    """`detection` and `observation` when a diagnosis is the abnormal result, from its chance (M, A, S, E) and
+    `found_by_scan`."""
+    detection = np.stack([np.zeros_like(found), found], axis=-3)
+    return detection, np.maximum(np.stack([1 - positive, positive], axis=-2) - detection.sum(-2), 0)

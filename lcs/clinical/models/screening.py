@@ -80,14 +80,16 @@ class ScreeningModel:
         if specificity is None:
             return self.pomdp
         if specificity not in self._readings:
-            self._readings[specificity] = replace(self.nominal.moves, gate=self.nominal.gate_at(specificity)).model()
+            self._readings[specificity] = replace(
+                self.nominal.unrewarded, observation=self.nominal.observation_at(specificity)
+            ).model()
         return self._readings[specificity]
 
     def varied(self, variants: Variants) -> Dynamics:
         return self.kind([self.patient], self.setting, variants)
 
     def ball(self, epsilon: float) -> Problem:
-        pomdp = self.nominal.paying(self.nominal.qalys_in_ball(epsilon)).model() if epsilon else self.pomdp
+        pomdp = self.nominal.with_reward(self.nominal.qalys_in_ball(epsilon)).model() if epsilon else self.pomdp
         return Problem(pomdp, Ambiguity.l1_ball(pomdp.transition, epsilon), Ambiguity.l1_ball(self.initial_belief, 0))
 
     def band(self, alpha: float, coverage: float) -> Floats:
@@ -98,5 +100,5 @@ class ScreeningModel:
     def box(self, ends: Variants) -> Problem:
         """Each probability and reward may lie anywhere between its values at the 32 corners of the two `ends`."""
         corners = self.varied(replace(ends, multipliers=np.array(list(product(*ends.multipliers.T)))))
-        pomdp = self.nominal.paying(corners.qalys_in_box()).model()
-        return Problem(pomdp, Ambiguity.spanning(corners.transition), Ambiguity.spanning(corners.start))
+        pomdp = self.nominal.with_reward(corners.qalys_in_box()).model()
+        return Problem(pomdp, Ambiguity.bounding_box(corners.transition), Ambiguity.bounding_box(corners.start))

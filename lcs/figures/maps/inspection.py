@@ -10,7 +10,7 @@ from lcs.clinical.outcomes import DAYS_PER_YEAR
 from lcs.figures import markup
 from lcs.figures.numbers import in_thousand, rounded
 from lcs.pomdp.model import Floats
-from lcs.pomdp.policy import Plan
+from lcs.pomdp.policy import ValueFunction
 
 
 def inspection_html(case: Case, solutions: Mapping[str, Solution], age: int, belief: Floats) -> str:
@@ -65,12 +65,12 @@ def _fears(robust: Mapping[str, Solution], age: int, belief: Floats) -> str:
     )
 
 
-def thresholds_at(age: int, plans: Mapping[str, Plan], belief: Floats) -> str:
+def thresholds_at(age: int, value_functions: Mapping[str, ValueFunction], belief: Floats) -> str:
     """Says from what chance of cancer each policy screens, at this belief's mix of early and advanced cancer."""
     parts, stretch = [], None
-    for label, plan in plans.items():
+    for label, value_function in value_functions.items():
         # After a policy that screens, the next one need not name the quantity again.
         verb = "from" if stretch else "screens from a cancer chance of"
-        stretch = advice.screening_range(plan, advice.early_share(belief))
+        stretch = advice.screening_range(value_function, advice.early_share(belief))
         parts.append(f"{label} {verb} {in_thousand(stretch[0])}" if stretch else f"{label} never screens")
     return f"This patient at {age}: {'; '.join(parts)}. The patient's chance is {in_thousand(1 - belief[0])}."

@@ -9,7 +9,7 @@ import numpy as np
 from lcs.analysis.patient.advice import screening_range
 from lcs.figures import style
 from lcs.pomdp.model import Floats
-from lcs.pomdp.policy import Plan
+from lcs.pomdp.policy import ValueFunction
 from lcs.pomdp.regions import clip
 
 Axes = tuple[dict[str, Any], dict[str, Any]]
@@ -67,11 +67,15 @@ class LogLog(View):
     high: tuple[float, float] = (1, 1)
 
     @classmethod
-    def around(cls, plans: Sequence[Plan], beliefs: Floats) -> "LogLog":
-        """The corner that holds all these beliefs (K, 3), and where each plan starts to screen at its keenest."""
+    def around(cls, value_functions: Sequence[ValueFunction], beliefs: Floats) -> "LogLog":
+        """The corner that holds all these beliefs (K, 3), and where each policy starts to screen at its keenest."""
         ends = []
         for axis, share in [(1, 1.0), (2, 0.0)]:
-            starts = [stretch[0] for plan in plans if (stretch := screening_range(plan, share)) and stretch[0] > 0]
+            starts = [
+                stretch[0]
+                for value_function in value_functions
+                if (stretch := screening_range(value_function, share)) and stretch[0] > 0
+            ]
             chances = [*beliefs[beliefs[:, axis] > 0, axis], *sorted(starts)[:1]] or [0.01]
             ends.append((max(min(chances) / 2, _SMALLEST), min(max(*chances, 5 * _SMALLEST) * 2, 1)))
         return cls(*zip(*ends, strict=True))

@@ -67,8 +67,8 @@ def overlay_figure(
 def fixed_corner(path: PatientPath) -> LogLog:
     """One window for every age, so that the boundary and the patient are seen to move as the age changes."""
     years = list(path.years.values())
-    plans = [year.plan(strategy) for year in years[::5] for strategy in path.strategies]
-    return LogLog.around(plans, np.array([year.belief for year in years]))
+    value_functions = [year.value_function(strategy) for year in years[::5] for strategy in path.strategies]
+    return LogLog.around(value_functions, np.array([year.belief for year in years]))
 
 
 def _window(whole: View, corner: LogLog) -> Trace:

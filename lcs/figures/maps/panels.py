@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 from scipy import ndimage
 
 from lcs.analysis.case import Case
-from lcs.analysis.maps.policy_maps import SMOKING_STATES, margins_in_days, plan_at
+from lcs.analysis.maps.policy_maps import SMOKING_STATES, margins_in_days, value_function_at
 from lcs.analysis.strategies import Solved
 from lcs.clinical import states as s
 from lcs.figures import style
@@ -19,7 +19,7 @@ from lcs.figures.maps.map_views import Triangle, View
 from lcs.figures.style import Trace
 from lcs.pomdp import regions
 from lcs.pomdp.model import Floats
-from lcs.pomdp.policy import Plan
+from lcs.pomdp.policy import ValueFunction
 
 PATIENT = "This patient"
 _FINER = 4
@@ -31,7 +31,7 @@ class PolicyLayer:
 
     name: str
     label: str
-    plan: Plan
+    value_function: ValueFunction
     margin: Callable[[Floats], Floats] | None = None  # in days, at beliefs (K, 3)
 
 
@@ -52,7 +52,7 @@ def layers_at(case: Case, strategies: Sequence[Solved], age: int, by_margin: boo
         PolicyLayer(
             strategy.name,
             strategy.label,
-            plan_at(case, strategy, age),
+            value_function_at(case, strategy, age),
             partial(margins_in_days, case, strategy, age) if by_margin else None,
         )
         for strategy in strategies
@@ -90,13 +90,13 @@ def panel_traces(each: StateMap, index: int | None, resolution: int) -> list[Tra
     lines = style.lines_for([policy.name for policy in policies])
     traces: list[Trace] = []
     if index is None:
-        agreed = reduce(regions.overlap, [regions.taking(policy.plan, s.SCREEN) for policy in policies])
+        agreed = reduce(regions.overlap, [regions.cells_taking(policy.value_function, s.SCREEN) for policy in policies])
         everyone = "Both" if len(policies) == 2 else "All"
         traces.append(_filled(view, agreed, f"{everyone} screen", style.tint(style.GREY, 0.22)))
         for position, (policy, line) in enumerate(zip(policies, lines, strict=True)):
             rivals = policies[:1] if position else policies[1:]
-            waiting = [cell for rival in rivals for cell in regions.taking(rival.plan, s.WAIT)]
-            extra = regions.overlap(regions.taking(policy.plan, s.SCREEN), waiting)
+            waiting = [cell for rival in rivals for cell in regions.cells_taking(rival.value_function, s.WAIT)]
+            extra = regions.overlap(regions.cells_taking(policy.value_function, s.SCREEN), waiting)
             name = f"Only {policy.label} screens" if len(policies) == 2 else f"Disagreement: {policy.label} screens"
             hatch = {
                 "shape": "\\/-|"[position],
@@ -110,10 +110,10 @@ def panel_traces(each: StateMap, index: int | None, resolution: int) -> list[Tra
         traces.append(_margin_colours(view, margin, 3 * resolution // 2))
     else:
         fill = style.tint(lines[index]["color"], 0.28)
-        traces.append(_filled(view, regions.taking(policies[index].plan, s.SCREEN), "", fill))
+        traces.append(_filled(view, regions.cells_taking(policies[index].value_function, s.SCREEN), "", fill))
     traces.append(_outline(view))
     for position in range(len(policies)) if index is None else [index]:
-        x, y = _joined(_chained(map(view.segment, regions.boundary(policies[position].plan))))
+        x, y = _joined(_chained(map(view.segment, regions.boundary(policies[position].value_function))))
         traces.append(
             {
                 "x": x,
@@ -128,7 +128,7 @@ def panel_traces(each: StateMap, index: int | None, resolution: int) -> list[Tra
     targets = _lattice(view, resolution)
     targets = targets[(targets >= 0).all(-1)]
     drawn = policies if index is None else [policies[index]]
-    traces.append(_labels(view, [policy.plan for policy in drawn], targets))
+    traces.append(_labels(view, [policy.value_function for policy in drawn], targets))
     return [
         trace for trace in [*traces, *_guides(view), *_marks(each), _click_targets(each, targets)] if len(trace["x"])
     ]
@@ -178,10 +178,10 @@ def _lattice(view: View, resolution: int) -> Floats:
     return view.beliefs_at(*np.meshgrid(*view.ticks(resolution)))
 
 
-def _labels(view: View, plans: list[Plan], beliefs: Floats) -> Trace:
+def _labels(view: View, value_functions: list[ValueFunction], beliefs: Floats) -> Trace:
     """Words inside the regions, so that colour is not the only cue."""
     places, words = [place for place, _ in view.corner_names()], [name for _, name in view.corner_names()]
-    actions = np.array([plan.action(beliefs) for plan in plans])
+    actions = np.array([value_function.action(beliefs) for value_function in value_functions])
     for action, name in enumerate(s.ACTION_NAMES):
         inside = view.place(beliefs[(actions == action).all(0)])
         if len(inside) > len(beliefs) / 16:

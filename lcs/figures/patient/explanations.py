@@ -116,7 +116,7 @@ def against_threshold(today: Year, judgement: Judgement, cautious: Solved) -> st
     """Today's chance of cancer, and the chance from which each policy would scan."""
 
     def rule(strategy: Solved) -> str:
-        stretch = advice.screening_range(today.plan(strategy), advice.early_share(today.belief))
+        stretch = advice.screening_range(today.value_function(strategy), advice.early_share(today.belief))
         if stretch is None:
             return "would not scan at any chance this year"
         start, stop = stretch

@@ -24,58 +24,66 @@ UNREACHABLE = -1
 
 @dataclass(frozen=True, eq=False)
 class Layer:
-    """Where each environment has a policy of its own, `action` and `children` may have a last axis for them."""
+    """A layer holds a controller's nodes for one epoch, and their edges to the next layer.
 
-    observed: Ints  # (n,)
-    action: Ints  # (n,)
-    # (n, O, M) nodes of the next layer, or UNREACHABLE. O is 1 where the observation makes no difference.
-    # Where people may miss action 1, the observations of waiting instead follow those of the node's own action.
-    children: Ints
+    Where each environment has a policy of its own, `action` and `children` may have a last axis E. Axis O of `children`
+    has length 1 where the observation makes no difference. Where people may fail to attend, it has length 2 × O: first
+    the observations of the node's own action, and then those of waiting instead.
+    """
+
+    observed: Ints  # (node,) its observed state
+    action: Ints  # (node,)
+    children: Ints  # (node, O, M) the next layer's node after each observation and next observed state, or UNREACHABLE
 
     @property
-    def is_blind(self) -> bool:
+    def ignores_observations(self) -> bool:
+        """Whether the next node is the same whatever is observed, as in a fixed schedule."""
         return self.children.shape[1] == 1
 
     @cached_property
-    def groups(self) -> list[tuple[int, int, slice, np.ndarray | None]]:
-        """Each observed state and action, its nodes, and who takes it there (n, 1, E) if not all do.
+    def blocks(self) -> list[tuple[int, int, slice, np.ndarray | None]]:
+        """The runs of nodes that can be handled together, each as (observed state, action, nodes, takers).
 
-        Nodes are in order of their observed state, and then of a shared action.
+        The takers (node, 1, E) mark the environments that take this action there, and are None if all do. Nodes are in
+        order of their observed state, and then of a shared action.
         """
         is_shared = self.action.ndim == 1
         kinds = 2 * self.observed + self.action if is_shared else 2 * self.observed
         ends = [0, *(np.flatnonzero(np.diff(kinds)) + 1).tolist(), len(kinds)]
-        groups: list[tuple[int, int, slice, np.ndarray | None]] = []
+        blocks: list[tuple[int, int, slice, np.ndarray | None]] = []
         for nodes in map(slice, ends, ends[1:]):
             state, action = divmod(int(kinds[nodes.start]), 2)
             if is_shared:
-                groups.append((state, action, nodes, None))
+                blocks.append((state, action, nodes, None))
             elif (acts := self.action[nodes, None] == 1).any():
-                groups += [(state, 0, nodes, ~acts), (state, 1, nodes, acts)]
+                blocks += [(state, 0, nodes, ~acts), (state, 1, nodes, acts)]
             else:
-                groups.append((state, 0, nodes, None))
-        return groups
+                blocks.append((state, 0, nodes, None))
+        return blocks
 
     @cached_property
     def edges(self) -> tuple[Ints, ...]:
-        """The node, observation and next observed state of each way on."""
+        """The node, the observation and the next observed state of each edge, as three arrays (edge,)."""
         return np.nonzero((self.children if self.children.ndim == 3 else self.children[..., 0]) != UNREACHABLE)
 
-    def arrivals(self, ways: Floats, observed_transition: Floats) -> Floats:
-        """(n', G, S, E) in the next layer's nodes, from masses (n, O, G, S, E) and chances (M, M, E or 1)."""
+    def arrivals(self, outflow: Floats, observed_transition: Floats) -> Floats:
+        """Returns the masses (next node, G, S, E) that an outflow (node, O, G, S, E) brings to the next layer.
+
+        It is split among the next observed states by their chances (M, M, E or 1).
+        """
         node, observation, state = self.edges
-        chance, flat = observed_transition[self.observed[node], state], ways.reshape(-1, *ways.shape[2:])
-        if len(observed_transition) == 1 and len(node) == len(flat):
+        chance, flat = observed_transition[self.observed[node], state], outflow.reshape(-1, *outflow.shape[2:])
+        if len(observed_transition) == 1 and len(node) == len(flat):  # one edge for each outflow, and it is certain
             return self.gathered(flat)
-        source = node * ways.shape[1] + observation
-        if chance.shape[1] == 1 and self.children.ndim == 3:
+        source = node * outflow.shape[1] + observation
+        if chance.shape[1] == 1 and self.children.ndim == 3:  # all environments share edges and chances
             return _summed(self.children[self.edges], source, chance[:, 0], flat)
         along_edges = flat[source]
         along_edges *= chance[:, None, None]
         return self.gathered(along_edges)
 
     def gathered(self, along_edges: np.ndarray) -> Floats:
-        """(n', G, S, E) from (edge, G, S, E)."""
+        """Adds up the masses on the edges (edge, G, S, E) by the node that they lead to, (next node, G, S, E)."""
         target = self.children[self.edges]
         if target.ndim == 1:
             return _summed(target, np.arange(len(target)), np.ones(len(target)), along_edges)
@@ -87,7 +95,7 @@ class Layer:
 
 
 def _summed(target: Ints, source: Ints, weight: Floats, rows: np.ndarray) -> Floats:
-    """For each target, the weighted sum of its source rows. The sources are in order."""
+    """Returns, for each target, the weighted sum of its source rows. The sources must be in order."""
     starts = np.searchsorted(source, np.arange(len(rows) + 1))
     gather = sparse.csc_array((weight, target, starts), shape=(target.max() + 1, len(rows)))
     return (gather @ rows.reshape(len(rows), -1)).reshape(-1, *rows.shape[1:])
@@ -95,43 +103,46 @@ def _summed(target: Ints, source: Ints, weight: Floats, rows: np.ndarray) -> Flo
 
 @dataclass(frozen=True, eq=False)
 class Controller:
+    """A controller is a policy in the form of a finite graph, which needs no beliefs to run.
+
+    The field calls it a finite-state controller or policy graph. Each node holds an action, and the observation and
+    next observed state pick the next node. Solved policies and fixed schedules both take this form to be evaluated.
+    """
+
     first_epoch: int
-    layers: list[Layer]
-    roots: Ints  # the first node: one for all environments, or one for each
+    layers: list[Layer]  # one for each epoch from the first
+    roots: Ints  # (E or 1,) the node at which each environment starts
 
     @cached_property
     def last_active(self) -> int:
-        """The last epoch at which anyone takes action 1, or -1."""
+        """The last epoch at which any node acts, or -1 if none does."""
         return max((t for t, layer in enumerate(self.layers, self.first_epoch) if layer.action.any()), default=-1)
 
     def layer(self, epoch: int) -> Layer:
         return self.layers[epoch - self.first_epoch]
 
-    def routed(self, epoch: int, ways: Floats) -> Layer:
+    def routed(self, epoch: int, outflow: Floats) -> Layer:
+        """Returns an epoch's layer with its edges. A subclass may choose them for the outflow (node, O, G, S, E)."""
         return self.layer(epoch)
 
     def __getitem__(self, index: Ints) -> "Controller":
-        """Where each environment has its own actions: the controllers of these environments."""
-        layers = [
-            Layer(
-                each.observed,
-                each.action[:, index],
-                each.children[..., index] if each.children.ndim > 3 else each.children,
-            )
-            for each in self.layers[: max(self.last_active + 1 - self.first_epoch, 1)]
-        ]
+        """Returns the controller of some of the environments, where each has actions of its own."""
+        layers = []
+        for layer in self.layers[: max(self.last_active + 1 - self.first_epoch, 1)]:
+            children = layer.children[..., index] if layer.children.ndim > 3 else layer.children
+            layers.append(Layer(layer.observed, layer.action[:, index], children))
         return Controller(self.first_epoch, layers, self.roots[index] if len(self.roots) > 1 else self.roots)
 
-    def of_one(self, index: int, epoch: int) -> "Controller":
-        """Likewise for one environment, from the epoch at which it enters, with only the nodes that it can reach."""
+    def for_environment(self, index: int, epoch: int) -> "Controller":
+        """Returns one environment's own controller, with only the nodes that it can reach.
+
+        The `epoch` at which that environment enters becomes epoch 0.
+        """
         own = self.layers[epoch - self.first_epoch :]
         layers, nodes = [], self.roots[[index]]
         for layer, following in zip_longest(own, own[1:]):
-            children, observed, action = (
-                layer.children[nodes, ..., index],
-                layer.observed[nodes],
-                layer.action[nodes, index],
-            )
+            observed, action = layer.observed[nodes], layer.action[nodes, index]
+            children = layer.children[nodes, ..., index]
             if following:
                 nodes = np.unique(children[children != UNREACHABLE])
                 nodes = nodes[np.lexsort((following.action[nodes, index], following.observed[nodes]))]
@@ -145,21 +156,25 @@ class Controller:
 def unroll(
     believed: Environments, policy: Policy, epoch: int, observed: int, start: Floats, attendance: Attendance = FULL
 ) -> Controller:
-    """Follow a policy from beliefs `start` (S, E or 1), which update with each of the `believed` environments."""
+    """Returns the controller that acts as a policy does, from the beliefs `start` (S, E or 1) at an epoch.
+
+    Beliefs are updated with the `believed` environments, and each of those gets a root of its own. Under partial
+    `attendance` there are also edges for those who were due to act and waited instead.
+    """
     environment = np.arange(len(believed))
     states, beliefs = np.full(len(environment), observed), np.broadcast_to(start.T, (len(environment), len(start)))
     weight: np.ndarray = np.ones(len(environment))
     layers = []
     for t in range(epoch, len(believed.transition)):
         action = np.empty(len(environment), dtype=np.intp)
-        for state, plan in enumerate(policy.plans[t]):
-            action[states == state] = plan.action(beliefs[states == state])
-        mass = np.einsum("is,ison->ion", beliefs, believed.staying[t, states, action, ..., environment])
+        for state, value_function in enumerate(policy.value_functions[t]):
+            action[states == state] = value_function.action(beliefs[states == state])
+        mass = np.einsum("is,ison->ion", beliefs, believed.hidden_joint[t, states, action, ..., environment])
         chance = believed.observed_transition[t, states, :, 0]
         reachable = np.broadcast_to(chance[:, None] > 0, (*mass.shape[:2], chance.shape[1]))
         if attendance != FULL:
-            missed = np.einsum("is,ison->ion", beliefs, believed.staying[t, states, 0, ..., environment])
-            # This only weighs the beliefs that merge, and no way may be closed: everyone comes the first time.
+            missed = np.einsum("is,ison->ion", beliefs, believed.hidden_joint[t, states, 0, ..., environment])
+            # This only weighs the beliefs that merge, and no edge may be closed: everyone comes the first time.
             comes = np.where(action == 1, np.clip(attendance.attend, 0.01, 0.99), 1)[:, None, None]
             mass = np.concatenate([comes * mass, (1 - comes) * missed], axis=1)
             reachable = np.concatenate([reachable, reachable & (comes < 1)], axis=1)
@@ -183,27 +198,33 @@ def unroll(
 
 
 def fold(first_epoch: int, layers: list[Layer]) -> Controller:
-    """Merge nodes with identical futures. After the last layer, a node is just its observed state."""
+    """Returns the controller of these layers, after merging the nodes whose futures are identical.
+
+    After the last layer, a node is just its observed state.
+    """
     folded = []
     renamed: Ints | None = None
     for layer in reversed(layers):
         targets = np.arange(layer.children.shape[-1]) if renamed is None else renamed[layer.children]
         children = np.where(layer.children == UNREACHABLE, UNREACHABLE, targets)
-        first, renamed = distinct_rows(
-            np.column_stack([layer.observed, layer.action, children.reshape(len(children), -1)])
-        )
+        futures = np.column_stack([layer.observed, layer.action, children.reshape(len(children), -1)])
+        first, renamed = distinct_rows(futures)
         folded.append(Layer(layer.observed[first], layer.action[first], children[first]))
     assert renamed is not None
     return Controller(first_epoch, folded[::-1], renamed)
 
 
 def log_odds_cell(beliefs: Floats, step: Floats | float) -> Ints:
+    """Returns the cells (B, S - 1) in which beliefs (B, S) fall, on a grid of log odds with this step."""
     logs = np.log(beliefs + 1e-9)
     return np.rint((logs[:, 1:] - logs[:, :1]) / step).astype(np.intp)
 
 
 def distinct_rows(table: Ints) -> tuple[Ints, Ints]:
-    """The first row of each distinct kind, in sorted order, and every row's kind."""
+    """Returns the index of each distinct row's first occurrence, in sorted order, and each row's place among those.
+
+    This is `np.unique(table, axis=0)`, made faster by packing each row into one integer.
+    """
     shifted = table - table.min(0)
     code, size = np.zeros(len(table), dtype=np.int64), 1
     for column, span in zip(shifted.T, (shifted.max(0) + 1).tolist(), strict=True):

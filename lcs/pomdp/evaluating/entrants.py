@@ -9,9 +9,10 @@ from lcs.pomdp.model import Floats, Ints
 
 @dataclass(frozen=True)
 class Attendance:
-    """Whenever action 1 falls due again, a person may `leave` for good, and otherwise may `attend`.
+    """Attendance is how reliably people take action 1 when it falls due.
 
-    Those who do not attend take action 0 that epoch.
+    Everyone comes the first time. Each later time, a person leaves for good with chance `leave`, and otherwise comes
+    with chance `attend`. Those who do not come wait instead.
     """
 
     attend: float = 1.0
@@ -23,18 +24,18 @@ FULL = Attendance()
 
 @dataclass(frozen=True, eq=False)
 class Entrants:
-    """Who joins at the controller's roots. Each last axis has length E or 1."""
+    """The entrants are the population that joins at a controller's roots. Each axis E may have length 1."""
 
-    epoch: Ints
+    epoch: Ints  # (E,) when they enter
     shares: Floats  # (S, E) of the hidden states
-    are_new: np.ndarray  # whether they have yet to take action 1
-    first_time_differs: bool  # in some account
+    are_new: np.ndarray  # (E,) whether they have never acted
+    first_time_differs: bool  # whether some account has a `first_time`
     attendance: Attendance = FULL
 
     def __getitem__(self, index: Ints | slice) -> "Entrants":
         return replace(self, epoch=self.epoch[index], shares=self.shares[:, index], are_new=self.are_new[index])
 
     @property
-    def kept_apart(self) -> np.ndarray:
-        """The new ones, where that matters."""
+    def tracked_as_new(self) -> np.ndarray:
+        """Whether (E,) they are new and that matters, so that the forward pass keeps them in a group of their own."""
         return self.are_new & (self.first_time_differs or self.attendance != FULL)

@@ -1,182 +1,136 @@
-"""The one forward pass: a population through a controller, in many environments at once.
+"""The forward pass: a population is propagated through a controller, in many environments at once.
 
-The environments may be one patient's models or different people, and the controller shared or each one's own. Without
-a random generator the population is probability mass and the results are expectations. With one, it is whole people,
-split by multinomial draws at a cost that does not depend on their number.
+The population is an array (node, G, S, E) of the mass in each of the controller's nodes. Each epoch has three steps:
+
+1. Those whose entry epoch it is are admitted at the controller's roots.
+2. Everyone takes their node's action, unless they fail to attend, and so gets an observation and a next hidden state.
+   Those who exit drop out. What remains is the *outflow* (node, O, G, S, E).
+3. The outflow is routed to the next layer's nodes, by its observation and next observed state.
+
+Axis G keeps apart up to three groups that share a node: those who have acted before, those who never have, and those
+who have left for good. A group is there only while it matters. `flows.py` does the arithmetic of each step, on
+probability mass or on sampled people.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Protocol
 
 import numpy as np
 
 from lcs.pomdp.environments import Environments
-from lcs.pomdp.evaluating.controller import Layer
-from lcs.pomdp.evaluating.entrants import FULL, Attendance, Entrants
-from lcs.pomdp.model import Floats, Ints
+from lcs.pomdp.evaluating.controller import Controller
+from lcs.pomdp.evaluating.entrants import FULL, Entrants
+from lcs.pomdp.evaluating.flows import Counts, ExpectedFlow, SampledFlow
+from lcs.pomdp.model import Floats
 
-
-class Guide(Protocol):
-    """A controller, or a policy that chooses its routes as the population arrives."""
-
-    @property
-    def roots(self) -> Ints: ...
-
-    @property
-    def last_active(self) -> int: ...
-
-    def layer(self, epoch: int) -> Layer: ...
-
-    def routed(self, epoch: int, ways: Floats) -> Layer:
-        """The same layer with its children, given the masses (n, O, G, S, E) that leave it."""
-
-
-@dataclass(frozen=True, eq=False)
-class Counted:
-    """What befell whole people, as shares of them."""
-
-    results: Floats  # (T, M, A, S, O, E)
-    moves: Floats  # (T, M, S, N, E)
+SampledCohort = tuple[int, np.random.Generator]  # how many people to draw in each environment, and with what
+_WAIT, _ACT = range(2)
+_RETURNING, _NEW, _LEFT = range(3)
 
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """Shares of the population, up to the last epoch that was followed."""
+    """A run is the result of a forward pass: its occupancy measure, as shares of those who entered.
+
+    Axis T ends where the pass did, which may be before the horizon.
+    """
 
     shares: Floats  # (T, M, A, S, E) who take each action in each state
-    first_shares: Floats  # (T, M, S, E) who take action 1 for the first time
-    counted: Counted | None = None
+    first_shares: Floats  # (T, M, S, E) who act for the first time, among `Entrants.tracked_as_new`
+    counts: Counts | None = None  # only for a sampled cohort
 
 
-Cohort = tuple[int, np.random.Generator]
-# A node holds up to three groups: those who have acted before, those who have not, and those who have left for good.
-_RETURNING, _NEW, _LEFT = range(3)
-
-
-def follow(
-    environments: Environments, guide: Guide, entrants: Entrants, cohort: Cohort | None = None, to_the_end: bool = False
+def propagate(
+    environments: Environments,
+    controller: Controller,
+    entrants: Entrants,
+    cohort: SampledCohort | None = None,
+    to_the_end: bool = False,
 ) -> Run:
-    """Expectations stop after anyone's last action 1 unless asked not to, because a `Ledger` knows the rest."""
-    horizon, states, actions, hidden, _, count = environments.transition.shape
-    end = horizon if cohort or to_the_end else guide.last_active + 1
-    shares, first_shares = np.zeros((end, states, actions, hidden, count)), np.zeros((end, states, hidden, count))
-    step = _Sampled(environments, *cohort) if cohort else _Expected(environments)
-    joining, everyone = step.at_start(entrants.shares), np.arange(count)
-    first, last_entry = entrants.epoch.min(), entrants.epoch.max()
-    attendance, are_new = entrants.attendance, entrants.kept_apart
-    # Those who leave only wait, so they are dropped unless waiting is being counted.
-    groups = 3 if attendance.leave and (cohort or to_the_end) else 1 + are_new.any()
-    population = np.zeros((len(guide.layer(first).observed), groups, hidden, count))
-    for epoch in range(first, end):
-        if epoch <= last_entry:
-            joins = joining * (entrants.epoch == epoch)
-            population[guide.roots, are_new.astype(np.intp), :, everyone] += joins.T
-        layer = guide.layer(epoch)
-        ways = np.empty((len(population), step.observations(layer), *population.shape[1:]))
-        missed = None if attendance == FULL else np.zeros_like(ways)
-        for state, action, nodes, takers in layer.groups:
+    """Sends the entrants through a controller, and returns the shares who take each action in each state.
+
+    The shares are expectations, unless a `cohort` is sampled. Expectations stop at the last epoch in which anyone acts,
+    and omit those who have left for good, because a `Ledger` already knows the value of waiting. With `to_the_end`, or
+    with a cohort, everyone is counted until the horizon.
+    """
+    to_the_end = to_the_end or cohort is not None
+    end = len(environments.transition) if to_the_end else controller.last_active + 1
+    flow = SampledFlow(environments, *cohort) if cohort else ExpectedFlow(environments)
+    forward = _ForwardPass(flow, controller, entrants, end)
+    population = forward.empty_population(keeps_leavers=to_the_end)
+    for epoch in range(entrants.epoch.min(), end):
+        forward.admit(epoch, population)
+        outflow = forward.take_actions(epoch, population)
+        if epoch + 1 < end or cohort:
+            population = forward.route(epoch, outflow)
+    return Run(forward.shares / flow.people, forward.first_shares / flow.people, flow.counts)
+
+
+class _ForwardPass:
+    """A forward pass under way. It has a method for each step, and records the masses that take each action."""
+
+    def __init__(self, flow: ExpectedFlow | SampledFlow, controller: Controller, entrants: Entrants, end: int) -> None:
+        self.flow, self.controller, self.entrants = flow, controller, entrants
+        self.joining, self.last_entry = flow.at_start(entrants.shares), entrants.epoch.max()
+        self.shares = np.zeros((end, *flow.environments.transition.shape[1:4], len(flow.environments)))
+        self.first_shares = np.zeros_like(self.shares[:, :, _ACT])
+
+    def empty_population(self, keeps_leavers: bool) -> Floats:
+        """Returns zeros (node, G, S, E) for the first layer, with only the groups that are needed."""
+        groups = 3 if keeps_leavers and self.entrants.attendance.leave else 1 + self.entrants.tracked_as_new.any()
+        return np.zeros((len(self.controller.layer(self.entrants.epoch.min()).observed), groups, *self.joining.shape))
+
+    def admit(self, epoch: int, population: Floats) -> None:
+        """Adds those who enter at this epoch to the population, at the controller's roots."""
+        if epoch <= self.last_entry:
+            joins = (self.joining * (self.entrants.epoch == epoch)).T
+            group = np.where(self.entrants.tracked_as_new, _NEW, _RETURNING)
+            population[self.controller.roots, group, :, np.arange(len(joins))] += joins
+
+    def take_actions(self, epoch: int, population: Floats) -> Floats:
+        """Returns the outflow (node, O, G, S, E). Where people may be absent, axis O is laid out as in `Layer`."""
+        layer = self.controller.layer(epoch)
+        outflow = np.zeros((len(population), self.flow.observations(layer), *population.shape[1:]))
+        missed = None if self.entrants.attendance == FULL else np.zeros_like(outflow)
+        for state, action, nodes, takers in layer.blocks:
             mass = population[nodes] if takers is None else population[nodes] * takers[:, None]
-            if action and missed is not None:
-                mass, absent = _present_and_absent(mass, attendance, step.part)
-                shares[epoch, state, 0] += absent.sum((0, 1))
-                step.onward(epoch, state, 0, absent, missed[nodes])
-            totals = mass.sum(0)
-            shares[epoch, state, action] += totals.sum(0)
-            if action and len(totals) > _NEW:
-                first_shares[epoch, state], mass = totals[_NEW], mass.sum(1, keepdims=True)
-            if action and takers is not None:
-                ways[nodes, :, :1] += step.onward(epoch, state, action, mass, np.empty_like(ways[nodes, :, :1]))
-            else:
-                step.onward(epoch, state, action, mass, ways[nodes, :, : mass.shape[1]])
-                ways[nodes, :, mass.shape[1] :] = 0
-        if epoch + 1 == end and not cohort:
-            break
-        if missed is not None:
-            ways = ways + missed if layer.is_blind else np.concatenate([ways, missed], axis=1)
-        if ways.shape[2] == 2 and epoch >= last_entry and not ways[:, :, _NEW].any():
-            ways = ways[:, :, :1]
-        population = step.moved(epoch, guide.routed(epoch, ways), ways)
-    return Run(shares / step.people, first_shares / step.people, step.counted)
+            if action == _WAIT:
+                self._wait(epoch, state, mass, outflow[nodes])
+                continue
+            if missed is not None:
+                mass, absent = self._split_by_attendance(mass)
+                self._wait(epoch, state, absent, missed[nodes])
+            self._act(epoch, state, mass, outflow[nodes])
+        if missed is None:
+            return outflow
+        return outflow + missed if layer.ignores_observations else np.concatenate([outflow, missed], axis=1)
 
+    def route(self, epoch: int, outflow: Floats) -> Floats:
+        """Returns the next layer's population. The group of the new is dropped once it is empty for good."""
+        if outflow.shape[2] == 2 and epoch >= self.last_entry and not outflow[:, :, _NEW].any():
+            outflow = outflow[:, :, :_NEW]
+        return self.flow.arrivals(epoch, self.controller.routed(epoch, outflow), outflow)
 
-def _present_and_absent(
-    mass: Floats, attendance: Attendance, part: Callable[[Floats, float], Floats]
-) -> tuple[Floats, Floats]:
-    present, absent = mass.copy(), np.zeros_like(mass)
-    leaving = part(mass[:, _RETURNING], attendance.leave)
-    staying = mass[:, _RETURNING] - leaving
-    present[:, _RETURNING] = part(staying, attendance.attend)
-    absent[:, _RETURNING] = staying - present[:, _RETURNING]
-    if mass.shape[1] > _LEFT:
-        absent[:, _LEFT], present[:, _LEFT] = mass[:, _LEFT] + leaving, 0
-    return present, absent
+    def _split_by_attendance(self, due: Floats) -> tuple[Floats, Floats]:
+        """Splits those who are due to act into the present and the absent. The new always come."""
+        present, absent, attendance = due.copy(), np.zeros_like(due), self.entrants.attendance
+        leaving = self.flow.part(due[:, _RETURNING], attendance.leave)
+        staying = due[:, _RETURNING] - leaving
+        present[:, _RETURNING] = self.flow.part(staying, attendance.attend)
+        absent[:, _RETURNING] = staying - present[:, _RETURNING]
+        if due.shape[1] > _LEFT:
+            absent[:, _LEFT], present[:, _LEFT] = due[:, _LEFT] + leaving, 0
+        return present, absent
 
+    def _wait(self, epoch: int, state: int, mass: Floats, outflow: Floats) -> None:
+        """Records those who wait, and writes their outflow. Each stays in their group."""
+        self.shares[epoch, state, _WAIT] += mass.sum((0, 1))
+        self.flow.step(epoch, state, _WAIT, mass, outflow)
 
-class _Expected:
-    people, counted = 1, None
-
-    def __init__(self, environments: Environments) -> None:
-        self.environments = environments
-
-    def at_start(self, shares: Floats) -> Floats:
-        return np.broadcast_to(shares, (len(shares), len(self.environments)))
-
-    def part(self, mass: Floats, chance: float) -> Floats:
-        return chance * mass
-
-    def observations(self, layer: Layer) -> int:
-        return 1 if layer.is_blind else self.environments.gate.shape[-2]
-
-    def onward(self, epoch: int, state: int, action: int, mass: Floats, out: Floats) -> Floats:
-        """Fills `out` (n, O, G, S, E) from (n, G, S, E)."""
-        at, environments = (epoch, state, action), self.environments
-        ways = environments.staying[at] if out.shape[1] > 1 else environments.hidden_moves[at][:, None]
-        return np.einsum("igse,sone->iogne", mass, ways, out=out)
-
-    def moved(self, epoch: int, layer: Layer, ways: Floats) -> Floats:
-        """The next layer's population, after the observed state has moved."""
-        return layer.arrivals(ways, self.environments.observed_transition[epoch])
-
-
-class _Sampled:
-    def __init__(self, environments: Environments, people: int, random: np.random.Generator) -> None:
-        self.environments, self.people, self.random = environments, people, random
-        horizon, states, actions, hidden, successors, count = environments.transition.shape
-        self.counted = Counted(
-            np.zeros((horizon, states, actions, hidden, environments.gate.shape[-2], count)),
-            np.zeros((horizon, states, hidden, successors, count)),
-        )
-
-    def at_start(self, shares: Floats) -> np.ndarray:
-        return self.random.multinomial(self.people, np.broadcast_to(shares.T, (len(self.environments), len(shares)))).T
-
-    def part(self, mass: Floats, chance: float) -> Floats:
-        return np.asarray(self.random.binomial(mass.astype(np.int64), chance), dtype=float)
-
-    def observations(self, layer: Layer) -> int:
-        return self.environments.gate.shape[-2]
-
-    def onward(self, epoch: int, state: int, action: int, mass: Floats, out: Floats) -> Floats:
-        environments, (hidden, count) = self.environments, mass.shape[2:]
-        chances = environments.gate[state, action, :, :, None] * environments.transition[epoch, state, action, :, None]
-        chances = chances + environments.direct[state, action]
-        people = mass.reshape(-1, hidden, count).astype(np.int64)
-        counts = np.zeros((len(people), hidden, chances[0, ..., 0].size, count))
-        for source, each in enumerate(chances.reshape(hidden, -1, count)):
-            possible = np.flatnonzero(each.any(1))
-            drawn = self.random.multinomial(people[:, source], (each[possible] / each.sum(0)).T)
-            counts[:, source, possible] = drawn.transpose(0, 2, 1)
-        counts = counts.reshape(*mass.shape[:2], *chances.shape)
-        shares = counts.sum((0, 1)) / self.people
-        self.counted.results[epoch, state, action] += np.einsum("sone->soe", shares)
-        self.counted.moves[epoch, state] += np.einsum("sone->sne", shares)
-        return np.einsum("igsone->iogne", counts[..., :hidden, :], out=out)
-
-    def moved(self, epoch: int, layer: Layer, ways: Floats) -> Floats:
-        chance = self.environments.observed_transition[epoch, layer.observed, :, 0]
-        split = self.random.multinomial(ways.astype(np.int64), chance[:, None, None, None, None])
-        if layer.is_blind:
-            split = split.sum(1, keepdims=True)
-        node, observation, state = layer.edges
-        return layer.gathered(split[node, observation, ..., state])
+    def _act(self, epoch: int, state: int, mass: Floats, outflow: Floats) -> None:
+        """Records those who act, and who of them do so for the first time. All flow out as the returning."""
+        self.shares[epoch, state, _ACT] += mass.sum((0, 1))
+        if mass.shape[1] > _NEW:
+            self.first_shares[epoch, state], mass = mass[:, _NEW].sum(0), mass.sum(1, keepdims=True)
+        returning = outflow[:, :, :_NEW]
+        # It is added, because in other environments the same nodes may have waited.
+        returning += self.flow.step(epoch, state, _ACT, mass, np.empty_like(returning))

@@ -11,11 +11,11 @@ import numpy as np
 from lcs.pomdp.ambiguity import Ambiguity
 from lcs.pomdp.evaluating.controller import Controller
 from lcs.pomdp.model import Floats, Model
-from lcs.pomdp.solving.games import slope_vectors
+from lcs.pomdp.solving.games import robust_alpha_vectors
 
 
 def worst_case_values(model: Model, ambiguity: Ambiguity, controller: Controller) -> Floats:
-    """(S,) from each hidden state, at the controller's first node."""
+    """Returns a controller's worst-case value (S,) from each hidden state, at its first root."""
     values = model.final_value
     for epoch, layer in reversed(list(enumerate(controller.layers, controller.first_epoch))):
         at = epoch, layer.observed, layer.action
@@ -23,7 +23,6 @@ def worst_case_values(model: Model, ambiguity: Ambiguity, controller: Controller
         onward = np.einsum("im,ioms->ios", model.observed_transition[epoch, layer.observed], values[layer.children])
         exits = model.expected_exit_value[epoch, layer.observed][:, None].repeat(onward.shape[1], 1)
         continuation = np.concatenate([onward, exits], axis=-1)
-        values, _ = slope_vectors(
-            ambiguity[at], model.direct[at], model.gate[at], model.reward[at], continuation, model.discount
-        )
+        step = model.detection[at], model.observation[at], model.reward[at]
+        values, _ = robust_alpha_vectors(ambiguity[at], *step, continuation, model.discount)
     return values[controller.roots[0]]

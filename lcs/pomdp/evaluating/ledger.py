@@ -11,7 +11,8 @@ import numpy as np
 
 from lcs.pomdp.account import Account
 from lcs.pomdp.environments import Environments
-from lcs.pomdp.evaluating.forward import Counted, Run
+from lcs.pomdp.evaluating.flows import Counts
+from lcs.pomdp.evaluating.forward import Run
 from lcs.pomdp.model import Floats, Ints
 
 Totals = dict[str, Floats]  # (E,) for each account
@@ -19,15 +20,17 @@ Totals = dict[str, Floats]  # (E,) for each account
 
 @dataclass(frozen=True, eq=False)
 class Advantage:
+    """An advantage is what acting once adds to one account, in each epoch and state, compared with waiting."""
+
     each_time: Floats  # (T, M, S, E), discounted to the epoch at which the environment's population enters
-    first_time: Floats | None  # the same shape, on top of that
+    first_time: Floats | None  # the same shape: the extra for acting for the first time
 
     def of(self, run: Run, among: Ints | slice = slice(None)) -> Floats:
-        """(E,) what the run gains over waiting for ever. It may have followed only some of the environments."""
+        """Returns what a run gains (E,) over waiting for ever. The run may be `among` only some environments."""
         return self._summed(run, among, "e")
 
     def by_epoch(self, run: Run) -> Floats:
-        """(T, E) the same, by the epoch of the actions."""
+        """Returns a run's gain (T, E), split by the epoch of the actions that brought it."""
         return self._summed(run, slice(None), "te")
 
     def _summed(self, run: Run, among: Ints | slice, axes: str) -> Floats:
@@ -40,7 +43,11 @@ class Advantage:
 
 
 class Ledger:
-    """Populations enter at `entry` (E or 1,), and totals are discounted to then. From `until` on, nothing counts."""
+    """A ledger adds up a set of named accounts over any run in the same environments.
+
+    Totals are discounted to the epochs `entry` (E or 1,) at which the populations enter. From epoch `until` on, nothing
+    counts.
+    """
 
     def __init__(
         self, environments: Environments, accounts: Mapping[str, Account], entry: Ints, until: int | None = None
@@ -51,38 +58,37 @@ class Ledger:
         epochs = np.arange(len(environments.transition))[:, None, None, None]
         counted = epochs < (len(epochs) if until is None else until)
         for name, account in accounts.items():
-            earnings = environments.earnings(account)
-            if until is not None:
-                earnings = earnings * counted[..., None]
+            reward = environments.expected_reward(account)
+            reward = reward if until is None else reward * counted[..., None]
             final = account.final_value if counted.all() else None
-            self._waiting[name], advantage = environments.against_waiting(earnings, final, account.discount)
+            self._waiting[name], advantage = environments.evaluate_waiting(reward, final, account.discount)
             worth = counted * account.discount ** (epochs - entry)
             first_time = None if account.first_time is None else worth * account.first_time
             self.advantages[name] = Advantage(advantage if account.discount == 1 else advantage * worth, first_time)
 
     def gains(self, run: Run) -> Totals:
-        """Against waiting for ever."""
+        """Returns what a run gains in each account, compared with waiting for ever."""
         return {name: advantage.of(run) for name, advantage in self.advantages.items()}
 
     def totals(self, run: Run, observed: int, start: Floats) -> Totals:
-        """For a run that began in this observed state, with the hidden ones in shares `start` (S, E or 1)."""
-        if run.counted:
-            return {name: self._as_counted(name, run, run.counted) for name in self._accounts}
+        """Returns each account's total, for a run that began in this observed state with shares `start` (S, E or 1)."""
+        if run.counts:
+            return {name: self._as_counted(name, run, run.counts) for name in self._accounts}
         totals = self.gains(run)
         for name, waiting in self._waiting.items():
             at_entry = np.take_along_axis(waiting[:, observed], self._entry[None, None], axis=0)[0]
             totals[name] += np.einsum("se,se->e", at_entry, start)
         return totals
 
-    def _as_counted(self, name: str, run: Run, counted: Counted) -> Floats:
-        """Whole people earn what befell them, and not its expectation."""
+    def _as_counted(self, name: str, run: Run, counts: Counts) -> Floats:
+        """Returns a sampled cohort's total (E,). Whole people earn what happened to them, and not its expectation."""
         account, first_time = self._accounts[name], self.advantages[name].first_time
-        chances, hidden = self._environments.observed_transition, counted.moves.shape[2]
-        arrivals, gains = counted.moves.sum(2), np.zeros((len(counted.moves), counted.moves.shape[-1]))
-        if account.during is not None:
-            gains += np.einsum("tmasoe,tmasoe->te", counted.results, account.during)
-        if account.on_move is not None:
-            gains += np.einsum("tmsne,tmsne->te", counted.moves, account.on_move)
+        chances, hidden = self._environments.observed_transition, counts.transitions.shape[2]
+        arrivals, gains = counts.transitions.sum(2), np.zeros((len(counts.transitions), counts.transitions.shape[-1]))
+        if account.on_observation is not None:
+            gains += np.einsum("tmasoe,tmasoe->te", counts.observations, account.on_observation)
+        if account.on_transition is not None:
+            gains += np.einsum("tmsne,tmsne->te", counts.transitions, account.on_transition)
         if account.exit_value is not None:
             expected = np.einsum("tmke,tkne->tmne", chances, account.exit_value)
             gains += account.discount * np.einsum("tmne,tmne->te", arrivals[:, :, hidden:], expected)

@@ -15,25 +15,28 @@ from lcs.pomdp.solving.games import EVERY
 PROGRAM_ACCURACY = 1e-6
 
 
-def checked(model: Model, ambiguity: Ambiguity, policy: Policy, observed: int, belief: Floats) -> Policy:
-    """The policy, with the largest gap between its values and the program's. Too wide a gap is a BackupFailure."""
+def cross_checked(model: Model, ambiguity: Ambiguity, policy: Policy, observed: int, belief: Floats) -> Policy:
+    """Checks a policy against the linear program, and returns it with its `check_gap` filled in.
+
+    The path starts from this observed state and belief (S,). Too wide a gap raises BackupFailure.
+    """
     beliefs, epochs = likely_path(model, policy, observed, belief), np.arange(model.horizon)
-    following = padded([plan.vectors for plans in policy.plans[1:] for plan in plans])
-    following = following.reshape(model.horizon, model.observed_states, *following.shape[1:])
-    games = games_at(model, ambiguity, epochs, np.full(model.horizon, observed), beliefs, following)
-    claimed = np.array([policy.plans[t][observed].value(beliefs[t]) for t in epochs])
-    # A plan may fall short of its backup by its certified error, and may never pass it.
+    next_vectors = padded([each.vectors for epoch in policy.value_functions[1:] for each in epoch])
+    next_vectors = next_vectors.reshape(model.horizon, model.observed_states, *next_vectors.shape[1:])
+    games = games_at(model, ambiguity, epochs, np.full(model.horizon, observed), beliefs, next_vectors)
+    claimed = np.array([policy.value_functions[t][observed].value(beliefs[t]) for t in epochs])
+    # A value function may fall short of its backup by its certified error, and may never pass it.
     allowed = policy.error_bounds[:-1] - model.discount * policy.error_bounds[1:]
 
     programs, failure = policy.programs, BackupFailure(0, "")
     for attempt in range(len(lp.CLARABEL_SETTINGS)):
         try:
-            answer = lp.solve_games(games, np.arange(len(games.beliefs)), attempt)
+            solution = lp.solve_games(games, np.arange(len(games.beliefs)), attempt)
         except lp.LinearProgramFailure as error:
             failure = BackupFailure(0, f"the closing check failed: {error}")
             continue
-        programs += answer.programs
-        games.offer_rows(EVERY, answer.rows)
+        programs += solution.programs
+        games.offer_rows(EVERY, solution.rows)
         gaps = games.upper.reshape(model.horizon, -1).max(1) - claimed
         excess = np.maximum(gaps - allowed, -gaps)
         if excess.max() <= PROGRAM_ACCURACY:
@@ -44,11 +47,11 @@ def checked(model: Model, ambiguity: Ambiguity, policy: Policy, observed: int, b
 
 
 def likely_path(model: Model, policy: Policy, observed: int, belief: Floats) -> Floats:
-    """(T, S): the beliefs that follow the policy's actions and the likeliest observations."""
+    """Returns the beliefs (T, S) that follow from the policy's actions and the likeliest observations."""
     beliefs = []
     for epoch in range(model.horizon):
         beliefs.append(belief)
-        action = int(policy.plans[epoch][observed].action(belief))
+        action = int(policy.value_functions[epoch][observed].action(belief))
         mass = outcome_chances(model, epoch, observed, belief, action)[:, : model.hidden_states]
         likeliest = mass[mass.sum(1).argmax()]
         belief = likeliest / likeliest.sum() if likeliest.any() else belief

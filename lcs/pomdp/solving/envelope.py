@@ -7,7 +7,7 @@ from lcs.pomdp.model import Floats, Ints
 
 
 def envelope_corners(vectors: Floats) -> tuple[Floats, Ints]:
-    """The beliefs (C, S) at the envelope's corners, and which of the vectors (V, S) form it.
+    """Returns the beliefs (B, S) at the envelope's corners, and the indices of the vectors (V, S) that form it.
 
     A convex function that lies above the envelope is farthest from it at one of these corners.
     """

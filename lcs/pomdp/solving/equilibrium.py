@@ -22,9 +22,9 @@ MIXING_STEPS = 5
 
 
 def settle(games: Games, unsettled: Callable[[], Ints]) -> None:
-    """Tighten the bounds until `unsettled` names no game, or the steps run out."""
-    rows = games.offer_continuation(EVERY, games.offer_rows(EVERY, games.sets.centre))
-    if games.sets.budget == 0:
+    """Tightens the games' bounds until `unsettled` names no game, or the steps run out."""
+    rows = games.offer_continuation(EVERY, games.offer_rows(EVERY, games.ambiguity.centre))
+    if games.ambiguity.budget == 0:
         return
     reply = games.offer_rows(EVERY, rows)
     counter = games.offer_continuation(EVERY, reply)
@@ -35,6 +35,8 @@ def settle(games: Games, unsettled: Callable[[], Ints]) -> None:
 def _search_segment(
     games: Games, at: Ints, near: Floats, near_reply: Floats, far: Floats, unsettled: Callable[[], Ints]
 ) -> None:
+    """Looks for a mixed equilibrium of the games `at`, between the rows `near` and `far` (I, S, N)."""
+
     def payoff(rows: Floats, continuation: Floats) -> Floats:
         return games.payoff(at, rows, continuation)
 

@@ -2,7 +2,7 @@
 
     minimise    Σ_o Σ_m' Q(m') U(o, m')
     subject to  U(o, m') ≥ Σ_s' mass(o, s') α(s')       for each of next epoch's vectors α in state m'
-                mass(o, s') = Σ_s b(s) [D(s, o, s') + K(s, o) P(s, s')]
+                mass(o, s') = Σ_s b(s) [detection(s, o, s') + observation(s, o) P(s, s')]
                 Σ_s' P(s, s') = 1,   ‖P(s, ·) − P̂(s, ·)‖₁ ≤ ε,   lower ≤ P ≤ upper
 
 The paper has one constraint for each combination of vectors over m'. The sum over m' separates, so one U for each
@@ -33,28 +33,34 @@ LIKELY_VECTORS = 6
 
 
 class LinearProgramFailure(RuntimeError):
-    pass
+    """Clarabel gave no usable solution."""
 
 
 @dataclass(frozen=True, eq=False)
-class Answer:
+class ProgramSolution:
+    """A program's solution holds both players' optimal strategies in each of its games."""
+
     rows: Floats  # (I, S, N) the worst case P*
     mixture: Floats  # (I, O, M, V) weights on next epoch's vectors
     programs: int  # how many problems CVXPY solved for it
 
 
 def preload() -> None:
-    """Import CVXPY in the background. It takes a second, and the nominal model never needs it."""
+    """Imports CVXPY in the background. It takes a second, and the nominal model never needs it."""
     threading.Thread(target=__import__, args=("cvxpy",), daemon=True).start()
 
 
-def solve_games(games: Games, at: Ints, attempt: int) -> Answer:
-    """The worst rows and best mixtures of the games `at`."""
-    sets = games.sets[at]
-    at_centre = games.scores(at, games.mass(at, sets.centre))
+def solve_games(games: Games, at: Ints, attempt: int) -> ProgramSolution:
+    """Solves the games `at` by the linear program, with the Clarabel settings of this `attempt`.
+
+    It uses constraint generation: only a few of next epoch's vectors are offered at first, and more are added until the
+    solution violates none.
+    """
+    ambiguity = games.ambiguity[at]
+    at_centre = games.scores(at, games.mass(at, ambiguity.centre))
     reference = games.pick(at, at_centre.argmax(-1))
-    first_reply = sets.worst_rows(games.gate[at] @ games.continuation(at, reference))
-    few = LIKELY_VECTORS if sets.budget else 2
+    first_reply = ambiguity.worst_rows(games.observation[at] @ games.continuation(at, reference))
+    few = LIKELY_VECTORS if ambiguity.budget else 2
     offered = _best(at_centre, few) | _best(games.scores(at, games.mass(at, first_reply)), few)
     programs = 0
     while True:
@@ -62,8 +68,8 @@ def solve_games(games: Games, at: Ints, attempt: int) -> Answer:
         programs += 1
         scores = games.scores(at, games.mass(at, rows))
         violated = scores > np.where(offered, scores, -np.inf).max(-1, keepdims=True) + 1e-9
-        if not (violated & (games.chance[at][:, None, :, None] > 0)).any():
-            return Answer(rows, mixture, programs)
+        if not (violated & (games.observed_transition[at][:, None, :, None] > 0)).any():
+            return ProgramSolution(rows, mixture, programs)
         offered |= _best(scores, few)
 
 
@@ -74,18 +80,21 @@ def _best(scores: Floats, few: int) -> np.ndarray:
 
 
 def _solve(games: Games, at: Ints, reference: Floats, offered: np.ndarray, attempt: int) -> tuple[Floats, Floats]:
-    """U is measured from the `reference` vectors (I, O, M, S), which keeps the data small and the answer accurate."""
+    """Returns the worst rows and the best mixtures, when only the `offered` vectors (I, O, M, V) may be chosen.
+
+    U is measured from the `reference` vectors (I, O, M, S), which keeps the data small and the answer accurate.
+    """
     import cvxpy as cp
 
-    sets, weight, following = games.sets[at], games.weight[at], games.vectors_of(at)
-    size, hidden, successors = sets.centre.shape
-    chance = np.broadcast_to(games.chance[at][:, None], reference.shape[:3])
+    ambiguity, weight, next_vectors = games.ambiguity[at], games.weight[at], games.next_vectors_of(at)
+    size, hidden, successors = ambiguity.centre.shape
+    chance = np.broadcast_to(games.observed_transition[at][:, None], reference.shape[:3])
     is_cut = offered & (chance[..., None] > 0)
     i, o, m, v = np.nonzero(is_cut)
-    alpha = following[i % len(following), m, v] - reference[i, o, m]
+    alpha = next_vectors[i % len(next_vectors), m, v] - reference[i, o, m]
 
     # Zeros of the nominal row stay zero, and a row that the belief gives no weight does not matter.
-    movable = (sets.take + sets.give > 0) & weight.any(-1, keepdims=True)
+    movable = (ambiguity.max_increase + ambiguity.max_decrease > 0) & weight.any(-1, keepdims=True)
     movable[0, 0, 0] = True  # CVXPY needs a variable even when nothing can move
     entries = np.flatnonzero(movable)
     into_matrix = _selector(entries, movable.size).T
@@ -100,14 +109,14 @@ def _solve(games: Games, at: Ints, reference: Floats, offered: np.ndarray, attem
 
     shift = cp.Variable(len(entries), name="P - nominal")
     U = cp.Variable(own_bound.shape[1], name="U")
-    P = sets.centre.ravel() + into_matrix @ shift
-    mass = games.direct_mass[at].ravel() + over_states @ P
+    P = ambiguity.centre.ravel() + into_matrix @ shift
+    mass = games.detected_mass[at].ravel() + over_states @ P
 
     value_to_go = chance[chance > 0] @ U + games.continuation(at, reference).ravel() @ mass
     bounds_every_vector = own_bound @ U >= against_alpha @ mass
     rows_sum_to_one = row_sum @ shift == 0
-    within_bounds = [-sets.give[movable] <= shift, shift <= sets.take[movable]]
-    within_l1_ball = [row_sum @ cp.abs(shift) <= 2 * sets.budget] if sets.budget < 1 else []
+    within_bounds = [-ambiguity.max_decrease[movable] <= shift, shift <= ambiguity.max_increase[movable]]
+    within_l1_ball = [row_sum @ cp.abs(shift) <= 2 * ambiguity.budget] if ambiguity.budget < 1 else []
     _run(
         cp.Problem(cp.Minimize(value_to_go), [bounds_every_vector, rows_sum_to_one, *within_bounds, *within_l1_ball]),
         attempt,
@@ -118,11 +127,11 @@ def _solve(games: Games, at: Ints, reference: Floats, offered: np.ndarray, attem
     if not np.isfinite(moved).all() or not np.isfinite(mixture).all():
         raise LinearProgramFailure("Clarabel's solution is not finite")
     mixture[..., 0] += mixture.sum(-1) == 0
-    return sets.member(moved), mixture / mixture.sum(-1, keepdims=True)
+    return ambiguity.shifted_within(moved), mixture / mixture.sum(-1, keepdims=True)
 
 
 def _run(problem: "cvxpy.Problem", attempt: int) -> None:
-    """`problem.solve`, step by step: its last step warns of inaccuracy, which here the gap decides."""
+    """Does `problem.solve` step by step, because its last step warns of inaccuracy, which here the gap decides."""
     import cvxpy as cp
 
     settings = {"max_threads": 1, **CLARABEL_SETTINGS[attempt]}
@@ -137,7 +146,7 @@ def _run(problem: "cvxpy.Problem", attempt: int) -> None:
 
 
 def _selector(columns: Ints, width: int | None = None, weights: Floats | None = None) -> sparse.csr_array:
-    """A matrix whose row r takes the entries at columns[r], times weights[r] if given."""
+    """Returns a matrix whose row r takes the entries at columns[r], times weights[r] if given."""
     columns = columns.reshape(len(columns), -1)
     data = np.ones(columns.size) if weights is None else weights.ravel()
     starts = np.arange(0, columns.size + 1, columns.shape[1])

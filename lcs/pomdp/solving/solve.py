@@ -11,8 +11,8 @@ import numpy as np
 
 from lcs.pomdp.ambiguity import Ambiguity
 from lcs.pomdp.model import Floats, Model
-from lcs.pomdp.policy import TIE, Plan, Policy
-from lcs.pomdp.solving.backup import Backup, BackupFailure, Stage
+from lcs.pomdp.policy import TIE, Policy, ValueFunction
+from lcs.pomdp.solving.backup import Backup, BackupFailure, BellmanOperator
 from lcs.pomdp.solving.envelope import envelope_corners
 
 TOLERANCE = 1e-4
@@ -31,79 +31,83 @@ def solve(
     on_epoch: Callable[[int], None] | None = None,
     shortcuts: bool = True,
 ) -> Policy:
-    """Backward induction. With fixed `beliefs` (B, S) the bound is still certified, but may be wide.
+    """Returns the robust policy of a model, by backward induction, within `tolerance` of the optimal value.
 
-    Without `shortcuts` every backup goes through the linear program.
+    With fixed `beliefs` (B, S), as in the paper, the error bound is still certified but may be wider. Without
+    `shortcuts` every backup goes through the linear program. `on_epoch` is told of each epoch as it is finished.
     """
     share = tolerance / (model.discount ** np.arange(model.horizon)).sum() - 2 * ROUNDING
-    plans = [[Plan(values[None], np.zeros(1, dtype=np.intp)) for values in model.final_value]]
+    value_functions = [[ValueFunction(values[None], np.zeros(1, dtype=np.intp)) for values in model.final_value]]
     bounds, work = [0.0], _Work()
     seeds = [np.eye(model.hidden_states) if beliefs is None else beliefs] * model.observed_states
     for epoch in reversed(range(model.horizon)):
-        stage = Stage(model, ambiguity, epoch, [plan.vectors for plan in plans[-1]], shortcuts)
-        envelopes = _back_up_epoch(stage, seeds, share, work, grow=beliefs is None)
-        plans.append([envelope.plan for envelope in envelopes])
-        work.programs += stage.programs
+        bellman = BellmanOperator(model, ambiguity, epoch, [each.vectors for each in value_functions[-1]], shortcuts)
+        envelopes = _back_up_epoch(bellman, seeds, share, work, grow=beliefs is None)
+        value_functions.append([envelope.function for envelope in envelopes])
+        work.programs += bellman.programs
         gain = max(envelope.largest_gain() for envelope in envelopes)
         bounds.append(gain + ROUNDING + model.discount * bounds[-1])
         if beliefs is None:
             seeds = [envelope.seeds() for envelope in envelopes]
         if on_epoch:
             on_epoch(epoch)
-    return Policy(plans[::-1], np.array(bounds[::-1]), work.programs)
+    return Policy(value_functions[::-1], np.array(bounds[::-1]), work.programs)
 
 
-def inspect(model: Model, ambiguity: Ambiguity, policy: Policy, epoch: int, observed: int, beliefs: Floats) -> Backup:
-    """Every action's value, and the worst-case rows, at beliefs (B, S)."""
-    stage = Stage(model, ambiguity, epoch, [plan.vectors for plan in policy.plans[epoch + 1]])
-    return stage.backup(np.full(len(beliefs), observed), beliefs, tolerance=1e-7)
+def backup_at(model: Model, ambiguity: Ambiguity, policy: Policy, epoch: int, observed: int, beliefs: Floats) -> Backup:
+    """Backs up a solved policy at any beliefs (B, S), to give every action's value and worst-case rows there."""
+    bellman = BellmanOperator(model, ambiguity, epoch, [each.vectors for each in policy.value_functions[epoch + 1]])
+    return bellman.backup(np.full(len(beliefs), observed), beliefs, tolerance=1e-7)
 
 
 class _Work:
+    """The work that one solve has done so far, which must stay within the limits."""
+
     def __init__(self) -> None:
         self.comparisons = self.programs = 0
 
-    def allow(self, stage: Stage, beliefs: int) -> None:
-        self.comparisons += beliefs * stage.following.shape[2]
-        if self.comparisons > MOST_COMPARISONS or self.programs + stage.programs > MOST_PROGRAMS:
+    def allow(self, bellman: BellmanOperator, beliefs: int) -> None:
+        self.comparisons += beliefs * bellman.next_vectors.shape[2]
+        if self.comparisons > MOST_COMPARISONS or self.programs + bellman.programs > MOST_PROGRAMS:
             raise BackupFailure(
-                stage.epoch,
+                bellman.epoch,
                 f"the limit of work was reached ({MOST_COMPARISONS:,} comparisons of a belief with a vector, or"
                 f" {MOST_PROGRAMS:,} linear programs)",
             )
 
 
 class _Envelope:
-    """One observed state's vectors as they grow, and the upper bounds proved so far."""
+    """An envelope is one observed state's value function as it grows, with the upper bounds proved so far."""
 
     def __init__(self, hidden: int) -> None:
-        self.plan = Plan(np.empty((0, hidden)), np.empty(0, dtype=np.intp))
+        self.function = ValueFunction(np.empty((0, hidden)), np.empty(0, dtype=np.intp))
         self.corners = np.empty((0, hidden))
         self.upper: dict[bytes, float] = {}
 
     def floor(self, beliefs: Floats) -> Floats:
-        return self.plan.value(beliefs) if len(self.corners) else np.full(len(beliefs), -np.inf)
+        return self.function.value(beliefs) if len(self.corners) else np.full(len(beliefs), -np.inf)
 
     def record(self, beliefs: Floats, upper: Floats) -> None:
         self.upper.update(zip(_keys(beliefs), upper.tolist(), strict=True))
 
     def add(self, vectors: Floats, actions: np.ndarray) -> None:
-        plan = Plan(np.concatenate([self.plan.vectors, vectors]), np.concatenate([self.plan.actions, actions]))
-        self.corners, used = envelope_corners(plan.vectors)
+        merged = ValueFunction(np.vstack([self.function.vectors, vectors]), np.append(self.function.actions, actions))
+        self.corners, used = envelope_corners(merged.vectors)
         # A vector that only ties is still needed where it wins the tie.
-        keep = sorted({*used.tolist(), *plan.best(self.corners).tolist()})
-        self.plan = Plan(plan.vectors[keep], plan.actions[keep])
+        keep = sorted({*used.tolist(), *merged.best(self.corners).tolist()})
+        self.function = ValueFunction(merged.vectors[keep], merged.actions[keep])
 
     def gains(self) -> Floats:
+        """Returns the most that a backup could add at each corner, which is infinite where none has been made."""
         upper = np.array([self.upper.get(key, np.inf) for key in _keys(self.corners)])
-        return upper - self.plan.value(self.corners)
+        return upper - self.function.value(self.corners)
 
     def largest_gain(self) -> float:
         return max(float(self.gains().max()), 0.0)
 
     def seeds(self) -> Floats:
-        """A belief inside each vector's region: the epoch before has nearly the same regions."""
-        values = self.corners @ self.plan.vectors.T
+        """Returns a belief inside each vector's region, to start the epoch before, whose regions are much the same."""
+        values = self.corners @ self.function.vectors.T
         touches = (values > values.max(1, keepdims=True) - 1e-9).T
         touches = touches[touches.any(1)]
         return touches @ self.corners / touches.sum(1, keepdims=True)
@@ -113,19 +117,26 @@ def _keys(beliefs: Floats) -> list[bytes]:
     return [belief.tobytes() for belief in beliefs.round(11)]
 
 
-def _back_up_epoch(stage: Stage, seeds: list[Floats], share: float, work: _Work, grow: bool) -> list[_Envelope]:
-    """All observed states advance together, so that each round needs one linear program at most."""
-    envelopes = [_Envelope(stage.model.hidden_states) for _ in seeds]
+def _back_up_epoch(
+    bellman: BellmanOperator, seeds: list[Floats], share: float, work: _Work, grow: bool
+) -> list[_Envelope]:
+    """Returns each observed state's envelope for one epoch. This is the paper's Algorithm 1, run in rounds.
+
+    The first round backs up the `seeds`. Each later one backs up the corners that may still gain more than the epoch's
+    `share` of the tolerance. Unless the set may `grow`, those only measure the error, and add no vector. All observed
+    states advance together, so that each round needs one linear program at most.
+    """
+    envelopes = [_Envelope(bellman.model.hidden_states) for _ in seeds]
     pending = seeds
     for round_number in range(MOST_ROUNDS):
         sizes = [len(beliefs) for beliefs in pending]
         if not any(sizes):
             return envelopes
-        work.allow(stage, sum(sizes))
+        work.allow(bellman, sum(sizes))
         floor = np.concatenate([each.floor(beliefs) for each, beliefs in zip(envelopes, pending, strict=True)])
-        backup = stage.backup(np.arange(len(sizes)).repeat(sizes), np.concatenate(pending), share / 2, floor)
+        backup = bellman.backup(np.arange(len(sizes)).repeat(sizes), np.concatenate(pending), share / 2, floor)
         upper = backup.upper.max(1)
-        actions = (backup.lower - TIE * np.arange(stage.model.actions)).argmax(1)
+        actions = (backup.lower - TIE * np.arange(bellman.model.actions)).argmax(1)
         vectors = backup.vectors[np.arange(len(actions)), actions]
         gains = upper > floor + share
         start = 0
@@ -138,4 +149,4 @@ def _back_up_epoch(stage: Stage, seeds: list[Floats], share: float, work: _Work,
         if not grow and round_number == 1:
             return envelopes
         pending = [envelope.corners[envelope.gains() > share] for envelope in envelopes]
-    raise BackupFailure(stage.epoch, f"the error bound was not reached in {MOST_ROUNDS} rounds")
+    raise BackupFailure(bellman.epoch, f"the error bound was not reached in {MOST_ROUNDS} rounds")

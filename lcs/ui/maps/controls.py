@@ -39,8 +39,8 @@ class Selection:
         """Draws the headline for this age, and the thresholds that explain it."""
         text = markup.paragraph(words.headline(self.path, age), "headline")
         if year := self.path.years.get(age):
-            plans = {each.label: year.plan(each) for each in self.path.strategies}
-            text += markup.paragraph(inspection.thresholds_at(age, plans, year.belief), "quiet")
+            value_functions = {each.label: year.value_function(each) for each in self.path.strategies}
+            text += markup.paragraph(inspection.thresholds_at(age, value_functions, year.belief), "quiet")
         self.headline_slot.html(text)
 
 

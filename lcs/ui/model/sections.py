@@ -47,7 +47,8 @@ def transitions(case: Case) -> None:
     with st.container(horizontal=True):
         age = st.selectbox("At age", model.ages.tolist(), width=120)
         smoking = st.selectbox("Smoking state", model.smoking_states, format_func=str.capitalize, width=180)
-    rows = model.nominal.environments.moves[age - case.patient.age, model.smoking_states.index(smoking), ..., 0]
+    at = age - case.patient.age, model.smoking_states.index(smoking)
+    rows = model.nominal.environments.marginal_transition[at][..., 0]
     st.graphviz_chart(model_inputs.state_diagram(rows[s.WAIT], rows[s.SCREEN], names), height=420)
     widgets.quiet(
         "Purple states are hidden; grey ones end screening. Solid arrows are yearly chances without a scan."

@@ -88,10 +88,10 @@ def test_at_its_own_willingness_to_pay_no_strategy_beats_the_best_policy(path, w
 def test_the_best_policy_earns_what_the_certified_solver_earns_with_that_reward(tmp_path):
     patient = known.MODERATE.older(8).changed(earlier_scans=[4])
     dynamics = CalibratedDynamics([patient], Setting(CALIBRATED))
-    health, cost = (dynamics.paying(each).model() for each in dynamics.accounts(["qalys", "cost"]).values())
+    health, cost = (dynamics.with_reward(each).model() for each in dynamics.accounts(["qalys", "cost"]).values())
     parts = ("reward", "exit_value", "final_value")
     model = replace(health, **{name: getattr(health, name) - getattr(cost, name) / 80_000 for name in parts})
-    best = solve(model, Ambiguity.l1_ball(model.transition, 0)).plans[0][0].value(dynamics.start[:, 0])
+    best = solve(model, Ambiguity.l1_ball(model.transition, 0)).value_functions[0][0].value(dynamics.start[:, 0])
     none = lcs.evaluate(patient, schedule="none", parameters=CALIBRATED, environments=1).iloc[0]
     ours = quick(write(tmp_path / "one.csv", [patient], [1]), willingness_to_pay=80_000).strategies.set_index("name")
     assert (

@@ -73,7 +73,7 @@ def test_the_threshold_the_stake_and_the_advice_agree(parameters):
     ahead = advice.years_ahead(today, ENGAGE)
     assert {action for _, action in ahead} == {s.WAIT, s.SCREEN}
     for year, action in ahead:
-        stretch = advice.screening_range(year.plan(ENGAGE), advice.early_share(year.belief))
+        stretch = advice.screening_range(year.value_function(ENGAGE), advice.early_share(year.belief))
         assert (action == s.SCREEN) == bool(stretch and stretch[0] < year.chance <= stretch[1])
         assert (advice.stake_in_days(year) > 0) == (action == s.SCREEN)
 
@@ -81,7 +81,7 @@ def test_the_threshold_the_stake_and_the_advice_agree(parameters):
 def test_prospects_from_a_later_year_earn_the_policys_value_there():
     today = journey_of(PAPER_MAN, "no-symptom", "hemoptysis", "normal").today
     assert prospects.outcomes_from(today, ENGAGE)["qalys"] == pytest.approx(
-        today.plan(ENGAGE).value(today.belief), abs=1e-5
+        today.value_function(ENGAGE).value(today.belief), abs=1e-5
     )
 
 

@@ -175,7 +175,7 @@ def test_each_environments_optimum_matches_the_certified_solver(patient, paramet
         model = truth.environments.model()
         policy = solve(model, Ambiguity.l1_ball(model.transition, 0))
         assert best == pytest.approx(
-            policy.plans[0][0].value(truth.start[:, 0]), abs=2e-4 if parameters == "calibrated" else 1e-4
+            policy.value_functions[0][0].value(truth.start[:, 0]), abs=2e-4 if parameters == "calibrated" else 1e-4
         )
 
 

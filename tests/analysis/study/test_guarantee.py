@@ -13,7 +13,7 @@ from lcs.analysis.study.supported_radius import supported_radii
 from lcs.clinical.models.interface import Variants
 from lcs.clinical.parameters.sets import named_set
 from lcs.clinical.patient import PAPER_MAN, PAPER_WOMAN, PRESETS
-from lcs.pomdp.evaluating.forward import follow
+from lcs.pomdp.evaluating.forward import propagate
 from lcs.pomdp.evaluating.guarantee import worst_case_values
 from lcs.storage.cache.store import default_store
 from scripts import caution
@@ -60,10 +60,14 @@ def run_in(case, strategy, kernel):
         transition=kernel[..., None],
         **{name: getattr(pomdp, name)[..., None] for name in ("reward", "exit_value", "final_value")},
     )
-    taken = follow(truth, case.controller(strategy), case.model.nominal.entrants, to_the_end=True).shares[..., 0]
+    taken = propagate(truth, case.controller(strategy), case.model.nominal.entrants, to_the_end=True).shares[..., 0]
     discount = pomdp.discount ** np.arange(pomdp.horizon)
     at_end = np.einsum(
-        "mas,masn,mk,kn->", taken[-1], truth.moves[-1, ..., :3, 0], pomdp.observed_transition[-1], pomdp.final_value
+        "mas,masn,mk,kn->",
+        taken[-1],
+        truth.marginal_transition[-1, ..., :3, 0],
+        pomdp.observed_transition[-1],
+        pomdp.final_value,
     )
     return (
         np.einsum("t,tmas,tmas->", discount, taken, truth.reward_with_exits[..., 0])

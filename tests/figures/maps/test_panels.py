@@ -32,9 +32,9 @@ def test_the_magnified_triangle_maps_back_and_its_ticks_are_true():
 
 @pytest.mark.parametrize("age", [50, 65, 80])
 def test_the_magnified_regions_tile_the_triangle_and_both_can_be_seen(age):
-    plan, view = CASE.policy(ENGAGE).plans[age - 50][0], map_views.Magnified()
+    value_function, view = CASE.policy(ENGAGE).value_functions[age - 50][0], map_views.Magnified()
     waiting, screening = (
-        sum(area(view.polygon(cell.corners)) for cell in regions.taking(plan, each)) for each in (0, 1)
+        sum(area(view.polygon(cell.corners)) for cell in regions.cells_taking(value_function, each)) for each in (0, 1)
     )
     assert waiting + screening == pytest.approx(np.sqrt(3) / 4, rel=5e-3)
     assert min(waiting, screening) > 0.08 * np.sqrt(3) / 4
@@ -42,7 +42,10 @@ def test_the_magnified_regions_tile_the_triangle_and_both_can_be_seen(age):
 
 def test_a_map_fills_where_each_policy_screens_and_hatches_the_difference():
     view = map_views.Magnified()
-    layers = [maps.PolicyLayer(each.name, each.label, CASE.policy(each).plans[0][0]) for each in (ENGAGE, Robust(0.3))]
+    layers = [
+        maps.PolicyLayer(each.name, each.label, CASE.policy(each).value_functions[0][0])
+        for each in (ENGAGE, Robust(0.3))
+    ]
     figure = maps.map_figure([maps.StateMap("heavy", layers, view)], 50)
     filled = {}
     for trace in (each for each in figure.data if each["fill"]):
@@ -51,7 +54,7 @@ def test_a_map_fills_where_each_policy_screens_and_hatches_the_difference():
         panel = int(np.nanmean(points[:, 0]) / 1.2)
         filled[trace["name"] or panel] = sum(area(piece[:-1]) for piece in pieces) / (np.sqrt(3) / 4)
     roots = np.random.default_rng(0).dirichlet([1, 1, 1], 20_000)
-    engage, robust = (each.plan.action(roots**6 / (roots**6).sum(1, keepdims=True)) == 1 for each in layers)
+    engage, robust = (each.value_function.action(roots**6 / (roots**6).sum(1, keepdims=True)) == 1 for each in layers)
     shares = {0: engage, 1: robust, "Both screen": engage & robust, "Only ENGAGE screens": engage & ~robust}
     assert {name: filled[name] for name in shares} == pytest.approx(
         {name: each.mean() for name, each in shares.items()}, abs=0.01
@@ -60,8 +63,11 @@ def test_a_map_fills_where_each_policy_screens_and_hatches_the_difference():
 
 @pytest.mark.parametrize("view", [map_views.Magnified(), map_views.Triangle()])
 def test_triangles_that_share_traces_keep_their_own_lines_clicks_and_titles(view):
-    plans = {each: CASE.policy(each).plans[0][0] for each in (ENGAGE, Robust(0.3))}
-    layers = [maps.PolicyLayer(each.name, each.label, plan, lambda at: at[:, 1]) for each, plan in plans.items()]
+    value_functions = {each: CASE.policy(each).value_functions[0][0] for each in (ENGAGE, Robust(0.3))}
+    layers = [
+        maps.PolicyLayer(each.name, each.label, value_function, lambda at: at[:, 1])
+        for each, value_function in value_functions.items()
+    ]
     belief = np.array([0.7, 0.1, 0.2])
     figure = maps.map_figure([maps.StateMap(name, layers, view, belief) for name in SMOKING_STATES], 50)
     traces = figure.select_traces({"type": "scatter"})

@@ -145,15 +145,15 @@ def test_the_last_move_and_the_thresholds_are_the_models():
     )
     assert "earlier scans" in explanations.last_move(journey_of(known.HEAVY.changed(earlier_scans=[1, 2])))
     today = journey.today
-    plans = {"ENGAGE": today.plan(ENGAGE), "Cautious": today.plan(Robust(1.9))}
+    value_functions = {"ENGAGE": today.value_function(ENGAGE), "Cautious": today.value_function(Robust(1.9))}
     (threshold,) = re.findall(
         r"ENGAGE screens from a cancer chance of ([\d.]+) in 1,000; Cautious never",
-        inspection.thresholds_at(51, plans, today.belief),
+        inspection.thresholds_at(51, value_functions, today.belief),
     )
     assert f"ENGAGE scans from {threshold} in 1,000" in explanations.against_threshold(today, judge(today), RELATIVE)
     share = today.belief[1:] / today.chance
     assert [
-        today.plan(ENGAGE).action([1 - each, *(each * share)] + 0 * today.belief)
+        today.value_function(ENGAGE).action([1 - each, *(each * share)] + 0 * today.belief)
         for each in (0.9e-3 * float(threshold), 1.1e-3 * float(threshold))
     ] == [0, 1]
 

@@ -15,11 +15,11 @@ from lcs.clinical.parameters.sets import named_set
 from lcs.clinical.patient import PAPER_WOMAN
 from lcs.pomdp import belief
 from lcs.pomdp.ambiguity import Ambiguity
-from lcs.pomdp.policy import Plan
+from lcs.pomdp.policy import ValueFunction
 from lcs.pomdp.solving import check, equilibrium, lp
 from lcs.pomdp.solving import solve as solver
 from lcs.pomdp.solving.backup import BackupFailure
-from lcs.pomdp.solving.solve import inspect, solve
+from lcs.pomdp.solving.solve import backup_at, solve
 from tests import plain
 from tests.random_models import random_model, random_rows, sampled_kernel
 
@@ -33,12 +33,12 @@ def l1_policy(model, radius, **options):
 
 
 def values(policy, beliefs=BELIEFS):
-    return np.array([plan.value(beliefs) for plan in policy.plans[0]])
+    return np.array([value_function.value(beliefs) for value_function in policy.value_functions[0]])
 
 
 def assert_backups_are_literal(model, ambiguity, policy, epoch, beliefs, **uncertainty):
-    following = [plan.vectors for plan in policy.plans[epoch + 1]]
-    ours = inspect(model, ambiguity, policy, epoch, 0, beliefs)
+    following = [value_function.vectors for value_function in policy.value_functions[epoch + 1]]
+    ours = backup_at(model, ambiguity, policy, epoch, 0, beliefs)
     literal = [
         [plain.literal_backup(model, epoch, 0, a, b, following, **uncertainty) for a in range(model.actions)]
         for b in beliefs
@@ -131,7 +131,7 @@ def test_the_rows_reported_at_a_belief_are_in_the_ambiguity_set(seed, radius):
     model = random_model(seed)
     ambiguity = Ambiguity.l1_ball(model.transition, radius)
     rows, nominal = (
-        inspect(model, ambiguity, solve(model, ambiguity), 0, 0, BELIEFS).rows,
+        backup_at(model, ambiguity, solve(model, ambiguity), 0, 0, BELIEFS).rows,
         model.transition[0, 0],
     )
     assert rows.min() >= -1e-15
@@ -199,7 +199,7 @@ def test_a_solver_failure_names_the_age_and_a_remedy(monkeypatch, failure):
     def broken(games, at, reference, offered, attempt):
         if failure == "raises":
             raise lp.LinearProgramFailure("Clarabel reported infeasible")
-        return games.sets[at].centre, offered / offered.sum(-1, keepdims=True)
+        return games.ambiguity[at].centre, offered / offered.sum(-1, keepdims=True)
 
     monkeypatch.setattr(equilibrium, "MIXING_STEPS", 0)
     monkeypatch.setattr(lp, "_solve", broken)
@@ -226,7 +226,7 @@ def test_the_calibrated_models_backups_equal_the_papers_linear_program(strategy)
     case = Case(PAPER_WOMAN.older(28), named_set("calibrated"))
     problem = case.problem(strategy)
     sets = problem.rows[1, 0, 0]
-    box = {"bounds": (sets.centre - sets.give, sets.centre + sets.take)}
+    box = {"bounds": (sets.centre - sets.max_decrease, sets.centre + sets.max_increase)}
     uncertainty = box if isinstance(strategy, Relative) else {"radius": strategy.epsilon}
     assert_backups_are_literal(problem.pomdp, problem.rows, case.policy(strategy), 1, BELIEFS, **uncertainty)
 
@@ -251,11 +251,14 @@ def test_the_method_lp_takes_no_shortcut(monkeypatch):
 def test_the_closing_check_catches_a_policy_that_is_too_high_or_too_low(error):
     case = Case(OLD_WOMAN, named_set("engage"))
     problem, policy = case.problem(Robust(0.5)), case.policy(Robust(0.5))
-    plans = [
-        [Plan(plan.vectors + error * (t == 0), plan.actions) for plan in each] for t, each in enumerate(policy.plans)
+    value_functions = [
+        [ValueFunction(value_function.vectors + error * (t == 0), value_function.actions) for value_function in each]
+        for t, each in enumerate(policy.value_functions)
     ]
     with pytest.raises(BackupFailure, match=r"disagree by (0\.0001|9\.\de-05)"):
-        check.checked(problem.pomdp, problem.rows, replace(policy, plans=plans), 0, case.model.initial_belief)
+        check.cross_checked(
+            problem.pomdp, problem.rows, replace(policy, value_functions=value_functions), 0, case.model.initial_belief
+        )
 
 
 def test_a_fault_in_the_closed_form_is_a_solver_error(monkeypatch):

@@ -36,15 +36,16 @@ def of_care(rates: chain.Rates, prices: Floats) -> Count:
 def with_scans(care: Account, prices: Floats, first_scan_excess: float) -> Account:
     """Adds to the account of care what is paid at each scan, and for each nodule in which no cancer is found."""
     scan, first_visit, nodule = prices[:AT_THE_SCAN]
-    during = np.zeros((1, 1, 2, s.HIDDEN, 2, len(scan)))
-    during[:, :, s.SCREEN] = scan
-    during[:, :, s.SCREEN, :, s.POSITIVE] += nodule
+    on_observation = np.zeros((1, 1, 2, s.HIDDEN, 2, len(scan)))
+    on_observation[:, :, s.SCREEN] = scan
+    on_observation[:, :, s.SCREEN, :, s.POSITIVE] += nodule
     diagnosed = np.zeros((1, 1, 1, chain.POMDP_STATES, len(scan)))
     diagnosed[..., chain.UNCURED, :] = -nodule
     first_time = first_visit + first_scan_excess * nodule * np.eye(s.HIDDEN)[:, s.FREE, None]
-    if care.during is not None and care.on_move is not None:
-        during, diagnosed = during + care.during, diagnosed + care.on_move
-    return replace(care, during=during, on_move=diagnosed, first_time=first_time if first_time.any() else None)
+    if care.on_observation is not None and care.on_transition is not None:
+        on_observation, diagnosed = on_observation + care.on_observation, diagnosed + care.on_transition
+    extra = first_time if first_time.any() else None
+    return replace(care, on_observation=on_observation, on_transition=diagnosed, first_time=extra)
 
 
 def care_by_year(patients: Sequence[Patient], parameters: ParameterSet, years: int) -> Floats:

@@ -77,7 +77,7 @@ class CalibratedDynamics(Dynamics):
         self.first_scan_excess = ct.specificity_later - ct.specificity_first
 
         self._scan = Scan.lung_rads(ct, variants)
-        self.direct, self.gate = self._results(self._scan)
+        self.detection, self.observation = self._results(self._scan)
 
         self._year = chain.Step(self.rates)
         rows = self._year.rows(s.HIDDEN, chain.POMDP_STATES)[: self._horizon, :, None]
@@ -97,7 +97,7 @@ class CalibratedDynamics(Dynamics):
         specificity = recorded_specificity(self.inputs, is_first, nodules_ago)
         return None if specificity == self.inputs.ct.specificity_later else specificity
 
-    def gate_at(self, specificity: float) -> Floats:
+    def observation_at(self, specificity: float) -> Floats:
         return self._results(self._scan.with_specificity(specificity))[1]
 
     def start_of(self, patient: Patient) -> Floats:
@@ -115,7 +115,7 @@ class CalibratedDynamics(Dynamics):
         return self._worst_qalys(self._yearly_qalys, Ambiguity.l1_ball(np.moveaxis(self._year.rows(), -1, 2), epsilon))
 
     def qalys_in_box(self) -> Account:
-        sets = Ambiguity.spanning(self._year.rows()[:, :, None])
+        sets = Ambiguity.bounding_box(self._year.rows()[:, :, None])
         return self._worst_qalys(self._yearly_qalys.min(-1, keepdims=True), sets)
 
     @property
@@ -238,29 +238,29 @@ class CalibratedDynamics(Dynamics):
             spared: Whether those who die of surgery are left out of what follows it.
             discount: The yearly discount factor.
         """
-        during = self._year_by_result(yearly, nodule)
-        on_finding = self._on_finding(found, during)
+        on_observation = self._year_by_result(yearly, nodule)
+        on_finding = self._on_finding(found, on_observation)
         # Added last, because a scan that finds a cancer has been had all the same.
-        during[:, :, s.SCREEN] += scan[..., None, :] if isinstance(scan, np.ndarray) else scan
+        on_observation[:, :, s.SCREEN] += scan[..., None, :] if isinstance(scan, np.ndarray) else scan
         at_last_age = totals[self._horizon, :, : s.HIDDEN]
-        return Account(during, on_finding, self._after_exits(totals, spared), at_last_age, discount)
+        return Account(on_observation, on_finding, self._after_exits(totals, spared), at_last_age, discount)
 
     def _year_by_result(self, yearly: Floats, nodule: Floats | float) -> Floats:
         """Gives what an undiagnosed year adds (T, M, A, S, O, E), for each action and its result."""
-        during = np.empty((self._horizon, yearly.shape[1], 2, s.HIDDEN, 2, yearly.shape[-1]))
-        during[:] = yearly[: self._horizon, :, None, : s.HIDDEN, None]
-        during[:, :, s.SCREEN, :, s.POSITIVE] += nodule
-        return during
+        on_observation = np.empty((self._horizon, yearly.shape[1], 2, s.HIDDEN, 2, yearly.shape[-1]))
+        on_observation[:] = yearly[: self._horizon, :, None, : s.HIDDEN, None]
+        on_observation[:, :, s.SCREEN, :, s.POSITIVE] += nodule
+        return on_observation
 
     @staticmethod
-    def _on_finding(found: Floats, during: Floats) -> Floats:
+    def _on_finding(found: Floats, on_observation: Floats) -> Floats:
         """Gives what the move to a diagnosis by a scan adds (T, M, 1, N, E).
 
         Every abnormal scan has already earned a nodule's year, so the found cancer's whole future replaces that.
         """
-        on_move = np.zeros((*during.shape[:2], 1, chain.POMDP_STATES, during.shape[-1]))
-        on_move[:, :, 0, chain.UNCURED] = found - during[:, :, s.SCREEN, s.EARLY :, s.POSITIVE]
-        return on_move
+        on_transition = np.zeros((*on_observation.shape[:2], 1, chain.POMDP_STATES, on_observation.shape[-1]))
+        on_transition[:, :, 0, chain.UNCURED] = found - on_observation[:, :, s.SCREEN, s.EARLY :, s.POSITIVE]
+        return on_transition
 
     def _after_exits(self, totals: Floats, spared: bool) -> Floats:
         """Gives what the rest of life adds (T, M, N - S, E), from the year after a diagnosis ends the decisions."""

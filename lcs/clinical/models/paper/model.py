@@ -64,10 +64,10 @@ class PaperDynamics(Dynamics):
         rows = self._rows[:, :, None]
         if setting.formulation == "printed":
             self.transition = found + (1 - found.sum(-2, keepdims=True)) * rows
-            self.direct, self.gate = linked(positive, np.zeros_like(found))
+            self.detection, self.observation = linked(positive, np.zeros_like(found))
         else:
             self.transition = np.broadcast_to(rows, (*rows.shape[:2], 2, *rows.shape[3:]))
-            self.direct, self.gate = linked(positive, found)
+            self.detection, self.observation = linked(positive, found)
 
     def _positive_chances(self, smoking_state: str) -> list[list[float]]:
         blood, ct = (
@@ -109,8 +109,8 @@ class PaperDynamics(Dynamics):
         return self.qalys
 
     def qalys_in_box(self) -> Account:
-        assert self.qalys.during is not None
-        return replace(self.qalys, during=self.qalys.during.min(-1, keepdims=True))
+        assert self.qalys.on_observation is not None
+        return replace(self.qalys, on_observation=self.qalys.on_observation.min(-1, keepdims=True))
 
     @cached_property
     def _final(self) -> Floats:
@@ -162,7 +162,7 @@ class PaperDynamics(Dynamics):
 
         death = self._rows[:, :, :, s.DEAD]
         beyond_other_causes = np.maximum(1 - death[:, :, :1] / np.maximum(death, 1e-300), 0) * (death > 0)
-        accounts["deaths_undiagnosed"] = Account(on_move=beyond_other_causes[:, :, :, None] * (states == s.DEAD))
+        accounts["deaths_undiagnosed"] = Account(on_transition=beyond_other_causes[:, :, :, None] * (states == s.DEAD))
         return accounts
 
     @classmethod

@@ -12,12 +12,13 @@ from lcs.pomdp.model import Floats
 
 def trial_counts(dynamics: Dynamics, shares: Floats, follow_up: float) -> Floats:
     """Lung cancer deaths, person-years, and early and advanced diagnoses, from one patient's shares (T, M, A, S)."""
-    undiagnosed = dynamics.moves.earnings(dynamics.accounts(["deaths_undiagnosed"])["deaths_undiagnosed"])[..., 0]
+    (account,) = dynamics.accounts(["deaths_undiagnosed"]).values()
+    undiagnosed = dynamics.unrewarded.expected_reward(account)[..., 0]
     hazards = cancer_hazards(dynamics.setting.parameters.paper.survival)[..., 0]
     diagnosed = np.zeros((len(hazards), shares.shape[1], 2))  # alive, by years since diagnosis
     totals = np.zeros(4)
     for year in range(math.ceil(follow_up)):
-        arrivals = np.einsum("mas,masn->mn", shares[year], dynamics.moves.moves[year, ..., 0])
+        arrivals = np.einsum("mas,masn->mn", shares[year], dynamics.unrewarded.marginal_transition[year, ..., 0])
         other = dynamics.transition[year, :, s.WAIT, s.FREE, s.DEAD]
         surviving = diagnosed * (1 - hazards) * (1 - other)
         deaths = (shares[year] * undiagnosed[year]).sum() + (diagnosed * hazards * (1 - other / 2)).sum()
