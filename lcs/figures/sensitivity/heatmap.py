@@ -83,9 +83,10 @@ def caption(table: pd.DataFrame, outcome: str) -> str:
 
 
 def _title(outcome: Outcome, baseline: Strategy) -> dict[str, Any]:
+    name = outcome.label.replace("QALYs", "Healthy life")
     key = f"Orange favours the policy, and {'blue' if baseline.name == 'engage' else 'grey'} {baseline.label}."
     return {
-        "text": f"<b>{outcome.label.replace('QALYs', 'Healthy life')}: each policy minus {baseline.label}</b> ({outcome.difference_unit})"
+        "text": f"<b>{name}: each policy minus {baseline.label}</b> ({outcome.difference_unit})"
         f'<br><span style="font-size:12px">{key} Bold is a clear difference.</span>',
         "font": {"size": 14},
         "x": 0,
