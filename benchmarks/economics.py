@@ -1,36 +1,11 @@
-"""Costs: a new price, more models, and the sample's error. Run with `python -m benchmarks.economics`."""
+"""Costs: more models, and the sample's error. Run with `python -m benchmarks.economics`."""
 
 import numpy as np
 
 import lcs
-from benchmarks.measure import in_new_process, seconds, verdict
-from lcs import calls
-from lcs.analysis.economics.draws import DrawDesign, varied_totals
-from lcs.analysis.economics.nominal import solve_nominal
-from lcs.analysis.economics.priced_batch import Kept
-from lcs.analysis.economics.terms import Terms
-from lcs.analysis.population.scale import Scale
+from benchmarks.measure import in_new_process, verdict
 from lcs.analysis.population.workers import all_cores
-from lcs.clinical.models.interface import Setting
 from lcs.defaults import SAMPLED_PEOPLE
-from lcs.storage.people.columns import Matches
-
-
-def a_new_price() -> None:
-    histories, kept = calls.roster("us", Matches()).histories(), Kept()
-
-    def answer(scan: float) -> None:
-        terms = Terms(Setting(lcs.load_parameters("calibrated").with_values({"costs.scan": scan})))
-        varied_totals(
-            terms, histories, solve_nominal(terms, histories, Scale(), None, kept), DrawDesign(), Scale(), None, kept
-        )
-
-    first, made = seconds(lambda: answer(139)), len(kept)
-    again = seconds(lambda: answer(300))
-    print(f"With the draws, on one core: {first:.1f} s and {made} disease models")
-    print(
-        f"    at a new price: {again:.1f} s and {len(kept) - made} more {verdict(len(kept) == made, '0')}", flush=True
-    )
 
 
 def more_models() -> None:
@@ -59,6 +34,5 @@ def the_samples_error() -> None:
 
 
 if __name__ == "__main__":
-    a_new_price()
     more_models()
     the_samples_error()

@@ -2,13 +2,11 @@
 
 import io
 
-import numpy as np
 import pandas as pd
 import pytest
 
 import lcs
 from lcs.analysis.case import Case
-from lcs.analysis.population import ranges
 from lcs.analysis.strategies import ENGAGE
 from lcs.analysis.study import evaluation
 from lcs.clinical.parameters.sets import named_set
@@ -47,12 +45,6 @@ def test_an_export_is_the_same_in_blocks_of_any_size(population, write, read):
     write(population, whole)
     write(population, pieces, block_rows=2)
     pd.testing.assert_frame_equal(*(read(io.BytesIO(each.getvalue())) for each in (whole, pieces)))
-
-
-def test_the_ranges_do_not_depend_on_how_many_people_are_varied_at_once(population):
-    given = population._job, population._histories, population._solved.totals, [0, 12]
-    together, apart = (ranges.plausible_totals(*given, at_once=each) for each in (15, 2))
-    np.testing.assert_allclose(list(together.values()), list(apart.values()), rtol=1e-7)
 
 
 def test_a_file_read_in_small_blocks_past_its_sample_gives_the_same_people(path, population, monkeypatch):

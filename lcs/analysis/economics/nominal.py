@@ -1,17 +1,16 @@
 """Every strategy for every history, in the nominal model."""
 
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
 from lcs.analysis.case import Progress
-from lcs.analysis.economics.priced_batch import QUANTITIES, Kept, PricedBatch, batch_for, cost_of
+from lcs.analysis.economics.priced_batch import QUANTITIES, PricedBatch, cost_of
 from lcs.analysis.economics.terms import VALUE, Terms
-from lcs.analysis.memo import digest_of
 from lcs.analysis.population.batch import Result
 from lcs.analysis.population.chunks import days_gained
 from lcs.analysis.population.roster import Histories, unpack
+from lcs.analysis.population.sampling import stakes_of
 from lcs.analysis.population.scale import Scale
 from lcs.clinical import states as s
 from lcs.clinical.attendance import ATTENDANCES
@@ -26,10 +25,9 @@ PERSON = np.dtype(
         ("scan_ages", np.int64),  # a bit for each age from 50, under the best policy
         ("gain_days", float),
         ("cost", float),
-        ("stake", float),  # roughly how much they weigh in any strategy's results. No price changes it
+        ("stake", float),  # see `stakes_of`
     ]
 )
-_QALYS_AT_STAKE_A_SCAN = 0.001
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,11 +43,9 @@ class Nominal:
 class Strategies:
     """One batch's results under each strategy and attendance, worked out once."""
 
-    def __init__(self, terms: Terms, histories: np.ndarray, kept: Kept | None) -> None:
-        def build() -> PricedBatch:
-            return PricedBatch(kind_of(terms.setting.parameters)(unpack(histories), terms.setting), by_year=True)
-
-        self.batch, self.prices = batch_for(kept, digest_of(histories), build), prices_of(terms.setting.parameters)
+    def __init__(self, terms: Terms, histories: np.ndarray) -> None:
+        dynamics = kind_of(terms.setting.parameters)(unpack(histories), terms.setting)
+        self.batch, self.prices = PricedBatch(dynamics, by_year=True), prices_of(terms.setting.parameters)
         self._policies = {name: self.batch.best_policy(self.prices, each) for name, each in terms.policies.items()}
         self._results: dict[tuple[str, Attendance], Result] = {}
 
@@ -60,17 +56,15 @@ class Strategies:
         return self._results[name, attendance]
 
 
-def solve_nominal(
-    terms: Terms, histories: Histories, scale: Scale, progress: Progress | None = None, kept: Kept | None = None
-) -> Nominal:
-    chunks = scale.over_histories(partial(_run_chunk, kept=kept), terms, histories, progress)
+def solve_nominal(terms: Terms, histories: Histories, scale: Scale, progress: Progress | None = None) -> Nominal:
+    chunks = scale.over_histories(_run_chunk, terms, histories, progress)
     sums = (np.sum([getattr(each, name) for each in chunks], axis=0) for name in ("totals", "yearly", "by_attendance"))
     totals, yearly, by_attendance = sums
     return Nominal(totals, yearly, by_attendance, np.concatenate([chunk.people for chunk in chunks]))
 
 
-def _run_chunk(terms: Terms, histories: np.ndarray, weights: Floats, kept: Kept | None) -> Nominal:
-    strategies = Strategies(terms, histories, kept)
+def _run_chunk(terms: Terms, histories: np.ndarray, weights: Floats) -> Nominal:
+    strategies = Strategies(terms, histories)
     batch, results = strategies.batch, {name: strategies.result(name, terms.attendance) for name in terms.labels}
 
     def total(result: Result) -> list[float]:
@@ -80,8 +74,7 @@ def _run_chunk(terms: Terms, histories: np.ndarray, weights: Floats, kept: Kept 
     people, best = np.zeros(len(weights), PERSON), results[VALUE]
     people["scan_ages"] = (1 << batch.ages - s.FIRST_AGE) @ best.scans
     people["gain_days"], people["cost"] = days_gained(best), cost_of(best, strategies.prices)
-    most_scans = np.max([results[name].scans.sum(0) for name in GUIDELINES], axis=0)
-    people["stake"] = abs(strategies.result("engage", FULL).amounts["qalys"]) + _QALYS_AT_STAKE_A_SCAN * most_scans
+    people["stake"] = stakes_of(strategies.result("engage", FULL), [results[name] for name in GUIDELINES])
     compared = [
         [total(strategies.result(name, each)) for name in (terms.guideline, VALUE)] for each in ATTENDANCES.values()
     ]

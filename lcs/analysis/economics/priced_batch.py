@@ -1,9 +1,4 @@
-"""A batch that counts the amount of everything that has a price, so that a new price needs no new disease model."""
-
-import copy
-from collections.abc import Callable
-from dataclasses import replace
-from typing import Self
+"""A batch that counts the amount of everything that has a price, so that prices can be varied afterwards."""
 
 import numpy as np
 
@@ -13,6 +8,7 @@ from lcs.clinical.models.calibrated.costs import care_by_year
 from lcs.clinical.models.interface import Dynamics
 from lcs.clinical.prices import AT_THE_SCAN, ITEMS
 from lcs.pomdp.evaluating.entrants import FULL
+from lcs.pomdp.evaluating.ledger import Totals
 from lcs.pomdp.model import Floats
 from lcs.pomdp.policy import BatchPolicy
 from lcs.pomdp.solving.batch import solve_batch
@@ -32,12 +28,6 @@ class PricedBatch(Batch):
         if by_year:
             self._care = care_by_year(dynamics.patients, dynamics.setting.parameters, FIRST_YEARS)
 
-    def for_use(self) -> Self:
-        """A copy to work with, so that one that is kept does not grow by what the work derives."""
-        other = copy.copy(self)
-        other._environments = replace(self._environments)
-        return other
-
     def best_policy(self, prices: Floats, willingness: float) -> BatchPolicy:
         """It maximises QALYs − cost ÷ willingness to pay.
 
@@ -51,6 +41,9 @@ class PricedBatch(Batch):
         result = self.attending(FULL).followed(policy)
         gains = (result.amounts["qalys"] > cost_of(result, prices) / willingness)[:, None]
         return BatchPolicy(policy.vectors, [{m: each * gains for m, each in year.items()} for year in policy.actions])
+
+    def measures(self, amounts: Totals) -> Floats:
+        return np.array([amounts[name] for name in QUANTITIES])
 
     def followed(self, policy: BatchPolicy) -> Result:
         return self._followed(policy, self._environments)
@@ -66,14 +59,3 @@ class PricedBatch(Batch):
         at_scans = np.array([from_entry(self._advantages[item].by_epoch(result.run)) for item in ITEMS[:AT_THE_SCAN]])
         care = np.einsum("tmse,tikmse->ike", from_entry(result.run.shares[:, :, s.SCREEN, s.EARLY :]), self._care)
         return np.concatenate([at_scans / self._discount ** np.arange(FIRST_YEARS)[:, None], care])
-
-
-Kept = dict[str, PricedBatch]  # for one disease model
-
-
-def batch_for(kept: Kept | None, key: str, build: Callable[[], PricedBatch]) -> PricedBatch:
-    if kept is None:
-        return build()
-    if key not in kept:
-        kept[key] = build()
-    return kept[key].for_use()

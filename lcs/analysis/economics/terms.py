@@ -7,7 +7,7 @@ from lcs.analysis.case import setting_values
 from lcs.analysis.memo import digest
 from lcs.clinical.guidelines import DEFAULT_GUIDELINE, GUIDELINES, SCHEDULES
 from lcs.clinical.models.interface import Setting
-from lcs.clinical.prices import COST_DISCOUNT, prices_of
+from lcs.clinical.prices import prices_of
 from lcs.defaults import WILLINGNESS_TO_PAY
 from lcs.errors import InputError, exact, quoted, require_choice
 from lcs.pomdp.evaluating.entrants import FULL, Attendance
@@ -54,12 +54,6 @@ class Terms:
         """Every strategy, in the order in which ties are broken."""
         policies = {name: "ENGAGE" if name == "engage" else best_at(each) for name, each in self.policies.items()}
         return {"none": SCHEDULES["none"]} | policies | {name: SCHEDULES[name] for name in GUIDELINES}
-
-    @property
-    def disease_key(self) -> str:
-        """Equal for terms that can share a disease model and its amounts of care."""
-        values, *rest = setting_values(self.setting)
-        return digest({key: each for key, each in values.items() if key == COST_DISCOUNT or "costs." not in key}, rest)
 
     @property
     def key(self) -> str:

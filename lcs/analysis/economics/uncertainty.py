@@ -5,8 +5,9 @@ import pandas as pd
 
 from lcs.analysis.economics import ratios
 from lcs.analysis.economics.appraisal import PRICED, QALYS, Appraisal
-from lcs.analysis.economics.draws import DrawDesign, sample_of
+from lcs.analysis.economics.draws import DrawDesign
 from lcs.analysis.economics.terms import VALUE
+from lcs.analysis.population.sampling import sample_of
 from lcs.clinical.models.calibrated import plausible
 from lcs.clinical.prices import ITEMS
 from lcs.pomdp.model import Floats
@@ -37,7 +38,7 @@ class Uncertainty:
         stakes, models = self._appraisal.nominal.people["stake"], self.design.models
         if (stakes > 0).sum() <= self.design.sample:
             return f"The {models:,} plausible models ran on everyone, with uncertain prices and fixed policies."
-        chosen, _ = sample_of(self._appraisal.histories, stakes, self.design.sample)
+        chosen = sample_of(self._appraisal.histories, stakes, self.design.sample).packed
         return (
             f"The {models:,} plausible models ran on a weighted sample of {len(chosen):,} of the {len(stakes):,}"
             " distinct histories, with uncertain prices and fixed policies."

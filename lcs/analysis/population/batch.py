@@ -23,7 +23,7 @@ from lcs.pomdp.evaluating.entrants import Attendance
 from lcs.pomdp.evaluating.forward import Run, propagate
 from lcs.pomdp.evaluating.greedy import GreedyController, actions_along
 from lcs.pomdp.evaluating.ledger import Advantage, Ledger, Totals
-from lcs.pomdp.model import Ints
+from lcs.pomdp.model import Floats, Ints
 from lcs.pomdp.policy import BatchPolicy, Points
 from lcs.pomdp.solving.batch import solve_batch
 from lcs.pomdp.solving.belief_points import tracked_beliefs, with_worst_case_transitions
@@ -93,6 +93,10 @@ class Batch:
     def amounts(self, controller: Controller) -> Totals:
         run = propagate(self._environments, controller, self.entrants)
         return {name: each.of(run) for name, each in self._advantages.items()}
+
+    def measures(self, amounts: Totals) -> Floats:
+        """The amounts as the rows (measure, E) that a population's totals are made of."""
+        return np.array(list(as_gains(amounts).values()))
 
     def best(self, price: float = 0, cheaper: Result | None = None) -> Result:
         """ENGAGE, for which each scan may cost a `price` in QALYs, whenever it falls.

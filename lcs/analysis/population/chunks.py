@@ -7,6 +7,7 @@ import numpy as np
 from lcs.analysis.patient.verdict import VERDICTS, gains_too_little, verdict_of
 from lcs.analysis.population.batch import Batch, Result
 from lcs.analysis.population.roster import unpack
+from lcs.analysis.population.sampling import stakes_of
 from lcs.clinical.guidelines import GUIDELINES
 from lcs.clinical.models.interface import Dynamics, Setting
 from lcs.clinical.models.screening import kind_of
@@ -32,6 +33,7 @@ PERSON = np.dtype(
         ("gain_days", float),
         ("robust_gain_days", float),
         ("plcom2012", float),
+        ("stake", float),  # see `stakes_of`
         ("eligible", np.uint8),  # a bit for each guideline
         ("scanned_now", np.uint32),  # a bit for each row of the totals
     ]
@@ -70,6 +72,7 @@ def run_chunk(job: Job, histories: np.ndarray, weights: Floats) -> Chunk:
     people["scans"] = engage.scans.sum(0)
     people["gain_days"], people["robust_gain_days"] = np.maximum(days_gained(engage), 0), days_gained(robust)
     people["plcom2012"] = plco.six_year_risk(today, job.setting.parameters.calibrated.plco)
+    people["stake"] = stakes_of(engage, results[-len(GUIDELINES) :])
     people["eligible"] = _bits([each.covers(today) for each in GUIDELINES.values()])
     people["scanned_now"] = _bits([each.scans[batch.entry, np.arange(len(patients))] for each in results])
     return Chunk(np.array([[(each.gains[key] * weights).sum() for key in GAIN_KEYS] for each in results]), people)

@@ -9,6 +9,7 @@ import pandas as pd
 
 from lcs.analysis.case import Progress
 from lcs.analysis.patient.verdict import VERDICTS
+from lcs.analysis.population.batch import Batch, Result
 from lcs.analysis.population.chunks import (
     CAN_WAIT,
     DUE,
@@ -22,9 +23,9 @@ from lcs.analysis.population.chunks import (
     run_chunk,
 )
 from lcs.analysis.population.notes import counted_notes
-from lcs.analysis.population.ranges import plausible_totals
 from lcs.analysis.population.reading import Reading
-from lcs.analysis.population.roster import BLOCK_ROWS, Histories, RecentScan, Roster
+from lcs.analysis.population.roster import BLOCK_ROWS, Histories, RecentScan, Roster, unpack
+from lcs.analysis.population.sampling import sample_of, totals_in_other_models
 from lcs.analysis.population.scale import Scale
 from lcs.analysis.strategies import Robust
 from lcs.clinical.attendance import attendance_record, name_of
@@ -32,11 +33,13 @@ from lcs.clinical.guidelines import DEFAULT_GUIDELINE, GUIDELINES
 from lcs.clinical.models.doubts import doubts
 from lcs.clinical.models.screening import kind_of, set_notes
 from lcs.clinical.prices import cost_note
+from lcs.defaults import PAPER_SEED
 from lcs.errors import require_choice
 from lcs.pomdp.evaluating.entrants import FULL
 from lcs.pomdp.model import Floats
 
 MATCHED = "engage-matched"
+RANGE_MODELS, RANGE_SAMPLE = 50, 20
 GROUPINGS = ("sex", "age", "race")
 SAME_MODEL = "Both are judged inside the same model, which favours the policy that was optimised for it."
 
@@ -105,8 +108,7 @@ class Population(Reading):
 
     @cached_property
     def ranges(self) -> pd.DataFrame:
-        rows = sorted({row for name in ("engage", MATCHED, DEFAULT_GUIDELINE) for row in self._mixes[name]})
-        varied = plausible_totals(self._job, self._histories, self._solved.totals, rows)
+        varied = self._in_plausible_models()
         table = []
         for name in (MATCHED, "engage") if varied else ():
             nominal, draws = (
@@ -152,6 +154,24 @@ class Population(Reading):
     def person_blocks(self, size: int = BLOCK_ROWS) -> Iterator[pd.DataFrame]:
         """`per_person`, a block of rows at a time."""
         return self._roster.blocks(self._solved.people, self._histories, _columns, size, {"this_year": self._this_year})
+
+    def _in_plausible_models(self) -> dict[int, Floats] | None:
+        """The totals (model, measure) of the rows behind the ranges. None if the set has no plausible models."""
+        job, rows = (
+            self._job,
+            sorted({row for name in ("engage", MATCHED, DEFAULT_GUIDELINE) for row in self._mixes[name]}),
+        )
+        if (variants := kind_of(job.setting.parameters).plausible(job.setting, RANGE_MODELS, PAPER_SEED)) is None:
+            return None
+
+        def solve(packed: np.ndarray) -> tuple[Batch, dict[str, Result]]:
+            batch = Batch.of(unpack(packed), job.setting).attending(job.attendance)
+            priced = {f"price {row}": batch.best(PRICES[row]) for row in rows[:-1]}
+            return batch, priced | {DEFAULT_GUIDELINE: batch.schedule(DEFAULT_GUIDELINE)}
+
+        sample = sample_of(self._histories, self._solved.people["stake"], RANGE_SAMPLE)
+        varied = totals_in_other_models(self._solved.totals[rows], sample, solve, job.setting, variants, Scale())
+        return {row: each.T for row, each in zip(rows, varied, strict=True)}
 
     def _mixed(self, name: str, rows: Any) -> Floats:
         return sum((share * rows[row] for row, share in self._mixes[name].items()), np.zeros(len(GAIN_KEYS)))

@@ -125,14 +125,6 @@ class Controller:
         """Returns an epoch's layer with its edges. A subclass may choose them for the outflow (node, O, G, S, E)."""
         return self.layer(epoch)
 
-    def __getitem__(self, index: Ints) -> "Controller":
-        """Returns the controller of some of the environments, where each has actions of its own."""
-        layers = []
-        for layer in self.layers[: max(self.last_active + 1 - self.first_epoch, 1)]:
-            children = layer.children[..., index] if layer.children.ndim > 3 else layer.children
-            layers.append(Layer(layer.observed, layer.action[:, index], children))
-        return Controller(self.first_epoch, layers, self.roots[index] if len(self.roots) > 1 else self.roots)
-
     def for_environment(self, index: int, epoch: int) -> "Controller":
         """Returns one environment's own controller, with only the nodes that it can reach.
 

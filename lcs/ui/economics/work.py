@@ -1,4 +1,4 @@
-"""The Costs page's results. Disease models are kept, so that a new price only solves and follows the policies again."""
+"""The Costs page's results."""
 
 from collections.abc import Callable
 from functools import cached_property
@@ -10,7 +10,6 @@ from streamlit.delta_generator import DeltaGenerator
 from lcs.analysis.economics.appraisal import Appraisal
 from lcs.analysis.economics.draws import DrawDesign, varied_totals
 from lcs.analysis.economics.nominal import Nominal, solve_nominal
-from lcs.analysis.economics.priced_batch import Kept
 from lcs.analysis.economics.terms import Terms
 from lcs.analysis.economics.uncertainty import Uncertainty
 from lcs.analysis.memo import Arrays, digest, digest_of
@@ -21,13 +20,6 @@ from lcs.ui import widgets
 from lcs.ui.population import source
 
 DESIGN = DrawDesign()
-# About 30 kB each. A larger file's disease models are made again for each answer.
-MOST_KEPT_HISTORIES = 5000
-
-
-@st.cache_resource(max_entries=2, show_spinner=False)
-def _kept_for_everyone(disease: str) -> Kept:
-    return {}
 
 
 def _in_session(slot: str, key: object, make: Callable[[], Any]) -> Any:
@@ -49,16 +41,13 @@ class Work:
         )
         histories = _in_session("costs_histories", identity, roster.histories)
         self.people_notes = roster.notes + _in_session(
-            "costs_notes", (identity, terms.disease_key), lambda: counted_notes(histories, terms.setting)
+            "costs_notes", (identity, terms.key), lambda: counted_notes(histories, terms.setting)
         )
         self._key = digest(terms.key, digest_of(histories.packed), digest_of(histories.weights))
-        disease = terms.disease_key
-        self._kept = _in_session("costs_kept", (identity, disease), dict) if own_file else _kept_for_everyone(disease)
 
         def solve() -> Arrays:
-            kept = self._kept if len(histories.packed) <= MOST_KEPT_HISTORIES else None
             with self._slot, widgets.progress() as progress:
-                return vars(solve_nominal(terms, histories, Scale(), progress, kept))
+                return vars(solve_nominal(terms, histories, Scale(), progress))
 
         self.appraisal = Appraisal(roster, histories, terms, Nominal(**self._fetch("nominal", terms.guideline, solve)))
 
@@ -68,9 +57,7 @@ class Work:
 
         def run() -> Arrays:
             with self._slot, widgets.progress() as progress:
-                totals = varied_totals(
-                    given.terms, given.histories, given.nominal, DESIGN, Scale(), progress, self._kept
-                )
+                totals = varied_totals(given.terms, given.histories, given.nominal, DESIGN, Scale(), progress)
             return {"totals": totals}
 
         return Uncertainty(given, DESIGN, self._fetch("draws", repr(DESIGN), run)["totals"])

@@ -141,7 +141,7 @@ def _read(people: PeopleFile, slot: DeltaGenerator) -> Roster:
 
 def _take_upload() -> None:
     session = st.session_state
-    for key in ("people_file", "own_result", "roster", "opened", "costs_kept", "costs_notes"):
+    for key in ("people_file", "own_result", "roster", "opened", "costs_notes"):
         session.pop(key, None)
     if upload := session["people_upload"]:
         session["uploads"] = session.get("uploads", 0) + 1

@@ -9,16 +9,12 @@ from heormodel.models import Outcomes
 from heormodel.voi import evpi
 
 import lcs
-from lcs import calls
 from lcs.analysis.case import Case
-from lcs.analysis.economics import draws
-from lcs.analysis.economics.nominal import solve_nominal
 from lcs.analysis.economics.terms import Terms
 from lcs.analysis.patient.journey import follow
 from lcs.analysis.patient.prospects import outcomes_from
-from lcs.analysis.population import atlas
+from lcs.analysis.population import atlas, sampling
 from lcs.analysis.population.roster import Histories
-from lcs.analysis.population.scale import Scale
 from lcs.analysis.strategies import ENGAGE, NO_SCREENING, Schedule
 from lcs.analysis.study.evaluation import Arena, Design
 from lcs.clinical.attendance import ATTENDANCES
@@ -29,7 +25,6 @@ from lcs.clinical.prices import ITEMS
 from lcs.pomdp.ambiguity import Ambiguity
 from lcs.pomdp.solving.solve import solve
 from lcs.storage.cache.store import default_store
-from lcs.storage.people.columns import Matches
 from tests import patients as known
 from tests.analysis.population.test_population import write
 
@@ -189,42 +184,22 @@ def test_a_sample_is_weighted_says_so_and_is_near_a_full_run(tmp_path):
         np.array([0, 1, 2, 4.0]),
         Histories(full._appraisal.histories.packed[:4], np.array([0.4, 0.3, 0.2, 0.1]), None),
     )
-    chosen, weights = draws.sample_of(histories, stakes, 2)
-    assert weights @ stakes[chosen] == pytest.approx(histories.weights @ stakes)
+    sample = sampling.sample_of(histories, stakes, 2)
+    assert sample.weights @ stakes[sample.of_person] == pytest.approx(histories.weights @ stakes)
 
 
 def test_chunks_blocks_of_models_and_workers_change_nothing(path, result, monkeypatch):
-    monkeypatch.setattr(draws, "MODELS_AT_ONCE", 20)
+    monkeypatch.setattr(sampling, "MODELS_AT_ONCE", 20)
     other = lcs.economics(path, models=12, chunk_size=1, workers=2)
     for name in ("strategies", "yearly", "tornado", "curves", "per_person"):
         pd.testing.assert_frame_equal(getattr(other, name), getattr(result, name), rtol=1e-7)
 
 
-def test_a_new_price_redoes_no_disease_model_and_gives_what_a_fresh_run_gives(path, monkeypatch):
-    histories, design, kept = calls.roster(path, Matches()).histories(), draws.DrawDesign(3, sample=2), {}
-
-    def answer(terms, kept):
-        nominal = solve_nominal(terms, histories, Scale(), None, kept)
-        return (
-            nominal.totals,
-            nominal.yearly,
-            draws.varied_totals(terms, histories, nominal, design, Scale(), None, kept),
-        )
-
+def test_the_cache_key_tells_apart_prices_willingness_and_attendance():
     def terms_with(**values):
         return Terms(Setting(CALIBRATED.with_values(values)), 60_000)
 
     first, dearer = Terms(Setting(CALIBRATED)), terms_with(costs={"scan": 400, "currency": "euros"})
-    answer(first, kept)
-    fresh = answer(dearer, None)
-    monkeypatch.setattr(CalibratedDynamics, "__init__", lambda *_: pytest.fail("made again"))
-    np.testing.assert_equal(answer(dearer, kept), fresh)
-    others = [
-        terms_with(costs={"discount_rate": 0}),
-        terms_with(cure={"early": 0.3}),
-        Terms(Setting(CALIBRATED, burden="low")),
-    ]
-    assert len({each.disease_key for each in (first, dearer, *others)}) == 4
     assert (
         len({each.key for each in (first, dearer, terms_with(), replace(first, attendance=ATTENDANCES["usual"]))}) == 4
     )

@@ -12,11 +12,11 @@ from hypothesis import given
 
 import lcs
 from lcs.analysis.case import Case
-from lcs.analysis.population import ranges, workers
+from lcs.analysis.population import workers
 from lcs.analysis.population.batch import Batch
 from lcs.analysis.population.chunks import GAIN_KEYS, PRICES, days_gained
 from lcs.analysis.population.roster import HISTORY, pack, unpack
-from lcs.analysis.population.study import held_to
+from lcs.analysis.population.study import RANGE_MODELS, held_to
 from lcs.analysis.strategies import ENGAGE, Schedule
 from lcs.analysis.study.evaluation import Arena
 from lcs.clinical.models.interface import Setting
@@ -219,7 +219,7 @@ def test_the_ranges_are_those_of_evaluating_everyone_in_each_plausible_model(tmp
         .iloc[0]
     )
     arenas = [
-        Arena.plausible(Case(each, named_set("calibrated"), memo=default_store()), ranges.MODELS) for each in people
+        Arena.plausible(Case(each, named_set("calibrated"), memo=default_store()), RANGE_MODELS) for each in people
     ]
     days = (
         weights
@@ -230,11 +230,6 @@ def test_the_ranges_are_those_of_evaluating_everyone_in_each_plausible_model(tmp
     )
     assert [row["low"], row["high"]] == pytest.approx(np.percentile(days, [5, 95]), abs=0.05)
     assert row["low"] < row["difference"] < row["high"]
-
-
-def test_the_sample_for_the_ranges_follows_the_weights():
-    chosen, shares = ranges._sample(np.array([0.5, *[0.5 / 999] * 999]))
-    assert (chosen[0], shares[0], len(chosen)) == (0, 0.5, ranges.SAMPLE / 2 + 1)
 
 
 def test_the_built_in_population_shows_that_personal_schedules_pay():
