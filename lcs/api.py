@@ -6,7 +6,7 @@ from typing import Any, Literal, overload
 
 import pandas as pd
 
-from lcs import answers, calls
+from lcs import operations
 from lcs.analysis.case import Progress
 from lcs.analysis.economics.appraisal import checked_size
 from lcs.analysis.economics.draws import DrawDesign
@@ -39,7 +39,8 @@ from lcs.defaults import (
     SAMPLED_PEOPLE,
     WILLINGNESS_TO_PAY,
 )
-from lcs.loading import FilePath, ParameterSource
+from lcs.errors import InputError
+from lcs.storage.parameter_sources import FilePath, ParameterSource
 from lcs.storage.people.columns import Matches
 from lcs.storage.tables.table_choices import TableChoices
 
@@ -77,7 +78,7 @@ def load_parameters(
     """
     year = None if table_year is None else str(table_year)
     choices = TableChoices(table_sheet, year, table_column, table_curve, table_unit, table_whole_band, table_sex)
-    return calls.parameters_from(source, age_table, choices)
+    return operations.parameters_from(source, age_table, choices)
 
 
 def solve(
@@ -123,7 +124,7 @@ def solve(
     ('screen', 8.909, 8.897)
     """
     strategy = solved_strategy(epsilon, ambiguity, band_alpha, coverage)
-    case = calls.case(patient, parameters, formulation, scan_burden, method, cache)
+    case = operations.case_for(patient, parameters, formulation, scan_burden, method, cache)
     with case.reporting(progress):
         return Solution(case, strategy, belief_set)
 
@@ -155,8 +156,8 @@ def trajectory(
     [90, 91]
     """
     strategy = solved_strategy(epsilon, ambiguity, band_alpha, coverage)
-    case = calls.case(patient, parameters, formulation, scan_burden, method, cache)
-    return calls.noted(pd.DataFrame(recommendations(follow(case, event_names(history)), strategy)), case)
+    case = operations.case_for(patient, parameters, formulation, scan_burden, method, cache)
+    return operations.noted(pd.DataFrame(recommendations(follow(case, event_names(history)), strategy)), case)
 
 
 def evaluate(
@@ -202,8 +203,8 @@ def evaluate(
     """
     strategy = any_strategy(schedule, epsilon, ambiguity, band_alpha, coverage)
     design = evaluation.Design(environments, seed, cohort, beliefs, attendance_of(attendance))
-    case = calls.case(patient, parameters, formulation, scan_burden, method, cache)
-    return calls.noted(evaluation.evaluate(case, strategy, alpha, design), case)
+    case = operations.case_for(patient, parameters, formulation, scan_burden, method, cache)
+    return operations.noted(evaluation.evaluate(case, strategy, alpha, design), case)
 
 
 def sweep(
@@ -248,10 +249,12 @@ def sweep(
     """
     design = evaluation.Design(environments, cohort=cohort, beliefs=beliefs, attendance=attendance_of(attendance))
     boxes = box_strategies(ambiguity, band_alpha, coverage)
-    epsilons, alphas, seeds, schedules = calls.lists(epsilons=epsilons, alphas=alphas, seeds=seeds, schedules=schedules)
+    epsilons, alphas, seeds, schedules = operations.checked_lists(
+        epsilons=epsilons, alphas=alphas, seeds=seeds, schedules=schedules
+    )
     study = sweeps.Study(epsilons, alphas, seeds, design, schedules, boxes, comparator)
-    case = calls.case(patient, parameters, formulation, scan_burden, method, cache)
-    return calls.noted(sweeps.sweep(case, study, progress), case)
+    case = operations.case_for(patient, parameters, formulation, scan_burden, method, cache)
+    return operations.noted(sweeps.sweep(case, study, progress), case)
 
 
 def risk(patient: Patient, *, parameters: ParameterSource = PAPER_SET) -> Risk:
@@ -269,7 +272,7 @@ def risk(patient: Patient, *, parameters: ParameterSource = PAPER_SET) -> Risk:
     >>> round(result.ten_year_risk, 3), result.eligible["uspstf-2021"]
     (0.149, True)
     """
-    return assess(calls.checked(patient), load_parameters(parameters))
+    return assess(operations.checked_patient(patient), load_parameters(parameters))
 
 
 def advise(
@@ -302,7 +305,14 @@ def advise(
     >>> advise(Patient(sex="male", age=60, cigarettes_per_day=10, years_smoked=10, years_quit=30)).summary
     'Screening is not worthwhile: the risk of lung cancer is low.'
     """
-    return calls.advice(patient, history, scenario, parameters, formulation, scan_burden, cache)
+    events = event_names(history)
+    if scenario is None:
+        choices = parameters or CALIBRATED_SET, formulation or "linked", scan_burden or "usual", "auto", cache
+        return operations.advice_for(operations.case_for(patient, *choices), events)
+    if (patient, parameters, formulation) != (None, None, None):
+        raise InputError("A scenario has its own patient, parameters and formulation. Give those or it, not both.")
+    case, earlier, notes = operations.saved_case(scenario, scan_burden, operations.store_if(cache))
+    return operations.advice_for(case, earlier + events, notes)
 
 
 @overload
@@ -356,9 +366,9 @@ def population(  # type: ignore[misc]
     True
     """
     setting = Setting(load_parameters(parameters), formulation, scan_burden)
-    job, scale = answers.population_job(setting, epsilon, attendance), Scale(chunk_size, workers, scheduler)
-    roster = calls.roster(source, Matches(columns or {}, codes or {}, sheet, as_of, date_order))
-    return Reading(roster) if check else answers.study_population(roster, job, scale, progress)
+    job, scale = operations.population_job(setting, epsilon, attendance), Scale(chunk_size, workers, scheduler)
+    roster = operations.read_people(source, Matches(columns or {}, codes or {}, sheet, as_of, date_order))
+    return Reading(roster) if check else operations.study_population(roster, job, scale, progress)
 
 
 def economics(
@@ -405,8 +415,8 @@ def economics(
         checked_size(population_size),
     )
     design, scale = DrawDesign(models, seed, sample), Scale(chunk_size, workers, scheduler)
-    roster = calls.roster(source, Matches(columns or {}, codes or {}, sheet, as_of, date_order))
-    return Economics(*answers.study_economics(roster, terms, design, scale, progress), size)
+    roster = operations.read_people(source, Matches(columns or {}, codes or {}, sheet, as_of, date_order))
+    return Economics(*operations.study_economics(roster, terms, design, scale, progress), size)
 
 
 def validate(*, cache: bool = True) -> report.Validation:
@@ -422,4 +432,4 @@ def validate(*, cache: bool = True) -> report.Validation:
     >>> [check.published for check in validate().checks if check.name.startswith("LUSI")]
     [0.74]
     """
-    return report.validate(calls.memo(cache))
+    return report.validate(operations.store_if(cache))

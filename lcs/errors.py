@@ -26,6 +26,10 @@ class OpenQuestion(InputError):
         shown = self.options if len(self.options) <= 12 else [*self.options[:3], "…", *self.options[-3:]]
         return f"{self.question} The choices are {', '.join(shown)}."
 
+    def answerable_with(self, way: str) -> InputError:
+        """The same question, followed by the option or argument that answers it."""
+        return InputError(f"{self} Say which with {way}.")
+
 
 class NoteKind(Enum):
     """What a note or a fault is about, where code has to treat some differently from the rest."""

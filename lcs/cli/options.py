@@ -110,7 +110,7 @@ class SetOptions:
     def load(self, default: str = "engage") -> tuple["ParameterSet", list[str]]:
         """The set, and its readers' notes. Doubts about it are said at once, before any long work."""
         from lcs.clinical.models.doubts import doubts
-        from lcs.loading import answerable, find_parameters
+        from lcs.storage.parameter_sources import find_parameters
         from lcs.storage.tables.table_choices import TableChoices
 
         choices = TableChoices(
@@ -127,7 +127,7 @@ class SetOptions:
                 default if self.parameters is None else self.parameters, self.age_table, choices
             )
         except OpenQuestion as question:
-            raise answerable(question, f"--table-{question.topic}") from None
+            raise question.answerable_with(f"--table-{question.topic}") from None
         for note in notes:
             tell(note)
         for doubt in doubts(parameters):

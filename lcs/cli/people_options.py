@@ -46,8 +46,7 @@ class FileOptions:
 
     def read(self, source: str, inputs: SetOptions) -> "Roster":
         """It also refuses an output that could not be written, before any long work."""
-        from lcs.answers import open_people
-        from lcs.loading import answerable
+        from lcs.operations import open_people
         from lcs.storage.output_files import check_writable
         from lcs.storage.people import export
         from lcs.storage.people.columns import Hints, Matches
@@ -62,7 +61,7 @@ class FileOptions:
                 source, Matches(columns, _codes(self.code or []), self.sheet, self.as_of, self.date_order)
             )
         except OpenQuestion as question:
-            raise answerable(question, f"--{question.topic}") from None
+            raise question.answerable_with(f"--{question.topic}") from None
         roster = people.read(
             Hints(
                 lambda name, heading: f"--column {shlex.quote(f'{name}={heading}')}",

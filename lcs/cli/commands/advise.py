@@ -21,10 +21,10 @@ def advise(
     """Say whether screening is worthwhile, how often, and how sure that is."""
     from lcs.analysis.patient.journey import REVIEW
     from lcs.analysis.patient.verdict import gains_too_little
-    from lcs.answers import advice_for, saved_case
     from lcs.clinical.events import event_names
     from lcs.figures.numbers import in_thousand, interval, rounded, scan_ages_text
     from lcs.figures.patient import verdict_words
+    from lcs.operations import advice_for, saved_case
 
     if scenario is None:
         if patient is None:

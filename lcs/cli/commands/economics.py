@@ -32,11 +32,11 @@ def economics(
     from lcs.analysis.economics.draws import DrawDesign
     from lcs.analysis.economics.result import Economics
     from lcs.analysis.economics.terms import Terms
-    from lcs.answers import study_economics
     from lcs.clinical.attendance import attendance_of
     from lcs.clinical.models.interface import Setting
     from lcs.figures.economics import words
     from lcs.figures.population.words import head_count
+    from lcs.operations import study_economics
     from lcs.storage.draws import DRAW_FILES, draw_file
     from lcs.storage.output_files import all_or_nothing, writable_folder
     from lcs.storage.people.file import BUILT_IN

@@ -23,9 +23,9 @@ def population(
     """Compare ENGAGE, the robust policy and the guidelines across a population."""
     from lcs.analysis.population.reading import Reading
     from lcs.analysis.population.study import SAME_MODEL
-    from lcs.answers import population_job, study_population
     from lcs.clinical.models.interface import Setting
     from lcs.figures.population import reading, words
+    from lcs.operations import population_job, study_population
     from lcs.storage.people.file import BUILT_IN
 
     parameters, notes = inputs.load("calibrated")

@@ -1,11 +1,11 @@
-"""From names and paths to parameters and scenarios, for the Python API and the commands."""
+"""Finding a parameter set by its name or its file's path."""
 
 import os
 from dataclasses import replace
 from pathlib import Path
 
 from lcs.clinical.parameters.sets import NAMED_SETS, ParameterSet, named_set
-from lcs.errors import InputError, OpenQuestion, quoted, suggestion
+from lcs.errors import InputError, quoted, suggestion
 from lcs.storage.tables.table_choices import TableChoices
 from lcs.storage.user_files import UserFile
 
@@ -16,7 +16,7 @@ ParameterSource = FilePath | ParameterSet
 def find_parameters(
     source: ParameterSource, age_table: FilePath | None = None, choices: TableChoices | None = None
 ) -> tuple[ParameterSet, list[str]]:
-    """The set, and what was assumed or skipped while reading it."""
+    """The parameter set that a name or a path stands for, and what was assumed or skipped while reading it."""
     files = []
     if isinstance(source, ParameterSet):
         parameters = source
@@ -40,8 +40,3 @@ def find_parameters(
     elif choices not in (None, TableChoices()):
         raise InputError("The table's sheet, year, column, curve, unit and bands apply only with an age table.")
     return parameters, [f"{file.name}: {note}" for file in files for note in file.notes]
-
-
-def answerable(question: OpenQuestion, way: str) -> InputError:
-    """The same question, with the way to answer it here."""
-    return InputError(f"{question} Say which with {way}.")

@@ -1,9 +1,10 @@
-"""The work behind `advise`, `population` and `economics`, which the command and the function of each name share."""
+"""The work between the public interface and the analyses, which the functions and the commands share."""
 
 import os
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import pandas as pd
 
@@ -25,14 +26,19 @@ from lcs.analysis.population.study import Population, solve_histories
 from lcs.analysis.strategies import Robust
 from lcs.clinical.attendance import AttendanceGiven, attendance_of
 from lcs.clinical.events import NODULE
+from lcs.clinical.models.doubts import doubts
 from lcs.clinical.models.interface import Setting
-from lcs.clinical.models.screening import kind_of
-from lcs.errors import InputError, quoted
+from lcs.clinical.models.screening import kind_of, set_notes
+from lcs.clinical.parameters.sets import ParameterSet
+from lcs.clinical.patient import Patient
+from lcs.errors import InputError, NoteKind, OpenQuestion, note_kind, quoted
 from lcs.figures.patient import verdict_words
-from lcs.loading import FilePath
+from lcs.storage.cache.store import default_store
+from lcs.storage.parameter_sources import FilePath, ParameterSource, find_parameters
 from lcs.storage.people.columns import Matches
 from lcs.storage.people.file import BUILT_IN, PeopleFile, built_in_file
 from lcs.storage.scenario import read_scenario
+from lcs.storage.tables.table_choices import TableChoices
 from lcs.storage.user_files import UserFile
 
 PeopleSource: TypeAlias = FilePath | pd.DataFrame
@@ -48,6 +54,7 @@ def saved_case(path: FilePath, burden: str | None, memo: Memo | None) -> tuple[C
 
 
 def advice_for(case: Case, events: Sequence[str], notes: Sequence[str] = ()) -> Advice:
+    """All that `advise` says about a patient after these events."""
     journey = follow(case, events)
     if journey.ending:
         raise InputError(f"There is nothing to advise. {verdict_words.ending(journey)}")
@@ -84,6 +91,7 @@ def advice_for(case: Case, events: Sequence[str], notes: Sequence[str] = ()) -> 
 
 
 def open_people(source: PeopleSource, matches: Matches) -> PeopleFile:
+    """The built-in population, a file or a DataFrame, ready to be read."""
     if isinstance(source, pd.DataFrame):
         return PeopleFile(source, matches, MOST_PEOPLE)
     if not isinstance(source, str | os.PathLike):
@@ -96,11 +104,13 @@ def open_people(source: PeopleSource, matches: Matches) -> PeopleFile:
 
 
 def population_job(setting: Setting, epsilon: float | None, attendance: AttendanceGiven) -> Job:
+    """What is asked about a population. Without an ε, the model's own default is used."""
     radius = kind_of(setting.parameters).default_epsilon if epsilon is None else Robust(epsilon).epsilon
     return Job(setting, radius, attendance_of(attendance))
 
 
 def study_population(roster: Roster, job: Job, scale: Scale, progress: Progress | None) -> Population:
+    """Solve and evaluate every strategy for everyone in the roster."""
     histories = roster.histories()
     return Population(roster, histories, job, solve_histories(histories, job, scale, progress))
 
@@ -108,8 +118,66 @@ def study_population(roster: Roster, job: Job, scale: Scale, progress: Progress 
 def study_economics(
     roster: Roster, terms: Terms, design: DrawDesign, scale: Scale, progress: Progress | None
 ) -> tuple[Appraisal, Uncertainty]:
+    """Appraise every strategy in the nominal model, and then in the plausible ones."""
     histories = roster.histories()
     design.check(len(histories.packed))
     nominal = solve_nominal(terms, histories, scale, progress)
     appraisal = Appraisal(roster, histories, terms, nominal)
     return appraisal, Uncertainty(appraisal, design, varied_totals(terms, histories, nominal, design, scale, progress))
+
+
+def parameters_from(
+    source: ParameterSource, age_table: FilePath | None = None, choices: TableChoices | None = None
+) -> ParameterSet:
+    """A parameter set for a Python caller, who gets the notes about its files as warnings."""
+    try:
+        parameters, notes = find_parameters(source, age_table, choices)
+    except OpenQuestion as question:
+        raise question.answerable_with(f"table_{question.topic}") from None
+    if age_table is not None:
+        notes += [note for note in set_notes(parameters) if note_kind(note) is NoteKind.UNUSED_CURVE]
+        notes += doubts(parameters)
+    for note in notes:
+        warnings.warn(note, stacklevel=3)
+    return parameters
+
+
+def checked_patient(patient: object) -> Patient:
+    """The patient, after making sure that it is one."""
+    if not isinstance(patient, Patient):
+        raise InputError(f"patient must be an lcs.Patient, not {quoted(patient)}.")
+    return patient
+
+
+def checked_lists(**given: Iterable[Any]) -> list[tuple[Any, ...]]:
+    """Each argument as a tuple, after making sure that it is a list and not a single value."""
+    for name, values in given.items():
+        if isinstance(values, str) or not isinstance(values, Iterable):
+            raise InputError(f"{name} must be a list, such as [{quoted(values)}].")
+    return [tuple(values) for values in given.values()]
+
+
+def store_if(cache: bool) -> Memo | None:
+    """The store of results, if it is wanted."""
+    return default_store() if cache else None
+
+
+def case_for(
+    patient: object, parameters: ParameterSource, formulation: str, burden: str, method: str, cache: bool
+) -> Case:
+    """The case that a public function's arguments describe."""
+    return Case(checked_patient(patient), parameters_from(parameters), formulation, store_if(cache), burden, method)
+
+
+def noted(table: pd.DataFrame, about: Case) -> pd.DataFrame:
+    """The table, with the notes about its case in `attrs`."""
+    table.attrs["notes"] = about.notes
+    return table
+
+
+def read_people(source: PeopleSource, matches: Matches) -> Roster:
+    """Everyone in a source, with any open question worded for Python."""
+    try:
+        return open_people(source, matches).read()
+    except OpenQuestion as question:
+        raise question.answerable_with(question.topic) from None
