@@ -66,7 +66,7 @@ def advice_for(case: Case, events: Sequence[str], notes: Sequence[str] = ()) -> 
     assumed = [*case.notes, *(case.with_nodule().notes if has_nodule else [])]
     alerts = [
         WORK_UP if journey.needs_work_up else None,
-        case.model.kind.not_for_counselling,
+        case.model.wording.not_for_counselling,
         REVIEW if today.needs_review else None,
         WORK_UP_ASSUMED if "hemoptysis" in events and not journey.needs_work_up else None,
         verdict_words.NODULES if has_nodule or today.had_nodule else None,

@@ -14,7 +14,7 @@ from lcs.analysis.strategies import ENGAGE, Schedule, Solved, Strategy
 from lcs.clinical.guidelines import scan_table
 from lcs.clinical.models.doubts import doubts
 from lcs.clinical.models.interface import Setting
-from lcs.clinical.models.screening import Problem, ScreeningModel, kind_of, set_notes
+from lcs.clinical.models.screening import Problem, ScreeningModel, kind_of, set_notes, wording_of
 from lcs.clinical.parameters.sets import ParameterSet
 from lcs.clinical.patient import Patient
 from lcs.clinical.states import OWN
@@ -102,9 +102,9 @@ class Case:
 
     @property
     def notes(self) -> list[str]:
-        kind = kind_of(self.parameters)
-        notes = kind.notes(self.patient, self.setting) + set_notes(self.parameters) + doubts(self.parameters)
-        return [*notes, kind.not_for_counselling] if kind.not_for_counselling else notes
+        wording = wording_of(self.parameters)
+        notes = wording.assumptions(self.patient, self.setting) + set_notes(self.parameters) + doubts(self.parameters)
+        return [*notes, wording.not_for_counselling] if wording.not_for_counselling else notes
 
     @contextmanager
     def reporting(self, progress: Progress | None) -> Iterator[None]:

@@ -7,7 +7,7 @@ from lcs.clinical.guidelines import GUIDELINES
 from lcs.clinical.models.calibrated.model import CalibratedDynamics
 from lcs.clinical.models.doubts import doubts
 from lcs.clinical.models.interface import Setting
-from lcs.clinical.models.screening import kind_of, set_notes
+from lcs.clinical.models.screening import kind_of, set_notes, wording_of
 from lcs.clinical.parameters.sets import CALIBRATED_SET, ParameterSet, named_set
 from lcs.clinical.patient import Patient
 from lcs.clinical.risk import bach, plco
@@ -29,7 +29,8 @@ def assess(patient: Patient, parameters: ParameterSet) -> Risk:
     setting = Setting(parameters if kind_of(parameters) is CalibratedDynamics else named_set(CALIBRATED_SET))
     dynamics = CalibratedDynamics([patient], setting)
     verdicts = {name: guideline.verdict(patient) for name, guideline in GUIDELINES.items()}
-    notes = [bach.range_note(patient), bach.quitting_note(patient), *dynamics.notes(patient, setting)]
+    assumed = wording_of(setting.parameters).assumptions(patient, setting)
+    notes = [bach.range_note(patient), bach.quitting_note(patient), *assumed]
     return Risk(
         bach.ten_year_risk(patient, parameters.paper.bach),
         plco.patient_risk(patient, parameters.calibrated.plco),

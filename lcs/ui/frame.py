@@ -9,7 +9,7 @@ import streamlit as st
 from starlette.formparsers import MultiPartParser
 
 from lcs.clinical.models.doubts import doubts
-from lcs.clinical.models.screening import kind_of, set_notes
+from lcs.clinical.models.screening import set_notes, wording_of
 from lcs.errors import InputError, SolverError
 from lcs.figures.patient.visit import DISCLAIMER
 from lcs.locations import ASSETS
@@ -89,7 +89,7 @@ def _caveats(counsels: bool) -> None:
             args=("calibration", lambda: state.update(parameters=parameters.recalibrated())),
         )
         widgets.show_refusal("calibration")
-    caveat = kind_of(parameters).not_for_counselling if counsels else None
+    caveat = wording_of(parameters).not_for_counselling if counsels else None
     widgets.notice(" ".join(filter(None, [caveat, *doubts(parameters)])), "warning")
 
 

@@ -16,7 +16,7 @@ from lcs.clinical.models.calibrated import chain, markov, plausible
 from lcs.clinical.models.calibrated.scans import Scan
 from lcs.clinical.models.calibrated.trial_runs import Round, TrialRuns
 from lcs.clinical.models.interface import NOMINAL, Setting, Variants
-from lcs.clinical.models.paper.model import PaperDynamics
+from lcs.clinical.models.paper.wording import WORDING
 from lcs.clinical.models.screening import ScreeningModel
 from lcs.clinical.parameters.inputs import read_data
 from lcs.clinical.parameters.sets import named_set
@@ -179,7 +179,7 @@ def test_the_papers_sets_ignore_the_factors_with_a_note():
         **dict.fromkeys(known.EVERYTHING_ENTERED.entered_factors), earlier_scans=[]
     )
     with_factors, without = (lcs.solve(each, epsilon=0) for each in (known.EVERYTHING_ENTERED, plain))
-    assert (with_factors.value, without.notes) == (without.value, [PaperDynamics.not_for_counselling])
+    assert (with_factors.value, without.notes) == (without.value, [WORDING.not_for_counselling])
     assert "Ignored by the paper's model: COPD, earlier cancer" in with_factors.notes[0]
     assert "superseded by calibrated" in lcs.solve(plain, epsilon=0, parameters="trial").notes[0]
 

@@ -154,7 +154,7 @@ class Journey:
     @property
     def awaits_review(self) -> bool:
         """True when a specialist's review takes the place of a schedule. The paper's model never counsels one."""
-        is_open = not (self.ending or self.needs_work_up or self.case.model.kind.not_for_counselling)
+        is_open = not (self.ending or self.needs_work_up or self.case.model.wording.not_for_counselling)
         return is_open and self.today.needs_review
 
 

@@ -31,7 +31,7 @@ from lcs.analysis.strategies import Robust
 from lcs.clinical.attendance import attendance_record, name_of
 from lcs.clinical.guidelines import DEFAULT_GUIDELINE, GUIDELINES
 from lcs.clinical.models.doubts import doubts
-from lcs.clinical.models.screening import kind_of, set_notes
+from lcs.clinical.models.screening import kind_of, set_notes, wording_of
 from lcs.clinical.prices import cost_note
 from lcs.defaults import PAPER_SEED
 from lcs.errors import require_choice
@@ -69,7 +69,7 @@ class Population(Reading):
         self._this_year = _this_year(solved.people["this_year"][histories.of_person], roster.recent_scans)
         self.this_year = {name: int(count) for name, count in self._this_year.value_counts().items()}
         parameters = job.setting.parameters
-        caveat = kind_of(parameters).not_for_counselling
+        caveat = wording_of(parameters).not_for_counselling
         self.notes = [*roster.notes, *counted_notes(histories, job.setting), *([caveat] if caveat else [])]
         self.notes += [*set_notes(parameters), *doubts(parameters), cost_note(parameters)]
         if job.attendance != FULL:

@@ -18,7 +18,9 @@ def extremes_at_alpha(case: Case, alpha: float) -> Extremes:
     ends = log_normal_multipliers(case.parameters, alpha, np.array([[-reach], [reach]]))
     multipliers = np.concatenate([np.where(np.eye(MULTIPLIERS, dtype=bool), end, 1) for end in ends])
     return Extremes(
-        list(case.model.kind.uncertain.values()), [f"×{each:.2f}" for each in ends.ravel()], Variants(multipliers)
+        list(case.model.wording.uncertain_inputs.values()),
+        [f"×{each:.2f}" for each in ends.ravel()],
+        Variants(multipliers),
     )
 
 

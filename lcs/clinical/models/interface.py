@@ -47,7 +47,7 @@ class Setting:
 class Variants:
     """How each of E environments departs from the nominal model. None leaves an input as it is."""
 
-    multipliers: Floats  # (E, 5), in the order of the model's `uncertain`
+    multipliers: Floats  # (E, 5), in the order of `Wording.uncertain_inputs`
     sensitivity: Floats | None = None  # (E, stage)
     cure: Floats | None = None  # (E, stage)
     nodule_share: Floats | None = None  # (E,)
@@ -75,12 +75,13 @@ class Extremes:
 
 
 class Dynamics(ABC):
-    """A model for one patient in E environments, or for E patients who all smoke or have all quit.
+    """A disease model as arrays: its transitions, what a scan shows, and an account for each outcome.
 
-    Epoch 0 is the youngest patient's age, and each patient joins at their own `entry`.
+    It is built for one patient in E environments, or for E patients who all smoke or have all quit. The axis letters
+    are explained in lcs/pomdp/__init__.py. Epoch 0 is the youngest patient's age, and each patient joins at their own
+    `entry`.
     """
 
-    uncertain: ClassVar[dict[str, str]]
     state_names: ClassVar[tuple[str, ...]]
     table_columns: ClassVar[tuple[Column, ...]]
     default_epsilon: ClassVar[float]
@@ -88,8 +89,6 @@ class Dynamics(ABC):
     dates_deaths: ClassVar[bool]
     nodules_hide_cancer: ClassVar[bool]
     first_scan_differs: ClassVar[bool]
-    # Why its advice is not for patients; None if it is meant for them.
-    not_for_counselling: ClassVar[str | None]
 
     transition: Floats  # these five as in `Environments`
     detection: Floats
@@ -140,16 +139,6 @@ class Dynamics(ABC):
     @abstractmethod
     def table_curves(cls, patient: Patient, parameters: ParameterSet) -> dict[Column, Floats]:
         """The curves that an age table can replace, (50, M) from age 50."""
-
-    @classmethod
-    @abstractmethod
-    def notes(cls, patient: Patient, setting: Setting, in_general: bool = False) -> list[str]:
-        """What was assumed, ignored or extrapolated. In general, a note is worded alike for everyone it concerns."""
-
-    @classmethod
-    @abstractmethod
-    def ten_year_notes(cls, patient: Patient) -> list[str]:
-        """Where `ten_year_risk` comes from."""
 
     @classmethod
     def plausible(cls, setting: Setting, count: int, seed: int) -> Variants | None:

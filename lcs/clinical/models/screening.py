@@ -8,10 +8,13 @@ from statistics import NormalDist
 
 import numpy as np
 
+from lcs.clinical.models.calibrated import wording as calibrated_wording
 from lcs.clinical.models.calibrated.model import CalibratedDynamics
 from lcs.clinical.models.interface import MULTIPLIERS, Dynamics, Setting, Variants
+from lcs.clinical.models.paper import wording as paper_wording
 from lcs.clinical.models.paper.model import PaperDynamics
 from lcs.clinical.models.smoking import smoking_states
+from lcs.clinical.models.wording import Wording
 from lcs.clinical.parameters.calibrated_inputs import CalibratedInputs
 from lcs.clinical.parameters.paper_inputs import PaperInputs
 from lcs.clinical.parameters.sets import NAMED_SETS, ParameterSet
@@ -21,10 +24,16 @@ from lcs.pomdp.ambiguity import Ambiguity
 from lcs.pomdp.model import Floats, Model
 
 _KINDS: dict[type, type[Dynamics]] = {PaperInputs: PaperDynamics, CalibratedInputs: CalibratedDynamics}
+_WORDINGS = {PaperInputs: paper_wording.WORDING, CalibratedInputs: calibrated_wording.WORDING}
 
 
 def kind_of(parameters: ParameterSet) -> type[Dynamics]:
     return _KINDS[NAMED_SETS[parameters.base].schema]
+
+
+def wording_of(parameters: ParameterSet) -> Wording:
+    """What users are told about the model that a parameter set is for."""
+    return _WORDINGS[NAMED_SETS[parameters.base].schema]
 
 
 def set_notes(parameters: ParameterSet) -> list[str]:
@@ -62,7 +71,7 @@ class Problem:
 class ScreeningModel:
     def __init__(self, patient: Patient, setting: Setting) -> None:
         self.patient, self.setting, self.kind = patient, setting, kind_of(setting.parameters)
-        self.nominal = self.kind([patient], setting)
+        self.nominal, self.wording = self.kind([patient], setting), wording_of(setting.parameters)
         self.ages, self.smoking_states = self.nominal.ages, smoking_states(patient)
         self.initial_belief: Floats = self.nominal.start[:, 0]
         self._readings: dict[float, Model] = {}

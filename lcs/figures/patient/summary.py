@@ -42,7 +42,7 @@ _SYMPTOMS = (
 def summary_html(journey: Journey, cautious: Solved, guideline: str, years: int | None = prospects.NEAR_YEARS) -> str:
     """The sheet as an HTML document. Benefits and harms are counted over `years`, or for life if that is None."""
     case = journey.case
-    warning = " ".join(filter(None, [case.model.kind.not_for_counselling, *doubts(case.parameters)]))
+    warning = " ".join(filter(None, [case.model.wording.not_for_counselling, *doubts(case.parameters)]))
     parts = [
         f"<h1>{_TITLE}</h1>",
         markup.paragraph(visit.DISCLAIMER),

@@ -93,7 +93,7 @@ def plan(today: Year, verdict: str, scans: NextScans) -> str:
     else:
         opening = IF_CHOSEN if verdict == DEPENDS else "No scan now;"
         text = f"{opening} the next routine scan is at {first}. {_after_it('The one after', normal, nodule)}"
-    if scans.review_if_nodule and not today.case.model.kind.not_for_counselling:
+    if scans.review_if_nodule and not today.case.model.wording.not_for_counselling:
         text = f"{text} {REVIEW_IF_NODULE}"
     is_longer = (today.had_nodule and first != today.age) or (first is not None and nodule != first + 1)
     return f"{text} {BACK_TO_YEARLY}" if is_longer else text

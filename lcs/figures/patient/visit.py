@@ -30,9 +30,8 @@ def risk_and_life(judgement: Judgement) -> str:
 
 def assumptions(today: Year) -> list[str]:
     """What the model assumed, ignored or extrapolated for this patient."""
-    return today.case.model.kind.notes(
-        today.patient if today.age < s.END_AGE else today.case.patient, today.case.setting
-    )
+    patient = today.patient if today.age < s.END_AGE else today.case.patient
+    return today.case.model.wording.assumptions(patient, today.case.setting)
 
 
 def quitting_sentence(choices: pd.DataFrame) -> str:

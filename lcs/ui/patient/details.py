@@ -111,7 +111,7 @@ def quitting(journey: Journey) -> None:
     st.write(f"**{visit.quitting_sentence(choices)}**")
     st.html(visit.quitting_cards(choices, today.age))
     remarks = [
-        *today.case.model.kind.ten_year_notes(today.patient),
+        *today.case.model.wording.ten_year_notes(today.patient),
         "Life expectancy is without screening, so that only smoking differs.",
     ]
     table = today.case.parameters.age_table

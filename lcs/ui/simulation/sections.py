@@ -78,7 +78,7 @@ def _story(course: pd.DataFrame, played: int, revealed: bool) -> str:
         year = course.iloc[played]
         if played and course["event"].iloc[played - 1] == "hemoptysis":
             return f"At {year['age']}, this patient has coughed up blood and needs a diagnostic work-up."
-        if year["year"].needs_review and not year["year"].case.model.kind.not_for_counselling:
+        if year["year"].needs_review and not year["year"].case.model.wording.not_for_counselling:
             return f"At {year['age']}, this patient needs a specialist's review. The simulation carries on without one."
         advice = "a scan" if year["action"] == "screen" else "no scan"
         aside = f" {BACK_TO_YEARLY}" if year["year"].had_nodule and year["action"] == "wait" else ""

@@ -7,12 +7,11 @@ so neither can seem to prevent a lung cancer death.
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import ClassVar
 
 import numpy as np
 
 from lcs.clinical import states as s
-from lcs.clinical.models.calibrated import chain, costs, counts, lifetime, notes, plausible
+from lcs.clinical.models.calibrated import chain, costs, counts, lifetime, plausible
 from lcs.clinical.models.calibrated.curves import RATE_COLUMNS, TABLE_COLUMNS, CurveSource, curves_at
 from lcs.clinical.models.calibrated.scans import Scan, recorded_specificity
 from lcs.clinical.models.calibrated.start import starting_belief
@@ -37,7 +36,6 @@ class CalibratedDynamics(Dynamics):
     `Dynamics`.
     """
 
-    uncertain: ClassVar = plausible.UNCERTAIN
     state_names = (
         *s.STATE_NAMES[: s.SYMPTOM_EARLY],
         "Symptoms, early: fatal",
@@ -52,7 +50,6 @@ class CalibratedDynamics(Dynamics):
     dates_deaths = True
     nodules_hide_cancer = True
     first_scan_differs = True
-    not_for_counselling = None
     has_symptom_diagnosis = True
 
     def __init__(
@@ -277,17 +274,6 @@ class CalibratedDynamics(Dynamics):
         ).columns
         chances = {name: -np.expm1(-each) if name in RATE_COLUMNS else each for name, each in columns.items()}
         return {name: np.broadcast_to(each, chances["onset"].shape)[..., 0] for name, each in chances.items()}
-
-    @classmethod
-    def ten_year_notes(cls, patient: Patient) -> list[str]:
-        return ["The ten-year risk is this model's chance of a diagnosis, given the scans so far and no more."]
-
-    @classmethod
-    def notes(cls, patient: Patient, setting: Setting, in_general: bool = False) -> list[str]:
-        found = notes.assumptions(patient, setting, in_general)
-        if setting.formulation != "linked":
-            found.append("The formulation printed belongs to the paper's model, and was ignored.")
-        return found
 
     @classmethod
     def plausible(cls, setting: Setting, count: int, seed: int) -> Variants:

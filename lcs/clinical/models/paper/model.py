@@ -3,7 +3,6 @@
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import ClassVar
 
 import numpy as np
 
@@ -12,12 +11,11 @@ from lcs.clinical.models.interface import NOMINAL, Dynamics, Setting, Variants, 
 from lcs.clinical.models.paper import diagnosis
 from lcs.clinical.models.paper.curves import Curves, patient_curves
 from lcs.clinical.models.smoking import smoking_states, smoking_transition
-from lcs.clinical.parameters.age_table import COLUMNS, Column, age_list
+from lcs.clinical.parameters.age_table import COLUMNS, Column
 from lcs.clinical.parameters.paper_inputs import InitialBelief
 from lcs.clinical.parameters.sets import ParameterSet
-from lcs.clinical.patient import RISK_FACTORS, Patient
+from lcs.clinical.patient import Patient
 from lcs.clinical.risk import bach
-from lcs.errors import listed
 from lcs.pomdp.account import Account
 from lcs.pomdp.model import Floats
 
@@ -26,13 +24,6 @@ _BY_STAGE = {"early": (s.SCAN_EARLY, s.SYMPTOM_EARLY), "advanced": (s.SCAN_ADVAN
 
 
 class PaperDynamics(Dynamics):
-    uncertain: ClassVar = {
-        "onset": "Cancer onset (λ)",
-        "other_death": "Other-cause death (μ)",
-        "p23": "Progression (p23)",
-        "p26": "Death, undiagnosed early (p26)",
-        "p36": "Death, undiagnosed advanced (p36)",
-    }
     state_names = s.STATE_NAMES
     table_columns = COLUMNS
     default_epsilon = 0.5
@@ -40,10 +31,6 @@ class PaperDynamics(Dynamics):
     dates_deaths = False
     nodules_hide_cancer = False
     first_scan_differs = False
-    not_for_counselling = (
-        "The paper's model is for studying the method, not for counselling: it counts lead time as survival and"
-        " omits overdiagnosis, so it overstates the benefit."
-    )
 
     def __init__(self, patients: Sequence[Patient], setting: Setting, variants: Variants = NOMINAL) -> None:
         super().__init__(patients, setting, variants)
@@ -169,31 +156,6 @@ class PaperDynamics(Dynamics):
     def table_curves(cls, patient: Patient, parameters: ParameterSet) -> dict[Column, Floats]:
         curves = patient_curves(patient, parameters, s.FIRST_AGE)
         return {column: getattr(curves, column)[..., 0] for column in COLUMNS}
-
-    @classmethod
-    def ten_year_notes(cls, patient: Patient) -> list[str]:
-        source = "The ten-year risk is from Bach et al. 2003 and does not use scan results."
-        return [source, *filter(None, [bach.quitting_note(patient)])]
-
-    @classmethod
-    def notes(cls, patient: Patient, setting: Setting, in_general: bool = False) -> list[str]:
-        notes = [note] if (note := bach.range_note(patient)) else []
-        if notes and in_general:
-            notes = ["The Bach risk model is extrapolated beyond the ages or the smoking for which it was validated."]
-        ignored = [RISK_FACTORS[name] for name in patient.entered_factors]
-        earlier = {"earlier scans": patient.earlier_scans, "earlier nodules": patient.earlier_nodules}
-        ignored += [label for label, years in earlier.items() if years]
-        if ignored:
-            which = "the optional factors and earlier scans" if in_general else listed(ignored)
-            notes.append(f"Ignored by the paper's model: {which}. The set calibrated uses them.")
-        if setting.parameters.age_table:
-            curves = patient_curves(patient, setting.parameters)
-            notes += [
-                f"With the age table, {exits} passes 1 at {'some ages' if in_general else age_list(ages)}."
-                " Those rows were scaled back to sum to 1."
-                for exits, ages in curves.overflows(patient.age).items()
-            ]
-        return notes
 
 
 def wait_rows(curves: Curves, multipliers: Floats) -> Floats:

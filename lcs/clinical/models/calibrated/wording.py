@@ -1,13 +1,14 @@
-"""What the calibrated model assumed about a patient."""
+"""What users are told about the calibrated model."""
 
+from lcs.clinical.models.calibrated.plausible import UNCERTAIN
 from lcs.clinical.models.interface import Setting
+from lcs.clinical.models.wording import Wording
 from lcs.clinical.patient import RISK_FACTORS, Patient
 from lcs.clinical.risk import mortality
 from lcs.errors import counted, listed
 
 
-def assumptions(patient: Patient, setting: Setting, in_general: bool) -> list[str]:
-    """Gives a sentence for each assumption. With `in_general` it is worded alike for everyone whom it concerns."""
+def _assumptions(patient: Patient, setting: Setting, in_general: bool = False) -> list[str]:
     notes, inputs = [], setting.parameters.calibrated
     limits = inputs.onset
     if missing := [label for name, label in RISK_FACTORS.items() if name not in patient.entered_factors]:
@@ -33,4 +34,10 @@ def assumptions(patient: Patient, setting: Setting, in_general: bool) -> list[st
         )
     if "chronic-bronchitis" in (patient.conditions or ()) and not patient.copd:
         notes.append("PLCOm2012 counts chronic bronchitis as COPD. Enter COPD too, or the cancer risk is understated.")
+    if setting.formulation != "linked":
+        notes.append("The formulation printed belongs to the paper's model, and was ignored.")
     return notes
+
+
+_TEN_YEAR_RISK = "The ten-year risk is this model's chance of a diagnosis, given the scans so far and no more."
+WORDING = Wording(UNCERTAIN, None, _assumptions, lambda _: [_TEN_YEAR_RISK])
