@@ -85,6 +85,7 @@ def suggestion(word: str, known: Iterable[str], cutoff: float = 0.75) -> str:
 
 
 def counted(count: float, noun: str) -> str:
+    """A number with its noun, in the singular or the plural."""
     return f"{count:,.12g} {noun}{'' if count == 1 else 's'}"
 
 
@@ -94,6 +95,7 @@ def exact(number: float) -> str:
 
 
 def listed(words: Iterable[str], joint: str = "and") -> str:
+    """Some words as a list in a sentence, such as "a, b and c"."""
     *first, last = words
     return f"{', '.join(first)} {joint} {last}" if first else last
 
@@ -105,12 +107,14 @@ def quoted(value: object, longest: int = 60) -> str:
 
 
 def require_choice(name: str, value: object, choices: Iterable[str]) -> None:
+    """Raise InputError unless the value is one of the choices."""
     known = list(choices)
     if value not in known:
         raise InputError(f"{name} must be one of {', '.join(known)}, not {quoted(value)}.")
 
 
 def require_range(name: str, value: float, low: float, high: float, *, whole: bool = False) -> None:
+    """Raise InputError unless the value is a number within the range."""
     try:
         valid = low <= value <= high and not isinstance(value, bool) and (not whole or value == int(value))
     except TypeError:

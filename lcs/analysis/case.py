@@ -48,6 +48,12 @@ def fixed_beliefs() -> Floats:
 
 
 class Case:
+    """One patient under one model, with the policies that have been solved for them.
+
+    It builds the model, solves a policy when it is first asked for, and files each result in its `memo`. Nearly every
+    analysis of a single patient starts from one.
+    """
+
     def __init__(
         self,
         patient: Patient,
@@ -203,7 +209,7 @@ class Case:
 
 
 def setting_values(setting: Setting) -> list[Any]:
-    """All of a setting that can change a result. Names and sources cannot."""
+    """Everything about a setting that can change a result, for cache keys. Names and sources cannot."""
     values = {key: entry.value for key, entry in setting.parameters.entries.items()}
     table = [group.model_dump() for group in setting.parameters.age_table]
     return [values, table, setting.formulation, setting.burden, setting.after_nodule]

@@ -11,7 +11,7 @@ from lcs.pomdp.model import Ints
 
 
 def schedule_controller(scans: Mask, smokes: bool, first_epoch: int = 0) -> Controller:
-    """From a `scan_table`: (T, Q) for one patient or (T, Q, E) for many.
+    """The controller that follows a `scan_table`, which is (T, Q) for one patient or (T, Q, E) for many.
 
     Each quit date has its own node, since eligibility depends on it.
     """

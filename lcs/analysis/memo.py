@@ -17,10 +17,14 @@ PACKAGE = Path(__file__).parent.parent
 
 
 class Memo(Protocol):
+    """A store of results, which computes one only if it does not hold its key."""
+
     def fetch(self, key: str, compute: Callable[[], Arrays]) -> Arrays: ...
 
 
 class NoMemo:
+    """A store that keeps nothing."""
+
     def fetch(self, key: str, compute: Callable[[], Arrays]) -> Arrays:
         return compute()
 
@@ -31,12 +35,13 @@ def digest(*parts: object) -> str:
 
 
 def digest_of(array: np.ndarray) -> str:
+    """A key for an array's contents."""
     return hashlib.sha256(array.tobytes()).hexdigest()
 
 
 @cache
 def code_version() -> str:
-    """The release, the numerical libraries and the source itself, so no edit can meet a stale result."""
+    """A fingerprint of the release, the numerical libraries and the source, so that no stale result is reused."""
     source = hashlib.sha256()
     for layer in ("pomdp", "clinical", "analysis"):
         for path in sorted((PACKAGE / layer).rglob("*")):

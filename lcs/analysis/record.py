@@ -4,6 +4,8 @@ from typing import Any
 
 
 class Record:
+    """A result that can be read by attribute or by key, and given as a dictionary."""
+
     def __getitem__(self, key: str) -> Any:
         return self.as_dict()[key]
 

@@ -15,6 +15,8 @@ from lcs.clinical.risk import bach, plco
 
 @dataclass(frozen=True)
 class Risk(Record):
+    """A patient's published risk scores, life expectancy, and eligibility under each guideline."""
+
     ten_year_risk: float
     plcom2012: float
     life_expectancy: float
@@ -25,7 +27,7 @@ class Risk(Record):
 
 
 def assess(patient: Patient, parameters: ParameterSet) -> Risk:
-    """Each figure uses the set's own inputs if it has them, and otherwise the built-in ones."""
+    """Work out a patient's risk. Each figure uses the set's own inputs if it has them, or else the built-in ones."""
     setting = Setting(parameters if kind_of(parameters) is CalibratedDynamics else named_set(CALIBRATED_SET))
     dynamics = CalibratedDynamics([patient], setting)
     verdicts = {name: guideline.verdict(patient) for name, guideline in GUIDELINES.items()}

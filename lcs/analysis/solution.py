@@ -95,7 +95,7 @@ class Solution:
 
 
 def recommendations(journey: Journey, robust: Solved) -> list[dict[str, Any]]:
-    """One record a year. At 100 there is nothing left to recommend."""
+    """A record of each year of a journey, with both policies' actions. At 100 they are None."""
     records, previous_event = [], None
     for year in journey.years:
         engage_action, robust_action = (

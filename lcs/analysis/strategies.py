@@ -67,6 +67,8 @@ class Evidence:
 
 @dataclass(frozen=True)
 class Schedule:
+    """A fixed rule that ignores results: a guideline, scans at a set interval, or none."""
+
     name: str
 
     def __post_init__(self) -> None:
@@ -101,6 +103,7 @@ def box_strategies(
 
 
 def solved_strategy(epsilon: float | None, ambiguity: str, band_alpha: float | None, coverage: float | None) -> Solved:
+    """The policy that these options describe. Options that would be ignored are refused."""
     require_choice("ambiguity", ambiguity, AMBIGUITIES)
     boxes = box_strategies(ambiguity, band_alpha, coverage)
     if boxes and epsilon is not None:
@@ -116,6 +119,7 @@ def any_strategy(
     band_alpha: float | None,
     coverage: float | None,
 ) -> Strategy:
+    """The schedule or the policy that these options describe."""
     solved = solved_strategy(epsilon, ambiguity, band_alpha, coverage)
     if schedule is None:
         return solved

@@ -16,6 +16,7 @@ from lcs.pomdp.model import Floats
 
 
 def accounts_for(outcomes: Collection[str]) -> list[str]:
+    """The names of the accounts that these outcomes are added up from."""
     return list(
         dict.fromkeys(
             part for name in outcomes for part in (OUTCOMES[name].parts if name in OUTCOMES else ()) or [name]
@@ -34,13 +35,16 @@ def in_units(amounts: Totals, outcomes: Collection[str]) -> Totals:
 
 
 def as_gains(amounts: Totals) -> Totals:
-    """Likewise for gains over no screening, under a population's keys. What the model lacks is NaN."""
+    """Gains over no screening, under a population's keys and in their units. What the model lacks is NaN."""
     outcomes, unknown = in_units(amounts, GAINS), np.full_like(amounts["screens"], np.nan)
     return {gain.key: gain.scale * outcomes.get(name, unknown) for name, gain in GAINS.items()}
 
 
 class Tally:
-    """With `until`, only what happens before that epoch is counted, and QALYs and life-years are left out."""
+    """Counts a policy's outcomes, for one patient in many models or for many patients.
+
+    With `until`, only what happens before that epoch is counted, and QALYs and life-years are left out.
+    """
 
     def __init__(
         self,

@@ -27,6 +27,7 @@ _REMEDIES = {NoteKind.CURVE_FOR_WHOLE_BAND: "--table-whole-band", NoteKind.CURVE
 
 
 def option(text: str, panel: str | None = None, *names: str, **settings: Any) -> Any:
+    """A Typer option with its help text, in one of the help page's panels."""
     return typer.Option(*names, help=text, rich_help_panel=panel, **settings)
 
 
@@ -47,6 +48,8 @@ Coverage = Annotated[float | None, option("The bands' joint coverage.", "Policy"
 
 @dataclass(frozen=True)
 class PatientOptions:
+    """The options that describe a patient."""
+
     sex: Annotated[str, option("female or male.", "Patient")]
     age: Annotated[int, option("Whole years, 50 to 99.", "Patient")]
     cigarettes_per_day: Annotated[float, option("The average over the years smoked.", "Patient")]
@@ -79,6 +82,8 @@ class PatientOptions:
 
 @dataclass(frozen=True)
 class SetOptions:
+    """The options that choose a parameter set and an age table."""
+
     parameters: Annotated[
         str | None,
         option(
@@ -138,6 +143,8 @@ class SetOptions:
 
 @dataclass(frozen=True)
 class ModelOptions:
+    """The options that choose the formulation, the burden of scans and the cache."""
+
     formulation: Annotated[str | None, option("linked or printed.", "Model", show_default="linked")] = None
     scan_burden: Annotated[
         str | None, option("How much scans and false alarms weigh: low, usual or high.", "Model", show_default="usual")
@@ -160,6 +167,8 @@ class ModelOptions:
 
 @dataclass(frozen=True)
 class PolicyOptions:
+    """The options that choose a robust policy's ambiguity set."""
+
     epsilon: Annotated[
         float | None, option("Radius of the l1 ball, 0 (ENGAGE) to 2.", "Policy", show_default="0.5")
     ] = None
@@ -170,6 +179,8 @@ class PolicyOptions:
 
 @dataclass(frozen=True)
 class RunOptions:
+    """The options that say how a policy is evaluated."""
+
     environments: Annotated[int, option("How many test environments.", "Evaluation")] = PAPER_ENVIRONMENTS
     cohort: Annotated[int | None, option("Sample this many people instead of taking expectations.", "Evaluation")] = (
         None
@@ -189,7 +200,7 @@ class RunOptions:
 def open_case(
     patient: PatientOptions, inputs: SetOptions, model: ModelOptions, method: str = "auto", default_set: str = "engage"
 ) -> tuple["Case", list[str]]:
-    """The case, and every note about it."""
+    """The case that the options describe, and every note about it."""
     from lcs.analysis.case import Case
 
     person, (parameters, notes), (formulation, burden) = patient.build(), inputs.load(default_set), model.choices

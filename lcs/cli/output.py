@@ -52,15 +52,18 @@ def tell(message: str) -> None:
 
 
 def print_json(result: dict[str, Any]) -> None:
+    """Print a result as one JSON object."""
     print(json.dumps(_jsonable(result), indent=2))
 
 
 def print_text(*paragraphs: str) -> None:
+    """Print lines of plain text."""
     for paragraph in paragraphs:
         _console().print(_as_printed(paragraph))
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1) -> None:
+    """Print a table that fits the terminal."""
     from rich import box
     from rich.table import Table
 
@@ -74,7 +77,7 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], text_col
 
 @contextmanager
 def progress_bar(unit: str, only_if_slow: bool = False) -> Iterator[Callable[[int, int, str], None]]:
-    """A bar on a terminal, and a line for each tenth of the work in a log."""
+    """Show progress as a bar on a terminal, or as a line for each tenth of the work in a log."""
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress
 
@@ -100,7 +103,7 @@ def progress_bar(unit: str, only_if_slow: bool = False) -> Iterator[Callable[[in
 
 
 def solving() -> Any:
-    """Progress for a solve, which is usually too quick to need any."""
+    """Show a solve's progress, if it is slow enough to need any."""
     return progress_bar("ages solved", only_if_slow=True)
 
 

@@ -22,6 +22,8 @@ Source = Annotated[str, typer.Argument(metavar="FILE|us", help="A CSV or xlsx fi
 
 @dataclass(frozen=True)
 class FileOptions:
+    """The options that say how a file of people is read, and where the results go."""
+
     out: Annotated[Path | None, option("Write each person's results to this .csv or .xlsx file.")] = None
     column: Annotated[
         list[str] | None,
@@ -88,6 +90,8 @@ class FileOptions:
 
 @dataclass(frozen=True)
 class ScaleOptions:
+    """The options that say where a population is solved."""
+
     workers: Annotated[int | None, option("Processes on this computer.", "Scale", show_default="all cores")] = None
     scheduler: Annotated[
         str | None, option("Run on the Dask scheduler at this address.", "Scale", metavar="ADDRESS")

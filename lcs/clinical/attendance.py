@@ -14,7 +14,7 @@ AttendanceGiven = str | Sequence[float]
 
 
 def attendance_of(given: AttendanceGiven) -> Attendance:
-    """From a name, or the two chances as a pair or as text."""
+    """The attendance that a name stands for, or that two chances give as a pair or as text."""
     if isinstance(given, str) and given in ATTENDANCES:
         return ATTENDANCES[given]
     try:
@@ -30,11 +30,11 @@ def attendance_of(given: AttendanceGiven) -> Attendance:
 
 
 def name_of(attendance: Attendance) -> str:
-    """What `attendance_of` reads back."""
+    """An attendance as text that `attendance_of` reads back."""
     names = (name for name, each in ATTENDANCES.items() if each == attendance)
     return next(names, f"{exact(attendance.attend)},{exact(attendance.leave)}")
 
 
 def attendance_record(attendance: Attendance) -> dict[str, object]:
-    """For exports, which gain the column only when it says something."""
+    """The attendance as a column of an export. Full attendance has none."""
     return {} if attendance == FULL else {"attendance": name_of(attendance)}

@@ -21,12 +21,16 @@ _ALLOWANCE = 1e-9
 
 @dataclass(frozen=True)
 class Verdict:
+    """Whether a guideline covers a patient, and why."""
+
     eligible: bool
     reason: str
 
 
 @dataclass(frozen=True, eq=False)
 class _Test:
+    """One criterion of a guideline, applied to some people."""
+
     passes: Mask
     value: Floats
     passed: str  # formats for the value
@@ -35,6 +39,8 @@ class _Test:
 
 @dataclass(frozen=True)
 class Guideline:
+    """A published rule for who is screened, and how often."""
+
     label: str
     first_age: int
     last_age: int
@@ -115,10 +121,10 @@ SCHEDULES = {"none": "No screening", "annual": "Annual", "biennial": "Biennial"}
 def scan_table(
     schedule: str | Guideline, patients: Sequence[Patient], ages: Ints, last_scan: int | None = None
 ) -> Mask:
-    """(T, Q, E): whether a schedule scans at each age, for each of the patients.
+    """A table (T, Q, E) of whether a schedule scans at each age, for each of the patients.
 
-    Q is 0 for someone whose smoking has not changed, and q for a smoker who quit on reaching ages[q].
-    No scan is due before the patient's own age, or within the interval of an earlier scan or one at age `last_scan`.
+    Q is 0 for someone whose smoking has not changed, and q for a smoker who quit on reaching ages[q]. No scan is due
+    before the patient's own age, or within the interval of an earlier scan or one at age `last_scan`.
     """
     people = People.of(patients)
     elapsed = ages[:, None, None] - people.age

@@ -20,6 +20,8 @@ class Gain:
 
 @dataclass(frozen=True)
 class Outcome:
+    """Something that is counted when a policy is evaluated, with its unit and how differences in it are shown."""
+
     label: str
     unit: str
     better: int  # +1 if more is better, -1 if less is

@@ -12,7 +12,7 @@ from lcs.pomdp.model import Floats
 
 @dataclass(frozen=True, eq=False)
 class People:
-    """The last axis of each array runs over the patients."""
+    """Several patients as arrays, whose last axis runs over the patients."""
 
     patients: Sequence[Patient]
     age: Floats

@@ -19,22 +19,25 @@ COST_DISCOUNT = "costs.discount_rate"
 
 
 def has_costs(parameters: ParameterSet) -> bool:
+    """Whether a parameter set's model counts costs."""
     return isinstance(parameters.inputs, CalibratedInputs)
 
 
 def prices_of(parameters: ParameterSet) -> Floats:
+    """The price of each of ITEMS. Raises InputError if the set has no costs."""
     if not has_costs(parameters):
         raise InputError(f"{cost_note(parameters)} Use the set calibrated.")
     return np.array([parameters[item] for item in ITEMS])
 
 
 def money(parameters: ParameterSet) -> str:
-    """Users' text."""
+    """The set's currency and price year. The currency is a user's text."""
     costs = parameters.calibrated.costs
     return f"{costs.currency} of {costs.price_year:g}"
 
 
 def cost_note(parameters: ParameterSet) -> str:
+    """A sentence on the currency and the discounting, or on why there are no costs."""
     if has_costs(parameters):
         return f"Costs are in {money(parameters)}, discounted at {100 * parameters.calibrated.costs.discount_rate:g}%."
     return f"The set {parameters.base} has no costs: the paper's model does not follow the care after a diagnosis."

@@ -8,6 +8,8 @@ from html import escape
 
 @dataclass(frozen=True)
 class Card:
+    """A box with a title, a large figure and a line of detail."""
+
     title: str
     verdict: str
     detail: str
@@ -15,7 +17,7 @@ class Card:
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[object]], text_columns: int = 1) -> str:
-    """The first `text_columns` are aligned left, and the numbers after them right."""
+    """An HTML table. The first `text_columns` are aligned left, and the numbers after them right."""
 
     def row(cells: Sequence[object], tag: str) -> str:
         kinds = [""] * text_columns + [' class="number"'] * len(cells)
@@ -31,6 +33,7 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[object]], text_column
 
 
 def cards(items: Iterable[Card]) -> str:
+    """A row of cards."""
     boxes = "".join(
         f'<div class="lcs-card" style="border-top-color:{item.colour}"><div class="title">{escape(item.title)}</div>'
         f'<div class="verdict">{escape(item.verdict)}</div><div class="detail">{escape(item.detail)}</div></div>'
@@ -40,7 +43,7 @@ def cards(items: Iterable[Card]) -> str:
 
 
 def side_by_side(*blocks: str) -> str:
-    """The blocks are markup. They stack on a narrow screen."""
+    """Blocks of markup in columns, which stack on a narrow screen."""
     return f'<div class="lcs-side-by-side">{"".join(f"<div>{block}</div>" for block in blocks)}</div>'
 
 
@@ -51,9 +54,10 @@ def picture(svg: str, alt: str, kind: str) -> str:
 
 
 def notice(text: str, kind: str = "note") -> str:
-    """kind is note, warning or error."""
+    """A boxed message. Its kind is "note", "warning" or "error"."""
     return f'<div class="lcs-notice {kind}" role="{"alert" if kind == "error" else "note"}">{escape(text)}</div>'
 
 
 def paragraph(text: str, kind: str = "") -> str:
+    """A paragraph of text, with the CSS class `kind`."""
     return f'<p class="{kind}">{escape(text)}</p>'

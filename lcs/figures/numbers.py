@@ -7,7 +7,7 @@ from lcs.clinical.parameters.age_table import age_list
 
 
 def rounded(value: float | None, digits: int = 3, signed: bool = False) -> str:
-    """To `digits` significant figures, but never with an exponent or fewer than the whole digits."""
+    """A number to `digits` significant figures, but never with an exponent or fewer than its whole digits."""
     if value is None or math.isnan(value):
         return "–"
     if abs(value) < 5e-7:
@@ -18,16 +18,20 @@ def rounded(value: float | None, digits: int = 3, signed: bool = False) -> str:
 
 
 def in_thousand(chance: float) -> str:
+    """A chance as so many in 1,000."""
     return f"{rounded(1000 * chance, 2)} in 1,000"
 
 
 def percent(chance: float) -> str:
+    """A chance as a percentage, which is never shown as zero."""
     return "under 0.1%" if chance < 0.001 else f"{chance:.1%}"
 
 
 def interval(low: float, high: float, digits: int = 2, signed: bool = True) -> str:
+    """A range as "low to high"."""
     return "–" if math.isnan(low) else f"{rounded(low, digits, signed)} to {rounded(high, digits, signed)}"
 
 
 def scan_ages_text(ages: Sequence[int]) -> str:
+    """A list of ages, with runs of years joined."""
     return age_list(ages).capitalize().replace("-", "–") if ages else "None"

@@ -32,6 +32,7 @@ _EVENT_MARKS = {
 
 
 def path_figure(path: pd.DataFrame, thresholds: pd.DataFrame | None, height: int = 290) -> go.Figure:
+    """The chance of cancer by age on a log scale, with each policy's threshold if those are given."""
     low, high = _log_range(_chances(path, thresholds))
     traces = [*([] if thresholds is None else threshold_traces(thresholds, low, high)), *_path_traces(path, 10**low)]
     return style.figure(traces, height + 12 * path["event"].nunique(), showlegend=True, **_axes(path["age"], low, high))

@@ -30,19 +30,22 @@ DECADE_TICKS = [0.001, 0.01, 0.1, 1, 10, 100, 1000]
 
 
 def colour(policy: str) -> str:
+    """A policy's colour. Every schedule is grey."""
     return _COLOURS.get(policy, GREY)
 
 
 def line(policy: str, width: float = 2.2) -> dict[str, Any]:
+    """A policy's line, whose dashes tell it apart without colour."""
     return {"color": colour(policy), "dash": _DASHES.get(policy, "solid"), "width": width}
 
 
 def marker(policy: str, size: int = 9) -> dict[str, Any]:
+    """A policy's marker, whose shape tells it apart without colour."""
     return {"color": colour(policy), "symbol": _SYMBOLS.get(policy, "triangle-up"), "size": size}
 
 
 def lines_for(policies: Sequence[str]) -> list[dict[str, Any]]:
-    """Where two robust policies meet, the first takes a colour and dash of its own."""
+    """A line for each policy. Where two robust policies meet, the first takes a colour and dash of its own."""
     lines = [line(policy) for policy in policies]
     if list(policies[:2]) == ["robust", "robust"]:
         lines[0] |= {"color": SECOND_ROBUST, "dash": "dashdot"}
@@ -50,12 +53,13 @@ def lines_for(policies: Sequence[str]) -> list[dict[str, Any]]:
 
 
 def tint(hex_colour: str, opacity: float) -> str:
+    """A colour made translucent."""
     red, green, blue = bytes.fromhex(hex_colour[1:])
     return f"rgba({red},{green},{blue},{opacity})"
 
 
 def diverging(negative: str, positive: str) -> list[list[Any]]:
-    """Translucent, so that zero fades into either theme's background."""
+    """A colour scale for differences. It is translucent, so that zero fades into either theme's background."""
     return [
         [0, tint(negative, 0.6)],
         [0.4999, tint(negative, 0.04)],
@@ -65,10 +69,12 @@ def diverging(negative: str, positive: str) -> list[list[Any]]:
 
 
 def titled(text: str, **axis: Any) -> dict[str, Any]:
+    """An axis with a title."""
     return {"title": {"text": text, "standoff": 14}, "automargin": True, **axis}
 
 
 def figure(traces: Sequence[Trace], height: int, **layout: Any) -> go.Figure:
+    """A Plotly figure with our margins and legend. Traces are scatter plots unless they say otherwise."""
     defaults = {
         "height": height,
         "margin": {"l": 10, "r": 10, "t": 30, "b": 10},
@@ -84,11 +90,13 @@ def figure(traces: Sequence[Trace], height: int, **layout: Any) -> go.Figure:
 
 
 def column_domain(column: int, columns: int, gap: float) -> list[float]:
+    """The share of a figure's width that one of its columns takes."""
     width = (1 + gap) / columns
     return [column * width, min((column + 1) * width - gap, 1)]
 
 
 def panel_title(text: str, domain: list[float], top: float) -> dict[str, Any]:
+    """The annotation that stands above a panel."""
     place = {
         "x": sum(domain) / 2,
         "y": top,
@@ -101,6 +109,7 @@ def panel_title(text: str, domain: list[float], top: float) -> dict[str, Any]:
 
 
 def list_each_name_once(traces: list[Trace]) -> None:
+    """Keep only the first trace of each name in the legend."""
     listed = {""}
     for trace in traces:
         trace["showlegend"] = trace.get("name", "") not in listed

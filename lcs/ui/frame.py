@@ -33,17 +33,19 @@ _WITH_TIMELINE = ("Patient", "Simulated patient")
 
 
 def link(title: str, label: str | None = None) -> None:
+    """Draw a link to a page."""
     script, icon = PAGES[title]
     st.page_link(script, label=label or title, icon=icon)
 
 
 def go_to(title: str) -> None:
+    """Switch to a page."""
     st.switch_page(PAGES[title][0])
 
 
 @contextmanager
 def page(title: str, counsels: bool = False, has_patient: bool = True) -> Iterator[None]:
-    """A page that `counsels` says when the model in use is not meant for that."""
+    """Draw the navigation and the sidebar round a page. One that `counsels` warns of a model not meant for that."""
     departures.watch()
     st.set_page_config(f"{title} · Lung cancer screening", str(ASSETS / "icon.svg"), layout="wide")
     st.html(f"<style>{widgets.asset('components.css')}{widgets.asset('dashboard.css')}</style>")

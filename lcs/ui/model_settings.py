@@ -57,6 +57,7 @@ def _choose_burden(label: str) -> None:
 
 
 def choose_guideline(key: str, width: int | str = "stretch") -> None:
+    """Draw the choice of guideline."""
     widgets.bound(
         st.selectbox,
         "Guideline",
@@ -70,6 +71,7 @@ def choose_guideline(key: str, width: int | str = "stretch") -> None:
 
 
 def choose_epsilon(widget: Callable[..., object], label: str, key: str, **options: object) -> None:
+    """Draw the choice of ε, with this kind of widget."""
     epsilon = state.scenario().robust.epsilon
     limits = {"min_value": 0.0, "max_value": 2.0}
     widgets.bound(widget, label, key, epsilon, lambda new: state.update(epsilon=round(new, 6)), **limits, **options)

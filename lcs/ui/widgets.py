@@ -24,23 +24,28 @@ Subject = TypeVar("Subject")
 
 
 def headline(text: str) -> None:
+    """Draw a page's one-line answer."""
     st.html(markup.paragraph(text, "headline"))
 
 
 def finding(text: str) -> None:
+    """Draw a section's finding, in bold."""
     st.html(markup.paragraph(text, "finding"))
 
 
 def quiet(text: str) -> None:
+    """Draw a remark in small, pale type."""
     st.html(markup.paragraph(text, "quiet"))
 
 
 def notice(text: str | None, kind: str = "note") -> None:
+    """Draw a boxed message, if there is one."""
     if text:
         st.html(markup.notice(text, kind))
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[object]], text_columns: int = 1) -> None:
+    """Draw a table whose cells stay text."""
     st.html(markup.table(headings, rows, text_columns))
 
 
@@ -53,10 +58,12 @@ def attempt(place: str, action: Callable[[], object]) -> None:
 
 
 def refuse(place: str, reason: str) -> None:
+    """Keep a reason for `show_refusal(place)` to draw."""
     st.session_state[f"refusal_{place}"] = reason
 
 
 def show_refusal(place: str) -> None:
+    """Draw, once, why the last action at this place was refused."""
     notice(st.session_state.pop(f"refusal_{place}", None), "error")
 
 
@@ -75,7 +82,7 @@ def bound(
 
 
 def lazy_tabs(key: str, sections: Mapping[str, Callable[[Subject], None]], subject: Subject) -> None:
-    """Only the open tab is computed."""
+    """Draw tabs, of which only the open one is computed."""
     for tab, section in zip(st.tabs(list(sections), key=key, on_change="rerun"), sections.values(), strict=True):
         if tab.open:
             with tab, st.container(gap="xsmall"):
@@ -99,11 +106,13 @@ def progress() -> Iterator[Progress]:
 
 @contextmanager
 def solving(case: Case) -> Iterator[None]:
+    """Show the progress of any slow solve for this case meanwhile."""
     with progress() as advance, case.reporting(advance):
         yield
 
 
 def solve_with_progress(wanted: Sequence[tuple[Case, Solved]]) -> None:
+    """Solve these policies, and show progress if that is slow."""
     with progress() as advance:
         for case, strategy in wanted:
             with case.reporting(advance):
@@ -111,11 +120,13 @@ def solve_with_progress(wanted: Sequence[tuple[Case, Solved]]) -> None:
 
 
 def heading(text: str) -> None:
+    """Draw a small heading."""
     st.html(f"<h2 class='lcs-heading'>{escape(text)}</h2>")
 
 
 @cache
 def asset(name: str) -> str:
+    """The text of a file in assets/."""
     return (ASSETS / name).read_text(encoding="utf-8")
 
 
@@ -125,7 +136,7 @@ def scripted(html: str, script: str) -> None:
 
 
 def download(label: str, name: str, content: Callable[[], str | bytes]) -> None:
-    """The content is made when the button is pressed."""
+    """Draw a download button, whose content is made when it is pressed."""
     kinds = {
         "csv": "text/csv",
         "html": "text/html",
@@ -145,6 +156,7 @@ def csv_download(
     case: Case,
     record: Mapping[str, object] | None = None,
 ) -> None:
+    """Draw a button that downloads a table, with the record of how it was made."""
     download(label, name, lambda: exports.to_csv(rows(), case, record))
 
 

@@ -29,11 +29,14 @@ QALYS, SCREENS, PRICED = 0, 1, slice(len(QUANTITIES) - len(ITEMS), None)
 
 
 def checked_size(size: int) -> int:
+    """The size of a programme as a whole number. Raises InputError if it is out of range."""
     require_range("population size", size, 1, LARGEST_POPULATION, whole=True)
     return int(size)
 
 
 class Appraisal:
+    """A cost-effectiveness analysis in the nominal model: each strategy's cost and gain for a population, as tables."""
+
     def __init__(self, roster: Roster, histories: Histories, terms: Terms, nominal: Nominal) -> None:
         self.roster, self.histories, self.terms, self.nominal = roster, histories, terms, nominal
         self.prices = prices_of(terms.setting.parameters)

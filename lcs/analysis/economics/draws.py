@@ -23,6 +23,8 @@ MOST_MODELS, MOST_RUNS = 50_000, 2_000_000
 
 @dataclass(frozen=True)
 class DrawDesign:
+    """How many plausible models are drawn, from which seed, and on how large a sample of people they run."""
+
     models: int = PLAUSIBLE_MODELS
     seed: int = PAPER_SEED
     sample: int = SAMPLED_PEOPLE

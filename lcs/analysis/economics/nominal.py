@@ -32,7 +32,7 @@ PERSON = np.dtype(
 
 @dataclass(frozen=True, eq=False)
 class Nominal:
-    """Weighted amounts a person, over no screening."""
+    """A population's results in the nominal model, as weighted amounts a person over no screening."""
 
     totals: Floats  # (strategy, quantity)
     yearly: Floats  # (strategy, item, year)
@@ -57,6 +57,7 @@ class Strategies:
 
 
 def solve_nominal(terms: Terms, histories: Histories, scale: Scale, progress: Progress | None = None) -> Nominal:
+    """Solve and evaluate every strategy for every history, in the nominal model."""
     chunks = scale.over_histories(_run_chunk, terms, histories, progress)
     sums = (np.sum([getattr(each, name) for each in chunks], axis=0) for name in ("totals", "yearly", "by_attendance"))
     totals, yearly, by_attendance = sums

@@ -22,6 +22,8 @@ def cost_of(result: Result, prices: Floats) -> Floats:
 
 
 class PricedBatch(Batch):
+    """A batch that counts everything that has a price, so that it can solve for value for money."""
+
     def __init__(self, dynamics: Dynamics, by_year: bool = False) -> None:
         super().__init__(dynamics, QUANTITIES)
         self._discount = dynamics.discount_of(ITEMS[0])

@@ -19,6 +19,7 @@ MOST_WILLINGNESS = 1e15
 
 
 def checked_willingness(amount: float) -> float:
+    """The willingness to pay as a number. Raises InputError if it is not a usable one."""
     if isinstance(amount, bool) or not isinstance(amount, Real) or not 1e-6 <= amount <= MOST_WILLINGNESS:
         raise InputError(
             f"The willingness to pay must be a number above 0 (from 1e-06 to {MOST_WILLINGNESS:g}),"
@@ -28,11 +29,14 @@ def checked_willingness(amount: float) -> float:
 
 
 def best_at(willingness: float) -> str:
+    """The label of the policy that is optimised for this willingness to pay."""
     return f"Best at {willingness:,.16g}"
 
 
 @dataclass(frozen=True)
 class Terms:
+    """What an economic analysis is asked: the model, the willingness to pay, the attendance and the comparator."""
+
     setting: Setting
     willingness: float = WILLINGNESS_TO_PAY
     attendance: Attendance = FULL

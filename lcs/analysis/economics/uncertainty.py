@@ -17,7 +17,10 @@ CURVE_STEPS = np.arange(1, 61) / 20
 
 
 class Uncertainty:
-    """`costs` and `effects` have a row for each draw, and a column for each strategy in the appraisal's order."""
+    """The probabilistic sensitivity analysis of an appraisal.
+
+    `costs` and `effects` have a row for each draw, and a column for each strategy in the appraisal's order.
+    """
 
     def __init__(self, appraisal: Appraisal, design: DrawDesign, varied: Floats) -> None:
         self._appraisal, self.design, parameters = appraisal, design, appraisal.terms.setting.parameters

@@ -29,6 +29,7 @@ def chance_among(mass: Floats) -> float:
 
 
 def early_share(belief: Floats) -> float:
+    """The share of a belief's chance of cancer that is early cancer."""
     chance = belief[s.EARLY :].sum()
     return float(belief[s.EARLY] / chance) if chance > 0 else 1.0
 
@@ -39,6 +40,7 @@ def screening_range(value_function: ValueFunction, share: float) -> tuple[float,
 
 
 def threshold_row(value_function: ValueFunction, share: float) -> dict[str, object]:
+    """The chance of cancer above which a value function screens, as one row of a table."""
     start, stop = screening_range(value_function, share) or (np.nan, np.nan)
     screens = "never" if np.isnan(start) else "always" if (start, stop) == (0, 1) else "above threshold"
     return {"early_share": share, "threshold": start, "screens_up_to": stop, "screens": screens}
@@ -75,6 +77,7 @@ def years_ahead(today: Year, strategy: Strategy, years: int = s.END_AGE) -> list
 
 
 def scan_ages(today: Year, strategy: Strategy, years: int = s.END_AGE) -> list[int]:
+    """The ages at which a strategy scans within so many years from today, if results stay normal."""
     return [year.age for year, action in years_ahead(today, strategy, years) if action == s.SCREEN]
 
 
@@ -87,7 +90,10 @@ def expected_years(journey: Journey, strategy: Strategy | Rule) -> list[tuple[Ye
 
 
 def thresholds(years: Iterable[Year], strategies: Iterable[Solved]) -> pd.DataFrame:
-    """At each year's own early share, so that a policy scans exactly when the chance is above its threshold."""
+    """A table of the chance of cancer above which each policy scans, in each of these years.
+
+    It uses each year's own early share, so a policy scans exactly when the chance is above its threshold.
+    """
     years = list(years)
     return pd.DataFrame(
         {"position": position, "policy": strategy.name, "label": strategy.label, "age": year.age}
@@ -98,7 +104,10 @@ def thresholds(years: Iterable[Year], strategies: Iterable[Solved]) -> pd.DataFr
 
 
 def path_table(years: Iterable[tuple[Year, int]], today_age: int) -> pd.DataFrame:
-    """`event` is "" for today and "expected" after it. `cleared` is the chance just after the year's scan."""
+    """A table of the chance of cancer in each year, before its scan and just after it (`cleared`).
+
+    `event` is "" for today and "expected" after it.
+    """
     rows = []
     for year, action in years:
         event = EVENTS.get(year.event or "normal")

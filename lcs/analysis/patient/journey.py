@@ -134,6 +134,8 @@ class Year:
 
 @dataclass(frozen=True, eq=False)
 class Journey:
+    """A patient's path: each recorded year, and then today."""
+
     case: Case  # as entered, even if the patient quits in the first year
     years: list[Year]
 
@@ -159,7 +161,7 @@ class Journey:
 
 
 def follow(case: Case, events: Sequence[str]) -> Journey:
-    """Solves nothing: beliefs follow from the nominal model alone."""
+    """Step a patient through their events. Nothing is solved, because beliefs follow from the nominal model alone."""
     patient = case.patient
     had_nodule = min(patient.earlier_results, default=None) in patient.earlier_nodules
     journey = Journey(case, [Year(case, 0, case.model.initial_belief, patient.last_scan, had_nodule=had_nodule)])

@@ -11,7 +11,7 @@ from lcs.clinical.events import NODULE, NORMAL
 
 @dataclass(frozen=True)
 class NextScans:
-    """Ages. None where no scan is advised."""
+    """The age at the next advised scan, and at the one after it for either result. None means no scan."""
 
     first: int | None = None
     if_normal: int | None = None
@@ -20,6 +20,7 @@ class NextScans:
 
 
 def next_scans(today: Year) -> NextScans:
+    """Look ahead to the next advised scan, and to the one that follows a normal result or a nodule."""
     due = next((year for year, action in advice.walk(today, as_advised()) if action == s.SCREEN), None)
     if due is None:
         return NextScans()

@@ -19,11 +19,9 @@ _ENDINGS = {s.SCAN_EARLY: CANCER_EARLY.name, s.SCAN_ADVANCED: CANCER_ADVANCED.na
 
 
 def simulate(case: Case, strategy: Strategy | advice.Rule, seed: int) -> pd.DataFrame:
-    """One row a year, until diagnosis, death or age 100.
+    """Draw one patient's true course, with a row for each year until diagnosis, death or age 100.
 
-    Each chance event has its own draw, so a seed gives the same disease under every strategy. For the same reason the
-    true onset stays that of the patient as entered: a simulated nodule raises the risk that the advice assumes, but
-    the scan that showed it must not cause a cancer.
+    Each chance event has its own draw, so a seed gives the same disease under every strategy.
     """
     random, today, rows = np.random.default_rng(seed), follow(case, ()).today, []
     truth = _pick(today.belief, random.random())
@@ -67,7 +65,7 @@ def _pick(chances: Floats, draw: float) -> int:
 
 
 def has_cancer(course: pd.DataFrame) -> bool:
-    """A cancer can arise and be diagnosed within one year, and so never be the truth at a year's start."""
+    """Whether a simulated course has a cancer, even one that arose and was diagnosed within a year."""
     return bool((course["truth"] != s.FREE).any() or course["event"].iloc[-1] == "symptom-diagnosis")
 
 

@@ -21,7 +21,7 @@ LOW_RISK, SHORT_LIFE_YEARS = 0.02, 10
 
 
 def verdict_of(usual_days: float, high_days: float) -> str:
-    """From the lifetime gain at the usual and at the high burden of scans."""
+    """The verdict that follows from the lifetime gain at the usual and at the high burden of scans."""
     if usual_days < NEGLIGIBLE_DAYS:
         return NOT_WORTHWHILE
     return WORTHWHILE if high_days >= CLEAR_GAIN_DAYS else DEPENDS
@@ -34,7 +34,10 @@ def gains_too_little(verdict: str, gain_days: float) -> bool:
 
 @dataclass(frozen=True)
 class Judgement:
-    """The schedule and `gain_days` are at the patient's own burden; the verdict does not depend on that."""
+    """Whether screening is worthwhile for a patient this year, with the schedule and the gain behind that.
+
+    The schedule and `gain_days` are at the patient's own burden of scans; the verdict does not depend on that.
+    """
 
     age: int
     verdict: str
@@ -51,21 +54,29 @@ class Judgement:
 
 
 @dataclass(frozen=True)
-class Advice(Record):
-    age: int
-    verdict: str
-    reason: str | None
-    scan_ages: list[int]
-    advised_ages: list[int]
+class Advice(Judgement, Record):
+    """All that `lcs.advise` says about a patient this year.
+
+    Attributes:
+        summary: The verdict in a sentence. `plan` says when to scan next.
+        verdict: "worthwhile", "depends" or "not-worthwhile". `reason` says why it is not worthwhile.
+        advised_ages: The scans advised if results stay normal, ending at `last_age`. `scan_ages` also has those of
+            ENGAGE's scans that gain too little to advise.
+        next_if_normal: The scan that follows the next one if that is normal. `next_if_nodule` is the same for a nodule.
+        gain_days: The days of healthy life that screening gains, with their 90% range across the plausible models.
+            `confidence` is the share of those models in which screening gains at all.
+        screening_gain_years: The gain in plain years of life, to set beside `quit_gain_years`.
+        cancer_chance: The chance of undiagnosed cancer today. At 1 in 10 or more, the patient `needs_review`.
+        needs_work_up: True in the year after coughing up blood.
+        notes: What was assumed, ignored or extrapolated.
+    """
+
     last_age: int | None
     next_if_normal: int | None
     next_if_nodule: int | None
-    gain_days: float
     gain_days_low: float | None
     gain_days_high: float | None
     confidence: float | None
-    plcom2012: float
-    life_expectancy: float
     screening_gain_years: float
     quit_gain_years: float | None
     cancer_chance: float
@@ -100,6 +111,7 @@ def advised_ages(today: Year, strategy: Solved = ENGAGE) -> Iterator[int]:
 
 
 def judge(today: Year) -> Judgement:
+    """Give the verdict for this year, solving ENGAGE at the usual and at the high burden of scans."""
     verdict = verdict_of(gain_in_days(today, "usual"), gain_in_days(today, "high"))
     risk = plco.patient_risk(today.patient, today.case.parameters.calibrated.plco)
     years = today.case.model.nominal.life_expectancy(today.epoch, today.belief)

@@ -24,18 +24,22 @@ COLUMNS = ("verdict", "interval", "scans", "gain_days")
 
 
 def person(sex: str, axis: str, age: int, value: float) -> Patient:
+    """The hypothetical person at one point of the grid."""
     if axis == "Cigarettes a day":
         return Patient(sex=sex, age=age, cigarettes_per_day=value, years_smoked=age - STARTED)
     return Patient(sex=sex, age=age, cigarettes_per_day=20, years_smoked=age - STARTED - value, years_quit=value)
 
 
 def people(sex: str, axis: str) -> list[Patient]:
-    """Row by row."""
+    """Everyone on the grid, row by row."""
     return [person(sex, axis, age, value) for value in AXES[axis][0] for age in AGES]
 
 
 def atlas(setting: Setting, epsilon: float, sex: str, axis: str) -> Floats:
-    """(policy, column, value, age) for ENGAGE and the robust policy. Scans and intervals are of the next ten years."""
+    """What ENGAGE and the robust policy advise across the grid, as (policy, column, value, age).
+
+    Scans and intervals are those of the next ten years.
+    """
     dynamics = kind_of(setting.parameters)(people(sex, axis), setting)
     batch, layers = Batch(dynamics, ["screens", "qalys"]), []
     for radius in (0, epsilon):
@@ -45,7 +49,7 @@ def atlas(setting: Setting, epsilon: float, sex: str, axis: str) -> Floats:
 
 
 def value_atlas(terms: Terms, sex: str, axis: str) -> Floats:
-    """Likewise for ENGAGE and the policy that is worth its cost. A verdict is free of money, so there is none."""
+    """The atlas of ENGAGE and of the policy that is worth its cost. It has no verdicts, which are free of money."""
     batch = PricedBatch(kind_of(terms.setting.parameters)(people(sex, axis), terms.setting))
     policies = (batch.best_policy(prices_of(terms.setting.parameters), each) for each in (np.inf, terms.willingness))
     layers = [[np.full(len(batch.entry), np.nan), *_schedules(batch, batch.followed(each))] for each in policies]

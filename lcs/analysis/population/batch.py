@@ -48,6 +48,8 @@ _AFTER_ALARMS = ((0, *NODULE.step), (9, *NO_SCAN.step), (2, *HEMOPTYSIS.step))
 
 @dataclass(frozen=True, eq=False)
 class Result:
+    """What one strategy does for each person in a batch."""
+
     amounts: Totals  # what each account gains over no screening
     scans: Mask  # (T, E) if results stay normal
     controller: Controller | None  # None if only some of the people were followed
@@ -59,7 +61,10 @@ class Result:
 
 
 class Batch:
-    """It keeps the model's moves and what a scan adds to each outcome, which is all that most policies need."""
+    """Solves and evaluates screening policies for a few hundred people at once.
+
+    It holds the model's transitions and what a scan adds to each outcome, which is all that most policies need.
+    """
 
     def __init__(self, dynamics: Dynamics, outcomes: Collection[str] = GAINS) -> None:
         self.patients, self.ages, self.entrants = dynamics.patients, dynamics.ages, dynamics.entrants

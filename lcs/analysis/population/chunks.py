@@ -42,6 +42,8 @@ PERSON = np.dtype(
 
 @dataclass(frozen=True)
 class Job:
+    """What is asked about a population: the model, the robust policy's ε and the attendance."""
+
     setting: Setting
     epsilon: float
     attendance: Attendance = FULL
@@ -49,6 +51,8 @@ class Job:
 
 @dataclass(frozen=True, eq=False)
 class Chunk:
+    """The results for some histories: their weighted totals, and each one's own advice."""
+
     totals: Floats  # (strategy, key of GAIN_KEYS), weighted
     people: np.ndarray  # of PERSON
 
@@ -79,6 +83,7 @@ def run_chunk(job: Job, histories: np.ndarray, weights: Floats) -> Chunk:
 
 
 def days_gained(result: Result) -> Floats:
+    """Each person's gain over no screening, in days of healthy life."""
     return DAYS_PER_YEAR * result.amounts["qalys"]
 
 

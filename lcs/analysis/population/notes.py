@@ -10,6 +10,7 @@ from lcs.clinical.models.screening import wording_of
 
 
 def counted_notes(histories: Histories, setting: Setting) -> list[str]:
+    """The model's notes about these people, each with the number of people that it concerns."""
     wording, counts = wording_of(setting.parameters), Counter[str]()
     people, everyone = np.bincount(histories.of_person), len(histories.of_person)
     for first in range(0, len(people), BLOCK_ROWS):

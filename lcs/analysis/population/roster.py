@@ -69,6 +69,7 @@ def pack(patient: Patient) -> bytes:
 
 
 def unpack(histories: np.ndarray) -> list[Patient]:
+    """The patients that some packed histories stand for."""
     patients = []
     for (
         smokes,
@@ -116,7 +117,7 @@ def _set_bits(bits: int) -> list[int]:
 
 @dataclass(frozen=True, eq=False)
 class Histories:
-    """The distinct ones, in an order that does not depend on the file's."""
+    """The distinct patients of a population and their weights, in an order that does not depend on the file's."""
 
     packed: np.ndarray
     weights: Floats

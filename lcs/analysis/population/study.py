@@ -45,6 +45,7 @@ SAME_MODEL = "Both are judged inside the same model, which favours the policy th
 
 
 def solve_histories(histories: Histories, job: Job, scale: Scale, progress: Progress | None = None) -> Chunk:
+    """Solve and evaluate every strategy for every history, a chunk at a time."""
     chunks = scale.over_histories(run_chunk, job, histories, progress)
     return Chunk(np.sum([chunk.totals for chunk in chunks], axis=0), np.concatenate([chunk.people for chunk in chunks]))
 

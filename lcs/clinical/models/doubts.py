@@ -24,6 +24,7 @@ COMPARED_AGES = 30
 
 
 def doubts(parameters: ParameterSet) -> list[str]:
+    """Warnings about a user's inputs that are so far from the built-in ones that the unit is probably wrong."""
     return list(dict.fromkeys([*_far_inputs(parameters), *_far_curves(parameters)]))
 
 

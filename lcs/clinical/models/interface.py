@@ -254,7 +254,7 @@ class Dynamics(ABC):
 
 
 def found_by_scan(sensitivity: Floats, successors: int) -> Floats:
-    """(..., A, S, N, E): the chance that a scan leads to a diagnosis, from sensitivity (..., stage, E)."""
+    """The chance (..., A, S, N, E) that a scan leads to a diagnosis, from its sensitivity (..., stage, E)."""
     found = np.zeros((*sensitivity.shape[:-2], 2, s.HIDDEN, successors, sensitivity.shape[-1]))
     found[..., s.SCREEN, s.EARLY, s.SCAN_EARLY, :] = sensitivity[..., 0, :]
     found[..., s.SCREEN, s.ADVANCED, s.SCAN_ADVANCED, :] = sensitivity[..., 1, :]
@@ -262,7 +262,9 @@ def found_by_scan(sensitivity: Floats, successors: int) -> Floats:
 
 
 def linked(positive: Floats, found: Floats) -> tuple[Floats, Floats]:
-    """`detection` and `observation` when a diagnosis is the abnormal result, from its chance (M, A, S, E) and
-    `found_by_scan`."""
+    """The arrays `detection` and `observation`, when a diagnosis is one way for a scan to be abnormal.
+
+    `positive` (M, A, S, E) is the chance of an abnormal observation, and `found` comes from `found_by_scan`.
+    """
     detection = np.stack([np.zeros_like(found), found], axis=-3)
     return detection, np.maximum(np.stack([1 - positive, positive], axis=-2) - detection.sum(-2), 0)

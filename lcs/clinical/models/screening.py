@@ -28,6 +28,7 @@ _WORDINGS = {PaperInputs: paper_wording.WORDING, CalibratedInputs: calibrated_wo
 
 
 def kind_of(parameters: ParameterSet) -> type[Dynamics]:
+    """The class of the model that a parameter set is for."""
     return _KINDS[NAMED_SETS[parameters.base].schema]
 
 
@@ -37,6 +38,7 @@ def wording_of(parameters: ParameterSet) -> Wording:
 
 
 def set_notes(parameters: ParameterSet) -> list[str]:
+    """Notes about a parameter set itself: that it is superseded or outdated, or has curves that are not used."""
     notes = []
     if successor := NAMED_SETS[parameters.base].successor:
         notes.append(f"The set {parameters.base} is superseded by {successor}.")
@@ -69,6 +71,8 @@ class Problem:
 
 
 class ScreeningModel:
+    """One patient's nominal POMDP, and the robust problems that can be built round it."""
+
     def __init__(self, patient: Patient, setting: Setting) -> None:
         self.patient, self.setting, self.kind = patient, setting, kind_of(setting.parameters)
         self.nominal, self.wording = self.kind([patient], setting), wording_of(setting.parameters)

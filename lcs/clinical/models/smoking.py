@@ -14,19 +14,23 @@ QUIT_HALF_WAY = 0.5
 
 
 def smoking_states(patient: Patient) -> tuple[str, ...]:
+    """The names of a patient's observed states: their own, and "former" if they could still quit."""
     return (patient.smoking_state, "former") if patient.smokes else ("former",)
 
 
 def smoking_group(state: str) -> str:
+    """The group, "current" or "former", that a smoking state belongs to in an age table."""
     return "former" if state == "former" else "current"
 
 
 def quit_chance(cessation: Cessation, female: ArrayLike, ages: ArrayLike) -> Floats:
+    """The yearly chance of quitting, by sex and age."""
     women, men = (np.interp(np.asarray(ages), _CESSATION_AGES, rates) for rates in (cessation.female, cessation.male))
     return cessation.scale * np.where(female, women, men)
 
 
 def utility_by_age(utility: Utility, female: ArrayLike, ages: ArrayLike) -> Floats:
+    """The quality of life without cancer, by sex and age."""
     decade = np.clip((np.asarray(ages, dtype=int) - s.FIRST_AGE) // 10, 0, len(utility.female) - 1)
     return np.where(female, np.array(utility.female)[decade], np.array(utility.male)[decade])
 

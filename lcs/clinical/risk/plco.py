@@ -11,6 +11,7 @@ YEARS = 6
 
 
 def six_year_risk(people: People, terms: Plco) -> Floats:
+    """Each person's PLCOm2012: the chance of a lung cancer diagnosis within six years."""
     log_odds = (
         terms.constant
         + terms.age * (people.age - 62)
@@ -24,6 +25,7 @@ def six_year_risk(people: People, terms: Plco) -> Floats:
 
 
 def patient_risk(patient: Patient, terms: Plco) -> float:
+    """One patient's PLCOm2012."""
     return float(six_year_risk(People.of([patient]), terms)[0])
 
 

@@ -11,6 +11,7 @@ from lcs.figures import style
 
 
 def forest_figure(checks: Sequence[Check]) -> go.Figure:
+    """A forest plot of each trial's result beside the model's."""
     trials = [check for check in checks if check.interval and "death ratio" in check.name]
     trials.sort(key=lambda check: (check.name == POOLED, not check.name.startswith("NLST"), check.group != "fitted"))
     names = [
@@ -22,6 +23,7 @@ def forest_figure(checks: Sequence[Check]) -> go.Figure:
 
 
 def results_figure(checks: Sequence[Check]) -> go.Figure:
+    """A plot of the published risks after each history of results, beside the model's."""
     ratios = [check for check in checks if check.interval and check.group == "results"]
     shown, as_run = ([each for each in ratios if each.name.endswith(AS_NLST_RAN) == wanted] for wanted in (False, True))
 

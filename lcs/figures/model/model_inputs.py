@@ -21,6 +21,7 @@ _LINES = [{"color": "#8458C8", "width": 2.2}, {"color": style.GREY, "width": 2.2
 
 
 def curve_figures(model: ScreeningModel) -> dict[str, go.Figure]:
+    """A figure of each input that varies with age, by its title."""
     tables = model.kind.table_curves(model.patient, model.setting.parameters)
     curves = {name: 100 * values[model.patient.age - s.FIRST_AGE :] for name, values in tables.items()}
     states = ["Still smoking", "Quit at some point"] if model.patient.smokes else ["Former smoker"]
@@ -64,6 +65,7 @@ def _by_age(values: Floats, names: list[str], unit: str, ages: Ints) -> go.Figur
 
 
 def solver_sentence(solutions: Sequence[Solution]) -> str:
+    """A sentence on how accurately these policies were solved."""
     bound, gap = (
         max(each.upper_bound - each.value for each in solutions),
         max(each.check_gap or 0 for each in solutions),
@@ -75,6 +77,7 @@ def solver_sentence(solutions: Sequence[Solution]) -> str:
 
 
 def solver_table(solutions: Mapping[str, Solution]) -> str:
+    """A table of each policy's value, bounds and checks."""
     return markup.table(
         [
             "Policy",
@@ -99,7 +102,7 @@ def solver_table(solutions: Mapping[str, Solution]) -> str:
 
 
 def matrix_table(rows: Floats, names: Sequence[str]) -> str:
-    """From (S, N); states that nothing leads to are left out."""
+    """A table of transition probabilities (S, N). States that nothing leads to are left out."""
     reached = [state for state in range(rows.shape[1]) if state < s.HIDDEN or rows[:, state].any()]
     return markup.table(
         ["From \\ to", *(names[state] for state in reached)],

@@ -16,6 +16,7 @@ def headings(group: str) -> tuple[str, ...]:
 
 
 def check_rows(checks: Iterable[Check], group: str, yes: str, no: str) -> list[tuple[str, ...]]:
+    """The rows of the table for one group of checks."""
     return [
         (
             each.name,
@@ -30,6 +31,7 @@ def check_rows(checks: Iterable[Check], group: str, yes: str, no: str) -> list[t
 
 
 def trials_sentence(checks: Sequence[Check]) -> str:
+    """A sentence on how well the calibrated model matches the trials."""
     return (
         f"The calibrated model meets {_tally(checks, 'held-out')} trial results that its fit never saw,"
         f" {_tally(checks, 'results')} checks of what a scan's result means, and {_tally(checks, 'other-models')}"
@@ -54,6 +56,7 @@ def other_worlds_sentence(checks: Sequence[Check]) -> str:
 
 
 def paper_sentence(checks: Sequence[Check]) -> str:
+    """A sentence on how much of the paper is reproduced."""
     return (
         f"The paper's model matches {_tally(checks, 'paper')} of the paper's screening counts and"
         f" {_tally(checks, 'bach')} of"

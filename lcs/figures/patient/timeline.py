@@ -44,7 +44,7 @@ def in_place_of_advice(timeline: Timeline, strategy: Strategy) -> str | None:
 def timeline_html(
     timeline: Timeline, can_correct: bool = False, chosen_age: int | None = None, truth: Mapping[int, int] | None = None
 ) -> str:
-    """With `can_correct`, each recorded year is a button. `truth` adds a row of hidden states, by age."""
+    """The timeline as a table. With `can_correct` each recorded year is a button, and `truth` adds a row by age."""
     years = timeline.years
     ages = "".join(f'<th scope="col" class="{each.period}">{each.age}</th>' for each in years)
     arrows = "".join(

@@ -30,6 +30,7 @@ _UNITS = {
 
 
 def show(case: Case) -> None:
+    """Draw the tab for the user's own parameter files and age tables."""
     parameters = case.parameters
     left, right = st.columns(2, border=True)
     with left:

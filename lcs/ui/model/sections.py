@@ -16,6 +16,7 @@ def introduction() -> None:
 
 
 def solver(case: Case) -> None:
+    """Draw the tab on how accurately each policy was solved."""
     current = state.scenario()
     strategies: list[Solved] = list(dict.fromkeys([ENGAGE, *current.guarded_policies.values()]))
     widgets.solve_with_progress([(case, each) for each in strategies])
@@ -34,6 +35,7 @@ def solver(case: Case) -> None:
 
 
 def curves(case: Case) -> None:
+    """Draw the tab of inputs that vary with age."""
     widgets.quiet(f"For this patient: {case.patient.describe()}.")
     columns = st.columns(2)
     for position, (title, figure) in enumerate(model_inputs.curve_figures(case.model).items()):
@@ -43,6 +45,7 @@ def curves(case: Case) -> None:
 
 
 def transitions(case: Case) -> None:
+    """Draw the tab of states and transition probabilities."""
     model, names = case.model, case.model.kind.state_names
     with st.container(horizontal=True):
         age = st.selectbox("At age", model.ages.tolist(), width=120)

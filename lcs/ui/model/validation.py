@@ -35,6 +35,7 @@ def _paper_report() -> report.Validation:
 
 
 def calibrated(_: Case) -> None:
+    """Draw the tab that sets the calibrated model beside the trials."""
     result = _calibrated_report()
     st.markdown(f"**{trials_sentence(result.checks)}** {_BUILT_IN}")
     st.markdown(other_worlds_sentence(result.checks))
@@ -52,6 +53,7 @@ def calibrated(_: Case) -> None:
 
 
 def paper(_: Case) -> None:
+    """Draw the tab that reproduces the paper."""
     result = _paper_report()
     st.markdown(f"**{paper_sentence(result.checks)}** {_BUILT_IN}")
     if st.button(

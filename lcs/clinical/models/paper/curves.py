@@ -16,7 +16,7 @@ from lcs.pomdp.model import Floats, Ints
 
 @dataclass(frozen=True, eq=False)
 class Curves:
-    """Each array is (T, M, E): one value for each age, smoking state and patient."""
+    """The paper's model's inputs that vary with age. Each is (T, M, E), by age, smoking state and patient."""
 
     onset: Floats
     other_death: Floats

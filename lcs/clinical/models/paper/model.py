@@ -24,6 +24,8 @@ _BY_STAGE = {"early": (s.SCAN_EARLY, s.SYMPTOM_EARLY), "advanced": (s.SCAN_ADVAN
 
 
 class PaperDynamics(Dynamics):
+    """The paper's model, in which a diagnosis ends the process with a lump sum."""
+
     state_names = s.STATE_NAMES
     table_columns = COLUMNS
     default_epsilon = 0.5
