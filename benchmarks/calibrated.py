@@ -10,7 +10,7 @@ from functools import partial
 from benchmarks.measure import in_new_process, seconds, verdict
 from lcs.analysis.case import Case
 from lcs.analysis.strategies import ENGAGE, Robust, Solved
-from lcs.analysis.study.evaluation import Arena, Design, evaluate
+from lcs.analysis.study.evaluation import Design, Evaluator, evaluate
 from lcs.analysis.study.gains import gain_table
 from lcs.analysis.study.regret import regret_table
 from lcs.clinical.parameters.sets import named_set
@@ -59,7 +59,7 @@ def main() -> None:
 
     def plausible(table: Callable[..., object]) -> float:
         case = solved(PAPER_WOMAN, "calibrated", ENGAGE)
-        return seconds(lambda: table(Arena.plausible(case), [ENGAGE]), 5)
+        return seconds(lambda: table(Evaluator.plausible(case), [ENGAGE]), 5)
 
     print(
         f"200 plausible models: ENGAGE's gain {plausible(gain_table):.2f} s, its regret {plausible(regret_table):.2f} s"

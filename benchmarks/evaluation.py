@@ -3,7 +3,7 @@
 from benchmarks.measure import seconds, verdict
 from lcs.analysis.case import Case
 from lcs.analysis.strategies import Robust
-from lcs.analysis.study.evaluation import PAPER_COHORT, PAPER_ENVIRONMENTS, Arena, Design, environments, evaluate
+from lcs.analysis.study.evaluation import PAPER_COHORT, PAPER_ENVIRONMENTS, Design, Evaluator, environments, evaluate
 from lcs.clinical.parameters.sets import named_set
 from lcs.clinical.patient import PRESETS
 from tests import plain
@@ -36,7 +36,7 @@ def one_cell(preset: str) -> None:
     print(f"    with each environment's own beliefs: {cell(Design(beliefs='environment'), 1):.1f} s")
     print(
         "    each environment's optimum, for regret:"
-        f" {seconds(lambda: Arena.at_alpha(case, ALPHA, Design()).best_qalys()):.1f} s",
+        f" {seconds(lambda: Evaluator.at_alpha(case, ALPHA, Design()).best_qalys()):.1f} s",
         flush=True,
     )
 

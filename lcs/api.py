@@ -9,13 +9,13 @@ import pandas as pd
 from lcs import operations
 from lcs.analysis.case import Progress
 from lcs.analysis.economics.appraisal import checked_size
+from lcs.analysis.economics.decision_problem import DecisionProblem
 from lcs.analysis.economics.draws import DrawDesign
 from lcs.analysis.economics.result import Economics
-from lcs.analysis.economics.terms import Terms
-from lcs.analysis.patient.journey import follow
+from lcs.analysis.patient.journey import replay
 from lcs.analysis.patient.verdict import Advice
+from lcs.analysis.population.parallelism import CHUNK_SIZE, Parallelism
 from lcs.analysis.population.reading import Reading
-from lcs.analysis.population.scale import CHUNK_SIZE, Scale
 from lcs.analysis.population.study import Population
 from lcs.analysis.risk import Risk, assess
 from lcs.analysis.solution import Solution, recommendations
@@ -157,7 +157,7 @@ def trajectory(
     """
     strategy = solved_strategy(epsilon, ambiguity, band_alpha, coverage)
     case = operations.case_for(patient, parameters, formulation, scan_burden, method, cache)
-    return operations.noted(pd.DataFrame(recommendations(follow(case, event_names(history)), strategy)), case)
+    return operations.noted(pd.DataFrame(recommendations(replay(case, event_names(history)), strategy)), case)
 
 
 def evaluate(
@@ -366,9 +366,12 @@ def population(  # type: ignore[misc]
     True
     """
     setting = Setting(load_parameters(parameters), formulation, scan_burden)
-    job, scale = operations.population_job(setting, epsilon, attendance), Scale(chunk_size, workers, scheduler)
+    job, parallelism = (
+        operations.population_job(setting, epsilon, attendance),
+        Parallelism(chunk_size, workers, scheduler),
+    )
     roster = operations.read_people(source, Matches(columns or {}, codes or {}, sheet, as_of, date_order))
-    return Reading(roster) if check else operations.study_population(roster, job, scale, progress)
+    return Reading(roster) if check else operations.study_population(roster, job, parallelism, progress)
 
 
 def economics(
@@ -410,13 +413,13 @@ def economics(
     'engage-value'
     """
     setting = Setting(load_parameters(parameters), burden=scan_burden)
-    terms, size = (
-        Terms(setting, willingness_to_pay, attendance_of(attendance), guideline),
+    decision, size = (
+        DecisionProblem(setting, willingness_to_pay, attendance_of(attendance), guideline),
         checked_size(population_size),
     )
-    design, scale = DrawDesign(models, seed, sample), Scale(chunk_size, workers, scheduler)
+    design, parallelism = DrawDesign(models, seed, sample), Parallelism(chunk_size, workers, scheduler)
     roster = operations.read_people(source, Matches(columns or {}, codes or {}, sheet, as_of, date_order))
-    return Economics(*operations.study_economics(roster, terms, design, scale, progress), size)
+    return Economics(*operations.study_economics(roster, decision, design, parallelism, progress), size)
 
 
 def validate(*, cache: bool = True) -> report.Validation:

@@ -10,25 +10,25 @@ import pandas as pd
 
 from lcs.analysis.case import Case, Progress
 from lcs.analysis.economics.appraisal import Appraisal
+from lcs.analysis.economics.decision_problem import DecisionProblem
 from lcs.analysis.economics.draws import DrawDesign, varied_totals
 from lcs.analysis.economics.nominal import solve_nominal
-from lcs.analysis.economics.terms import Terms
 from lcs.analysis.economics.uncertainty import Uncertainty
 from lcs.analysis.memo import Memo
-from lcs.analysis.patient.journey import REVIEW, WORK_UP, follow
+from lcs.analysis.patient.journey import REVIEW, WORK_UP, replay
 from lcs.analysis.patient.next_scans import next_scans
 from lcs.analysis.patient.prospects import years_gained
 from lcs.analysis.patient.verdict import Advice, certainty, judge
 from lcs.analysis.population.chunks import Job
+from lcs.analysis.population.parallelism import Parallelism
 from lcs.analysis.population.roster import Roster
-from lcs.analysis.population.scale import Scale
 from lcs.analysis.population.study import Population, solve_histories
 from lcs.analysis.strategies import Robust
 from lcs.clinical.attendance import AttendanceGiven, attendance_of
 from lcs.clinical.events import NODULE
-from lcs.clinical.models.doubts import doubts
 from lcs.clinical.models.interface import Setting
-from lcs.clinical.models.screening import kind_of, set_notes
+from lcs.clinical.models.plausibility import plausibility_warnings
+from lcs.clinical.models.screening import dynamics_class, set_notes
 from lcs.clinical.parameters.sets import ParameterSet
 from lcs.clinical.patient import Patient
 from lcs.errors import InputError, NoteKind, OpenQuestion, note_kind, quoted
@@ -55,7 +55,7 @@ def saved_case(path: FilePath, burden: str | None, memo: Memo | None) -> tuple[C
 
 def advice_for(case: Case, events: Sequence[str], notes: Sequence[str] = ()) -> Advice:
     """All that `advise` says about a patient after these events."""
-    journey = follow(case, events)
+    journey = replay(case, events)
     if journey.ending:
         raise InputError(f"There is nothing to advise. {verdict_words.ending(journey)}")
     today = journey.today
@@ -105,25 +105,27 @@ def open_people(source: PeopleSource, matches: Matches) -> PeopleFile:
 
 def population_job(setting: Setting, epsilon: float | None, attendance: AttendanceGiven) -> Job:
     """What is asked about a population. Without an ε, the model's own default is used."""
-    radius = kind_of(setting.parameters).default_epsilon if epsilon is None else Robust(epsilon).epsilon
+    radius = dynamics_class(setting.parameters).default_epsilon if epsilon is None else Robust(epsilon).epsilon
     return Job(setting, radius, attendance_of(attendance))
 
 
-def study_population(roster: Roster, job: Job, scale: Scale, progress: Progress | None) -> Population:
+def study_population(roster: Roster, job: Job, parallelism: Parallelism, progress: Progress | None) -> Population:
     """Solve and evaluate every strategy for everyone in the roster."""
     histories = roster.histories()
-    return Population(roster, histories, job, solve_histories(histories, job, scale, progress))
+    return Population(roster, histories, job, solve_histories(histories, job, parallelism, progress))
 
 
 def study_economics(
-    roster: Roster, terms: Terms, design: DrawDesign, scale: Scale, progress: Progress | None
+    roster: Roster, decision: DecisionProblem, design: DrawDesign, parallelism: Parallelism, progress: Progress | None
 ) -> tuple[Appraisal, Uncertainty]:
     """Appraise every strategy in the nominal model, and then in the plausible ones."""
     histories = roster.histories()
     design.check(len(histories.packed))
-    nominal = solve_nominal(terms, histories, scale, progress)
-    appraisal = Appraisal(roster, histories, terms, nominal)
-    return appraisal, Uncertainty(appraisal, design, varied_totals(terms, histories, nominal, design, scale, progress))
+    nominal = solve_nominal(decision, histories, parallelism, progress)
+    appraisal = Appraisal(roster, histories, decision, nominal)
+    return appraisal, Uncertainty(
+        appraisal, design, varied_totals(decision, histories, nominal, design, parallelism, progress)
+    )
 
 
 def parameters_from(
@@ -136,7 +138,7 @@ def parameters_from(
         raise question.answerable_with(f"table_{question.topic}") from None
     if age_table is not None:
         notes += [note for note in set_notes(parameters) if note_kind(note) is NoteKind.UNUSED_CURVE]
-        notes += doubts(parameters)
+        notes += plausibility_warnings(parameters)
     for note in notes:
         warnings.warn(note, stacklevel=3)
     return parameters

@@ -6,7 +6,7 @@ import pandas as pd
 
 from lcs.analysis.case import Case
 from lcs.analysis.strategies import ENGAGE, EVIDENCE, Relative, Robust, Solved
-from lcs.analysis.study.evaluation import Arena
+from lcs.analysis.study.evaluation import Evaluator
 from lcs.analysis.study.gains import gain_table
 from lcs.clinical.parameters.sets import CALIBRATED_SET, named_set
 from lcs.clinical.patient import Patient
@@ -25,9 +25,9 @@ def grid() -> list[Patient]:
 
 
 def gains(patient: Patient, policies: list[Solved], models: int = MODELS) -> pd.DataFrame:
-    arena = Arena.plausible(Case(patient, named_set(CALIBRATED_SET)), models, SEED)
-    assert arena is not None
-    return gain_table(arena, policies).set_index("label")
+    evaluator = Evaluator.plausible(Case(patient, named_set(CALIBRATED_SET)), models, SEED)
+    assert evaluator is not None
+    return gain_table(evaluator, policies).set_index("label")
 
 
 def main() -> None:

@@ -58,9 +58,9 @@ def test_a_file_read_in_small_blocks_past_its_sample_gives_the_same_people(path,
 def test_environments_give_the_same_in_chunks_of_any_size(beliefs, monkeypatch):
     def results():
         case = Case(known.LONG_HISTORY.older(15), named_set("calibrated"))
-        variants = case.model.kind.plausible(case.setting, 5, 0)
-        arena = evaluation.Arena(case, variants, evaluation.Design(beliefs=beliefs))
-        return arena.outcomes(ENGAGE).assign(best=arena.best_qalys())
+        perturbations = case.model.dynamics_class.plausible(case.setting, 5, 0)
+        evaluator = evaluation.Evaluator(case, perturbations, evaluation.Design(beliefs=beliefs))
+        return evaluator.outcomes(ENGAGE).assign(best=evaluator.best_qalys())
 
     whole = results()
     monkeypatch.setattr(evaluation, "CHUNK", dict.fromkeys(evaluation.BELIEF_MODELS, 2))

@@ -21,7 +21,7 @@ def test_a_note_is_a_string_that_keeps_its_kind_between_processes():
 
 def test_a_warning_gets_the_remedy_of_its_kind(command, monkeypatch):
     reworded = [Note("One.", NoteKind.CURVE_FOR_WHOLE_BAND), Note("Two.", NoteKind.CURVE_UNIT), "A whole band."]
-    monkeypatch.setattr("lcs.clinical.models.doubts.doubts", lambda _: reworded)
+    monkeypatch.setattr("lcs.clinical.models.plausibility.plausibility_warnings", lambda _: reworded)
     assert command("risk", *WOMAN)[2].splitlines() == [
         "Warning: One. See --table-whole-band.",
         "Warning: Two. See --table-unit.",

@@ -12,9 +12,9 @@ from lcs.analysis.controllers import schedule_controller
 from lcs.analysis.memo import Arrays, Memo, NoMemo, digest
 from lcs.analysis.strategies import ENGAGE, Schedule, Solved, Strategy
 from lcs.clinical.guidelines import scan_table
-from lcs.clinical.models.doubts import doubts
 from lcs.clinical.models.interface import Setting
-from lcs.clinical.models.screening import Problem, ScreeningModel, kind_of, set_notes, wording_of
+from lcs.clinical.models.plausibility import plausibility_warnings
+from lcs.clinical.models.screening import RobustProblem, ScreeningModel, dynamics_class, set_notes, wording_of
 from lcs.clinical.parameters.sets import ParameterSet
 from lcs.clinical.patient import Patient
 from lcs.clinical.states import OWN
@@ -69,7 +69,7 @@ class Case:
         self.setting, self.memo = Setting(parameters, formulation, burden, after_nodule), memo or NoMemo()
         self.solving_seconds = 0.0
         self._listeners: list[Progress] = []
-        self._problems: dict[Solved, Problem] = {}
+        self._problems: dict[Solved, RobustProblem] = {}
         self._policies: dict[tuple[Solved, str], Policy] = {}
         self._controllers: dict[tuple[Strategy, Attendance], Controller] = {}
         self._relatives: dict[tuple[Patient, str, bool], Case] = {}
@@ -83,7 +83,7 @@ class Case:
 
         A policy depends only on the years ahead, so this one case serves whatever the age at that nodule.
         """
-        if self.patient.earlier_nodules or not kind_of(self.parameters).nodules_hide_cancer:
+        if self.patient.earlier_nodules or not dynamics_class(self.parameters).nodules_hide_cancer:
             return self
         return self._relative(self.patient, self.setting.burden, True)
 
@@ -109,7 +109,11 @@ class Case:
     @property
     def notes(self) -> list[str]:
         wording = wording_of(self.parameters)
-        notes = wording.assumptions(self.patient, self.setting) + set_notes(self.parameters) + doubts(self.parameters)
+        notes = (
+            wording.assumptions(self.patient, self.setting)
+            + set_notes(self.parameters)
+            + plausibility_warnings(self.parameters)
+        )
         return [*notes, wording.not_for_counselling] if wording.not_for_counselling else notes
 
     @contextmanager
@@ -130,7 +134,7 @@ class Case:
         """The answer to a question about this case. The question's reprs must say everything about it."""
         return self.memo.fetch(digest(self.key, [repr(part) for part in question]), compute)
 
-    def problem(self, strategy: Solved) -> Problem:
+    def problem(self, strategy: Solved) -> RobustProblem:
         if strategy not in self._problems:
             self._problems[strategy] = strategy.problem(self.model)
         return self._problems[strategy]

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from lcs.analysis.record import Record
 from lcs.clinical.guidelines import GUIDELINES
 from lcs.clinical.models.calibrated.model import CalibratedDynamics
-from lcs.clinical.models.doubts import doubts
 from lcs.clinical.models.interface import Setting
-from lcs.clinical.models.screening import kind_of, set_notes, wording_of
+from lcs.clinical.models.plausibility import plausibility_warnings
+from lcs.clinical.models.screening import dynamics_class, set_notes, wording_of
 from lcs.clinical.parameters.sets import CALIBRATED_SET, ParameterSet, named_set
 from lcs.clinical.patient import Patient
 from lcs.clinical.risk import bach, plco
@@ -28,7 +28,7 @@ class Risk(Record):
 
 def assess(patient: Patient, parameters: ParameterSet) -> Risk:
     """Work out a patient's risk. Each figure uses the set's own inputs if it has them, or else the built-in ones."""
-    setting = Setting(parameters if kind_of(parameters) is CalibratedDynamics else named_set(CALIBRATED_SET))
+    setting = Setting(parameters if dynamics_class(parameters) is CalibratedDynamics else named_set(CALIBRATED_SET))
     dynamics = CalibratedDynamics([patient], setting)
     verdicts = {name: guideline.verdict(patient) for name, guideline in GUIDELINES.items()}
     assumed = wording_of(setting.parameters).assumptions(patient, setting)
@@ -40,5 +40,5 @@ def assess(patient: Patient, parameters: ParameterSet) -> Risk:
         patient.pack_years,
         {name: verdict.eligible for name, verdict in verdicts.items()},
         {name: verdict.reason for name, verdict in verdicts.items()},
-        [note for note in notes if note] + set_notes(parameters) + doubts(parameters),
+        [note for note in notes if note] + set_notes(parameters) + plausibility_warnings(parameters),
     )

@@ -78,8 +78,8 @@ class Solution:
         return pd.DataFrame(
             {
                 "action": s.ACTION_NAMES[action],
-                "from": self._case.model.kind.state_names[state],
-                "to": self._case.model.kind.state_names[target],
+                "from": self._case.model.dynamics_class.state_names[state],
+                "to": self._case.model.dynamics_class.state_names[target],
                 "nominal": nominal[action, state, target],
                 "worst_case": worst[action, state, target],
             }

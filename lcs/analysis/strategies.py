@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from lcs.clinical.guidelines import SCHEDULES
-from lcs.clinical.models.interface import Variants
-from lcs.clinical.models.screening import Problem, ScreeningModel
+from lcs.clinical.models.interface import Perturbations
+from lcs.clinical.models.screening import RobustProblem, ScreeningModel
 from lcs.defaults import DEFAULT_COVERAGE, DEFAULT_EPSILON, LARGEST_ALPHA
 from lcs.errors import InputError, exact, require_choice, require_range
 
@@ -27,7 +27,7 @@ class Robust:
     def label(self) -> str:
         return f"Robust (ε = {exact(self.epsilon)})" if self.epsilon else "ENGAGE"
 
-    def problem(self, model: ScreeningModel) -> Problem:
+    def problem(self, model: ScreeningModel) -> RobustProblem:
         return model.ball(self.epsilon)
 
 
@@ -50,8 +50,8 @@ class Relative:
         coverage = "" if self.coverage == DEFAULT_COVERAGE else f", {100 * self.coverage:.12g}%"
         return f"Relative (band α = {exact(self.band_alpha)}{coverage})"
 
-    def problem(self, model: ScreeningModel) -> Problem:
-        return model.box(Variants(model.band(self.band_alpha, self.coverage)))
+    def problem(self, model: ScreeningModel) -> RobustProblem:
+        return model.box(Perturbations(model.band(self.band_alpha, self.coverage)))
 
 
 @dataclass(frozen=True)
@@ -61,8 +61,8 @@ class Evidence:
     name = "evidence"
     label = "Evidence-robust"
 
-    def problem(self, model: ScreeningModel) -> Problem:
-        return model.box(model.kind.evidence(model.setting))
+    def problem(self, model: ScreeningModel) -> RobustProblem:
+        return model.box(model.dynamics_class.evidence(model.setting))
 
 
 @dataclass(frozen=True)

@@ -70,12 +70,12 @@ class Tally:
         """(E,) people per 100,000 with at least one false alarm: the alarms of those who leave at their first."""
         environments, alarms = self.dynamics.unrewarded, self.ledger.advantages["false_positives"]
         observation = environments.observation.copy()
-        observation[:, s.SCREEN, s.FREE, s.POSITIVE] = 0
+        observation[:, s.SCREEN, s.FREE, s.NODULE] = 0
         run = propagate(replace(environments, observation=observation), controller, self.entrants)
         alarmed = replace(alarms, first_time=None).of(run)
         if self.entrants.are_new.any():
             # A first scan's extra alarms fall at random among those it would have cleared, and who had no later one.
-            cleared = observation[s.OWN, s.SCREEN, s.FREE, s.NEGATIVE]
+            cleared = observation[s.OWN, s.SCREEN, s.FREE, s.NORMAL_SCAN]
             extra = alarms.of(run) - alarmed
             alarmed = alarmed + (extra - self.dynamics.first_scan_excess * alarmed) / cleared
         return OUTCOMES["false_positives"].scale * alarmed

@@ -114,7 +114,7 @@ class SetOptions:
 
     def load(self, default: str = "engage") -> tuple["ParameterSet", list[str]]:
         """The set, and its readers' notes. Doubts about it are said at once, before any long work."""
-        from lcs.clinical.models.doubts import doubts
+        from lcs.clinical.models.plausibility import plausibility_warnings
         from lcs.storage.parameter_sources import find_parameters
         from lcs.storage.tables.table_choices import TableChoices
 
@@ -135,7 +135,7 @@ class SetOptions:
             raise question.answerable_with(f"--table-{question.topic}") from None
         for note in notes:
             tell(note)
-        for doubt in doubts(parameters):
+        for doubt in plausibility_warnings(parameters):
             remedy = _REMEDIES.get(note_kind(doubt))
             tell(f"Warning: {doubt}" + (f" See {remedy}." if remedy else ""))
         return parameters, notes

@@ -14,7 +14,6 @@ from lcs.errors import InputError, OpenQuestion, quoted
 
 if TYPE_CHECKING:
     from lcs.analysis.population.roster import Roster
-    from lcs.analysis.population.scale import Scale
     from lcs.storage.people.export import PerPerson
 
 Source = Annotated[str, typer.Argument(metavar="FILE|us", help="A CSV or xlsx file with one person a row, or us.")]
@@ -89,7 +88,7 @@ class FileOptions:
 
 
 @dataclass(frozen=True)
-class ScaleOptions:
+class ParallelismOptions:
     """The options that say where a population is solved."""
 
     workers: Annotated[int | None, option("Processes on this computer.", "Scale", show_default="all cores")] = None
@@ -98,11 +97,11 @@ class ScaleOptions:
     ] = None
     chunk_size: Annotated[int, option("The most histories solved together.", "Scale")] = 256
 
-    def build(self) -> "Scale":
-        from lcs.analysis.population.scale import Scale
+    def build(self) -> "Parallelism":
+        from lcs.analysis.population.parallelism import Parallelism
         from lcs.analysis.population.workers import all_cores
 
-        return Scale(self.chunk_size, all_cores() if self.workers is None else self.workers, self.scheduler)
+        return Parallelism(self.chunk_size, all_cores() if self.workers is None else self.workers, self.scheduler)
 
 
 def print_reading(roster: "Roster") -> None:

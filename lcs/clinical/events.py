@@ -14,7 +14,7 @@ class Event:
     label: str
     short_label: str  # fits one year of the timeline
     action: int = s.WAIT
-    observation: int = s.NEGATIVE
+    observation: int = s.NO_FINDING
     is_diagnosis: bool = False
 
     @property
@@ -23,10 +23,10 @@ class Event:
         return self.action, self.observation
 
 
-NORMAL = Event("normal", "Normal scan (Lung-RADS 1 or 2)", "Normal", s.SCREEN)
-NODULE = Event("benign", "Nodule (Lung-RADS 3 or 4), no cancer found", "Nodule", s.SCREEN, s.POSITIVE)
-NO_SCAN = Event("no-symptom", "No scan", "No scan")
-HEMOPTYSIS = Event("hemoptysis", "No scan, coughed up blood", "Blood", observation=s.POSITIVE)
+NORMAL = Event("normal", "Normal scan (Lung-RADS 1 or 2)", "Normal", s.SCREEN, s.NORMAL_SCAN)
+NODULE = Event("benign", "Nodule (Lung-RADS 3 or 4), no cancer found", "Nodule", s.SCREEN, s.NODULE)
+NO_SCAN = Event("no-symptom", "No scan", "No scan", s.WAIT, s.NO_SYMPTOM)
+HEMOPTYSIS = Event("hemoptysis", "No scan, coughed up blood", "Blood", s.WAIT, s.HEMOPTYSIS)
 CANCER_EARLY = Event("cancer-early", "Scan found an early cancer", "Cancer", s.SCREEN, is_diagnosis=True)
 CANCER_ADVANCED = Event("cancer-advanced", "Scan found an advanced cancer", "Cancer", s.SCREEN, is_diagnosis=True)
 SYMPTOM_DIAGNOSIS = Event("symptom-diagnosis", "Diagnosed through symptoms", "Cancer", is_diagnosis=True)

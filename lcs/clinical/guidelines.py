@@ -20,7 +20,7 @@ _ALLOWANCE = 1e-9
 
 
 @dataclass(frozen=True)
-class Verdict:
+class Eligibility:
     """Whether a guideline covers a patient, and why."""
 
     eligible: bool
@@ -54,11 +54,11 @@ class Guideline:
     def covers(self, people: People) -> Mask:
         return np.logical_and.reduce(np.broadcast_arrays(*(test.passes for test in self._tests(people))))
 
-    def verdict(self, patient: Patient) -> Verdict:
+    def verdict(self, patient: Patient) -> Eligibility:
         tests = self._tests(People.of([patient]))
         failures = [test.failed.format(test.value.item()) for test in tests if not test.passes.item()]
         reason = "; ".join(failures or [test.passed.format(test.value.item()) for test in tests])
-        return Verdict(not failures, f"{reason[0].upper()}{reason[1:]}.")
+        return Eligibility(not failures, f"{reason[0].upper()}{reason[1:]}.")
 
     def _tests(self, people: People) -> list[_Test]:
         ages = f"{self.first_age} to {self.last_age}"

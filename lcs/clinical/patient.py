@@ -5,7 +5,7 @@ from typing import Any, Literal, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
-from lcs.clinical.states import FIRST_AGE, LAST_AGE, NEGATIVE, POSITIVE
+from lcs.clinical.states import FIRST_AGE, LAST_AGE, NODULE, NORMAL_SCAN
 from lcs.errors import InputError, counted, listed, quoted, suggestion
 
 Sex = Literal["female", "male"]
@@ -46,7 +46,7 @@ RISK_FACTORS = {
     "race": "race",
     "conditions": "other conditions",
 }
-EARLIER_RESULTS = {"earlier_scans": NEGATIVE, "earlier_nodules": POSITIVE}
+EARLIER_RESULTS = {"earlier_scans": NORMAL_SCAN, "earlier_nodules": NODULE}
 CIGARETTES_PER_PACK = 20
 YOUNGEST_START = 5
 LOWEST_BMI, HIGHEST_BMI = 10, 80

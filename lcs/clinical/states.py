@@ -19,8 +19,10 @@ STATE_NAMES = (
 WAIT, SCREEN = 0, 1
 ACTION_NAMES = ("wait", "screen")
 
-# POSITIVE is an abnormal scan or, in a year without a scan, hemoptysis.
-NEGATIVE, POSITIVE = 0, 1
+# Each action has two observations. Code that serves both actions uses the last pair of names.
+NORMAL_SCAN, NODULE = 0, 1  # after a scan; an abnormal scan that finds a cancer ends the process instead
+NO_SYMPTOM, HEMOPTYSIS = 0, 1  # after a year of waiting
+NO_FINDING, FINDING = 0, 1
 
 # A current smoker's model has both observed states; a former smoker's has only their own.
 OWN, QUIT_LATER = 0, 1

@@ -6,11 +6,11 @@ from typing import Any
 
 from lcs.analysis.case import Case
 from lcs.analysis.memo import Memo
-from lcs.analysis.patient.journey import follow
+from lcs.analysis.patient.journey import replay
 from lcs.analysis.strategies import AMBIGUITIES, EVIDENCE, Relative, Robust, Solved
 from lcs.clinical.events import event_names
 from lcs.clinical.guidelines import CURRENT_GUIDELINES, DEFAULT_GUIDELINE
-from lcs.clinical.models.screening import kind_of
+from lcs.clinical.models.screening import dynamics_class
 from lcs.clinical.parameters.sets import CALIBRATED_SET, ParameterSet, named_set
 from lcs.clinical.patient import OPENING_PATIENT, Patient
 from lcs.errors import InputError, quoted, require_choice, suggestion
@@ -51,12 +51,12 @@ class Scenario:
     @property
     def robust(self) -> Robust:
         """The robust policy at this scenario's ε."""
-        return Robust(kind_of(self.parameters).default_epsilon if self.epsilon is None else self.epsilon)
+        return Robust(dynamics_class(self.parameters).default_epsilon if self.epsilon is None else self.epsilon)
 
     @property
     def guarded_policies(self) -> dict[str, Solved]:
         """The robust policies that this model has, by the name of their ambiguity set."""
-        policies: dict[str, Solved] = {"evidence": EVIDENCE} if kind_of(self.parameters).has_evidence else {}
+        policies: dict[str, Solved] = {"evidence": EVIDENCE} if dynamics_class(self.parameters).has_evidence else {}
         return policies | {"l1": self.robust, "relative": self.relative}
 
     @property
@@ -75,7 +75,7 @@ class Scenario:
 
     def check(self) -> None:
         """Raises InputError unless the model can be built and every event can happen in it."""
-        follow(self.case(), self.events)
+        replay(self.case(), self.events)
 
 
 def write_scenario(scenario: Scenario) -> str:
@@ -120,7 +120,7 @@ def read_scenario(file: UserFile) -> Scenario:
     parameters = parameter_file.from_document(document["parameters"], file)
     if version < 3:
         # These showed the relative policy under the calibrated model, until an epsilon was picked.
-        was_relative = document["settings"].get("epsilon") is None and kind_of(parameters).has_evidence
+        was_relative = document["settings"].get("epsilon") is None and dynamics_class(parameters).has_evidence
         document["settings"].setdefault("ambiguity", "relative" if was_relative else "l1")
     _refuse_unknown(document["settings"], list(_SETTINGS), file)
     if missing := [name for name in _SETTINGS if name not in document["settings"]]:

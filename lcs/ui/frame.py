@@ -8,7 +8,7 @@ from functools import cache
 import streamlit as st
 from starlette.formparsers import MultiPartParser
 
-from lcs.clinical.models.doubts import doubts
+from lcs.clinical.models.plausibility import plausibility_warnings
 from lcs.clinical.models.screening import set_notes, wording_of
 from lcs.errors import InputError, SolverError
 from lcs.figures.patient.visit import DISCLAIMER
@@ -92,7 +92,7 @@ def _caveats(counsels: bool) -> None:
         )
         widgets.show_refusal("calibration")
     caveat = wording_of(parameters).not_for_counselling if counsels else None
-    widgets.notice(" ".join(filter(None, [caveat, *doubts(parameters)])), "warning")
+    widgets.notice(" ".join(filter(None, [caveat, *plausibility_warnings(parameters)])), "warning")
 
 
 _load_cvxpy = cache(lp.preload)

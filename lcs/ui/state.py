@@ -8,7 +8,7 @@ import streamlit as st
 
 from lcs.analysis.case import Case
 from lcs.analysis.patient.corrections import possible_part
-from lcs.analysis.patient.journey import Journey, follow
+from lcs.analysis.patient.journey import Journey, replay
 from lcs.clinical.parameters.sets import ParameterSet, named_set
 from lcs.clinical.patient import PRESETS, Patient
 from lcs.storage.cache.store import default_store, store_in
@@ -39,7 +39,7 @@ def _case_of(wanted: Scenario) -> Case:
 
 def journey() -> Journey:
     """The scenario's patient, stepped through its events."""
-    return follow(case(), scenario().events)
+    return replay(case(), scenario().events)
 
 
 def update(**changes: Any) -> None:
@@ -49,7 +49,7 @@ def update(**changes: Any) -> None:
 
 def adopt(new: Scenario) -> None:
     """Make this the session's scenario. Raises InputError if its events cannot happen."""
-    follow(_case_of(new), new.events)
+    replay(_case_of(new), new.events)
     st.session_state["scenario"] = new
     if new.parameters != named_set(new.parameters.base):
         own_parameters()[new.parameters.base] = new.parameters

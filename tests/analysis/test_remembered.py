@@ -8,12 +8,12 @@ import pytest
 
 from lcs.analysis.case import Case
 from lcs.analysis.patient import prospects
-from lcs.analysis.patient.journey import follow
+from lcs.analysis.patient.journey import replay
 from lcs.analysis.patient.verdict import certainty
 from lcs.analysis.strategies import ENGAGE, Relative, Robust, Schedule
-from lcs.analysis.study.evaluation import Arena, Design
+from lcs.analysis.study.evaluation import Design, Evaluator
 from lcs.clinical.attendance import ATTENDANCES
-from lcs.clinical.models.interface import Variants
+from lcs.clinical.models.interface import Perturbations
 from lcs.clinical.parameters.sets import named_set
 from tests import patients as known
 from tests.doubting import DoubtingMemo
@@ -36,28 +36,30 @@ def test_policies_and_guarantees(case):
 def test_what_follows_a_history(case):
     histories = ["", "quit", "normal", "benign", "no-symptom", "quit normal", "normal quit", "normal benign"]
     for history in [*histories, "benign normal", "hemoptysis"]:
-        journey = follow(case, history.split())
+        journey = replay(case, history.split())
         certainty(journey)
         prospects.years_gained(journey.today)
         prospects.outcomes_from(journey.today, ENGAGE)
 
 
 def test_prospects_by_strategy_period_year_and_last_scan(case):
-    today = follow(case, ["normal"]).today
+    today = replay(case, ["normal"]).today
     years = [today, replace(today, epoch=2), replace(today, last_scan=None), replace(today, last_scan=70)]
     for year, strategy, period in product(years, [ENGAGE, Schedule("biennial")], [None, 3]):
         prospects.outcomes_from(year, strategy, period)
 
 
 def test_outcomes_by_environments_and_design(case):
-    drawn = case.model.kind.plausible(case.setting, 2, 0)
+    drawn = case.model.dynamics_class.plausible(case.setting, 2, 0)
     one_field_each = [
-        replace(Variants(np.ones((2, 5))), **{name: each}) for name, each in vars(drawn).items() if each is not None
+        replace(Perturbations(np.ones((2, 5))), **{name: each})
+        for name, each in vars(drawn).items()
+        if each is not None
     ]
-    for variants in [*one_field_each, replace(drawn, cure=drawn.sensitivity, sensitivity=drawn.cure), drawn]:
-        Arena(case, variants, Design()).outcomes(ENGAGE)
-        Arena(case, variants, Design()).best_qalys()
+    for perturbations in [*one_field_each, replace(drawn, cure=drawn.sensitivity, sensitivity=drawn.cure), drawn]:
+        Evaluator(case, perturbations, Design()).outcomes(ENGAGE)
+        Evaluator(case, perturbations, Design()).best_qalys()
     designs = [Design(cohort=50), Design(cohort=60), Design(cohort=50, seed=1), Design(beliefs="environment")]
     designs += [Design(attendance=each) for each in ATTENDANCES.values()]
     for design, strategy in product(designs, [ENGAGE, Robust(0.1), Schedule("annual")]):
-        Arena(case, drawn, design).outcomes(strategy)
+        Evaluator(case, drawn, design).outcomes(strategy)

@@ -8,7 +8,7 @@ from lcs import InputError, Patient
 from lcs.analysis.case import Case
 from lcs.analysis.strategies import ENGAGE
 from lcs.clinical import states as s
-from lcs.clinical.models.interface import Setting, Variants
+from lcs.clinical.models.interface import Perturbations, Setting
 from lcs.clinical.models.screening import ScreeningModel
 from lcs.clinical.parameters.sets import NAMED_SETS, named_set
 from lcs.clinical.patient import PAPER_MAN, PAPER_WOMAN, PRESETS, PatientError
@@ -83,7 +83,7 @@ def test_a_patient_outside_bachs_range_gets_a_note():
 @given(patients(), st.sampled_from(list(NAMED_SETS)), st.sampled_from(["linked", "printed"]))
 def test_every_patient_has_a_proper_model_in_every_environment(patient, name, formulation):
     model = ScreeningModel(patient, Setting(named_set(name), formulation))
-    rows = model.varied(Variants(np.array([[1.0] * 5, [4.0] * 5, [0.2] * 5]))).transition
+    rows = model.varied(Perturbations(np.array([[1.0] * 5, [4.0] * 5, [0.2] * 5]))).transition
     assert rows.min() >= 0
     np.testing.assert_allclose(rows.sum(-2), 1)
     assert model.initial_belief.sum() == pytest.approx(1)

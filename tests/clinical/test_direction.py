@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import lcs
 from lcs.analysis.case import Case
 from lcs.analysis.patient.advice import scan_ages
-from lcs.analysis.patient.journey import follow
+from lcs.analysis.patient.journey import replay
 from lcs.analysis.patient.prospects import outcomes_from, quitting
 from lcs.analysis.patient.simulated_patient import simulate
 from lcs.analysis.strategies import ENGAGE, NO_SCREENING, Schedule
@@ -34,7 +34,7 @@ histories = st.lists(st.sampled_from(["normal", "benign", "no-symptom"]), max_si
 @example(known.LOW_RISK, ["benign", "normal"])
 def test_a_nodule_raises_the_chance_of_cancer_and_never_puts_off_the_next_scan(patient, history):
     case, history = Case(patient, CALIBRATED), history[: s.LAST_AGE - patient.age]
-    normal, unscanned, nodule = (follow(case, [*history, each]).today for each in ("normal", "no-symptom", "benign"))
+    normal, unscanned, nodule = (replay(case, [*history, each]).today for each in ("normal", "no-symptom", "benign"))
     assert normal.chance < unscanned.chance < nodule.chance
     after_normal, after_nodule = (min(scan_ages(each, ENGAGE), default=np.inf) for each in (normal, nodule))
     assert after_nodule <= after_normal
@@ -95,7 +95,7 @@ def test_a_frail_man_with_three_years_to_live_is_not_told_to_scan():
 
 def test_the_lighter_the_smoker_the_less_quitting_adds():
     todays = [
-        follow(Case(known.HEAVY.changed(cigarettes_per_day=each), CALIBRATED), []).today for each in (1, 5, 10, 30)
+        replay(Case(known.HEAVY.changed(cigarettes_per_day=each), CALIBRATED), []).today for each in (1, 5, 10, 30)
     ]
     years = [quitting(today)["life_expectancy"].diff()[1] for today in todays]
     assert years == sorted(years)
@@ -113,7 +113,7 @@ def test_without_screening_six_years_diagnoses_are_within_15_percent_of_plcom201
     for sex, amount, smoked, since in product(["female", "male"], [10, 40], [10, age - 17], [None, 0, 15]):
         smoked = min(smoked, age - 17 - (since or 0))
         patient = lcs.Patient(sex=sex, age=age, cigarettes_per_day=amount, years_smoked=smoked, years_quit=since)
-        counts = outcomes_from(follow(Case(patient, CALIBRATED), []).today, NO_SCREENING, 6)
+        counts = outcomes_from(replay(Case(patient, CALIBRATED), []).today, NO_SCREENING, 6)
         ours = (counts["symptomatic_early"] + counts["symptomatic_advanced"]) / 1e5
         # A smoker of 70 may die of something else first, or have started too lately to have a cancer under way.
         allowed = 0.18 if age == 70 and patient.smokes else 0.15
@@ -131,7 +131,7 @@ def test_an_entered_result_gives_what_a_recorded_one_gives(history, long_ago):
     arrived = later.changed(earlier_scans=[*later.earlier_scans, *normal], earlier_nodules=nodules)
     # The two count their 15 years of history from different ages.
     assert Case(arrived, CALIBRATED).model.initial_belief == pytest.approx(
-        follow(Case(patient, CALIBRATED), events).today.belief, rel=5e-3
+        replay(Case(patient, CALIBRATED), events).today.belief, rel=5e-3
     )
     entered, recorded = lcs.advise(arrived), lcs.advise(patient, events)
     assert (entered.summary, entered.scan_ages) == (recorded.summary, recorded.scan_ages)
@@ -140,7 +140,7 @@ def test_an_entered_result_gives_what_a_recorded_one_gives(history, long_ago):
 
 def test_a_first_nodule_means_less_than_a_later_one():
     first, later = (
-        follow(Case(known.HEAVY.changed(earlier_scans=earlier), CALIBRATED), ["benign"]).today for earlier in ([], [20])
+        replay(Case(known.HEAVY.changed(earlier_scans=earlier), CALIBRATED), ["benign"]).today for earlier in ([], [20])
     )
     assert 1.5 * first.chance < later.chance
 
@@ -155,7 +155,7 @@ def test_by_history_of_results_the_chain_agrees_with_people_followed_event_by_ev
     results = pd.DataFrame(plain_chain.simulate(patient, CALIBRATED, {0, 1, 2}, 40_000, 1))["results"]
     missed = 1 - np.array([0, 0.9 * CALIBRATED["ct.sensitivity_early"], CALIBRATED["ct.sensitivity_advanced"]])
     for history in ("n", "p", "nn", "np", "pn", "pp"):
-        today = follow(Case(patient, CALIBRATED), [{"n": "normal", "p": "benign"}[each] for each in history]).today
+        today = replay(Case(patient, CALIBRATED), [{"n": "normal", "p": "benign"}[each] for each in history]).today
         following = results[results.str.lower().str.startswith(history)].str[len(history)].dropna()
         # Among those whom the next scan leaves undiagnosed, the share with a cancer.
         ours = 1 - today.belief[0] / (today.belief @ missed)

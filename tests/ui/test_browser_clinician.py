@@ -7,7 +7,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from lcs.analysis.patient.journey import follow
+from lcs.analysis.patient.journey import replay
 from lcs.analysis.strategies import Relative
 from lcs.figures.patient.summary import summary_html
 from lcs.storage.scenario import Scenario
@@ -331,7 +331,7 @@ def test_axe_finds_no_serious_fault_in_our_markup(visitor, scheme):
     visitor.choose_model("The paper's model")
     visitor.record("hemoptysis")
     assert faults(visitor.page, ".stHtml, .lcs-timeline") == []
-    visitor.page.set_content(summary_html(follow(Scenario().case(), ["normal"]), Relative(1), "uspstf-2021"))
+    visitor.page.set_content(summary_html(replay(Scenario().case(), ["normal"]), Relative(1), "uspstf-2021"))
     assert faults(visitor.page, None) == []
 
 
@@ -345,7 +345,7 @@ def test_the_longest_printout_fits_one_sheet(visitor, last):
         conditions=["chronic-bronchitis", "hypertension"],
         copd=None,
     )
-    journey = follow(Scenario(patient).case(), ["benign", "normal", "normal"] * 6 + [last])
+    journey = replay(Scenario(patient).case(), ["benign", "normal", "normal"] * 6 + [last])
     visitor.page.set_content(summary_html(journey, Relative(1), "ontario"))
     for paper in ("A4", "Letter"):
         assert len(re.findall(rb"/Type /Page\b", visitor.page.pdf(format=paper))) == 1

@@ -11,7 +11,7 @@ from streamlit.testing.v1 import AppTest
 
 from lcs import InputError
 from lcs.analysis.economics.draws import DrawDesign
-from lcs.analysis.patient.journey import REVIEW, WORK_UP, follow
+from lcs.analysis.patient.journey import REVIEW, WORK_UP, replay
 from lcs.analysis.strategies import Robust
 from lcs.analysis.study.evaluation import Design
 from lcs.analysis.study.sweep import Study
@@ -198,7 +198,7 @@ def test_at_one_in_ten_the_page_and_the_sheet_call_for_a_review_and_give_no_sche
     page = shown(opened("patient", scenario))
     assert REVIEW in page and page.count("A specialist's review comes first") == 3
     assert "Scan now" not in page and "scans from today" not in page
-    sheet = summary_html(follow(scenario.case(), scenario.events), scenario.cautious, scenario.guideline)
+    sheet = summary_html(replay(scenario.case(), scenario.events), scenario.cautious, scenario.guideline)
     assert "Please see a lung specialist" in sheet and "Have a scan" not in sheet
 
 

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lcs.analysis.economics.nominal import Nominal
+from lcs.analysis.economics.decision_problem import VALUE, DecisionProblem
+from lcs.analysis.economics.nominal import BaseCase
 from lcs.analysis.economics.priced_batch import FIRST_YEARS, QUANTITIES
 from lcs.analysis.economics.ratios import incremental
-from lcs.analysis.economics.terms import VALUE, Terms
 from lcs.analysis.population.roster import Histories, Roster
 from lcs.clinical import states as s
 from lcs.clinical.attendance import ATTENDANCES, name_of
@@ -37,21 +37,21 @@ def checked_size(size: int) -> int:
 class Appraisal:
     """A cost-effectiveness analysis in the nominal model: each strategy's cost and gain for a population, as tables."""
 
-    def __init__(self, roster: Roster, histories: Histories, terms: Terms, nominal: Nominal) -> None:
-        self.roster, self.histories, self.terms, self.nominal = roster, histories, terms, nominal
-        self.prices = prices_of(terms.setting.parameters)
+    def __init__(self, roster: Roster, histories: Histories, decision: DecisionProblem, nominal: BaseCase) -> None:
+        self.roster, self.histories, self.decision, self.nominal = roster, histories, decision, nominal
+        self.prices = prices_of(decision.setting.parameters)
 
     def cost(self, quantities: Floats) -> Floats:
         """Along the last axis."""
         return (quantities[..., PRICED] * self.prices).sum(-1)
 
     def net_benefit(self, quantities: Floats) -> Floats:
-        return self.terms.willingness * quantities[..., QALYS] - self.cost(quantities)
+        return self.decision.willingness * quantities[..., QALYS] - self.cost(quantities)
 
     @cached_property
     def strategies(self) -> pd.DataFrame:
-        """From the cheapest. The index is each one's position in the terms."""
-        totals, labels = self.nominal.totals, self.terms.labels
+        """From the cheapest. The index is each one's position in the decision problem."""
+        totals, labels = self.nominal.totals, self.decision.labels
         table = pd.DataFrame({"name": labels.keys(), "label": labels.values()} | self._measures(totals))
         table = table.join(self._parts(totals[:, PRICED], "cost_")).join(
             incremental(self.cost(totals), totals[:, QALYS])
@@ -67,8 +67,8 @@ class Appraisal:
         amounts = checked_size(size) * self.nominal.yearly.swapaxes(1, 2).reshape(-1, len(ITEMS))
         table = pd.DataFrame(
             {
-                "name": np.repeat(list(self.terms.labels), FIRST_YEARS),
-                "year": np.tile(np.arange(1, FIRST_YEARS + 1), len(self.terms.labels)),
+                "name": np.repeat(list(self.decision.labels), FIRST_YEARS),
+                "year": np.tile(np.arange(1, FIRST_YEARS + 1), len(self.decision.labels)),
                 "scans": amounts[:, ITEMS.index("costs.scan")],
                 "nodules": amounts[:, ITEMS.index("costs.nodule")],
                 "spending": amounts @ self.prices,
@@ -79,22 +79,25 @@ class Appraisal:
     @property
     def by_attendance(self) -> pd.DataFrame:
         """The guideline and the best policy at each named attendance, and at the user's own."""
-        names, totals = (self.terms.guideline, VALUE), dict(zip(ATTENDANCES, self.nominal.by_attendance, strict=True))
-        own = self.nominal.totals[[list(self.terms.labels).index(name) for name in names]]
+        names, totals = (
+            (self.decision.guideline, VALUE),
+            dict(zip(ATTENDANCES, self.nominal.by_attendance, strict=True)),
+        )
+        own = self.nominal.totals[[list(self.decision.labels).index(name) for name in names]]
         return pd.concat(
             pd.DataFrame({"attendance": attendance, "name": names} | self._measures(pair))
-            for attendance, pair in (totals | {name_of(self.terms.attendance): own}).items()
+            for attendance, pair in (totals | {name_of(self.decision.attendance): own}).items()
         ).reset_index(drop=True)
 
     @property
     def record(self) -> dict[str, object]:
-        setting = self.terms.setting
+        setting = self.decision.setting
         return {
             "parameters": setting.parameters.describe(),
             "scan_burden": setting.burden,
-            "willingness_to_pay": self.terms.willingness,
+            "willingness_to_pay": self.decision.willingness,
             "currency": money(setting.parameters),
-            "attendance": name_of(self.terms.attendance),
+            "attendance": name_of(self.decision.attendance),
         }
 
     def person_blocks(self, size: int) -> Iterator[pd.DataFrame]:

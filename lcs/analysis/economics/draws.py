@@ -5,15 +5,15 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 
 from lcs.analysis.case import Progress
-from lcs.analysis.economics.nominal import Nominal, Strategies
-from lcs.analysis.economics.terms import Terms
+from lcs.analysis.economics.decision_problem import DecisionProblem
+from lcs.analysis.economics.nominal import BaseCase, Strategies
 from lcs.analysis.population.batch import Batch, Result
+from lcs.analysis.population.parallelism import Parallelism
 from lcs.analysis.population.roster import Histories
 from lcs.analysis.population.sampling import sample_of, totals_in_other_models
-from lcs.analysis.population.scale import Scale
 from lcs.analysis.study.evaluation import LARGEST_SEED
 from lcs.clinical.models.calibrated import plausible
-from lcs.clinical.models.interface import Setting, Variants
+from lcs.clinical.models.interface import Perturbations, Setting
 from lcs.defaults import PAPER_SEED, PLAUSIBLE_MODELS, SAMPLED_PEOPLE
 from lcs.errors import InputError, require_range
 from lcs.pomdp.model import Floats
@@ -43,30 +43,30 @@ class DrawDesign:
 
 
 def varied_totals(
-    terms: Terms,
+    decision: DecisionProblem,
     histories: Histories,
-    nominal: Nominal,
+    nominal: BaseCase,
     design: DrawDesign,
-    scale: Scale,
+    parallelism: Parallelism,
     progress: Progress | None = None,
 ) -> Floats:
     """The totals (strategy, quantity, model) in each plausible model, and then at each of the plausible extremes."""
 
     def solve(packed: np.ndarray) -> tuple[Batch, dict[str, Result]]:
-        strategies = Strategies(terms, packed)
-        results = {name: strategies.result(name, terms.attendance) for name in terms.labels}
-        return strategies.batch.attending(terms.attendance), results
+        strategies = Strategies(decision, packed)
+        results = {name: strategies.result(name, decision.attendance) for name in decision.labels}
+        return strategies.batch.attending(decision.attendance), results
 
     sample = sample_of(histories, nominal.people["stake"], design.sample)
-    variants = _models_then_extremes(terms.setting, design)
-    return totals_in_other_models(nominal.totals, sample, solve, terms.setting, variants, scale, progress)
+    perturbations = _models_then_extremes(decision.setting, design)
+    return totals_in_other_models(nominal.totals, sample, solve, decision.setting, perturbations, parallelism, progress)
 
 
-def _models_then_extremes(setting: Setting, design: DrawDesign) -> Variants:
+def _models_then_extremes(setting: Setting, design: DrawDesign) -> Perturbations:
     drawn, extremes = (
         plausible.draws(setting.parameters, design.models, design.seed),
-        plausible.extremes(setting).variants,
+        plausible.extremes(setting).perturbations,
     )
     drawn = replace(drawn, burden=np.tile(setting.parameters.calibrated.burden.of(setting.burden), (design.models, 1)))
-    names = [field.name for field in fields(Variants) if field.name != "prices"]
-    return Variants(**{name: np.concatenate([getattr(drawn, name), getattr(extremes, name)]) for name in names})
+    names = [field.name for field in fields(Perturbations) if field.name != "prices"]
+    return Perturbations(**{name: np.concatenate([getattr(drawn, name), getattr(extremes, name)]) for name in names})

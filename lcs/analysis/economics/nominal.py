@@ -5,17 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from lcs.analysis.case import Progress
+from lcs.analysis.economics.decision_problem import VALUE, DecisionProblem
 from lcs.analysis.economics.priced_batch import QUANTITIES, PricedBatch, cost_of
-from lcs.analysis.economics.terms import VALUE, Terms
 from lcs.analysis.population.batch import Result
 from lcs.analysis.population.chunks import days_gained
+from lcs.analysis.population.parallelism import Parallelism
 from lcs.analysis.population.roster import Histories, unpack
 from lcs.analysis.population.sampling import stakes_of
-from lcs.analysis.population.scale import Scale
 from lcs.clinical import states as s
 from lcs.clinical.attendance import ATTENDANCES
 from lcs.clinical.guidelines import GUIDELINES
-from lcs.clinical.models.screening import kind_of
+from lcs.clinical.models.screening import dynamics_class
 from lcs.clinical.prices import prices_of
 from lcs.pomdp.evaluating.entrants import FULL, Attendance
 from lcs.pomdp.model import Floats
@@ -31,7 +31,7 @@ PERSON = np.dtype(
 
 
 @dataclass(frozen=True, eq=False)
-class Nominal:
+class BaseCase:
     """A population's results in the nominal model, as weighted amounts a person over no screening."""
 
     totals: Floats  # (strategy, quantity)
@@ -43,10 +43,10 @@ class Nominal:
 class Strategies:
     """One batch's results under each strategy and attendance, worked out once."""
 
-    def __init__(self, terms: Terms, histories: np.ndarray) -> None:
-        dynamics = kind_of(terms.setting.parameters)(unpack(histories), terms.setting)
-        self.batch, self.prices = PricedBatch(dynamics, by_year=True), prices_of(terms.setting.parameters)
-        self._policies = {name: self.batch.best_policy(self.prices, each) for name, each in terms.policies.items()}
+    def __init__(self, decision: DecisionProblem, histories: np.ndarray) -> None:
+        dynamics = dynamics_class(decision.setting.parameters)(unpack(histories), decision.setting)
+        self.batch, self.prices = PricedBatch(dynamics, by_year=True), prices_of(decision.setting.parameters)
+        self._policies = {name: self.batch.best_policy(self.prices, each) for name, each in decision.policies.items()}
         self._results: dict[tuple[str, Attendance], Result] = {}
 
     def result(self, name: str, attendance: Attendance) -> Result:
@@ -56,17 +56,19 @@ class Strategies:
         return self._results[name, attendance]
 
 
-def solve_nominal(terms: Terms, histories: Histories, scale: Scale, progress: Progress | None = None) -> Nominal:
+def solve_nominal(
+    decision: DecisionProblem, histories: Histories, parallelism: Parallelism, progress: Progress | None = None
+) -> BaseCase:
     """Solve and evaluate every strategy for every history, in the nominal model."""
-    chunks = scale.over_histories(_run_chunk, terms, histories, progress)
+    chunks = parallelism.over_histories(_run_chunk, decision, histories, progress)
     sums = (np.sum([getattr(each, name) for each in chunks], axis=0) for name in ("totals", "yearly", "by_attendance"))
     totals, yearly, by_attendance = sums
-    return Nominal(totals, yearly, by_attendance, np.concatenate([chunk.people for chunk in chunks]))
+    return BaseCase(totals, yearly, by_attendance, np.concatenate([chunk.people for chunk in chunks]))
 
 
-def _run_chunk(terms: Terms, histories: np.ndarray, weights: Floats) -> Nominal:
-    strategies = Strategies(terms, histories)
-    batch, results = strategies.batch, {name: strategies.result(name, terms.attendance) for name in terms.labels}
+def _run_chunk(decision: DecisionProblem, histories: np.ndarray, weights: Floats) -> BaseCase:
+    strategies = Strategies(decision, histories)
+    batch, results = strategies.batch, {name: strategies.result(name, decision.attendance) for name in decision.labels}
 
     def total(result: Result) -> list[float]:
         # Not a dot product, whose rounding depends on the threads: equal strategies must tie.
@@ -77,9 +79,9 @@ def _run_chunk(terms: Terms, histories: np.ndarray, weights: Floats) -> Nominal:
     people["gain_days"], people["cost"] = days_gained(best), cost_of(best, strategies.prices)
     people["stake"] = stakes_of(strategies.result("engage", FULL), [results[name] for name in GUIDELINES])
     compared = [
-        [total(strategies.result(name, each)) for name in (terms.guideline, VALUE)] for each in ATTENDANCES.values()
+        [total(strategies.result(name, each)) for name in (decision.guideline, VALUE)] for each in ATTENDANCES.values()
     ]
-    return Nominal(
+    return BaseCase(
         np.array([total(each) for each in results.values()]),
         np.array([(batch.by_year(each) * weights).sum(-1) for each in results.values()]),
         np.array(compared),

@@ -9,7 +9,7 @@ from lcs.analysis.economics.uncertainty import Uncertainty
 from lcs.analysis.population.notes import counted_notes
 from lcs.analysis.population.reading import Reading
 from lcs.analysis.population.roster import BLOCK_ROWS
-from lcs.clinical.models.doubts import doubts
+from lcs.clinical.models.plausibility import plausibility_warnings
 from lcs.clinical.models.screening import set_notes
 from lcs.clinical.prices import cost_note, money
 
@@ -32,15 +32,19 @@ class Economics(Reading):
 
     def __init__(self, appraisal: Appraisal, uncertainty: Uncertainty, size: int) -> None:
         self._appraisal, self._uncertainty = appraisal, uncertainty
-        roster, terms, parameters = appraisal.roster, appraisal.terms, appraisal.terms.setting.parameters
+        roster, decision, parameters = appraisal.roster, appraisal.decision, appraisal.decision.setting.parameters
         super().__init__(roster)
-        self.willingness_to_pay, self.currency, self.population_size = terms.willingness, money(parameters), size
+        self.willingness_to_pay, self.currency, self.population_size = decision.willingness, money(parameters), size
         self.strategies = appraisal.strategies.reset_index(drop=True).assign(chance_best=uncertainty.chance_best.array)
         self.best, self.evpi, self.curves = appraisal.best, uncertainty.evpi, uncertainty.curves
         self.yearly, self.by_attendance = appraisal.yearly(size), appraisal.by_attendance
-        self.tornado = uncertainty.tornado(terms.guideline)
+        self.tornado = uncertainty.tornado(decision.guideline)
         self.notes = [LEANING, cost_note(parameters), uncertainty.sample_note, *roster.notes]
-        self.notes += counted_notes(appraisal.histories, terms.setting) + set_notes(parameters) + doubts(parameters)
+        self.notes += (
+            counted_notes(appraisal.histories, decision.setting)
+            + set_notes(parameters)
+            + plausibility_warnings(parameters)
+        )
 
     def __repr__(self) -> str:
         return f"Economics(people={self.people}, best={self.best!r})"

@@ -5,8 +5,8 @@ import pandas as pd
 
 from lcs.analysis.economics import ratios
 from lcs.analysis.economics.appraisal import PRICED, QALYS, Appraisal
+from lcs.analysis.economics.decision_problem import VALUE
 from lcs.analysis.economics.draws import DrawDesign
-from lcs.analysis.economics.terms import VALUE
 from lcs.analysis.population.sampling import sample_of
 from lcs.clinical.models.calibrated import plausible
 from lcs.clinical.prices import ITEMS
@@ -23,7 +23,7 @@ class Uncertainty:
     """
 
     def __init__(self, appraisal: Appraisal, design: DrawDesign, varied: Floats) -> None:
-        self._appraisal, self.design, parameters = appraisal, design, appraisal.terms.setting.parameters
+        self._appraisal, self.design, parameters = appraisal, design, appraisal.decision.setting.parameters
         drawn, self._extremes = np.split(varied.transpose(2, 0, 1), [design.models])
         inputs = pd.DataFrame(
             plausible.inputs_drawn(parameters, plausible.draws(parameters, design.models, design.seed))
@@ -33,8 +33,8 @@ class Uncertainty:
         self.costs, self.effects = (pd.DataFrame(each[:, order], columns=names) for each in (costs, drawn[..., QALYS]))
         self.parameters = inputs.loc[:, inputs.nunique() > 1]
         self._tables = self.costs.to_numpy(), self.effects.to_numpy()
-        self.chance_best = pd.Series(ratios.chance_best(*self._tables, appraisal.terms.willingness), names)
-        self.evpi = ratios.evpi(*self._tables, appraisal.terms.willingness)
+        self.chance_best = pd.Series(ratios.chance_best(*self._tables, appraisal.decision.willingness), names)
+        self.evpi = ratios.evpi(*self._tables, appraisal.decision.willingness)
 
     @property
     def sample_note(self) -> str:
@@ -48,13 +48,13 @@ class Uncertainty:
         )
 
     def chance_of_beating(self, name: str, rival: str) -> float:
-        benefit = self._appraisal.terms.willingness * self.effects - self.costs
+        benefit = self._appraisal.decision.willingness * self.effects - self.costs
         return float((benefit[name] > benefit[rival]).mean())
 
     @property
     def curves(self) -> pd.DataFrame:
         """At each `willingness_to_pay`: the `evpi`, and each strategy's chance of being best."""
-        grid = self._appraisal.terms.willingness * CURVE_STEPS
+        grid = self._appraisal.decision.willingness * CURVE_STEPS
         table = pd.DataFrame([ratios.chance_best(*self._tables, each) for each in grid], columns=list(self.costs))
         table.insert(0, "evpi", [ratios.evpi(*self._tables, each) for each in grid])
         table.insert(0, "willingness_to_pay", grid)
@@ -62,14 +62,14 @@ class Uncertainty:
 
     def tornado(self, rival: str) -> pd.DataFrame:
         """The best policy's `net_benefit` over the guideline or over none, with one input at each end of its range."""
-        appraisal, terms = self._appraisal, self._appraisal.terms
-        ours, theirs = (list(terms.labels).index(name) for name in (VALUE, rival))
+        appraisal, decision = self._appraisal, self._appraisal.decision
+        ours, theirs = (list(decision.labels).index(name) for name in (VALUE, rival))
         lead = appraisal.nominal.totals[ours] - appraisal.nominal.totals[theirs]
-        nominal, extremes = float(appraisal.net_benefit(lead)), plausible.extremes(terms.setting)
+        nominal, extremes = float(appraisal.net_benefit(lead)), plausible.extremes(decision.setting)
         ends = np.repeat(["low", "high"], len(extremes.labels))
         benefits = appraisal.net_benefit(self._extremes[:, ours] - self._extremes[:, theirs])
         rows = list(zip(extremes.labels * 2, ends, extremes.values, benefits, strict=True))
-        parameters, attended = terms.setting.parameters, appraisal.by_attendance.set_index(["attendance", "name"])
+        parameters, attended = decision.setting.parameters, appraisal.by_attendance.set_index(["attendance", "name"])
         factors = plausible.price_errors(parameters, np.array([0.025, 0.975]))
         for end, factor, attendance in zip(("low", "high"), factors, ("usual", "full"), strict=True):
             for item, spent in zip(ITEMS, lead[PRICED] * appraisal.prices, strict=True):

@@ -58,7 +58,7 @@ def rule_of(strategy: Strategy, today: Year) -> Rule:
 
 
 def if_normal(year: Year, action: int) -> Year | None:
-    return year.after(action, s.NEGATIVE) if year.allows("normal" if action == s.SCREEN else "no-symptom") else None
+    return year.after(action, s.NO_FINDING) if year.allows("normal" if action == s.SCREEN else "no-symptom") else None
 
 
 def walk(

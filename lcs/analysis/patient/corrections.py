@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from lcs.analysis.case import Case
-from lcs.analysis.patient.journey import Journey, follow
+from lcs.analysis.patient.journey import Journey, replay
 from lcs.clinical.events import NODULE, NORMAL, QUIT
 from lcs.clinical.patient import Patient
 from lcs.errors import InputError
@@ -14,7 +14,7 @@ def possible_part(case: Case, events: Sequence[str]) -> tuple[str, ...]:
     kept = list(events) if case.patient.smokes else [name for name in events if name != QUIT.name]
     while kept:
         try:
-            follow(case, kept)
+            replay(case, kept)
             break
         except InputError:
             kept.pop()

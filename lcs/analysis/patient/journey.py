@@ -64,7 +64,7 @@ class Year:
             patient = self.case.patient.older(self.epoch)
         else:
             patient = self.case.patient.older(self.quit_epoch).changed(years_quit=0).older(self.epoch - self.quit_epoch)
-        if not self.scans or not self.case.model.kind.nodules_hide_cancer:
+        if not self.scans or not self.case.model.dynamics_class.nodules_hide_cancer:
             return patient
         return patient.changed(**{name: self._years_ago(name) for name in EARLIER_RESULTS})
 
@@ -160,7 +160,7 @@ class Journey:
         return is_open and self.today.needs_review
 
 
-def follow(case: Case, events: Sequence[str]) -> Journey:
+def replay(case: Case, events: Sequence[str]) -> Journey:
     """Step a patient through their events. Nothing is solved, because beliefs follow from the nominal model alone."""
     patient = case.patient
     had_nodule = min(patient.earlier_results, default=None) in patient.earlier_nodules

@@ -72,7 +72,7 @@ def benefits_and_harms(today: Year, strategies: Iterable[Strategy], years: int |
 
 def outlook(today: Year, judgement: Judgement, guideline: str, years: int | None = NEAR_YEARS) -> Outlook:
     """The benefits and harms that the patient should weigh. A model that cannot date deaths counts whole lives."""
-    years = years if today.case.model.kind.dates_deaths else None
+    years = years if today.case.model.dynamics_class.dates_deaths else None
     strategy = to_weigh(today, judgement, guideline, years)
     counts = benefits_and_harms(today, [strategy], years).drop(columns=["policy", "label"])
     return Outlook(strategy, years, counts.iloc[0], counts.iloc[1])
@@ -117,4 +117,4 @@ def _smoking_choices(today: Year) -> dict[str, Dynamics]:
     steady = replace(
         today.case.setting, parameters=replace(parameters.with_values({"cessation.scale": 0}), age_table=table)
     )
-    return {choice: today.case.model.kind([person], steady) for choice, person in choices.items()}
+    return {choice: today.case.model.dynamics_class([person], steady) for choice, person in choices.items()}

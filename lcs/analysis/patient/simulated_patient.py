@@ -8,7 +8,7 @@ import pandas as pd
 
 from lcs.analysis.case import Case
 from lcs.analysis.patient import advice
-from lcs.analysis.patient.journey import Journey, Year, follow
+from lcs.analysis.patient.journey import Journey, Year, replay
 from lcs.analysis.strategies import Strategy
 from lcs.clinical import states as s
 from lcs.clinical.events import CANCER_ADVANCED, CANCER_EARLY, RESULTS, SYMPTOM_DIAGNOSIS
@@ -23,7 +23,7 @@ def simulate(case: Case, strategy: Strategy | advice.Rule, seed: int) -> pd.Data
 
     Each chance event has its own draw, so a seed gives the same disease under every strategy.
     """
-    random, today, rows = np.random.default_rng(seed), follow(case, ()).today, []
+    random, today, rows = np.random.default_rng(seed), replay(case, ()).today, []
     truth = _pick(today.belief, random.random())
     draws = random.random((len(case.model.ages), 4))
 
@@ -52,7 +52,7 @@ def _what_happens(
 ) -> tuple[int, int]:
     """The observation, and the next true state, which follows the rows of `disease`."""
     pomdp, at = year.pomdp, (year.epoch, year.smoking, action, truth)
-    observation, found = int(result_draw < pomdp.joint[at][s.POSITIVE].sum()), s.SCAN_EARLY + truth - s.EARLY
+    observation, found = int(result_draw < pomdp.joint[at][s.FINDING].sum()), s.SCAN_EARLY + truth - s.EARLY
     detection = pomdp.joint[at][:, found].sum() if truth != s.FREE else 0
     if (result_draw if pomdp.detection[at].any() else detection_draw) < detection:
         return observation, found

@@ -131,12 +131,12 @@ def judge(today: Year) -> Judgement:
 def certainty(journey: Journey) -> Spread | None:
     """The gain of ENGAGE's schedule across the plausible models. None if the model has none."""
     today, case = journey.today, journey.today.case
-    variants = case.model.kind.plausible(case.setting, PLAUSIBLE_MODELS, PAPER_SEED)
-    if variants is None:
+    perturbations = case.model.dynamics_class.plausible(case.setting, PLAUSIBLE_MODELS, PAPER_SEED)
+    if perturbations is None:
         return None
 
     def compute() -> Arrays:
-        dynamics = case.model.varied(variants)
+        dynamics = case.model.varied(perturbations)
         # Each plausible model reads the same record in its own way, and so has its own true chances today.
         shares = dynamics.start_of(today.patient) if today.epoch else dynamics.start
         tally = Tally(dynamics, ["qalys"], today.entrants(dynamics, shares))

@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from lcs.analysis.economics.decision_problem import DecisionProblem
 from lcs.analysis.economics.priced_batch import PricedBatch
-from lcs.analysis.economics.terms import Terms
 from lcs.analysis.population.batch import Batch, Result
 from lcs.analysis.population.chunks import days_gained, verdicts
 from lcs.clinical.guidelines import Mask
 from lcs.clinical.models.interface import Setting
-from lcs.clinical.models.screening import kind_of
+from lcs.clinical.models.screening import dynamics_class
 from lcs.clinical.patient import Patient
 from lcs.clinical.prices import prices_of
 from lcs.pomdp.model import Floats, Ints
@@ -40,7 +40,7 @@ def atlas(setting: Setting, epsilon: float, sex: str, axis: str) -> Floats:
 
     Scans and intervals are those of the next ten years.
     """
-    dynamics = kind_of(setting.parameters)(people(sex, axis), setting)
+    dynamics = dynamics_class(setting.parameters)(people(sex, axis), setting)
     batch, layers = Batch(dynamics, ["screens", "qalys"]), []
     for radius in (0, epsilon):
         result = batch.robust(dynamics, radius)
@@ -48,10 +48,12 @@ def atlas(setting: Setting, epsilon: float, sex: str, axis: str) -> Floats:
     return np.array(layers, dtype=float).reshape(2, len(COLUMNS), -1, len(AGES))
 
 
-def value_atlas(terms: Terms, sex: str, axis: str) -> Floats:
+def value_atlas(decision: DecisionProblem, sex: str, axis: str) -> Floats:
     """The atlas of ENGAGE and of the policy that is worth its cost. It has no verdicts, which are free of money."""
-    batch = PricedBatch(kind_of(terms.setting.parameters)(people(sex, axis), terms.setting))
-    policies = (batch.best_policy(prices_of(terms.setting.parameters), each) for each in (np.inf, terms.willingness))
+    batch = PricedBatch(dynamics_class(decision.setting.parameters)(people(sex, axis), decision.setting))
+    policies = (
+        batch.best_policy(prices_of(decision.setting.parameters), each) for each in (np.inf, decision.willingness)
+    )
     layers = [[np.full(len(batch.entry), np.nan), *_schedules(batch, batch.followed(each))] for each in policies]
     return np.array(layers, dtype=float).reshape(2, len(COLUMNS), -1, len(AGES))
 

@@ -13,8 +13,8 @@ from lcs.analysis.tally import accounts_for, as_gains
 from lcs.clinical import states as s
 from lcs.clinical.events import HEMOPTYSIS, NO_SCAN, NODULE, NORMAL
 from lcs.clinical.guidelines import Mask, scan_table
-from lcs.clinical.models.interface import NOMINAL, Dynamics, Setting, Variants
-from lcs.clinical.models.screening import kind_of
+from lcs.clinical.models.interface import NOMINAL, Dynamics, Perturbations, Setting
+from lcs.clinical.models.screening import dynamics_class
 from lcs.clinical.outcomes import GAINS
 from lcs.clinical.patient import Patient
 from lcs.pomdp.environments import Environments
@@ -77,10 +77,10 @@ class Batch:
         cls,
         patients: Sequence[Patient],
         setting: Setting,
-        variants: Variants = NOMINAL,
+        perturbations: Perturbations = NOMINAL,
         outcomes: Collection[str] = GAINS,
     ) -> "Batch":
-        return cls(kind_of(setting.parameters)(patients, setting, variants), outcomes)
+        return cls(dynamics_class(setting.parameters)(patients, setting, perturbations), outcomes)
 
     def attending(self, attendance: Attendance) -> Self:
         other = copy.copy(self)
@@ -148,7 +148,7 @@ class Batch:
         for name, advantage in self._advantages.items():
             amounts[name][at] = advantage.of(run, at)
         scans = np.zeros((len(self.ages), len(self.entry)), dtype=bool)
-        scans[:, at] = actions_along(policy, environments, entrants.epoch, s.NEGATIVE)
+        scans[:, at] = actions_along(policy, environments, entrants.epoch, s.NO_FINDING)
         return Result(amounts, scans, greedy.frozen if among is None else None, run)
 
     @cached_property

@@ -10,7 +10,7 @@ from lcs.analysis.population.roster import unpack
 from lcs.analysis.population.sampling import stakes_of
 from lcs.clinical.guidelines import GUIDELINES
 from lcs.clinical.models.interface import Dynamics, Setting
-from lcs.clinical.models.screening import kind_of
+from lcs.clinical.models.screening import dynamics_class
 from lcs.clinical.outcomes import DAYS_PER_YEAR, GAINS
 from lcs.clinical.people import People
 from lcs.clinical.risk import plco
@@ -59,7 +59,7 @@ class Chunk:
 
 def run_chunk(job: Job, histories: np.ndarray, weights: Floats) -> Chunk:
     patients = unpack(histories)
-    dynamics, today = kind_of(job.setting.parameters)(patients, job.setting), People.of(patients)
+    dynamics, today = dynamics_class(job.setting.parameters)(patients, job.setting), People.of(patients)
     batch = Batch(dynamics).attending(job.attendance)
     results = [batch.best()]
     for price in PRICES[1:]:

@@ -13,11 +13,11 @@ import numpy as np
 from lcs.analysis.case import Progress
 from lcs.analysis.controllers import schedule_controller
 from lcs.analysis.population.batch import Batch, Result
+from lcs.analysis.population.parallelism import Parallelism
 from lcs.analysis.population.roster import Histories, unpack
-from lcs.analysis.population.scale import Scale
 from lcs.clinical.guidelines import SCHEDULES, scan_table
-from lcs.clinical.models.interface import Setting, Variants
-from lcs.clinical.models.screening import kind_of
+from lcs.clinical.models.interface import Perturbations, Setting
+from lcs.clinical.models.screening import dynamics_class
 from lcs.pomdp.evaluating.controller import Controller
 from lcs.pomdp.evaluating.entrants import Attendance
 from lcs.pomdp.model import Floats
@@ -51,16 +51,16 @@ def totals_in_other_models(
     sample: Histories,
     solve: SolveNominal,
     setting: Setting,
-    variants: Variants,
-    scale: Scale,
+    perturbations: Perturbations,
+    parallelism: Parallelism,
     progress: Progress | None = None,
 ) -> Floats:
-    """The population's totals (strategy, measure, model) in each of the variants, from its nominal `totals`."""
-    centre, varied = np.zeros(totals.shape), np.zeros((*totals.shape, len(variants)))
-    blocks = [slice(first, first + MODELS_AT_ONCE) for first in range(0, len(variants), MODELS_AT_ONCE)]
+    """The population's totals (strategy, measure, model) in each of the perturbations, from its nominal `totals`."""
+    centre, varied = np.zeros(totals.shape), np.zeros((*totals.shape, len(perturbations)))
+    blocks = [slice(first, first + MODELS_AT_ONCE) for first in range(0, len(perturbations), MODELS_AT_ONCE)]
 
     def tasks() -> Iterator[tuple[Any, ...]]:
-        for part in Scale().parts(sample):
+        for part in Parallelism().parts(sample):
             batch, results = solve(sample.packed[part])
             centre[:] += [batch.measures(each.amounts) @ sample.weights[part] for each in results.values()]
             for person, entry in enumerate(batch.entry):
@@ -71,10 +71,12 @@ def totals_in_other_models(
                     for name, each in results.items()
                 }
                 history, attendance = sample.packed[part][[person]], batch.entrants.attendance
-                yield from ((type(batch), history, controllers, attendance, setting, variants[each]) for each in blocks)
+                yield from (
+                    (type(batch), history, controllers, attendance, setting, perturbations[each]) for each in blocks
+                )
 
     count = len(sample.packed) * len(blocks)
-    with closing(scale.run(_one_person, tasks(), count)) as answers:
+    with closing(parallelism.run(_one_person, tasks(), count)) as answers:
         for done, measures in enumerate(answers):
             person, block = divmod(done, len(blocks))
             for row, each in measures.items():
@@ -92,10 +94,12 @@ def _one_person(
     controllers: Mapping[str, Controller | None],
     attendance: Attendance,
     setting: Setting,
-    variants: Variants,
+    perturbations: Perturbations,
 ) -> dict[int, Floats]:
     """The measures (measure, model) of each strategy that scans this person, by the strategy's position."""
-    batch = batch_class(kind_of(setting.parameters)(unpack(history), setting, variants)).attending(attendance)
+    batch = batch_class(dynamics_class(setting.parameters)(unpack(history), setting, perturbations)).attending(
+        attendance
+    )
     measures = {}
     for row, (name, controller) in enumerate(controllers.items()):
         if name in SCHEDULES and (scans := scan_table(name, batch.patients, batch.ages)[..., 0]).any():

@@ -23,15 +23,15 @@ from lcs.analysis.population.chunks import (
     run_chunk,
 )
 from lcs.analysis.population.notes import counted_notes
+from lcs.analysis.population.parallelism import Parallelism
 from lcs.analysis.population.reading import Reading
 from lcs.analysis.population.roster import BLOCK_ROWS, Histories, RecentScan, Roster, unpack
 from lcs.analysis.population.sampling import sample_of, totals_in_other_models
-from lcs.analysis.population.scale import Scale
 from lcs.analysis.strategies import Robust
 from lcs.clinical.attendance import attendance_record, name_of
 from lcs.clinical.guidelines import DEFAULT_GUIDELINE, GUIDELINES
-from lcs.clinical.models.doubts import doubts
-from lcs.clinical.models.screening import kind_of, set_notes, wording_of
+from lcs.clinical.models.plausibility import plausibility_warnings
+from lcs.clinical.models.screening import dynamics_class, set_notes, wording_of
 from lcs.clinical.prices import cost_note
 from lcs.defaults import PAPER_SEED
 from lcs.errors import require_choice
@@ -44,9 +44,11 @@ GROUPINGS = ("sex", "age", "race")
 SAME_MODEL = "Both are judged inside the same model, which favours the policy that was optimised for it."
 
 
-def solve_histories(histories: Histories, job: Job, scale: Scale, progress: Progress | None = None) -> Chunk:
+def solve_histories(
+    histories: Histories, job: Job, parallelism: Parallelism, progress: Progress | None = None
+) -> Chunk:
     """Solve and evaluate every strategy for every history, a chunk at a time."""
-    chunks = scale.over_histories(run_chunk, job, histories, progress)
+    chunks = parallelism.over_histories(run_chunk, job, histories, progress)
     return Chunk(np.sum([chunk.totals for chunk in chunks], axis=0), np.concatenate([chunk.people for chunk in chunks]))
 
 
@@ -72,7 +74,7 @@ class Population(Reading):
         parameters = job.setting.parameters
         caveat = wording_of(parameters).not_for_counselling
         self.notes = [*roster.notes, *counted_notes(histories, job.setting), *([caveat] if caveat else [])]
-        self.notes += [*set_notes(parameters), *doubts(parameters), cost_note(parameters)]
+        self.notes += [*set_notes(parameters), *plausibility_warnings(parameters), cost_note(parameters)]
         if job.attendance != FULL:
             self.notes.append(
                 f"Outcomes are at attendance {name_of(job.attendance)}. The advice supposes that people come."
@@ -162,7 +164,9 @@ class Population(Reading):
             self._job,
             sorted({row for name in ("engage", MATCHED, DEFAULT_GUIDELINE) for row in self._mixes[name]}),
         )
-        if (variants := kind_of(job.setting.parameters).plausible(job.setting, RANGE_MODELS, PAPER_SEED)) is None:
+        if (
+            perturbations := dynamics_class(job.setting.parameters).plausible(job.setting, RANGE_MODELS, PAPER_SEED)
+        ) is None:
             return None
 
         def solve(packed: np.ndarray) -> tuple[Batch, dict[str, Result]]:
@@ -171,7 +175,9 @@ class Population(Reading):
             return batch, priced | {DEFAULT_GUIDELINE: batch.schedule(DEFAULT_GUIDELINE)}
 
         sample = sample_of(self._histories, self._solved.people["stake"], RANGE_SAMPLE)
-        varied = totals_in_other_models(self._solved.totals[rows], sample, solve, job.setting, variants, Scale())
+        varied = totals_in_other_models(
+            self._solved.totals[rows], sample, solve, job.setting, perturbations, Parallelism()
+        )
         return {row: each.T for row, each in zip(rows, varied, strict=True)}
 
     def _mixed(self, name: str, rows: Any) -> Floats:

@@ -10,7 +10,7 @@ from lcs.analysis.case import Case
 from lcs.analysis.memo import Arrays, digest_of
 from lcs.analysis.strategies import Schedule, Strategy
 from lcs.analysis.tally import Tally
-from lcs.clinical.models.interface import MULTIPLIERS, Variants
+from lcs.clinical.models.interface import MULTIPLIERS, Perturbations
 from lcs.clinical.models.screening import log_normal_multipliers
 from lcs.clinical.parameters.sets import ParameterSet
 from lcs.clinical.states import OWN
@@ -62,40 +62,40 @@ def environments(parameters: ParameterSet, alpha: float, design: Design) -> Floa
     return log_normal_multipliers(parameters, alpha, normals)
 
 
-class Arena:
+class Evaluator:
     """One case in a set of environments, which every strategy tested here shares."""
 
-    def __init__(self, case: Case, variants: Variants, design: Design) -> None:
-        self.case, self.variants, self.design = case, variants, design
+    def __init__(self, case: Case, perturbations: Perturbations, design: Design) -> None:
+        self.case, self.perturbations, self.design = case, perturbations, design
         self._last: tuple[tuple[int, int], Tally] | None = None
-        self._identity = [None if each is None else digest_of(each) for each in vars(variants).values()]
+        self._identity = [None if each is None else digest_of(each) for each in vars(perturbations).values()]
 
     @classmethod
-    def at_alpha(cls, case: Case, alpha: float, design: Design) -> "Arena":
-        return cls(case, Variants(environments(case.parameters, checked_alpha(alpha), design)), design)
+    def at_alpha(cls, case: Case, alpha: float, design: Design) -> "Evaluator":
+        return cls(case, Perturbations(environments(case.parameters, checked_alpha(alpha), design)), design)
 
     @classmethod
-    def plausible(cls, case: Case, count: int = PLAUSIBLE_MODELS, seed: int = PAPER_SEED) -> "Arena | None":
+    def plausible(cls, case: Case, count: int = PLAUSIBLE_MODELS, seed: int = PAPER_SEED) -> "Evaluator | None":
         design = Design(count, seed)
-        variants = case.model.kind.plausible(case.setting, design.environments, design.seed)
-        return None if variants is None else cls(case, variants, design)
+        perturbations = case.model.dynamics_class.plausible(case.setting, design.environments, design.seed)
+        return None if perturbations is None else cls(case, perturbations, design)
 
     def outcomes(self, strategy: Strategy) -> pd.DataFrame:
         """One row for each environment, and one column for each outcome that the model has."""
         stored = self.case.remember(lambda: self._run(strategy), "outcomes", strategy, self._identity, self.design)
         return pd.DataFrame(stored["values"], columns=stored["names"].tolist())
 
-    def idealised(self) -> "Arena":
+    def idealised(self) -> "Evaluator":
         """Without sampling, and with everyone attending."""
         design = replace(self.design, cohort=None, attendance=FULL)
-        return self if design == self.design else Arena(self.case, self.variants, design)
+        return self if design == self.design else Evaluator(self.case, self.perturbations, design)
 
     def best_qalys(self) -> Floats:
         """(E,) the QALYs of the policy that is optimal for each environment."""
 
         def compute() -> Arrays:
             model = self.case.model
-            tallies = self._tallies(len(self.variants), CHUNK["nominal"], "Environments solved")
+            tallies = self._tallies(len(self.perturbations), CHUNK["nominal"], "Environments solved")
             chunks = (tally.dynamics.environments for tally in tallies)
             return {
                 "qalys": np.concatenate(
@@ -106,10 +106,12 @@ class Arena:
         return self.case.remember(compute, "best", self._identity)["qalys"]
 
     def _run(self, strategy: Strategy) -> Arrays:
-        case, design, count = self.case, self.design, len(self.variants)
+        case, design, count = self.case, self.design, len(self.perturbations)
         own_beliefs = design.beliefs == "environment" and not isinstance(strategy, Schedule)
         cohort = (design.cohort, np.random.default_rng([design.seed, 1])) if design.cohort else None
-        all_alike = not cohort and all(each is None or (each == each[0]).all() for each in vars(self.variants).values())
+        all_alike = not cohort and all(
+            each is None or (each == each[0]).all() for each in vars(self.perturbations).values()
+        )
         size = 1 if all_alike else CHUNK["environment" if own_beliefs else "nominal"]
         parts = []
         for tally in self._tallies(1 if all_alike else count, size, f"Environments run for {strategy.label}"):
@@ -130,7 +132,7 @@ class Arena:
 
     def _tally(self, first: int, size: int) -> Tally:
         if self._last is None or self._last[0] != (first, size):
-            dynamics = self.case.model.varied(self.variants[first : first + size])
+            dynamics = self.case.model.varied(self.perturbations[first : first + size])
             entrants = replace(dynamics.entrants, attendance=self.design.attendance)
             self._last = (first, size), Tally(dynamics, entrants=entrants)
         return self._last[1]
@@ -138,4 +140,4 @@ class Arena:
 
 def evaluate(case: Case, strategy: Strategy, alpha: float, design: Design) -> pd.DataFrame:
     """A strategy's outcomes at this α, with one row for each environment."""
-    return Arena.at_alpha(case, alpha, design).outcomes(strategy)
+    return Evaluator.at_alpha(case, alpha, design).outcomes(strategy)

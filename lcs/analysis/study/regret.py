@@ -6,23 +6,23 @@ import numpy as np
 import pandas as pd
 
 from lcs.analysis.strategies import Schedule, Strategy
-from lcs.analysis.study.evaluation import Arena
+from lcs.analysis.study.evaluation import Evaluator
 from lcs.analysis.study.statistics import NOISE, worst_share
 
 
-def regret_table(arena: Arena, strategies: Iterable[Strategy]) -> pd.DataFrame:
+def regret_table(evaluator: Evaluator, strategies: Iterable[Strategy]) -> pd.DataFrame:
     """Each strategy's regret, and how often its guarantee holds.
 
     In QALYs, at full attendance and from expected outcomes: a sampled cohort's noise would swamp the regret.
     """
-    arena = arena.idealised()
-    best = arena.best_qalys()
+    evaluator = evaluator.idealised()
+    best = evaluator.best_qalys()
     rows = []
     for strategy in strategies:
-        qalys = arena.outcomes(strategy)["qalys"].to_numpy()
+        qalys = evaluator.outcomes(strategy)["qalys"].to_numpy()
         guarantee = held = np.nan
         if not isinstance(strategy, Schedule):
-            guarantee = arena.case.guarantee(strategy)
+            guarantee = evaluator.case.guarantee(strategy)
             held = float((qalys >= guarantee - NOISE).mean())
         # `best` is a lower bound, and so is what this strategy earns.
         regret = np.maximum(best - qalys, 0)

@@ -6,7 +6,7 @@ import pandas as pd
 
 from lcs.analysis.case import Case
 from lcs.analysis.patient.advice import scan_ages
-from lcs.analysis.patient.journey import follow
+from lcs.analysis.patient.journey import replay
 from lcs.analysis.patient.verdict import advised_ages
 from lcs.analysis.strategies import Schedule, Strategy
 
@@ -16,7 +16,7 @@ def schedule_table(case: Case, strategies: Iterable[Strategy]) -> pd.DataFrame:
 
     `advised` is false for a scan that a policy would make, but that gains too little for the Patient page to advise.
     """
-    today, rows = follow(case, ()).today, []
+    today, rows = replay(case, ()).today, []
     for strategy in dict.fromkeys(strategies):
         made = scan_ages(today, strategy)
         advised = made if isinstance(strategy, Schedule) else list(advised_ages(today, strategy))

@@ -7,7 +7,7 @@ import pandas as pd
 
 from lcs.analysis.case import Case, Progress
 from lcs.analysis.strategies import ENGAGE, NO_SCREENING, Evidence, Relative, Robust, Schedule, Solved, Strategy
-from lcs.analysis.study.evaluation import Arena, Design, checked_alpha
+from lcs.analysis.study.evaluation import Design, Evaluator, checked_alpha
 from lcs.analysis.study.statistics import excludes_zero, mean_interval, worst_share
 from lcs.clinical.guidelines import SCHEDULES
 from lcs.clinical.outcomes import OUTCOMES
@@ -80,14 +80,14 @@ def sweep(case: Case, study: Study, progress: Progress | None = None) -> pd.Data
     summaries, tails = [], []
     for design in study.designs:
         for alpha in study.alphas:
-            arena = Arena.at_alpha(case, alpha, design)
-            compared = arena.outcomes(study.baseline)
-            baseline, unscreened = compared.to_numpy(), arena.outcomes(NO_SCREENING)
+            evaluator = Evaluator.at_alpha(case, alpha, design)
+            compared = evaluator.outcomes(study.baseline)
+            baseline, unscreened = compared.to_numpy(), evaluator.outcomes(NO_SCREENING)
             baseline_tail = _worst_effects(baseline, unscreened)
             for strategy in study.strategies:
                 if progress:
                     progress(len(labels), study.cells, f"{strategy.label} at α = {exact(alpha)}")
-                values = baseline if strategy == study.baseline else arena.outcomes(strategy).to_numpy()
+                values = baseline if strategy == study.baseline else evaluator.outcomes(strategy).to_numpy()
                 epsilon = strategy.epsilon if isinstance(strategy, Robust) else np.nan
                 labels.append((strategy.name, strategy.label, epsilon, alpha, design.seed))
                 summaries.append(np.column_stack([*mean_interval(values), *mean_interval(values - baseline)]))

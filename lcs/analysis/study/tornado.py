@@ -7,8 +7,8 @@ import pandas as pd
 
 from lcs.analysis.case import Case
 from lcs.analysis.strategies import Strategy
-from lcs.analysis.study.evaluation import Arena, Design
-from lcs.clinical.models.interface import MULTIPLIERS, NOMINAL, Extremes, Variants
+from lcs.analysis.study.evaluation import Design, Evaluator
+from lcs.clinical.models.interface import MULTIPLIERS, NOMINAL, Extremes, Perturbations
 from lcs.clinical.models.screening import log_normal_multipliers
 
 
@@ -20,7 +20,7 @@ def extremes_at_alpha(case: Case, alpha: float) -> Extremes:
     return Extremes(
         list(case.model.wording.uncertain_inputs.values()),
         [f"×{each:.2f}" for each in ends.ravel()],
-        Variants(multipliers),
+        Perturbations(multipliers),
     )
 
 
@@ -29,7 +29,7 @@ def tornado(
 ) -> pd.DataFrame:
     """The expected difference in each outcome with one input at an end and the rest nominal, then with all nominal."""
     expected = Design(beliefs=design.beliefs, attendance=design.attendance) if design else Design()
-    arenas = (Arena(case, each, expected) for each in (extremes.variants, NOMINAL))
-    table = pd.concat([each.outcomes(strategy) - each.outcomes(baseline) for each in arenas], ignore_index=True)
+    evaluators = (Evaluator(case, each, expected) for each in (extremes.perturbations, NOMINAL))
+    table = pd.concat([each.outcomes(strategy) - each.outcomes(baseline) for each in evaluators], ignore_index=True)
     ends = np.repeat(["low", "high"], len(extremes.labels))
     return table.assign(parameter=[*extremes.labels * 2, ""], end=[*ends, "nominal"], at=[*extremes.values, ""])

@@ -12,7 +12,7 @@ from lcs.analysis.validation.checks import PUBLISHED, UNCHECKED, Check, inside, 
 from lcs.analysis.validation.trials import NLST, Cohort, stand_in_cohort, us_cohort
 from lcs.clinical.attendance import ATTENDANCES
 from lcs.clinical.guidelines import GUIDELINES, Guideline, Mask, scan_table
-from lcs.clinical.models.interface import Setting, Variants
+from lcs.clinical.models.interface import Perturbations, Setting
 from lcs.clinical.parameters.sets import ParameterSet
 from lcs.clinical.prices import ITEMS, prices_of
 from lcs.pomdp.model import Floats
@@ -95,7 +95,7 @@ def _gains(
     totals, outcomes = np.zeros((len(schedules), 2)), ["cost", "qalys"]
     for smokes in (True, False):
         patients = [each for each in cohort if each.smokes == smokes]
-        batch = Batch.of(patients, Setting(parameters), Variants(np.array([[onset, 1, 1, 1, 1]])), outcomes)
+        batch = Batch.of(patients, Setting(parameters), Perturbations(np.array([[onset, 1, 1, 1, 1]])), outcomes)
         results = [batch.attending(ATTENDANCES[attendance]).fixed(each(batch)) for each in schedules]
         totals += np.array([[each.amounts[name] for name in outcomes] for each in results]) @ [
             cohort[p] for p in patients

@@ -12,7 +12,7 @@ from lcs.analysis.validation.trials import NLST, cancers, stand_in_cohort
 from lcs.clinical.guidelines import scan_table
 from lcs.clinical.models.calibrated.trial_runs import TrialRuns
 from lcs.clinical.models.interface import Setting
-from lcs.clinical.models.screening import kind_of
+from lcs.clinical.models.screening import dynamics_class
 from lcs.clinical.outcomes import DAYS_PER_YEAR, PER
 from lcs.clinical.parameters.sets import ParameterSet
 from lcs.clinical.patient import Patient
@@ -32,7 +32,7 @@ def cisnet_checks(parameters: ParameterSet) -> Iterator[Check]:
     gained = pd.Series(dtype=float)
     for smokes in (True, False):
         patients = [each for each in cohort if each.smokes == smokes]
-        tally = Tally(dynamics := kind_of(parameters)(patients, Setting(parameters)))
+        tally = Tally(dynamics := dynamics_class(parameters)(patients, Setting(parameters)))
         gains = tally.gains(schedule_controller(scan_table("uspstf-2013", patients, dynamics.ages), smokes))
         gained = gained.add([cohort[each] for each in patients] @ pd.DataFrame(gains), fill_value=0)
     averted = -gained["lung_cancer_deaths"] / PER
@@ -71,7 +71,7 @@ def _lifetimes(patients: list[Patient], parameters: ParameterSet) -> Floats:
     results = np.empty((2, len(patients)))
     for smokes in (True, False):
         at = [index for index, each in enumerate(patients) if each.smokes == smokes]
-        dynamics = kind_of(parameters)([patients[index] for index in at], Setting(parameters))
+        dynamics = dynamics_class(parameters)([patients[index] for index in at], Setting(parameters))
         annual = scan_table("annual", dynamics.patients, dynamics.ages)
         gains = Tally(dynamics, ["life_years"]).gains(schedule_controller(annual & (annual.cumsum(0) <= 3), smokes))
         results[:, at] = dynamics.life_expectancies(), gains["life_years"] * DAYS_PER_YEAR

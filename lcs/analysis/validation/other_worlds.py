@@ -20,7 +20,7 @@ from lcs.analysis.validation.trials import Cohort, us_cohort
 from lcs.clinical.guidelines import DEFAULT_GUIDELINE
 from lcs.clinical.models.calibrated.curves import Curves, CurveSource, curves_at, histories_at
 from lcs.clinical.models.calibrated.model import CalibratedDynamics
-from lcs.clinical.models.interface import Setting, Variants
+from lcs.clinical.models.interface import Perturbations, Setting
 from lcs.clinical.parameters.sets import ParameterSet
 from lcs.clinical.patient import Patient
 from lcs.clinical.people import People
@@ -59,8 +59,8 @@ class Disease:
     curves_of: CurveSource = curves_at
 
     def batch(self, patients: Sequence[Patient], parameters: ParameterSet) -> Batch:
-        variants = Variants(np.array([[1.0, 1.0, self.speed, self.speed, self.speed]]))
-        return Batch(CalibratedDynamics(patients, Setting(parameters), variants, self.curves_of), _OUTCOMES)
+        perturbations = Perturbations(np.array([[1.0, 1.0, self.speed, self.speed, self.speed]]))
+        return Batch(CalibratedDynamics(patients, Setting(parameters), perturbations, self.curves_of), _OUTCOMES)
 
 
 # The people of a world are split evenly between its diseases.

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from lcs.analysis.case import Case
-from lcs.analysis.patient.journey import follow
+from lcs.analysis.patient.journey import replay
 from lcs.analysis.patient.prospects import quitting
 from lcs.analysis.validation.checks import PUBLISHED, UNCHECKED, Check, near
 from lcs.analysis.validation.trials import STARTED_SMOKING
@@ -16,6 +16,6 @@ def quitting_checks(parameters: ParameterSet) -> Iterator[Check]:
     for study in PUBLISHED["quitting"]:
         for age, published in study["years"].items():
             man = Patient(sex="male", age=age, cigarettes_per_day=20, years_smoked=int(age) - STARTED_SMOKING)
-            keeps, quits = quitting(follow(Case(man, parameters), ()).today)["life_expectancy"]
+            keeps, quits = quitting(replay(Case(man, parameters), ()).today)["life_expectancy"]
             title = f"{study['name']}: years gained by quitting at {age}{UNCHECKED if 'unchecked' in study else ''}"
             yield near("quitting", title, published, quits - keeps, 25)

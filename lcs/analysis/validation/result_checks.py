@@ -20,7 +20,7 @@ from lcs.clinical.models.interface import NOMINAL
 from lcs.clinical.parameters.sets import ParameterSet
 
 AS_NLST_RAN = ", with NLST's own follow-up"
-_RESULTS = {"N": s.NEGATIVE, "P": s.POSITIVE}
+_RESULTS = {"N": s.NORMAL_SCAN, "P": s.NODULE}
 
 
 def result_histories(parameters: ParameterSet) -> Iterator[Check]:
@@ -28,7 +28,7 @@ def result_histories(parameters: ParameterSet) -> Iterator[Check]:
     nlst = Nlst(parameters, PUBLISHED["first_nodule"][-1]["years"][1])
     yield from _after_three_results(nlst)
     for period in PUBLISHED["first_nodule"]:
-        after_nodule, after_none = (_rate(nlst, result, *period["years"]) for result in (s.POSITIVE, s.NEGATIVE))
+        after_nodule, after_none = (_rate(nlst, result, *period["years"]) for result in (s.NODULE, s.NORMAL_SCAN))
         title = "Pinsky and Gierada 2020: years {} to {} after a first nodule".format(*period["years"])
         yield in_interval(
             "fitted" if "is_source" in period else "results", title, period["ratio"], after_nodule / after_none

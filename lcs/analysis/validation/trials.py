@@ -116,7 +116,7 @@ class Nlst(Trial):
         arms = [_arm_counts(*self.run(arm, [1, 2, 3, NLST["years"]]).values()) for arm in self.arms]
         counts = {name: [NLST["people"] * arm[name] for arm in arms] for name in arms[0]}
 
-        first, patz = self.after(s.NEGATIVE), NLST["after_negative"]
+        first, patz = self.after(s.NORMAL_SCAN), NLST["after_negative"]
         before, after, end = self.run(first, [1, 2, NLST["years"]]).values()
         scanned = before["undiagnosed"] * first[1].attendance
         return counts | {

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from lcs.cli.options import AsJson, AttendanceOption, ModelOptions, SetOptions, option
 from lcs.cli.output import print_json, print_table, print_text, progress_bar
-from lcs.cli.people_options import FileOptions, ScaleOptions, Source, print_reading
+from lcs.cli.people_options import FileOptions, ParallelismOptions, Source, print_reading
 from lcs.defaults import PAPER_SEED, PLAUSIBLE_MODELS, POPULATION_SIZE, SAMPLED_PEOPLE, WILLINGNESS_TO_PAY
 
 
@@ -14,7 +14,7 @@ def economics(
     inputs: SetOptions,
     model: ModelOptions,
     files: FileOptions,
-    scale: ScaleOptions,
+    parallelism: ParallelismOptions,
     willingness_to_pay: Annotated[float, option("For one QALY, in the set's currency.")] = WILLINGNESS_TO_PAY,
     guideline: Annotated[str, option("The one that the best policy is set beside.")] = "uspstf-2021",
     population_size: Annotated[int, option("How many people the first ten years are for.")] = POPULATION_SIZE,
@@ -29,9 +29,9 @@ def economics(
 ) -> None:
     """Say what each strategy costs for the health that it gains, and how sure that is."""
     from lcs.analysis.economics.appraisal import checked_size
+    from lcs.analysis.economics.decision_problem import DecisionProblem
     from lcs.analysis.economics.draws import DrawDesign
     from lcs.analysis.economics.result import Economics
-    from lcs.analysis.economics.terms import Terms
     from lcs.clinical.attendance import attendance_of
     from lcs.clinical.models.interface import Setting
     from lcs.figures.economics import words
@@ -42,14 +42,16 @@ def economics(
     from lcs.storage.people.file import BUILT_IN
 
     parameters, notes = inputs.load("calibrated")
-    terms = Terms(Setting(parameters, *model.choices), willingness_to_pay, attendance_of(attendance), guideline)
-    design, size, where = DrawDesign(models, seed, sample), checked_size(population_size), scale.build()
+    decision = DecisionProblem(
+        Setting(parameters, *model.choices), willingness_to_pay, attendance_of(attendance), guideline
+    )
+    design, size, where = DrawDesign(models, seed, sample), checked_size(population_size), parallelism.build()
     roster = files.read(source, inputs)
     paths = writable_folder(draws, DRAW_FILES, [source, *inputs.files]) if draws else []
     if is_reported := not as_json and source != BUILT_IN:
         print_reading(roster)
     with progress_bar("done") as progress:
-        appraisal, uncertainty = study_economics(roster, terms, design, where, progress)
+        appraisal, uncertainty = study_economics(roster, decision, design, where, progress)
     result, written = Economics(appraisal, uncertainty, size), files.write(appraisal)
     for path in paths:
         with all_or_nothing(path) as stream:

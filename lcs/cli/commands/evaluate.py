@@ -34,7 +34,7 @@ def evaluate(
 ) -> None:
     """Give a policy's or a schedule's outcomes in perturbed environments."""
     from lcs.analysis.strategies import any_strategy
-    from lcs.analysis.study.evaluation import Arena
+    from lcs.analysis.study.evaluation import Evaluator
     from lcs.analysis.study.regret import regret_table
     from lcs.analysis.study.statistics import mean_interval
     from lcs.clinical.outcomes import DAYS_PER_YEAR, DECADES, OUTCOMES
@@ -47,11 +47,11 @@ def evaluate(
         raise InputError("Regret and guarantees suppose that everyone attends. Leave out --regret or --attendance.")
     case, notes = open_case(patient, inputs, model, method)
     notes.append(cost_note(case.parameters))
-    arena = Arena.at_alpha(case, alpha, design)
+    evaluator = Evaluator.at_alpha(case, alpha, design)
     with solving() as progress, case.reporting(progress):
-        outcomes = arena.outcomes(strategy)
+        outcomes = evaluator.outcomes(strategy)
     mean, low, high = (dict(zip(outcomes, part.tolist(), strict=True)) for part in mean_interval(outcomes.to_numpy()))
-    regrets = regret_table(arena, [strategy]).drop(columns=["policy", "label"]).iloc[0].to_dict() if regret else {}
+    regrets = regret_table(evaluator, [strategy]).drop(columns=["policy", "label"]).iloc[0].to_dict() if regret else {}
     if as_json:
         print_json(
             {name: mean.get(name) for name in OUTCOMES if name not in DECADES}

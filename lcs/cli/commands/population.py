@@ -4,7 +4,7 @@ from typing import Annotated
 
 from lcs.cli.options import AsJson, AttendanceOption, ModelOptions, SetOptions, option
 from lcs.cli.output import print_json, print_table, print_text, progress_bar
-from lcs.cli.people_options import FileOptions, ScaleOptions, Source, print_reading
+from lcs.cli.people_options import FileOptions, ParallelismOptions, Source, print_reading
 
 
 def population(
@@ -12,7 +12,7 @@ def population(
     inputs: SetOptions,
     model: ModelOptions,
     files: FileOptions,
-    scale: ScaleOptions,
+    parallelism: ParallelismOptions,
     epsilon: Annotated[
         float | None, option("The robust policy's.", show_default="0.1 under calibrated, otherwise 0.5")
     ] = None,
@@ -29,7 +29,7 @@ def population(
     from lcs.storage.people.file import BUILT_IN
 
     parameters, notes = inputs.load("calibrated")
-    job, where = population_job(Setting(parameters, *model.choices), epsilon, attendance), scale.build()
+    job, where = population_job(Setting(parameters, *model.choices), epsilon, attendance), parallelism.build()
     roster = files.read(source, inputs)
     is_reported = not as_json and (check or source != BUILT_IN)
     if is_reported:

@@ -14,7 +14,7 @@ def trajectory(
     as_json: AsJson = False,
 ) -> None:
     """Step a patient through a history of events."""
-    from lcs.analysis.patient.journey import WORK_UP, follow
+    from lcs.analysis.patient.journey import WORK_UP, replay
     from lcs.analysis.solution import recommendations
     from lcs.analysis.strategies import solved_strategy
     from lcs.clinical.events import event_names
@@ -22,7 +22,7 @@ def trajectory(
 
     strategy, events = solved_strategy(**vars(policy)), event_names(history)
     case, notes = open_case(patient, inputs, model, method)
-    journey = follow(case, events)
+    journey = replay(case, events)
     with solving() as progress, case.reporting(progress):
         years = recommendations(journey, strategy)
     if "hemoptysis" in events:

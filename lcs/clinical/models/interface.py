@@ -44,7 +44,7 @@ class Setting:
 
 
 @dataclass(frozen=True, eq=False)
-class Variants:
+class Perturbations:
     """How each of E environments departs from the nominal model. None leaves an input as it is."""
 
     multipliers: Floats  # (E, 5), in the order of `Wording.uncertain_inputs`
@@ -57,12 +57,12 @@ class Variants:
     def __len__(self) -> int:
         return len(self.multipliers)
 
-    def __getitem__(self, index: Ints | slice) -> "Variants":
+    def __getitem__(self, index: Ints | slice) -> "Perturbations":
         given = {field.name: getattr(self, field.name) for field in fields(self)}
         return replace(self, **{name: each[index] for name, each in given.items() if each is not None})
 
 
-NOMINAL = Variants(np.ones((1, MULTIPLIERS)))
+NOMINAL = Perturbations(np.ones((1, MULTIPLIERS)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +71,7 @@ class Extremes:
 
     labels: list[str]
     values: list[str]  # in words, one for each variant
-    variants: Variants
+    perturbations: Perturbations
 
 
 class Dynamics(ABC):
@@ -99,8 +99,8 @@ class Dynamics(ABC):
     # How much likelier a false alarm is at a first scan. It is counted, but left out of the QALYs.
     first_scan_excess: float = 0
 
-    def __init__(self, patients: Sequence[Patient], setting: Setting, variants: Variants = NOMINAL) -> None:
-        self.patients, self.setting, self.variants = patients, setting, variants
+    def __init__(self, patients: Sequence[Patient], setting: Setting, perturbations: Perturbations = NOMINAL) -> None:
+        self.patients, self.setting, self.perturbations = patients, setting, perturbations
         ages = np.array([patient.age for patient in patients])
         self.ages, self.entry = np.arange(ages.min(), s.END_AGE), ages - ages.min()
         self.discount = self.discount_of("qalys")
@@ -141,7 +141,7 @@ class Dynamics(ABC):
         """The curves that an age table can replace, (50, M) from age 50."""
 
     @classmethod
-    def plausible(cls, setting: Setting, count: int, seed: int) -> Variants | None:
+    def plausible(cls, setting: Setting, count: int, seed: int) -> Perturbations | None:
         """Models that the evidence leaves open. None if this model has no measure of that."""
         return None
 
@@ -150,7 +150,7 @@ class Dynamics(ABC):
         return None
 
     @classmethod
-    def evidence(cls, setting: Setting) -> Variants:
+    def evidence(cls, setting: Setting) -> Perturbations:
         """The low and the high end of each multiplier in the plausible models, and one row of low cures."""
         raise InputError(
             f"The evidence set comes from the calibration to the trials, which the set {setting.parameters.base} does"
@@ -174,7 +174,7 @@ class Dynamics(ABC):
 
     def start_of(self, patient: Patient) -> Floats:
         """Gives another patient's starting belief (S, E) in each of these environments."""
-        return type(self)([patient], self.setting, self.variants).start
+        return type(self)([patient], self.setting, self.perturbations).start
 
     @cached_property
     def _unscreened_years(self) -> Floats:
@@ -205,7 +205,7 @@ class Dynamics(ABC):
 
     def _scan_accounts(self) -> dict[str, Account]:
         scan, alarm = np.zeros((2, 1, 1, 2, s.HIDDEN, 2, 1))
-        scan[:, :, s.SCREEN] = alarm[:, :, s.SCREEN, s.FREE, s.POSITIVE] = 1
+        scan[:, :, s.SCREEN] = alarm[:, :, s.SCREEN, s.FREE, s.NODULE] = 1
         extra_alarms = self.first_scan_excess * np.eye(s.HIDDEN)[:, s.FREE, None] if self.first_scan_excess else None
         arrives = np.eye(len(self.state_names))[:, None, None, None, :, None]
         return {

@@ -10,7 +10,7 @@ import numpy as np
 
 from lcs.clinical.models.calibrated import wording as calibrated_wording
 from lcs.clinical.models.calibrated.model import CalibratedDynamics
-from lcs.clinical.models.interface import MULTIPLIERS, Dynamics, Setting, Variants
+from lcs.clinical.models.interface import MULTIPLIERS, Dynamics, Perturbations, Setting
 from lcs.clinical.models.paper import wording as paper_wording
 from lcs.clinical.models.paper.model import PaperDynamics
 from lcs.clinical.models.smoking import smoking_states
@@ -23,13 +23,13 @@ from lcs.errors import Note, NoteKind, listed
 from lcs.pomdp.ambiguity import Ambiguity
 from lcs.pomdp.model import Floats, Model
 
-_KINDS: dict[type, type[Dynamics]] = {PaperInputs: PaperDynamics, CalibratedInputs: CalibratedDynamics}
+_DYNAMICS: dict[type, type[Dynamics]] = {PaperInputs: PaperDynamics, CalibratedInputs: CalibratedDynamics}
 _WORDINGS = {PaperInputs: paper_wording.WORDING, CalibratedInputs: calibrated_wording.WORDING}
 
 
-def kind_of(parameters: ParameterSet) -> type[Dynamics]:
+def dynamics_class(parameters: ParameterSet) -> type[Dynamics]:
     """The class of the model that a parameter set is for."""
-    return _KINDS[NAMED_SETS[parameters.base].schema]
+    return _DYNAMICS[NAMED_SETS[parameters.base].schema]
 
 
 def wording_of(parameters: ParameterSet) -> Wording:
@@ -45,7 +45,7 @@ def set_notes(parameters: ParameterSet) -> list[str]:
     if parameters.from_earlier_calibration:
         notes.append("The fitted inputs come from an earlier calibration, not today's.")
     given = dict.fromkeys(column for group in parameters.age_table for column in group.curves)
-    if unused := [column for column in given if column not in kind_of(parameters).table_columns]:
+    if unused := [column for column in given if column not in dynamics_class(parameters).table_columns]:
         text = (
             f"Not used from the age table: {listed(unused)}. In the set {parameters.base} a cancer is diagnosed"
             " before it kills, so death while undiagnosed is other_death."
@@ -62,7 +62,7 @@ def log_normal_multipliers(parameters: ParameterSet, alpha: float, normals: Floa
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
+class RobustProblem:
     """A POMDP, and what its adversary may choose."""
 
     pomdp: Model
@@ -74,8 +74,8 @@ class ScreeningModel:
     """One patient's nominal POMDP, and the robust problems that can be built round it."""
 
     def __init__(self, patient: Patient, setting: Setting) -> None:
-        self.patient, self.setting, self.kind = patient, setting, kind_of(setting.parameters)
-        self.nominal, self.wording = self.kind([patient], setting), wording_of(setting.parameters)
+        self.patient, self.setting, self.dynamics_class = patient, setting, dynamics_class(setting.parameters)
+        self.nominal, self.wording = self.dynamics_class([patient], setting), wording_of(setting.parameters)
         self.ages, self.smoking_states = self.nominal.ages, smoking_states(patient)
         self.initial_belief: Floats = self.nominal.start[:, 0]
         self._readings: dict[float, Model] = {}
@@ -98,20 +98,22 @@ class ScreeningModel:
             ).model()
         return self._readings[specificity]
 
-    def varied(self, variants: Variants) -> Dynamics:
-        return self.kind([self.patient], self.setting, variants)
+    def varied(self, perturbations: Perturbations) -> Dynamics:
+        return self.dynamics_class([self.patient], self.setting, perturbations)
 
-    def ball(self, epsilon: float) -> Problem:
+    def ball(self, epsilon: float) -> RobustProblem:
         pomdp = self.nominal.with_reward(self.nominal.qalys_in_ball(epsilon)).model() if epsilon else self.pomdp
-        return Problem(pomdp, Ambiguity.l1_ball(pomdp.transition, epsilon), Ambiguity.l1_ball(self.initial_belief, 0))
+        return RobustProblem(
+            pomdp, Ambiguity.l1_ball(pomdp.transition, epsilon), Ambiguity.l1_ball(self.initial_belief, 0)
+        )
 
     def band(self, alpha: float, coverage: float) -> Floats:
         """(2, 5): multipliers between which all five log-normal draws fall with chance `coverage`."""
         reach = NormalDist().inv_cdf((1 + coverage ** (1 / MULTIPLIERS)) / 2)
         return log_normal_multipliers(self.setting.parameters, alpha, np.array([[-reach], [reach]]))
 
-    def box(self, ends: Variants) -> Problem:
+    def box(self, ends: Perturbations) -> RobustProblem:
         """Each probability and reward may lie anywhere between its values at the 32 corners of the two `ends`."""
         corners = self.varied(replace(ends, multipliers=np.array(list(product(*ends.multipliers.T)))))
         pomdp = self.nominal.with_reward(corners.qalys_in_box()).model()
-        return Problem(pomdp, Ambiguity.bounding_box(corners.transition), Ambiguity.bounding_box(corners.start))
+        return RobustProblem(pomdp, Ambiguity.bounding_box(corners.transition), Ambiguity.bounding_box(corners.start))

@@ -6,8 +6,8 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from lcs.analysis.economics.appraisal import Appraisal
+from lcs.analysis.economics.decision_problem import VALUE
 from lcs.analysis.economics.ratios import FRONTIER
-from lcs.analysis.economics.terms import VALUE
 from lcs.figures import style
 from lcs.figures.economics.words import currency
 from lcs.figures.population.frontier import guideline_names
@@ -25,9 +25,9 @@ def _money(appraisal: Appraisal) -> str:
 
 def plane(appraisal: Appraisal) -> go.Figure:
     """The cost-effectiveness plane: each strategy's cost and gain against no screening, and their frontier."""
-    table, terms = appraisal.strategies.set_index("name"), appraisal.terms
-    policies = table.loc[list(terms.policies)]
-    guidelines = table.drop(index=["none", *terms.policies])
+    table, decision = appraisal.strategies.set_index("name"), appraisal.decision
+    policies = table.loc[list(decision.policies)]
+    guidelines = table.drop(index=["none", *decision.policies])
 
     def points(rows: pd.DataFrame, name: str, **look: object) -> Trace:
         place = {"x": rows["cost"], "y": rows["qaly_days_gained"], "text": rows["label"], "cliponaxis": False}
@@ -60,7 +60,7 @@ def plane(appraisal: Appraisal) -> go.Figure:
 
 
 def _by_willingness(appraisal: Appraisal, traces: list[Trace], yaxis: dict[str, object]) -> go.Figure:
-    at = appraisal.terms.willingness
+    at = appraisal.decision.willingness
     yours = {"type": "line", "x0": at, "x1": at, "y0": 0, "y1": 1, "yref": "paper"}
     return style.figure(
         traces,
@@ -77,12 +77,12 @@ def acceptability(appraisal: Appraisal, curves: pd.DataFrame) -> go.Figure:
 
     Strategies that are hardly ever best are left out, but never the chosen guideline.
     """
-    terms, traces, words = appraisal.terms, list[Trace](), list[Trace]()
-    for name, label in terms.labels.items():
-        if name in (VALUE, terms.guideline) or curves[name].max() >= 0.05:
+    decision, traces, words = appraisal.decision, list[Trace](), list[Trace]()
+    for name, label in decision.labels.items():
+        if name in (VALUE, decision.guideline) or curves[name].max() >= 0.05:
             kind = VALUE if name.startswith(VALUE) else name
             line = style.line(kind, 3 if name == VALUE else 1.8)
-            if name not in (VALUE, "engage", terms.guideline):
+            if name not in (VALUE, "engage", decision.guideline):
                 line["dash"] = _DASHES[sum(each["line"]["dash"] != "solid" for each in traces) % len(_DASHES)]
             place = {"x": curves["willingness_to_pay"], "y": curves[name], "hovertemplate": "%{y:.0%} at %{x:,.0f}"}
             traces.append(place | {"name": label, "mode": "lines", "line": line})
@@ -115,9 +115,9 @@ def tornado(appraisal: Appraisal, ends: pd.DataFrame, rival: str) -> go.Figure:
     widest = [*reach[~is_price].nlargest(WIDEST_INPUTS).index, *reach[is_price].nlargest(WIDEST_PRICES).index]
     shown = ends[ends["parameter"].isin([*widest, "Attendance", ""])]
     unit = f"net benefit, {_money(appraisal)} a person"
-    sides = (VALUE, "Personal"), (rival, appraisal.terms.labels[rival])
+    sides = (VALUE, "Personal"), (rival, appraisal.decision.labels[rival])
     return tornado_bars(
-        shown.rename(columns={"net_benefit": "value"}), *sides, unit, 1, 1e-4 * appraisal.terms.willingness
+        shown.rename(columns={"net_benefit": "value"}), *sides, unit, 1, 1e-4 * appraisal.decision.willingness
     )
 
 
@@ -135,7 +135,7 @@ def first_years(appraisal: Appraisal, yearly: pd.DataFrame, measure: str) -> go.
         }
         for name, label, hatch in [
             (VALUE, "Personal", ""),
-            (appraisal.terms.guideline, appraisal.terms.labels[appraisal.terms.guideline], "/"),
+            (appraisal.decision.guideline, appraisal.decision.labels[appraisal.decision.guideline], "/"),
         ]
     ]
     return style.figure(traces, 240, xaxis=style.titled("Year", dtick=1), yaxis=style.titled(titles[measure]))

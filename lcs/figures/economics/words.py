@@ -3,8 +3,8 @@
 import pandas as pd
 
 from lcs.analysis.economics.appraisal import Appraisal
+from lcs.analysis.economics.decision_problem import VALUE
 from lcs.analysis.economics.ratios import DOMINATED, EXTENDED
-from lcs.analysis.economics.terms import VALUE
 from lcs.analysis.economics.uncertainty import Uncertainty
 from lcs.clinical.attendance import ATTENDANCES
 from lcs.clinical.prices import PARTS
@@ -16,7 +16,7 @@ _STATUSES = {DOMINATED: "Dominated", EXTENDED: "Extendedly dominated"}
 
 
 def currency(appraisal: Appraisal) -> str:
-    return appraisal.terms.setting.parameters.calibrated.costs.currency
+    return appraisal.decision.setting.parameters.calibrated.costs.currency
 
 
 def amount(money: float) -> str:
@@ -29,11 +29,11 @@ def roughly(figure: float) -> str:
 
 def headline(appraisal: Appraisal) -> str:
     """Asks which strategy is the best value at the willingness to pay, and answers."""
-    terms, best = appraisal.terms, appraisal.best
-    question = f"At {terms.willingness:,.16g} {currency(appraisal)} a QALY, which screening is the best value?"
-    guideline, days = terms.labels[terms.guideline], _against_guideline(appraisal, "qaly_days_gained")
-    answer = "Personal schedules" if best.startswith(VALUE) else terms.labels[best]
-    if best == terms.guideline:
+    decision, best = appraisal.decision, appraisal.best
+    question = f"At {decision.willingness:,.16g} {currency(appraisal)} a QALY, which screening is the best value?"
+    guideline, days = decision.labels[decision.guideline], _against_guideline(appraisal, "qaly_days_gained")
+    answer = "Personal schedules" if best.startswith(VALUE) else decision.labels[best]
+    if best == decision.guideline:
         return f"{question} {answer}."
     if not days and not _against_guideline(appraisal, "cost"):
         return f"{question} {answer}; {guideline} gives the same here."
@@ -45,12 +45,12 @@ def headline(appraisal: Appraisal) -> str:
 
 def _against_guideline(appraisal: Appraisal, measure: str) -> float:
     table = appraisal.strategies.set_index("name")[measure]
-    return float(table[appraisal.best] - table[appraisal.terms.guideline])
+    return float(table[appraisal.best] - table[appraisal.decision.guideline])
 
 
 def cost_and_certainty(appraisal: Appraisal, uncertainty: Uncertainty | None) -> str:
     """Follows the headline with what its choice costs and, once that is known, how often it beats the guideline."""
-    best, guideline = appraisal.best, appraisal.terms.guideline
+    best, guideline = appraisal.best, appraisal.decision.guideline
     if not (cost := _against_guideline(appraisal, "cost")):
         return (
             f"That is the best value in {uncertainty.chance_best[best]:.0%} of plausible models." if uncertainty else ""
@@ -66,8 +66,8 @@ def cost_and_certainty(appraisal: Appraisal, uncertainty: Uncertainty | None) ->
 def how_sure(appraisal: Appraisal, uncertainty: Uncertainty) -> str:
     """Says how often the headline's choice, and any personal schedule, comes first among all the strategies."""
     chances = uncertainty.chance_best
-    personal = chances[[name for name in chances.index if name in appraisal.terms.policies]].sum()
-    missed = " No schedule plans for missed scans." if appraisal.terms.attendance != FULL else ""
+    personal = chances[[name for name in chances.index if name in appraisal.decision.policies]].sum()
+    missed = " No schedule plans for missed scans." if appraisal.decision.attendance != FULL else ""
     return (
         f"Among all the strategies, the one in the headline comes first in {chances[appraisal.best]:.0%} of plausible"
         f" models. Some personal schedule is best in {personal:.0%}.{missed}"
@@ -101,7 +101,7 @@ def information_sentence(appraisal: Appraisal, uncertainty: Uncertainty) -> str:
 
 def _yearly(appraisal: Appraisal, size: int) -> list[pd.DataFrame]:
     table = appraisal.yearly(size)
-    return [table[table["name"] == name].set_index("year") for name in (VALUE, appraisal.terms.guideline)]
+    return [table[table["name"] == name].set_index("year") for name in (VALUE, appraisal.decision.guideline)]
 
 
 def first_year_sentence(appraisal: Appraisal, size: int) -> str:
@@ -109,14 +109,15 @@ def first_year_sentence(appraisal: Appraisal, size: int) -> str:
     ours, theirs = (each.loc[1] for each in _yearly(appraisal, size))
     return (
         f"For {size:,} people, personal schedules need {roughly(ours['scans'])} scans in the first year and"
-        f" {roughly(ours['spending'])} {currency(appraisal)}. {appraisal.terms.labels[appraisal.terms.guideline]} needs"
+        f" {roughly(ours['spending'])} {currency(appraisal)}."
+        f" {appraisal.decision.labels[appraisal.decision.guideline]} needs"
         f" {roughly(theirs['scans'])} and {roughly(theirs['spending'])}."
     )
 
 
 def yearly_table(appraisal: Appraisal, size: int) -> Table:
     """The headings and rows of the table of the first ten years."""
-    measures, guideline = ["scans", "nodules", "spending"], appraisal.terms.labels[appraisal.terms.guideline]
+    measures, guideline = ["scans", "nodules", "spending"], appraisal.decision.labels[appraisal.decision.guideline]
     both = pd.concat([each[name] for name in measures for each in _yearly(appraisal, size)], axis=1)
     both.loc["All ten"] = both.sum()
     headings = [f"{name.capitalize()}: {who}" for name in measures for who in ("personal", guideline)]
@@ -127,7 +128,7 @@ def attendance_sentence(appraisal: Appraisal) -> str:
     """Sets what better attendance gains beside what personal schedules gain."""
     days, guideline = (
         appraisal.by_attendance.set_index(["attendance", "name"])["qaly_days_gained"],
-        appraisal.terms.guideline,
+        appraisal.decision.guideline,
     )
     start = days["usual", guideline]
     better, personal, both = (
@@ -135,7 +136,7 @@ def attendance_sentence(appraisal: Appraisal) -> str:
         for each in [("trial", guideline), ("usual", VALUE), ("trial", VALUE)]
     )
     return (
-        f"At usual attendance {appraisal.terms.labels[guideline]} gains {rounded(round(start, 2), 2)} healthy days a"
+        f"At usual attendance {appraisal.decision.labels[guideline]} gains {rounded(round(start, 2), 2)} healthy days a"
         f" person. The trials' attendance would change that by {better}, personal schedules by {personal}, and both by"
         f" {both}."
     )
@@ -148,7 +149,7 @@ def attendance_table(appraisal: Appraisal) -> Table:
             row.attendance.capitalize()
             if row.attendance in ATTENDANCES
             else f"Yours ({row.attendance.replace(',', ', ')})",
-            appraisal.terms.labels[row.name],
+            appraisal.decision.labels[row.name],
             f"{row.screens:.1f}",
             f"{row.qaly_days_gained:z.1f}",
             amount(row.cost),

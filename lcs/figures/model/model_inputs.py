@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 
 from lcs.analysis.solution import Solution
 from lcs.clinical import states as s
-from lcs.clinical.models.doubts import built_in_curves
+from lcs.clinical.models.plausibility import built_in_curves
 from lcs.clinical.models.screening import ScreeningModel
 from lcs.clinical.models.smoking import smoking_group
 from lcs.clinical.parameters.age_table import AGES
@@ -22,7 +22,7 @@ _LINES = [{"color": "#8458C8", "width": 2.2}, {"color": style.GREY, "width": 2.2
 
 def curve_figures(model: ScreeningModel) -> dict[str, go.Figure]:
     """A figure of each input that varies with age, by its title."""
-    tables = model.kind.table_curves(model.patient, model.setting.parameters)
+    tables = model.dynamics_class.table_curves(model.patient, model.setting.parameters)
     curves = {name: 100 * values[model.patient.age - s.FIRST_AGE :] for name, values in tables.items()}
     states = ["Still smoking", "Quit at some point"] if model.patient.smokes else ["Former smoker"]
     ages, yearly = model.ages, "% a year"

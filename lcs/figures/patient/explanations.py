@@ -54,7 +54,11 @@ def under_the_timeline(timeline: Timeline, judgement: Judgement, cautious: Solve
 
 def _has_just_had_a_nodule(journey: Journey) -> bool:
     is_latest = len(journey.years) > 1 and journey.years[-2].event == NODULE.name
-    return is_latest and journey.today.chance > journey.years[-2].chance and journey.case.model.kind.nodules_hide_cancer
+    return (
+        is_latest
+        and journey.today.chance > journey.years[-2].chance
+        and journey.case.model.dynamics_class.nodules_hide_cancer
+    )
 
 
 def what_changed(journey: Journey, judgement: Judgement) -> str:

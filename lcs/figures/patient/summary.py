@@ -8,7 +8,7 @@ from lcs.analysis.patient.next_scans import NextScans, next_scans
 from lcs.analysis.patient.timeline import timeline_of
 from lcs.analysis.patient.verdict import DEPENDS, NOT_WORTHWHILE, WORTHWHILE, Judgement, judge
 from lcs.analysis.strategies import ENGAGE, Schedule, Solved
-from lcs.clinical.models.doubts import doubts
+from lcs.clinical.models.plausibility import plausibility_warnings
 from lcs.figures import markup
 from lcs.figures.numbers import scan_ages_text
 from lcs.figures.patient import benefits, verdict_words, visit
@@ -42,7 +42,7 @@ _SYMPTOMS = (
 def summary_html(journey: Journey, cautious: Solved, guideline: str, years: int | None = prospects.NEAR_YEARS) -> str:
     """The sheet as an HTML document. Benefits and harms are counted over `years`, or for life if that is None."""
     case = journey.case
-    warning = " ".join(filter(None, [case.model.wording.not_for_counselling, *doubts(case.parameters)]))
+    warning = " ".join(filter(None, [case.model.wording.not_for_counselling, *plausibility_warnings(case.parameters)]))
     parts = [
         f"<h1>{_TITLE}</h1>",
         markup.paragraph(visit.DISCLAIMER),

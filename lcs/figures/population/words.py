@@ -69,7 +69,7 @@ def _relative(pair: pd.Series, lower: str) -> str:
 
 
 def range_sentence(ranges: pd.DataFrame) -> str | None:
-    """Gives the differences from USPSTF 2021 with their ranges, if the model has plausible variants."""
+    """Gives the differences from USPSTF 2021 with their ranges, if the model has plausible alternatives."""
     if ranges.empty:
         return None
     rows = ranges[ranges["name"] == MATCHED].set_index("measure")

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import product
 from typing import TYPE_CHECKING, get_args
 
-from lcs.clinical.models.screening import kind_of
+from lcs.clinical.models.screening import dynamics_class
 from lcs.clinical.models.smoking import smoking_group, smoking_states
 from lcs.clinical.parameters.age_table import (
     AGES,
@@ -309,7 +309,7 @@ def template(patient: Patient, parameters: ParameterSet) -> str:
     for sex in SEXES:
         if parameters.age_table and not any(group.sex in (None, sex) for group in parameters.age_table):
             continue
-        curves = kind_of(parameters).table_curves(patient.changed(sex=sex), parameters)
+        curves = dynamics_class(parameters).table_curves(patient.changed(sex=sex), parameters)
         for index, state in enumerate(smoking_states(patient)):
             columns = {column: values[:, index].tolist() for column, values in curves.items()}
             groups.append(AgeCurves.model_validate({"sex": sex, "smoking": smoking_group(state), "curves": columns}))

@@ -8,7 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from lcs.analysis.economics.appraisal import LEANING, Appraisal, checked_size
-from lcs.analysis.economics.terms import Terms
+from lcs.analysis.economics.decision_problem import DecisionProblem
 from lcs.clinical.attendance import SOURCES
 from lcs.clinical.parameters.sets import CALIBRATED_SET, named_set
 from lcs.clinical.prices import cost_note, has_costs
@@ -45,8 +45,10 @@ def answer() -> Iterator[Work]:
         programme.choose_willingness()
         model_settings.choose_guideline("costs_guideline", width=150)
         programme.choose_attendance()
-    terms = Terms(state.case().setting, programme.willingness(), programme.attendance(), state.scenario().guideline)
-    work = Work(terms, own_file, st.empty())
+    decision = DecisionProblem(
+        state.case().setting, programme.willingness(), programme.attendance(), state.scenario().guideline
+    )
+    work = Work(decision, own_file, st.empty())
     headline.html(markup.paragraph(words.headline(work.appraisal), "headline"))
     sure.html(markup.paragraph(f"{words.cost_and_certainty(work.appraisal, None)} {LEANING}", "quiet"))
     yield work
@@ -57,7 +59,7 @@ def answer() -> Iterator[Work]:
         " joins the strategies that buy the most health for their cost.",
         "Each cost per extra QALY is against the strategy before it on the frontier. A dominated strategy gains no"
         " more than a cheaper one, and an extendedly dominated one gains less than a mix of two others.",
-        f"{cost_note(terms.setting.parameters)} Prices are on the Model page, under Inputs.",
+        f"{cost_note(decision.setting.parameters)} Prices are on the Model page, under Inputs.",
         " ".join(work.people_notes),
         work.uncertainty.sample_note,
     )
@@ -127,7 +129,7 @@ def how_sure(work: Work) -> None:
 
 def one_at_a_time(work: Work) -> None:
     """The tab with the tornado plot of net benefit."""
-    appraisal, guideline = work.appraisal, work.appraisal.terms.guideline
+    appraisal, guideline = work.appraisal, work.appraisal.decision.guideline
     against_none = st.toggle("Against no screening", key="against_none", persist_state="session")
     ends = work.uncertainty.tornado(rival := "none" if against_none else guideline)
     charts.show(plots.tornado(appraisal, ends, rival), "costs-tornado")

@@ -8,13 +8,13 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from lcs.analysis.economics.appraisal import Appraisal
+from lcs.analysis.economics.decision_problem import DecisionProblem
 from lcs.analysis.economics.draws import DrawDesign, varied_totals
-from lcs.analysis.economics.nominal import Nominal, solve_nominal
-from lcs.analysis.economics.terms import Terms
+from lcs.analysis.economics.nominal import BaseCase, solve_nominal
 from lcs.analysis.economics.uncertainty import Uncertainty
 from lcs.analysis.memo import Arrays, digest, digest_of
 from lcs.analysis.population.notes import counted_notes
-from lcs.analysis.population.scale import Scale
+from lcs.analysis.population.parallelism import Parallelism
 from lcs.storage.cache.store import default_store
 from lcs.ui import widgets
 from lcs.ui.population import source
@@ -34,22 +34,24 @@ class Work:
     Only the built-in table's results are shared or cached. An uploaded file's stay in this session.
     """
 
-    def __init__(self, terms: Terms, own_file: bool, progress_slot: DeltaGenerator) -> None:
+    def __init__(self, decision: DecisionProblem, own_file: bool, progress_slot: DeltaGenerator) -> None:
         self._own_file, self._slot = own_file, progress_slot
         identity, roster = (
             st.session_state["roster"] if own_file else ("us", _in_session("us", 1, source.built_in_roster))
         )
         histories = _in_session("costs_histories", identity, roster.histories)
         self.people_notes = roster.notes + _in_session(
-            "costs_notes", (identity, terms.key), lambda: counted_notes(histories, terms.setting)
+            "costs_notes", (identity, decision.key), lambda: counted_notes(histories, decision.setting)
         )
-        self._key = digest(terms.key, digest_of(histories.packed), digest_of(histories.weights))
+        self._key = digest(decision.key, digest_of(histories.packed), digest_of(histories.weights))
 
         def solve() -> Arrays:
             with self._slot, widgets.progress() as progress:
-                return vars(solve_nominal(terms, histories, Scale(), progress))
+                return vars(solve_nominal(decision, histories, Parallelism(), progress))
 
-        self.appraisal = Appraisal(roster, histories, terms, Nominal(**self._fetch("nominal", terms.guideline, solve)))
+        self.appraisal = Appraisal(
+            roster, histories, decision, BaseCase(**self._fetch("nominal", decision.guideline, solve))
+        )
 
     @cached_property
     def uncertainty(self) -> Uncertainty:
@@ -57,7 +59,7 @@ class Work:
 
         def run() -> Arrays:
             with self._slot, widgets.progress() as progress:
-                totals = varied_totals(given.terms, given.histories, given.nominal, DESIGN, Scale(), progress)
+                totals = varied_totals(given.decision, given.histories, given.nominal, DESIGN, Parallelism(), progress)
             return {"totals": totals}
 
         return Uncertainty(given, DESIGN, self._fetch("draws", repr(DESIGN), run)["totals"])

@@ -6,7 +6,7 @@ from dataclasses import replace
 import streamlit as st
 
 from lcs.analysis.case import Case
-from lcs.clinical.models.doubts import doubts
+from lcs.clinical.models.plausibility import plausibility_warnings
 from lcs.clinical.models.screening import set_notes
 from lcs.clinical.parameters.age_table import AgeTable
 from lcs.clinical.parameters.sets import ParameterSet, named_set
@@ -93,7 +93,7 @@ def _upload(
         on_click=_use,
         args=(kind, parameters),
     )
-    widgets.notice(" ".join(doubts(parameters)), "warning")
+    widgets.notice(" ".join(plausibility_warnings(parameters)), "warning")
     widgets.notice(" ".join(file.notes + set_notes(parameters)))
     preview(parameters)
 

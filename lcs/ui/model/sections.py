@@ -46,7 +46,7 @@ def curves(case: Case) -> None:
 
 def transitions(case: Case) -> None:
     """Draw the tab of states and transition probabilities."""
-    model, names = case.model, case.model.kind.state_names
+    model, names = case.model, case.model.dynamics_class.state_names
     with st.container(horizontal=True):
         age = st.selectbox("At age", model.ages.tolist(), width=120)
         smoking = st.selectbox("Smoking state", model.smoking_states, format_func=str.capitalize, width=180)

@@ -30,7 +30,9 @@ def benefits_and_harms(journey: Journey) -> None:
     current, today = state.scenario(), journey.today
     top = st.container(gap="xsmall")
     with st.container(horizontal=True, gap="medium"):
-        for_life = today.case.model.kind.dates_deaths and st.toggle("For life", key="for_life", persist_state="session")
+        for_life = today.case.model.dynamics_class.dates_deaths and st.toggle(
+            "For life", key="for_life", persist_state="session"
+        )
         every_policy = st.toggle("Compare every policy", key="every_policy", persist_state="session")
     outlook = prospects.outlook(today, judge(today), current.guideline, None if for_life else prospects.NEAR_YEARS)
     with top:

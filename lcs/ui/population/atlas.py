@@ -3,7 +3,7 @@
 import streamlit as st
 
 from lcs.analysis.case import setting_values
-from lcs.analysis.economics.terms import VALUE, Terms, best_at
+from lcs.analysis.economics.decision_problem import VALUE, DecisionProblem, best_at
 from lcs.analysis.memo import Arrays, digest
 from lcs.analysis.population import atlas
 from lcs.analysis.population.study import Population
@@ -52,7 +52,7 @@ def show(_: Population) -> None:
 
     def solve() -> Arrays:
         if by_value:
-            return {"values": atlas.value_atlas(Terms(setting, programme.willingness()), sex, axis)}
+            return {"values": atlas.value_atlas(DecisionProblem(setting, programme.willingness()), sex, axis)}
         return {"values": atlas.atlas(setting, epsilon, sex, axis)}
 
     second = (VALUE, programme.willingness()) if by_value else ("robust", epsilon)

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from lcs.analysis.economics.terms import checked_willingness
+from lcs.analysis.economics.decision_problem import checked_willingness
 from lcs.clinical.attendance import ATTENDANCES, SOURCES, attendance_of
 from lcs.defaults import WILLINGNESS_TO_PAY
 from lcs.pomdp.evaluating.entrants import Attendance

@@ -8,8 +8,8 @@ from streamlit.delta_generator import DeltaGenerator
 from lcs.analysis.case import setting_values
 from lcs.analysis.memo import Arrays, digest, digest_of
 from lcs.analysis.population.chunks import Chunk, Job
+from lcs.analysis.population.parallelism import Parallelism
 from lcs.analysis.population.roster import Roster
-from lcs.analysis.population.scale import Scale
 from lcs.analysis.population.study import Population, solve_histories
 from lcs.errors import InputError, OpenQuestion
 from lcs.figures.population import reading
@@ -29,10 +29,12 @@ def job() -> Job:
 
 
 def built_in_roster() -> Roster:
+    """The built-in population of US ever-smokers."""
     return PeopleFile(built_in_file(), Matches(), MOST_ROWS).read()
 
 
 def choose() -> Population | None:
+    """Draw the choice of people, and give their results once there are any."""
     with st.container(horizontal=True, vertical_alignment="bottom"):
         widgets.bound(
             st.segmented_control,
@@ -80,7 +82,7 @@ def _remembered(slot: str, identity: object, read: Callable[[], Roster]) -> Popu
         with widgets.progress() as progress:
 
             def solve() -> Arrays:
-                return vars(solve_histories(histories, wanted, Scale(), progress))
+                return vars(solve_histories(histories, wanted, Parallelism(), progress))
 
             solved = (
                 default_store().fetch(digest(key, digest_of(histories.packed), digest_of(histories.weights)), solve)

@@ -12,7 +12,7 @@ import streamlit as st
 from lcs.analysis.case import Case
 from lcs.analysis.strategies import EVIDENCE, Robust, Solved
 from lcs.analysis.study import sweep as sweeps
-from lcs.analysis.study.evaluation import Arena, Design
+from lcs.analysis.study.evaluation import Design, Evaluator
 from lcs.clinical.guidelines import SCHEDULES
 from lcs.clinical.outcomes import OUTCOMES
 from lcs.errors import exact
@@ -50,8 +50,8 @@ class Exploration:
         return sweeps.rows_of(self.at_alpha, self.strategy).set_index("outcome")
 
     @property
-    def arena(self) -> Arena:
-        return Arena.at_alpha(self.case, self.alpha, self.design)
+    def evaluator(self) -> Evaluator:
+        return Evaluator.at_alpha(self.case, self.alpha, self.design)
 
     def with_schedules(self) -> "Exploration":
         """Adds the fixed schedules and the guidelines, which the opening heatmap does not wait for."""

@@ -7,12 +7,13 @@ import pandas as pd
 import streamlit as st
 
 from lcs.analysis.strategies import ENGAGE, NO_SCREENING, Schedule, Strategy
-from lcs.analysis.study.evaluation import Arena
+from lcs.analysis.study.evaluation import Evaluator
 from lcs.analysis.study.gains import gain_table
 from lcs.analysis.study.supported_radius import supported_radii
 from lcs.analysis.study.tornado import tornado
 from lcs.clinical.guidelines import DEFAULT_GUIDELINE
 from lcs.clinical.outcomes import OUTCOMES
+from lcs.defaults import PLAUSIBLE_MODELS
 from lcs.figures.sensitivity import findings, plots
 from lcs.figures.sensitivity.plausible import gain_boxes, radii_figure
 from lcs.storage import exports
@@ -23,8 +24,8 @@ from lcs.ui.sensitivity.controls import Exploration
 
 def show(view: Exploration) -> None:
     """Tests the policies in the models that the trials leave plausible, and lets the user choose a question."""
-    arena = Arena.plausible(view.case)
-    if arena is None:
+    evaluator = Evaluator.plausible(view.case)
+    if evaluator is None:
         widgets.finding("Only the calibrated model has plausible models, because they come from its fit to the trials.")
         return
     questions = {
@@ -42,7 +43,7 @@ def show(view: Exploration) -> None:
         persist_state="session",
         label_visibility="collapsed",
     )
-    questions[chosen](view, arena)
+    questions[chosen](view, evaluator)
 
 
 def _strategies(view: Exploration) -> list[Strategy]:
@@ -52,21 +53,21 @@ def _strategies(view: Exploration) -> list[Strategy]:
     )
 
 
-def _gains(view: Exploration, arena: Arena) -> None:
-    table = gain_table(arena, _strategies(view))
+def _gains(view: Exploration, evaluator: Evaluator) -> None:
+    table = gain_table(evaluator, _strategies(view))
     widgets.finding(findings.plausible_gain(table))
     charts.show(gain_boxes(table), "gains")
     charts.downloads(
-        "gains", "The gain from screening in the plausible models", _csv(table, arena), "plausible-gains.csv"
+        "gains", "The gain from screening in the plausible models", _csv(table, evaluator), "plausible-gains.csv"
     )
     widgets.quiet(
-        f"The {len(arena.variants)} plausible models are draws of the inputs fitted to the trials, with an error in"
+        f"The {PLAUSIBLE_MODELS} plausible models are draws of the inputs fitted to the trials, with an error in"
         " this person's own risks. Whiskers hold nine in ten models, and boxes the middle half. On the right are the"
         " gain in the model itself, and the share of plausible models in which the policy does harm overall."
     )
 
 
-def _one_at_a_time(view: Exploration, arena: Arena) -> None:
+def _one_at_a_time(view: Exploration, evaluator: Evaluator) -> None:
     strategies: list[Strategy] = [*_strategies(view), NO_SCREENING, Schedule("annual")]
     with st.container(horizontal=True):
         controls.choose_outcome(view)
@@ -74,40 +75,40 @@ def _one_at_a_time(view: Exploration, arena: Arena) -> None:
             st.selectbox(label, strategies, index, lambda each: each.label, width=220)
             for label, index in [("Policy", 0), ("Compared with", strategies.index(NO_SCREENING))]
         )
-    extremes = arena.case.model.kind.plausible_extremes(arena.case.setting)
+    extremes = evaluator.case.model.dynamics_class.plausible_extremes(evaluator.case.setting)
     assert extremes is not None
-    ends = tornado(arena.case, strategy, baseline, extremes)
+    ends = tornado(evaluator.case, strategy, baseline, extremes)
     charts.show(plots.tornado_figure(ends, view.outcome, strategy, baseline), "tornado")
     rows = ends.assign(label=strategy.label, comparator=baseline.label)
-    charts.downloads("tornado", f"{OUTCOMES[view.outcome].label}, one input at a time", _csv(rows, arena))
+    charts.downloads("tornado", f"{OUTCOMES[view.outcome].label}, one input at a time", _csv(rows, evaluator))
     widgets.quiet(
         "Each input is at its 2.5th (low, hatched) or 97.5th (high) percentile, with the others nominal and the policy"
         " unchanged. Bars start at the nominal result and take the winner's colour."
     )
 
 
-def _regret(view: Exploration, arena: Arena) -> None:
-    sections.show_regret(arena, _strategies(view), "In the plausible models", _record(arena))
+def _regret(view: Exploration, evaluator: Evaluator) -> None:
+    sections.show_regret(evaluator, _strategies(view), "In the plausible models", _record(evaluator))
 
 
-def _supported_epsilon(_: Exploration, arena: Arena) -> None:
-    table = supported_radii(arena)
+def _supported_epsilon(_: Exploration, evaluator: Evaluator) -> None:
+    table = supported_radii(evaluator)
     sentence, choice = st.columns([6, 1], vertical_alignment="center")
     with choice:
         model_settings.choose_epsilon(st.number_input, "ε", "supported_epsilon", step=0.05)
     epsilon = state.scenario().robust.epsilon
     sentence.markdown(f"**{findings.supported_epsilon(table, epsilon)}**")
     charts.show(radii_figure(table, epsilon), "radii")
-    charts.downloads("radii", "Which ε the evidence supports", _csv(table, arena), "supported-epsilon.csv")
+    charts.downloads("radii", "Which ε the evidence supports", _csv(table, evaluator), "supported-epsilon.csv")
     widgets.quiet(
-        f"The ℓ1 distance from each nominal row that holds 95% of the {len(arena.variants)} plausible models. A row is"
+        f"The ℓ1 distance from each nominal row that holds 95% of the {PLAUSIBLE_MODELS} plausible models. A row is"
         " one hidden state's yearly chances. No row holds the cures, so no ε guards against a weaker cure."
     )
 
 
-def _csv(rows: pd.DataFrame, arena: Arena) -> Callable[[], bytes]:
-    return partial(exports.to_csv, rows, arena.case, _record(arena))
+def _csv(rows: pd.DataFrame, evaluator: Evaluator) -> Callable[[], bytes]:
+    return partial(exports.to_csv, rows, evaluator.case, _record(evaluator))
 
 
-def _record(arena: Arena) -> dict[str, object]:
-    return {"plausible_models": len(arena.variants), "seeds": arena.design.seed}
+def _record(evaluator: Evaluator) -> dict[str, object]:
+    return {"plausible_models": len(evaluator.perturbations), "seeds": evaluator.design.seed}

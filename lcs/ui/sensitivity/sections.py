@@ -4,7 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from lcs.analysis.strategies import Strategy
-from lcs.analysis.study.evaluation import Arena
+from lcs.analysis.study.evaluation import Evaluator
 from lcs.analysis.study.regret import regret_table
 from lcs.analysis.study.statistics import worst_share
 from lcs.analysis.study.sweep import rows_of
@@ -23,7 +23,7 @@ def cell_detail(view: Exploration) -> None:
     """The tab about one policy at one α: how its result varies, when it scans, and every outcome."""
     controls.show(view, "outcome", "comparator", "policy", "alpha")
     baseline, outcome = view.study.baseline, OUTCOMES[view.outcome]
-    ours, theirs = map(view.arena.outcomes, (view.strategy, baseline))
+    ours, theirs = map(view.evaluator.outcomes, (view.strategy, baseline))
     differences = (ours - theirs)[view.outcome].to_numpy() * outcome.difference_scale
     at = f"at α = {exact(view.alpha)}"
     widgets.heading(f"Detail: {view.strategy.label} {at}")
@@ -121,13 +121,13 @@ def regret(view: Exploration) -> None:
     controls.show(view, "alpha")
     view = view.with_schedules()
     record = {"alpha": view.alpha} | exports.study_record(view.case, view.study)
-    show_regret(view.arena, view.study.strategies, f"At α = {exact(view.alpha)}", record)
+    show_regret(view.evaluator, view.study.strategies, f"At α = {exact(view.alpha)}", record)
 
 
-def show_regret(arena: Arena, strategies: list[Strategy], where: str, record: dict[str, object]) -> None:
+def show_regret(evaluator: Evaluator, strategies: list[Strategy], where: str, record: dict[str, object]) -> None:
     """Draws the table of regrets and guarantees for any set of environments."""
     with st.spinner("Finding the best policy for each environment…"):
-        table = regret_table(arena, strategies)
+        table = regret_table(evaluator, strategies)
     st.markdown(f"**{findings.what_robustness_buys(table)}**")
     widgets.table(
         [
@@ -153,4 +153,4 @@ def show_regret(arena: Arena, strategies: list[Strategy], where: str, record: di
         " ambiguity set."
         " ENGAGE's set is the nominal model alone. One far below ENGAGE's always holds and says nothing."
     )
-    widgets.csv_download("Regret as CSV", "regret.csv", lambda: table, arena.case, record)
+    widgets.csv_download("Regret as CSV", "regret.csv", lambda: table, evaluator.case, record)

@@ -4,7 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from lcs.analysis.case import Case
-from lcs.analysis.patient.journey import follow
+from lcs.analysis.patient.journey import replay
 from lcs.analysis.patient.simulated_patient import DIED, has_cancer, played_so_far, simulate
 from lcs.analysis.patient.timeline import advice_of, timeline_of
 from lcs.analysis.strategies import ENGAGE, Schedule, Strategy
@@ -40,7 +40,7 @@ def show() -> None:
     widgets.show_refusal("seed")
     widgets.solve_with_progress([(case, ENGAGE), (case, robust)])
     followed = strategies[name]
-    course = simulate(case, advice_of(followed, follow(case, ()).today), seed)
+    course = simulate(case, advice_of(followed, replay(case, ()).today), seed)
 
     if st.session_state.get("simulation_of") != (case.key, followed, seed):
         st.session_state.update(simulation_of=(case.key, followed, seed), years_played=0, revealed=False)

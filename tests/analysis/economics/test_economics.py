@@ -10,13 +10,13 @@ from heormodel.voi import evpi
 
 import lcs
 from lcs.analysis.case import Case
-from lcs.analysis.economics.terms import Terms
-from lcs.analysis.patient.journey import follow
+from lcs.analysis.economics.decision_problem import DecisionProblem
+from lcs.analysis.patient.journey import replay
 from lcs.analysis.patient.prospects import outcomes_from
 from lcs.analysis.population import atlas, sampling
 from lcs.analysis.population.roster import Histories
 from lcs.analysis.strategies import ENGAGE, NO_SCREENING, Schedule
-from lcs.analysis.study.evaluation import Arena, Design
+from lcs.analysis.study.evaluation import Design, Evaluator
 from lcs.clinical.attendance import ATTENDANCES
 from lcs.clinical.models.calibrated.model import CalibratedDynamics
 from lcs.clinical.models.interface import Setting
@@ -52,15 +52,15 @@ def test_the_table_and_every_draw_agree_with_evaluating_each_person(path, attend
     result = lcs.economics(path, models=6, seed=3, attendance=attendance)
     design, table = Design(attendance=ATTENDANCES[attendance]), result.strategies.set_index("name")
     cases = [Case(each, CALIBRATED, memo=default_store()) for each in PEOPLE]
-    drawn = [Arena(case, Arena.plausible(case, 6, 3).variants, design) for case in cases]
-    nominal = [Arena.at_alpha(case, 0, replace(design, environments=1)) for case in cases]
+    drawn = [Evaluator(case, Evaluator.plausible(case, 6, 3).perturbations, design) for case in cases]
+    nominal = [Evaluator.at_alpha(case, 0, replace(design, environments=1)) for case in cases]
     for strategy, error in [(Schedule("uspstf-2021"), 1e-7), (Schedule("england"), 1e-7), (ENGAGE, 0.02)]:
         centre, varied = (
             sum(
                 w * (each.outcomes(strategy) - each.outcomes(NO_SCREENING))
-                for w, each in zip(WEIGHTS, arenas, strict=True)
+                for w, each in zip(WEIGHTS, evaluators, strict=True)
             )
-            for arenas in (nominal, drawn)
+            for evaluators in (nominal, drawn)
         )
         row = table.loc[strategy.name]
         assert [row["cost"], row["qaly_days_gained"] / 365.25] == pytest.approx(
@@ -119,7 +119,7 @@ def test_doubling_every_price_and_the_willingness_to_pay_doubles_every_cost(path
 
 def test_the_first_years_add_up_to_what_the_evaluator_counts_until_then(path, result):
     undiscounted = CALIBRATED.with_values({"costs.discount_rate": 0})
-    todays = [follow(Case(each, undiscounted), []).today for each in PEOPLE]
+    todays = [replay(Case(each, undiscounted), []).today for each in PEOPLE]
     yearly = result.yearly.query("name == 'uspstf-2021'")
     for years in (1, 4, 10):
         ours, none = (
@@ -196,18 +196,19 @@ def test_chunks_blocks_of_models_and_workers_change_nothing(path, result, monkey
 
 
 def test_the_cache_key_tells_apart_prices_willingness_and_attendance():
-    def terms_with(**values):
-        return Terms(Setting(CALIBRATED.with_values(values)), 60_000)
+    def decision_with(**values):
+        return DecisionProblem(Setting(CALIBRATED.with_values(values)), 60_000)
 
-    first, dearer = Terms(Setting(CALIBRATED)), terms_with(costs={"scan": 400, "currency": "euros"})
+    first, dearer = DecisionProblem(Setting(CALIBRATED)), decision_with(costs={"scan": 400, "currency": "euros"})
     assert (
-        len({each.key for each in (first, dearer, terms_with(), replace(first, attendance=ATTENDANCES["usual"]))}) == 4
+        len({each.key for each in (first, dearer, decision_with(), replace(first, attendance=ATTENDANCES["usual"]))})
+        == 4
     )
 
 
 def test_the_atlas_shows_the_best_policy_scanning_less_than_engage(monkeypatch):
     monkeypatch.setattr(atlas, "AGES", (70, 80))
-    engage, best = atlas.value_atlas(Terms(Setting(CALIBRATED), 50_000), "male", "Cigarettes a day")[:, 2]
+    engage, best = atlas.value_atlas(DecisionProblem(Setting(CALIBRATED), 50_000), "male", "Cigarettes a day")[:, 2]
     assert (best <= engage).all() and 0 < best.sum() < engage.sum()
 
 

@@ -4,7 +4,7 @@ import pytest
 import lcs
 from lcs.analysis.case import Case
 from lcs.analysis.patient import advice, prospects
-from lcs.analysis.patient.journey import follow
+from lcs.analysis.patient.journey import replay
 from lcs.analysis.patient.simulated_patient import simulate
 from lcs.analysis.strategies import ENGAGE, Robust, Schedule
 from lcs.clinical import states as s
@@ -16,7 +16,7 @@ ROBUST = Robust(0.5)
 
 
 def journey_of(patient, *events, parameters="engage"):
-    return follow(Case(patient, named_set(parameters), memo=default_store()), events)
+    return replay(Case(patient, named_set(parameters), memo=default_store()), events)
 
 
 @pytest.mark.parametrize(
@@ -128,7 +128,7 @@ def test_the_last_scan_and_the_patients_factors_survive_every_event(earlier, eve
 
 def test_quitting_keeps_the_settings_and_a_two_year_schedules_rhythm():
     case = Case(PAPER_MAN.older(10), named_set("calibrated"), burden="high", method="lp")
-    today = follow(case, ["normal", "quit"]).today
+    today = replay(case, ["normal", "quit"]).today
     assert (today.case.setting, today.case.method) == (case.setting, "lp")
     assert advice.scan_ages(today, Schedule("australia"))[:2] == [62, 64]
 

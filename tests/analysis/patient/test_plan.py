@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import lcs
 from lcs.analysis.case import Case
 from lcs.analysis.patient import prospects
-from lcs.analysis.patient.journey import follow
+from lcs.analysis.patient.journey import replay
 from lcs.analysis.patient.next_scans import NextScans, next_scans
 from lcs.analysis.patient.timeline import timeline_of
 from lcs.analysis.patient.verdict import as_advised, judge
@@ -32,7 +32,7 @@ def case_of(patient, burden="usual"):
 def scans_on_the_page(case, events):
     """The ages at which ENGAGE's row says to scan today, for someone who does as it says and has normal results."""
     events = list(events)
-    while not (journey := follow(case, events)).ending:
+    while not (journey := replay(case, events)).ending:
         if scans := as_advised()(journey.today):
             yield journey.today.age
         events.append("normal" if scans else "no-symptom")
@@ -45,7 +45,7 @@ def scans_on_the_page(case, events):
 @example(known.MODERATE.changed(cigarettes_per_day=5), "low", ["benign"])
 def test_the_page_advises_each_scan_that_it_promised_and_none_after(patient, burden, history):
     case, history = case_of(patient, burden), history[: 99 - patient.age]
-    journey = follow(case, history)
+    journey = replay(case, history)
     judgement, scans = judge(journey.today), next_scans(journey.today)
     promised = judgement.advised_ages
     assert list(scans_on_the_page(case, history)) == promised
@@ -69,7 +69,7 @@ def test_last_age_is_the_last_scan_advised_and_scan_ages_stays_engages_own():
 
 def test_a_pause_before_a_promised_scan_is_not_called_the_end():
     case = case_of(lcs.Patient(sex="male", age=74, cigarettes_per_day=20, years_smoked=30, years_quit=10))
-    journey = follow(case, [])
+    journey = replay(case, [])
     paused = replace(judge(journey.today), verdict="not-worthwhile", advised_ages=[76])
     assert verdict_words.headline(journey, paused) == "Screening gains too little for now; ask again at 76."
 
@@ -93,13 +93,13 @@ def test_a_pause_before_a_promised_scan_is_not_called_the_end():
     ],
 )
 def test_a_gap_of_over_a_year_after_a_nodule_is_set_beside_lung_rads(event, ages, text, says_so):
-    plan = verdict_words.plan(follow(case_of(known.MODERATE), [event]).today, "worthwhile", NextScans(*ages))
+    plan = verdict_words.plan(replay(case_of(known.MODERATE), [event]).today, "worthwhile", NextScans(*ages))
     assert (plan.startswith(text), verdict_words.BACK_TO_YEARLY in plan) == (True, says_so)
 
 
 def test_a_nodule_is_remembered_until_the_next_scan():
     def had_nodule(*events, **earlier):
-        return follow(case_of(known.HEAVY.changed(**earlier)), events).today.had_nodule
+        return replay(case_of(known.HEAVY.changed(**earlier)), events).today.had_nodule
 
     assert had_nodule("benign", "quit", "no-symptom") and had_nodule(earlier_nodules=[1], earlier_scans=[2])
     assert not (had_nodule("benign", "normal") or had_nodule("hemoptysis"))
@@ -107,7 +107,7 @@ def test_a_nodule_is_remembered_until_the_next_scan():
 
 
 def test_quitting_and_screening_are_in_the_same_years():
-    answer, today = lcs.advise(known.HEAVY), follow(case_of(known.HEAVY), []).today
+    answer, today = lcs.advise(known.HEAVY), replay(case_of(known.HEAVY), []).today
     screened, unscreened = (
         lcs.evaluate(known.HEAVY, parameters="calibrated", environments=1, **each)["life_years"][0]
         for each in ({"epsilon": 0}, {"schedule": "none"})

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import lcs
 from lcs.analysis.case import Case
-from lcs.analysis.patient.journey import REVIEW, follow
+from lcs.analysis.patient.journey import REVIEW, replay
 from lcs.analysis.patient.simulated_patient import simulate
 from lcs.analysis.strategies import Schedule
 from lcs.clinical import states as s
@@ -28,7 +28,7 @@ MAN = ["--sex", "male", "--age", "62", "--cigarettes-per-day", "20", "--years-sm
 
 
 def today_of(patient, events=(), parameters=CALIBRATED):
-    return follow(Case(patient, parameters, memo=default_store()), events).today
+    return replay(Case(patient, parameters, memo=default_store()), events).today
 
 
 def as_entered(patient, events):
@@ -113,7 +113,7 @@ def test_a_nodule_five_years_ago_still_brings_more_scans_and_a_larger_gain():
 @pytest.mark.parametrize(("nodules", "recent"), [([6], 0), ([5], 1), ([1, 2, 7], 2)])
 def test_each_nodule_of_the_last_five_years_makes_another_harmless_one_likelier(nodules, recent):
     today = today_of(known.HEAVY.changed(earlier_nodules=nodules))
-    cleared = today.pomdp.joint[0, s.OWN, s.SCREEN, s.FREE, s.NEGATIVE].sum()
+    cleared = today.pomdp.joint[0, s.OWN, s.SCREEN, s.FREE, s.NORMAL_SCAN].sum()
     assert cleared == pytest.approx(0.947 ** (1 + recent))
 
 
@@ -147,7 +147,7 @@ def test_a_simulated_nodule_changes_the_advice_and_never_the_hidden_disease():
 def test_no_seven_years_of_results_make_an_ordinary_smokers_cancer_likelier_than_not():
     years = [today_of(known.LONG_HISTORY)]
     for _ in range(7):
-        steps = [(s.SCREEN, s.NEGATIVE), (s.SCREEN, s.POSITIVE), (s.WAIT, s.NEGATIVE)]
+        steps = [(s.SCREEN, s.NORMAL_SCAN), (s.SCREEN, s.NODULE), (s.WAIT, s.NO_SYMPTOM)]
         years = [year.after(*step) for year, step in product(years, steps)]
         assert max(year.chance for year in years) < 0.5
 
@@ -165,6 +165,6 @@ def test_a_chance_of_one_in_ten_calls_for_a_review_and_not_for_a_schedule(comman
 
 
 def test_the_papers_model_keeps_one_case_and_the_patient_as_entered():
-    journey = follow(Case(known.HEAVY, named_set("engage")), ["benign", "benign"])
+    journey = replay(Case(known.HEAVY, named_set("engage")), ["benign", "benign"])
     assert journey.today.case is journey.case
     assert journey.today.patient == known.HEAVY.older(2)

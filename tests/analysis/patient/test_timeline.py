@@ -8,7 +8,7 @@ import pytest
 import lcs
 from lcs.analysis.case import Case
 from lcs.analysis.patient.corrections import possible_part, with_earlier_scan_corrected, with_year_corrected
-from lcs.analysis.patient.journey import follow
+from lcs.analysis.patient.journey import replay
 from lcs.analysis.patient.timeline import first_disagreement, timeline_of
 from lcs.analysis.patient.verdict import judge
 from lcs.analysis.strategies import ENGAGE, EVIDENCE, Robust, Schedule
@@ -25,7 +25,7 @@ USPSTF = Schedule("uspstf-2021")
 
 
 def journey_of(patient, *events, parameters="calibrated"):
-    return follow(Case(patient, named_set(parameters), memo=default_store()), events)
+    return replay(Case(patient, named_set(parameters), memo=default_store()), events)
 
 
 def test_the_opening_patient_is_eligible_and_shows_what_the_tool_is_for():
@@ -102,9 +102,9 @@ def test_an_earlier_scan_can_be_changed_added_or_taken_away():
     patient = known.LONG_HISTORY.changed(earlier_scans=[1, 3])
     changes = [(61, "benign"), (60, "normal"), (59, "no-symptom")]
     assert [with_earlier_scan_corrected(patient, *each).earlier_results for each in changes] == [
-        {1: s.POSITIVE, 3: s.NEGATIVE},
-        dict.fromkeys([1, 2, 3], s.NEGATIVE),
-        {1: s.NEGATIVE},
+        {1: s.NODULE, 3: s.NORMAL_SCAN},
+        dict.fromkeys([1, 2, 3], s.NORMAL_SCAN),
+        {1: s.NORMAL_SCAN},
     ]
 
 

@@ -6,12 +6,12 @@ import pytest
 import lcs
 from lcs.analysis.case import Case
 from lcs.analysis.patient import advice, prospects
-from lcs.analysis.patient.journey import follow
+from lcs.analysis.patient.journey import replay
 from lcs.analysis.patient.simulated_patient import played_so_far, simulate
 from lcs.analysis.patient.timeline import timeline_of
 from lcs.analysis.patient.verdict import certainty, gains_too_little, judge, verdict_of
 from lcs.analysis.strategies import ENGAGE, NO_SCREENING, Schedule
-from lcs.analysis.study.evaluation import Arena
+from lcs.analysis.study.evaluation import Evaluator
 from lcs.analysis.study.gains import gain_table, gains_in_days
 from lcs.analysis.study.statistics import Spread, excludes_zero, worst_share
 from lcs.analysis.study.tornado import tornado
@@ -22,7 +22,7 @@ from tests import patients as known
 
 
 def journey_of(patient, *events, burden="usual"):
-    return follow(Case(patient, named_set("calibrated"), memo=default_store(), burden=burden), events)
+    return replay(Case(patient, named_set("calibrated"), memo=default_store(), burden=burden), events)
 
 
 @pytest.mark.parametrize(
@@ -68,12 +68,12 @@ def test_the_gain_is_what_evaluation_gives_from_today(history):
 
 
 def test_the_range_is_that_of_evaluating_each_plausible_model():
-    answer, arena = lcs.advise(known.MODERATE), Arena.plausible(journey_of(known.MODERATE).case)
-    days = 365.25 * (arena.outcomes(ENGAGE)["qalys"] - arena.outcomes(NO_SCREENING)["qalys"])
+    answer, evaluator = lcs.advise(known.MODERATE), Evaluator.plausible(journey_of(known.MODERATE).case)
+    days = 365.25 * (evaluator.outcomes(ENGAGE)["qalys"] - evaluator.outcomes(NO_SCREENING)["qalys"])
     assert (answer.gain_days_low, answer.gain_days_high) == pytest.approx(tuple(days.quantile([0.05, 0.95])))
     assert 0.5 < answer.confidence == (days > 0).mean() < 1
-    assert gains_in_days(arena, ENGAGE) == pytest.approx(days)
-    assert gain_table(arena, [ENGAGE]).iloc[0]["median"] == pytest.approx(days.median())
+    assert gains_in_days(evaluator, ENGAGE) == pytest.approx(days)
+    assert gain_table(evaluator, [ENGAGE]).iloc[0]["median"] == pytest.approx(days.median())
 
 
 def test_after_a_history_the_range_closes_on_the_gain_if_nothing_is_uncertain(monkeypatch):
@@ -81,7 +81,7 @@ def test_after_a_history_the_range_closes_on_the_gain_if_nothing_is_uncertain(mo
     from lcs.clinical.models.interface import NOMINAL
 
     monkeypatch.setattr(plausible, "draws", lambda *_: NOMINAL)
-    journey = follow(Case(known.HEAVY, named_set("calibrated")), ["normal", "benign", "quit", "no-symptom", "normal"])
+    journey = replay(Case(known.HEAVY, named_set("calibrated")), ["normal", "benign", "quit", "no-symptom", "normal"])
     assert certainty(journey).low == pytest.approx(judge(journey.today).gain_days, abs=0.04)
 
 
@@ -100,7 +100,7 @@ def test_with_no_scans_there_is_no_gain_and_under_the_papers_sets_no_range():
 
 def test_the_plausible_tornado_moves_each_input_the_right_way():
     case = journey_of(known.HEAVY).case
-    ends = tornado(case, ENGAGE, NO_SCREENING, case.model.kind.plausible_extremes(case.setting)).set_index(
+    ends = tornado(case, ENGAGE, NO_SCREENING, case.model.dynamics_class.plausible_extremes(case.setting)).set_index(
         ["parameter", "end"]
     )
     nominal = ends["qalys"]["", "nominal"]

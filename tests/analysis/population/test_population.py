@@ -18,7 +18,7 @@ from lcs.analysis.population.chunks import GAIN_KEYS, PRICES, days_gained
 from lcs.analysis.population.roster import HISTORY, pack, unpack
 from lcs.analysis.population.study import RANGE_MODELS, held_to
 from lcs.analysis.strategies import ENGAGE, Schedule
-from lcs.analysis.study.evaluation import Arena
+from lcs.analysis.study.evaluation import Evaluator
 from lcs.clinical.models.interface import Setting
 from lcs.clinical.parameters.sets import named_set
 from lcs.storage.cache.store import default_store
@@ -218,13 +218,13 @@ def test_the_ranges_are_those_of_evaluating_everyone_in_each_plausible_model(tmp
         .ranges.query("name == 'engage' and measure == 'qaly_days_gained'")
         .iloc[0]
     )
-    arenas = [
-        Arena.plausible(Case(each, named_set("calibrated"), memo=default_store()), RANGE_MODELS) for each in people
+    evaluators = [
+        Evaluator.plausible(Case(each, named_set("calibrated"), memo=default_store()), RANGE_MODELS) for each in people
     ]
     days = (
         weights
         @ np.array(
-            [365.25 * (each.outcomes(ENGAGE) - each.outcomes(Schedule("uspstf-2021")))["qalys"] for each in arenas]
+            [365.25 * (each.outcomes(ENGAGE) - each.outcomes(Schedule("uspstf-2021")))["qalys"] for each in evaluators]
         )
         / 4
     )

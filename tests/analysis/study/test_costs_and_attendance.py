@@ -6,7 +6,7 @@ import pytest
 
 import lcs
 from lcs.analysis.case import Case
-from lcs.analysis.patient.journey import follow
+from lcs.analysis.patient.journey import replay
 from lcs.analysis.strategies import ENGAGE
 from lcs.clinical.parameters.sets import named_set
 from lcs.clinical.prices import ITEMS
@@ -38,7 +38,7 @@ def test_costs_and_missed_scans_agree_with_people_followed_one_by_one(patient, s
     @cache
     def year_after(past):
         if not past:
-            return follow(case, []).today
+            return replay(case, []).today
         return year_after(past[:-1]).after(int(past[-1] != "no-symptom"), int(past[-1] == "benign"))
 
     def policy(year, past):
@@ -114,7 +114,7 @@ def test_costs_have_their_own_discount_rate():
 
 def test_prices_in_plausible_models_are_independent_and_mean_one():
     case = Case(FORMER, CALIBRATED)
-    errors = case.model.kind.plausible(case.setting, 20_000, 0).prices
+    errors = case.model.dynamics_class.plausible(case.setting, 20_000, 0).prices
     np.testing.assert_allclose(errors.mean(0), 1, atol=0.005)
     np.testing.assert_allclose(np.cov(errors.T), 0.04 * np.eye(len(ITEMS)), atol=0.002)
 

@@ -6,12 +6,12 @@ import lcs
 from lcs.analysis.case import Case
 from lcs.analysis.strategies import ENGAGE, Relative, Robust, Schedule
 from lcs.analysis.study import paper_tables
-from lcs.analysis.study.evaluation import Arena, Design, environments, evaluate
+from lcs.analysis.study.evaluation import Design, Evaluator, environments, evaluate
 from lcs.analysis.study.regret import regret_table
 from lcs.analysis.study.sweep import Study, sweep
 from lcs.analysis.study.tornado import extremes_at_alpha, tornado
 from lcs.clinical.guidelines import SCHEDULES
-from lcs.clinical.models.interface import Variants
+from lcs.clinical.models.interface import Perturbations
 from lcs.clinical.parameters.sets import named_set
 from lcs.clinical.patient import PAPER_MAN, PAPER_WOMAN, PRESETS
 from lcs.pomdp.ambiguity import Ambiguity
@@ -52,8 +52,10 @@ def test_expected_and_sampled_outcomes_agree_with_a_person_by_person_simulation(
     case = stored_case(patient, parameters, formulation)
     decide = uspstf_2021(patient) if isinstance(strategy, Schedule) else plain.following(case.policy(strategy))
     people = plain.simulate_people(case.model, decide, WRONG, PEOPLE, 1, beliefs == "environment")
-    expected = Arena(case, Variants(WRONG[None]), Design(beliefs=beliefs)).outcomes(strategy).iloc[0]
-    sampled = Arena(case, Variants(np.tile(WRONG, (100, 1))), Design(cohort=PEOPLE, beliefs=beliefs)).outcomes(strategy)
+    expected = Evaluator(case, Perturbations(WRONG[None]), Design(beliefs=beliefs)).outcomes(strategy).iloc[0]
+    sampled = Evaluator(case, Perturbations(np.tile(WRONG, (100, 1))), Design(cohort=PEOPLE, beliefs=beliefs)).outcomes(
+        strategy
+    )
     for name, each in people.items():
         error = each.std() / np.sqrt(PEOPLE)
         assert abs(expected[name] - each.mean()) < 4 * error, name
@@ -107,8 +109,8 @@ def test_only_qualifying_cells_get_false_positives_per_death_averted():
 
 def test_an_interrupted_sweep_resumes_and_a_wider_grid_computes_only_what_is_new(tmp_path, monkeypatch):
     runs = []
-    original = Arena._run
-    monkeypatch.setattr(Arena, "_run", lambda *arguments: runs.append(1) or original(*arguments))
+    original = Evaluator._run
+    monkeypatch.setattr(Evaluator, "_run", lambda *arguments: runs.append(1) or original(*arguments))
 
     def swept(alphas, progress=None):
         case = Case(PAPER_MAN.older(35), named_set("engage"), memo=Store(tmp_path))
@@ -127,7 +129,7 @@ def test_an_interrupted_sweep_resumes_and_a_wider_grid_computes_only_what_is_new
     assert len(runs) == 6 + 3
 
 
-@pytest.mark.parametrize("work", [Arena.best_qalys, lambda arena: arena.outcomes(Schedule("annual"))])
+@pytest.mark.parametrize("work", [Evaluator.best_qalys, lambda evaluator: evaluator.outcomes(Schedule("annual"))])
 def test_the_work_within_one_cell_reports_each_chunk_and_can_be_stopped_there(work):
     case, reports = Case(PAPER_MAN.older(45), named_set("engage")), []
 
@@ -137,7 +139,7 @@ def test_the_work_within_one_cell_reports_each_chunk_and_can_be_stopped_there(wo
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt), case.reporting(leave):
-        work(Arena.at_alpha(case, 1, Design(1000)))
+        work(Evaluator.at_alpha(case, 1, Design(1000)))
     assert reports == [(0, 1000), (300, 1000)]
 
 
@@ -161,7 +163,7 @@ def test_the_tornado_moves_one_parameter_to_each_end():
     onset = ends[ends["parameter"].str.contains("onset")].set_index("end")
     percentiles = stats.lognorm(0.15, scale=np.exp(-(0.15**2) / 2)).ppf([0.025, 0.975])
     assert onset["at"].tolist() == [f"×{each:.2f}" for each in percentiles]
-    assert extremes_at_alpha(case, 1).variants.multipliers[[0, 5], 0] == pytest.approx(percentiles)
+    assert extremes_at_alpha(case, 1).perturbations.multipliers[[0, 5], 0] == pytest.approx(percentiles)
     assert onset["lung_cancer_deaths"]["high"] < onset["lung_cancer_deaths"]["low"] < 0
 
 
@@ -169,9 +171,9 @@ def test_the_tornado_moves_one_parameter_to_each_end():
 def test_each_environments_optimum_matches_the_certified_solver(patient, parameters):
     case, design = stored_case(patient, parameters), Design(8)
     for best, multipliers in zip(
-        Arena.at_alpha(case, 3, design).best_qalys(), environments(case.parameters, 3, design), strict=True
+        Evaluator.at_alpha(case, 3, design).best_qalys(), environments(case.parameters, 3, design), strict=True
     ):
-        truth = case.model.varied(Variants(multipliers[None]))
+        truth = case.model.varied(Perturbations(multipliers[None]))
         model = truth.environments.model()
         policy = solve(model, Ambiguity.l1_ball(model.transition, 0))
         assert best == pytest.approx(
@@ -184,9 +186,11 @@ def test_regret_is_never_negative_and_is_zero_for_engage_in_the_nominal_model(pa
     case, design = stored_case(patient), Design(60, beliefs="environment")
     for strategy in (ENGAGE, Robust(0.5), Relative(1), Schedule("annual")):
         assert (
-            Arena.at_alpha(case, 3, design).best_qalys() - evaluate(case, strategy, 3, design)["qalys"]
+            Evaluator.at_alpha(case, 3, design).best_qalys() - evaluate(case, strategy, 3, design)["qalys"]
         ).min() > -1e-4
-    assert regret_table(Arena.at_alpha(case, 0, Design(2)), [ENGAGE])["regret_mean"][0] == pytest.approx(0, abs=1e-5)
+    assert regret_table(Evaluator.at_alpha(case, 0, Design(2)), [ENGAGE])["regret_mean"][0] == pytest.approx(
+        0, abs=1e-5
+    )
 
 
 @pytest.mark.parametrize("patient", [PAPER_WOMAN, PAPER_MAN])

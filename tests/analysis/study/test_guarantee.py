@@ -7,10 +7,10 @@ import pytest
 import lcs
 from lcs.analysis.case import Case
 from lcs.analysis.strategies import ENGAGE, EVIDENCE, Relative, Robust
-from lcs.analysis.study.evaluation import Arena, Design
+from lcs.analysis.study.evaluation import Design, Evaluator
 from lcs.analysis.study.regret import regret_table
 from lcs.analysis.study.supported_radius import supported_radii
-from lcs.clinical.models.interface import Variants
+from lcs.clinical.models.interface import Perturbations
 from lcs.clinical.parameters.sets import named_set
 from lcs.clinical.patient import PAPER_MAN, PAPER_WOMAN, PRESETS
 from lcs.pomdp.evaluating.forward import propagate
@@ -38,7 +38,7 @@ def test_no_corner_and_no_draw_inside_the_band_falls_below_the_guarantee(patient
     # Half of the draws hug the band's faces, where a bound would fail first.
     inside = low + (high - low) * np.vstack([random.random((100, 5)), random.beta(0.1, 0.1, (100, 5))])
     multipliers = np.vstack([list(product(*zip(low, high, strict=True))), inside])
-    qalys = Arena(case, Variants(multipliers), Design()).outcomes(strategy)["qalys"]
+    qalys = Evaluator(case, Perturbations(multipliers), Design()).outcomes(strategy)["qalys"]
     assert case.guarantee(strategy) <= qalys.min() + 1e-12
     if band_alpha == 1:
         assert case.guarantee(strategy) > 0.96 * qalys.min()
@@ -48,7 +48,7 @@ def test_the_guarantee_holds_from_every_corners_own_starting_belief():
     case, strategy = case_of(PAPER_MAN.older(25), "calibrated"), Relative(1)
     problem = case.problem(strategy)
     values = worst_case_values(problem.pomdp, problem.rows, case.controller(strategy))
-    corners = case.model.varied(Variants(np.array(list(product(*case.model.band(1, 0.95).T)))))
+    corners = case.model.varied(Perturbations(np.array(list(product(*case.model.band(1, 0.95).T)))))
     assert case.guarantee(strategy) <= (values @ corners.start).min() + 1e-12 < values @ case.model.initial_belief
 
 
@@ -108,13 +108,13 @@ def test_without_an_adversary_the_guarantee_is_the_value():
 
 def test_the_regret_table_counts_and_averages_what_it_says():
     case = case_of(PAPER_MAN.older(25), "calibrated")
-    arena = Arena.at_alpha(case, 3, Design(40))
-    engage, narrow, ball = regret_table(arena, [ENGAGE, Relative(0.5), Robust(0.5)]).itertuples()
-    qalys = arena.outcomes(Relative(0.5))["qalys"].to_numpy()
+    evaluator = Evaluator.at_alpha(case, 3, Design(40))
+    engage, narrow, ball = regret_table(evaluator, [ENGAGE, Relative(0.5), Robust(0.5)]).itertuples()
+    qalys = evaluator.outcomes(Relative(0.5))["qalys"].to_numpy()
     assert narrow.guarantee == case.guarantee(Relative(0.5)) < case.value(Relative(0.5))
     assert narrow.guarantee_held == sum(each >= narrow.guarantee for each in qalys) / 40
     assert 0 < engage.guarantee_held < narrow.guarantee_held < ball.guarantee_held == 1
-    regrets = sorted(arena.best_qalys() - qalys)
+    regrets = sorted(evaluator.best_qalys() - qalys)
     assert (narrow.regret_mean, narrow.regret_worst_5_percent) == pytest.approx(
         (np.mean(regrets), np.mean(regrets[-2:])), abs=1e-6
     )
@@ -123,18 +123,21 @@ def test_the_regret_table_counts_and_averages_what_it_says():
 @pytest.mark.parametrize("patient", [*PATIENTS, known.MODERATE, known.OLD_AND_WELL.changed(earlier_nodules=[1])])
 def test_no_corner_and_no_draw_in_the_evidence_set_falls_below_the_guarantee(patient):
     case, random = case_of(patient, "calibrated"), np.random.default_rng(0)
-    ends = case.model.kind.evidence(case.setting)
+    ends = case.model.dynamics_class.evidence(case.setting)
     (low, high), (cure,) = ends.multipliers, ends.cure
     inside = low + (high - low) * np.vstack([random.random((80, 5)), random.beta(0.1, 0.1, (80, 5))])
     multipliers = np.vstack([list(product(*zip(low, high, strict=True))), inside])
     cures = cure + (1 - cure) * np.vstack([np.zeros((32, 2)), random.beta(0.1, 0.5, (160, 2))])
-    qalys = Arena(case, Variants(multipliers, cure=cures), Design()).outcomes(EVIDENCE)["qalys"]
+    qalys = Evaluator(case, Perturbations(multipliers, cure=cures), Design()).outcomes(EVIDENCE)["qalys"]
     assert 0.9 * qalys.min() < case.guarantee(EVIDENCE) <= qalys.min() + 1e-12
 
 
 def test_the_evidence_set_spans_nine_in_ten_plausible_models_and_has_their_weak_cures():
     case = case_of(PAPER_WOMAN, "calibrated")
-    ends, drawn = case.model.kind.evidence(case.setting), case.model.kind.plausible(case.setting, 100_000, 1)
+    ends, drawn = (
+        case.model.dynamics_class.evidence(case.setting),
+        case.model.dynamics_class.plausible(case.setting, 100_000, 1),
+    )
     np.testing.assert_allclose(ends.multipliers, np.percentile(drawn.multipliers, [5, 95], axis=0), rtol=0.01)
     np.testing.assert_allclose(ends.cure, np.percentile(drawn.cure, [5], axis=0), rtol=0.03)
 
@@ -163,9 +166,12 @@ def test_the_evidence_policy_is_certified_and_checked_and_the_papers_sets_refuse
 
 def test_the_supported_radius_holds_95_percent_of_the_models_row_by_row():
     case = case_of(PAPER_MAN.older(30), "calibrated")
-    arena = Arena.plausible(case, 40)
-    radii = supported_radii(arena).set_index(["age", "row"])["radius"]
-    rows = [case.model.varied(arena.variants[each : each + 1]).environments.model().transition for each in range(40)]
+    evaluator = Evaluator.plausible(case, 40)
+    radii = supported_radii(evaluator).set_index(["age", "row"])["radius"]
+    rows = [
+        case.model.varied(evaluator.perturbations[each : each + 1]).environments.model().transition
+        for each in range(40)
+    ]
     for age, state, name in [(80, 0, "Cancer-free"), (93, 1, "Undiagnosed early"), (99, 2, "Undiagnosed advanced")]:
         at = age - 80, 0, 0, state
         distances = sorted(np.abs(each[at] - case.model.pomdp.transition[at]).sum() for each in rows)

@@ -7,7 +7,7 @@ import pytest
 import lcs
 from lcs.analysis.case import Case
 from lcs.analysis.economics.appraisal import LEANING
-from lcs.analysis.patient.journey import follow
+from lcs.analysis.patient.journey import replay
 from lcs.analysis.validation import paper_trials as trials
 from lcs.analysis.validation import trial_checks
 from lcs.analysis.validation import trials as nlst
@@ -96,7 +96,7 @@ def test_a_check_by_history_follows_the_same_rules_as_a_patients_record():
     before, after = (
         TrialRuns([patient], parameters, 5, volunteers=False).run(arm | {4: Round(scans[1])}, [4, 5]).values()
     )
-    belief = follow(Case(patient, parameters), ["normal", "benign", "benign", "normal"]).today.belief
+    belief = replay(Case(patient, parameters), ["normal", "benign", "benign", "normal"]).today.belief
     found = (nlst.found(after) - nlst.found(before)) / before["undiagnosed"]
     assert found.item() == pytest.approx(belief[1:] @ scans[1].sensitivity[:, 0])
 

@@ -4,7 +4,7 @@ import pytest
 import lcs
 from lcs.analysis.case import Case
 from lcs.analysis.maps.patient_path import PatientPath
-from lcs.analysis.patient.journey import follow
+from lcs.analysis.patient.journey import replay
 from lcs.analysis.strategies import ENGAGE, Robust
 from lcs.clinical.parameters.sets import named_set
 from lcs.figures.maps import words
@@ -17,7 +17,7 @@ CAUTIOUS = Robust(0.3)
 
 
 def path_of(*events, rival=CAUTIOUS):
-    return PatientPath(follow(CASE, events), [ENGAGE, rival])
+    return PatientPath(replay(CASE, events), [ENGAGE, rival])
 
 
 def named(figure, name):
@@ -49,7 +49,7 @@ def test_the_path_scans_when_the_advice_does_and_the_policies_part_where_their_s
 def test_the_corner_keeps_its_axes_while_the_marker_follows_the_recorded_years_and_then_normal_results():
     events = ["normal", "benign"]
     path, ranges = path_of(*events), set()
-    later = follow(CASE, [*events, "normal"])
+    later = replay(CASE, [*events, "normal"])
     for year in later.years:
         figure = overlay_figure(path, year.age)
         marker = named(figure, "This patient")

@@ -6,7 +6,7 @@ import pytest
 
 from lcs.analysis.case import Case
 from lcs.analysis.patient import prospects
-from lcs.analysis.patient.journey import follow
+from lcs.analysis.patient.journey import replay
 from lcs.analysis.patient.timeline import timeline_of
 from lcs.analysis.patient.verdict import judge
 from lcs.analysis.strategies import ENGAGE, Relative, Robust, Schedule
@@ -24,7 +24,7 @@ ROBUST, RELATIVE = Robust(0.5), Relative(1)
 
 
 def journey_of(patient, *events, parameters="calibrated", burden="usual"):
-    return follow(Case(patient, named_set(parameters), memo=default_store(), burden=burden), events)
+    return replay(Case(patient, named_set(parameters), memo=default_store(), burden=burden), events)
 
 
 def words(html):

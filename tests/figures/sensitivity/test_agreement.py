@@ -6,10 +6,10 @@ import pytest
 
 import lcs
 from lcs.analysis.case import Case
-from lcs.analysis.patient.journey import follow
+from lcs.analysis.patient.journey import replay
 from lcs.analysis.patient.verdict import advised_ages
 from lcs.analysis.strategies import ENGAGE, NO_SCREENING, Robust
-from lcs.analysis.study.evaluation import Arena
+from lcs.analysis.study.evaluation import Evaluator
 from lcs.analysis.study.gains import gain_table
 from lcs.analysis.study.schedules import schedule_table
 from lcs.clinical.parameters.sets import named_set
@@ -37,12 +37,12 @@ def test_the_schedule_counts_the_advised_scans_and_draws_the_others_hollow():
 def test_a_robust_policys_count_leaves_out_the_scans_that_the_patient_page_does():
     case = case_of(PAPER_MAN, "engage")
     scans = schedule_table(case, [Robust(0.5)])
-    assert list(scans["age"][scans["advised"]]) == list(advised_ages(follow(case, ()).today, Robust(0.5)))
+    assert list(scans["age"][scans["advised"]]) == list(advised_ages(replay(case, ()).today, Robust(0.5)))
     assert (scans["advised"].sum(), len(scans)) == (47, 49)
 
 
 def test_the_plausible_models_give_the_advices_gain_and_range():
     advice = lcs.advise(PAPER_WOMAN)
-    sentence = findings.plausible_gain(gain_table(Arena.plausible(case_of(PAPER_WOMAN, "calibrated")), [ENGAGE]))
+    sentence = findings.plausible_gain(gain_table(Evaluator.plausible(case_of(PAPER_WOMAN, "calibrated")), [ENGAGE]))
     figures = [float(each) for each in re.findall(r"\d+", sentence)]
     assert figures == pytest.approx([advice.gain_days, advice.gain_days_low, advice.gain_days_high], abs=0.5)

@@ -218,7 +218,7 @@ def test_a_model_checks_itself():
 def test_an_impossible_observation_names_belief_action_and_observation():
     model = Case(PAPER_WOMAN, named_set("engage")).model.pomdp
     with pytest.raises(belief.ImpossibleObservation, match=r"observation 1 .* action 1 .*\[0.0, 1.0, 0.0\]"):
-        belief.update(model, 0, 0, np.eye(3)[1], s.SCREEN, s.POSITIVE)
+        belief.update(model, 0, 0, np.eye(3)[1], s.SCREEN, s.NODULE)
 
 
 @pytest.mark.parametrize("strategy", [Robust(0.1), Robust(1.2), Relative(1)])

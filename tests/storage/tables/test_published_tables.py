@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 import lcs
-from lcs.clinical.models.doubts import doubts
+from lcs.clinical.models.plausibility import plausibility_warnings
 from lcs.errors import OpenQuestion
 from lcs.storage.tables.age_table_file import read_age_table
 from lcs.storage.tables.table_choices import TableChoices
@@ -146,9 +146,12 @@ BANDED = lines("age,other_death", lambda a: f"{a}-{a + 4},{over_band(a)}", range
 )
 def test_a_curve_far_from_the_built_in_one_gets_its_likely_cause_and_can_be_mended(name, content, cause, remedy, first):
     wrong, mended = (replace(lcs.load_parameters(name), age_table=read(content, **each)[0]) for each in ({}, remedy))
-    (doubt,) = doubts(wrong)
+    (doubt,) = plausibility_warnings(wrong)
     assert re.search(cause, doubt)
-    assert (doubts(mended), next(iter(mended.age_table[0].curves.values()))[0]) == ([], pytest.approx(first))
+    assert (plausibility_warnings(mended), next(iter(mended.age_table[0].curves.values()))[0]) == (
+        [],
+        pytest.approx(first),
+    )
 
 
 @pytest.mark.parametrize(
@@ -160,8 +163,8 @@ def test_a_curve_far_from_the_built_in_one_gets_its_likely_cause_and_can_be_mend
     ],
 )
 def test_an_input_far_from_the_built_in_one_gets_its_likely_cause(values, cause):
-    assert re.search(cause, *doubts(lcs.load_parameters().with_values(values)))
-    assert doubts(lcs.load_parameters().with_values({"natural_history.progression": 0.2})) == []
+    assert re.search(cause, *plausibility_warnings(lcs.load_parameters().with_values(values)))
+    assert plausibility_warnings(lcs.load_parameters().with_values({"natural_history.progression": 0.2})) == []
 
 
 @pytest.mark.parametrize("heading", ["ex", "Male", "source_year", "notes"])

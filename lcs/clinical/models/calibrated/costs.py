@@ -38,7 +38,7 @@ def with_scans(care: Account, prices: Floats, first_scan_excess: float) -> Accou
     scan, first_visit, nodule = prices[:AT_THE_SCAN]
     on_observation = np.zeros((1, 1, 2, s.HIDDEN, 2, len(scan)))
     on_observation[:, :, s.SCREEN] = scan
-    on_observation[:, :, s.SCREEN, :, s.POSITIVE] += nodule
+    on_observation[:, :, s.SCREEN, :, s.NODULE] += nodule
     diagnosed = np.zeros((1, 1, 1, chain.POMDP_STATES, len(scan)))
     diagnosed[..., chain.UNCURED, :] = -nodule
     first_time = first_visit + first_scan_excess * nodule * np.eye(s.HIDDEN)[:, s.FREE, None]

@@ -7,7 +7,7 @@ import numpy as np
 
 from lcs.clinical import states as s
 from lcs.clinical.models.calibrated.chain import Rates
-from lcs.clinical.models.interface import Variants
+from lcs.clinical.models.interface import Perturbations
 from lcs.clinical.models.smoking import QUIT_HALF_WAY, quit_chance, smoking_group, utility_by_age
 from lcs.clinical.parameters.age_table import Column, curves_for
 from lcs.clinical.parameters.calibrated_inputs import SURGERY_AGES, SURVIVAL_AGES, CalibratedInputs
@@ -40,10 +40,10 @@ class Curves:
         """Gives the quality of a year without a diagnosis."""
         return np.maximum(self.columns["utility"] - self.smoking_loss, 0)
 
-    def rates(self, variants: Variants) -> Rates:
-        """Gives the chain's rates in each of these variants of the model."""
+    def rates(self, perturbations: Perturbations) -> Rates:
+        """Gives the chain's rates in each of these perturbations of the model."""
         inputs, survival = self.inputs, self.inputs.survival
-        onset, other_death, progression, early, advanced = variants.multipliers.T
+        onset, other_death, progression, early, advanced = perturbations.multipliers.T
         every_age = np.ones((len(self.ages), 1, 1))
 
         def by_age(values: Sequence[float]) -> Floats:
@@ -51,7 +51,7 @@ class Curves:
 
         curability = np.interp(self.treatment_ages, SURVIVAL_AGES, survival.early_share)
         curability /= np.interp(CURE_AGE, SURVIVAL_AGES, survival.early_share)
-        cure = (inputs.cure.early, inputs.cure.advanced) if variants.cure is None else variants.cure.T
+        cure = (inputs.cure.early, inputs.cure.advanced) if perturbations.cure is None else perturbations.cure.T
         return Rates(
             onset=onset * self.columns["onset"],
             other_death=np.maximum(other_death * self.columns["other_death"], SLOWEST_DEATH),

@@ -15,7 +15,7 @@ from lcs.clinical.models.calibrated import chain, costs, counts, lifetime, plaus
 from lcs.clinical.models.calibrated.curves import RATE_COLUMNS, TABLE_COLUMNS, CurveSource, curves_at
 from lcs.clinical.models.calibrated.scans import Scan, recorded_specificity
 from lcs.clinical.models.calibrated.start import starting_belief
-from lcs.clinical.models.interface import NOMINAL, Dynamics, Extremes, Setting, Variants, found_by_scan, linked
+from lcs.clinical.models.interface import NOMINAL, Dynamics, Extremes, Perturbations, Setting, found_by_scan, linked
 from lcs.clinical.models.smoking import smoking_transition
 from lcs.clinical.parameters.age_table import Column
 from lcs.clinical.parameters.sets import ParameterSet
@@ -56,15 +56,15 @@ class CalibratedDynamics(Dynamics):
         self,
         patients: Sequence[Patient],
         setting: Setting,
-        variants: Variants = NOMINAL,
+        perturbations: Perturbations = NOMINAL,
         curves_of: CurveSource = curves_at,
     ) -> None:
-        super().__init__(patients, setting, variants)
+        super().__init__(patients, setting, perturbations)
         self.inputs = inputs = setting.parameters.calibrated
         self._horizon, ct, harms = len(self.ages), inputs.ct, inputs.harms
         ages = np.arange(self.ages[0], OLDEST, dtype=float)[:, None, None]
         self.curves = curves_of(patients, setting.parameters, ages, setting.after_nodule)
-        self.rates = self.curves.rates(variants)
+        self.rates = self.curves.rates(perturbations)
         self._smoking = smoking_transition(self.curves.columns["cessation"])
         self.smoking = self._smoking[: self._horizon]
         self._surgery = self.rates.surgery_death
@@ -73,17 +73,17 @@ class CalibratedDynamics(Dynamics):
         )
         self.first_scan_excess = ct.specificity_later - ct.specificity_first
 
-        self._scan = Scan.lung_rads(ct, variants)
+        self._scan = Scan.lung_rads(ct, perturbations)
         self.detection, self.observation = self._results(self._scan)
 
         self._year = chain.Step(self.rates)
         rows = self._year.rows(s.HIDDEN, chain.POMDP_STATES)[: self._horizon, :, None]
         self.transition = np.broadcast_to(rows, (*rows.shape[:2], 2, *rows.shape[3:]))
-        self.start = starting_belief(patients, setting.parameters, variants, curves_of)
+        self.start = starting_belief(patients, setting.parameters, perturbations, curves_of)
 
     def _results(self, scan: Scan) -> tuple[Floats, Floats]:
         """Gives the chances of each result, split into the part that ends in a diagnosis and the part that does not."""
-        nodule = scan.undiagnosed[:, s.POSITIVE]
+        nodule = scan.undiagnosed[:, s.NODULE]
         positive = np.empty((self.smoking.shape[1], 2, *nodule.shape))
         positive[:, s.WAIT], positive[:, s.SCREEN] = self.inputs.hemoptysis.chance, nodule
         positive[:, s.SCREEN, s.EARLY :] += scan.sensitivity
@@ -98,7 +98,7 @@ class CalibratedDynamics(Dynamics):
         return self._results(self._scan.with_specificity(specificity))[1]
 
     def start_of(self, patient: Patient) -> Floats:
-        return starting_belief([patient], self.setting.parameters, self.variants)
+        return starting_belief([patient], self.setting.parameters, self.perturbations)
 
     @cached_property
     def qalys(self) -> Account:
@@ -138,7 +138,7 @@ class CalibratedDynamics(Dynamics):
         radiation = Account(self._radiation_death[: self._horizon, :, None, None, None] * is_scan)
         known = counts.of_chain(self.rates)
         wanted = {each: known[each] for name in names if name in known for each in (name, *known[name].with_future_of)}
-        errors = 1 if self.variants.prices is None else self.variants.prices.T
+        errors = 1 if self.perturbations.prices is None else self.perturbations.prices.T
         priced = costs.UNIT_PRICES | {"cost": prices_of(self.setting.parameters)[:, None] * errors}
         priced = {name: prices for name, prices in priced.items() if name in names}
         wanted |= {name: costs.of_care(self.rates, each) for name, each in priced.items() if each[AT_THE_SCAN:].any()}
@@ -181,7 +181,7 @@ class CalibratedDynamics(Dynamics):
         return lived - self.inputs.rewards.treatment_loss * diagnosed
 
     def _qalys(self, yearly: Floats, totals: Floats) -> Account:
-        own = self.variants.burden
+        own = self.perturbations.burden
         scan, false_alarm = self.inputs.burden.of(self.setting.burden) if own is None else own.T
         scan = scan + self._radiation_loss(totals)
         return self._account(yearly, totals, self._found_qalys(totals), -scan, -false_alarm, True, self.discount)
@@ -246,7 +246,7 @@ class CalibratedDynamics(Dynamics):
         """Gives what an undiagnosed year adds (T, M, A, S, O, E), for each action and its result."""
         on_observation = np.empty((self._horizon, yearly.shape[1], 2, s.HIDDEN, 2, yearly.shape[-1]))
         on_observation[:] = yearly[: self._horizon, :, None, : s.HIDDEN, None]
-        on_observation[:, :, s.SCREEN, :, s.POSITIVE] += nodule
+        on_observation[:, :, s.SCREEN, :, s.NODULE] += nodule
         return on_observation
 
     @staticmethod
@@ -256,7 +256,7 @@ class CalibratedDynamics(Dynamics):
         Every abnormal scan has already earned a nodule's year, so the found cancer's whole future replaces that.
         """
         on_transition = np.zeros((*on_observation.shape[:2], 1, chain.POMDP_STATES, on_observation.shape[-1]))
-        on_transition[:, :, 0, chain.UNCURED] = found - on_observation[:, :, s.SCREEN, s.EARLY :, s.POSITIVE]
+        on_transition[:, :, 0, chain.UNCURED] = found - on_observation[:, :, s.SCREEN, s.EARLY :, s.NODULE]
         return on_transition
 
     def _after_exits(self, totals: Floats, spared: bool) -> Floats:
@@ -276,7 +276,7 @@ class CalibratedDynamics(Dynamics):
         return {name: np.broadcast_to(each, chances["onset"].shape)[..., 0] for name, each in chances.items()}
 
     @classmethod
-    def plausible(cls, setting: Setting, count: int, seed: int) -> Variants:
+    def plausible(cls, setting: Setting, count: int, seed: int) -> Perturbations:
         return plausible.draws(setting.parameters, count, seed)
 
     @classmethod
@@ -284,5 +284,5 @@ class CalibratedDynamics(Dynamics):
         return plausible.extremes(setting)
 
     @classmethod
-    def evidence(cls, setting: Setting) -> Variants:
+    def evidence(cls, setting: Setting) -> Perturbations:
         return plausible.evidence(setting.parameters)

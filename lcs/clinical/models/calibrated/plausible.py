@@ -9,7 +9,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from lcs.clinical.models.interface import MULTIPLIERS, Extremes, Setting, Variants
+from lcs.clinical.models.interface import MULTIPLIERS, Extremes, Perturbations, Setting
 from lcs.clinical.parameters.inputs import read_data
 from lcs.clinical.parameters.sets import ParameterSet
 from lcs.clinical.prices import ITEMS, prices_of
@@ -38,7 +38,7 @@ _FITTED = (
 )
 
 
-def draws(parameters: ParameterSet, count: int, seed: int) -> Variants:
+def draws(parameters: ParameterSet, count: int, seed: int) -> Perturbations:
     """Draws `count` plausible models, with their prices, from a seed."""
     centre, covariance = _distribution(parameters)
     normals = np.random.default_rng(seed).standard_normal((count, len(centre)))
@@ -78,7 +78,7 @@ def extremes(setting: Setting) -> Extremes:
     )
 
 
-def evidence(parameters: ParameterSet) -> Variants:
+def evidence(parameters: ParameterSet) -> Perturbations:
     """Gives the ends of the evidence set: the multipliers' 5th and 95th percentiles, and the cures' 5th.
 
     They are exact, and depend on no draws.
@@ -86,17 +86,23 @@ def evidence(parameters: ParameterSet) -> Variants:
     centre, covariance = _distribution(parameters)
     reach = NormalDist().inv_cdf(0.95) * np.sqrt(np.diag(covariance))
     ends = _variants(parameters, np.array([centre - reach, centre + reach]))
-    return Variants(ends.multipliers, cure=ends[:1].cure)
+    return Perturbations(ends.multipliers, cure=ends[:1].cure)
 
 
-def inputs_drawn(parameters: ParameterSet, variants: Variants) -> dict[str, Floats]:
+def inputs_drawn(parameters: ParameterSet, perturbations: Perturbations) -> dict[str, Floats]:
     """Gives each uncertain input's value in these models, by its key. The five rates are given as multipliers."""
     chances = np.column_stack(
-        [each for each in (variants.sensitivity, variants.cure, variants.nodule_share) if each is not None]
+        [
+            each
+            for each in (perturbations.sensitivity, perturbations.cure, perturbations.nodule_share)
+            if each is not None
+        ]
     )
     names = [*(f"{name}_multiplier" for name in UNCERTAIN), *map(str, _FITTED[MULTIPLIERS:]), *ITEMS]
-    errors = 1 if variants.prices is None else variants.prices
-    return dict(zip(names, np.hstack([variants.multipliers, chances, prices_of(parameters) * errors]).T, strict=True))
+    errors = 1 if perturbations.prices is None else perturbations.prices
+    return dict(
+        zip(names, np.hstack([perturbations.multipliers, chances, prices_of(parameters) * errors]).T, strict=True)
+    )
 
 
 def _distribution(parameters: ParameterSet) -> tuple[Floats, Floats]:
@@ -115,6 +121,6 @@ def _values(parameters: ParameterSet, departures: Floats) -> Floats:
     return np.hstack([factors[:, :MULTIPLIERS], odds / (odds + 1 - chances)])
 
 
-def _variants(parameters: ParameterSet, departures: Floats) -> Variants:
+def _variants(parameters: ParameterSet, departures: Floats) -> Perturbations:
     multipliers, sensitivity, cure, nodule_share = np.hsplit(_values(parameters, departures), [5, 7, 9])
-    return Variants(multipliers, sensitivity, cure, nodule_share[:, 0])
+    return Perturbations(multipliers, sensitivity, cure, nodule_share[:, 0])

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lcs.clinical.models.interface import Variants
+from lcs.clinical.models.interface import Perturbations
 from lcs.clinical.parameters.calibrated_inputs import CalibratedInputs, Ct, Nodules
 from lcs.pomdp.model import Floats
 
@@ -19,9 +19,9 @@ class Scan:
     specificity: float | Floats  # or (E,)
 
     @classmethod
-    def lung_rads(cls, ct: Ct, variants: Variants) -> "Scan":
+    def lung_rads(cls, ct: Ct, perturbations: Perturbations) -> "Scan":
         """Gives a CT scan that is read by Lung-RADS, and is not the person's first."""
-        sensitivity, share = variants.sensitivity, variants.nodule_share
+        sensitivity, share = perturbations.sensitivity, perturbations.nodule_share
         if sensitivity is None:
             sensitivity = np.array([[ct.sensitivity_early, ct.sensitivity_advanced]])
         if share is None:

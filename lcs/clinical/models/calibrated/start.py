@@ -12,7 +12,7 @@ from lcs.clinical import states as s
 from lcs.clinical.models.calibrated import chain
 from lcs.clinical.models.calibrated.curves import CurveSource, curves_at
 from lcs.clinical.models.calibrated.scans import Scan, recorded_specificity
-from lcs.clinical.models.interface import Variants
+from lcs.clinical.models.interface import Perturbations
 from lcs.clinical.parameters.sets import ParameterSet
 from lcs.clinical.patient import Patient
 from lcs.pomdp.model import Floats
@@ -22,15 +22,18 @@ LONGEST_RECORD = s.END_AGE - s.FIRST_AGE
 
 
 def starting_belief(
-    patients: Sequence[Patient], parameters: ParameterSet, variants: Variants, curves_of: CurveSource = curves_at
+    patients: Sequence[Patient],
+    parameters: ParameterSet,
+    perturbations: Perturbations,
+    curves_of: CurveSource = curves_at,
 ) -> Floats:
     """Gives each patient's chances (S, E) of the hidden states today, given the result of each earlier scan."""
     begins_ago = HISTORY_YEARS + np.minimum([max(each.earlier_nodules, default=0) for each in patients], LONGEST_RECORD)
     years_ago, inputs = np.arange(begins_ago.max(), 0, -1), parameters.calibrated
     ages = np.array([float(each.age) for each in patients]) - years_ago[:, None, None]
-    rates = curves_of(patients, parameters, ages, False).rates(variants)
+    rates = curves_of(patients, parameters, ages, False).rates(perturbations)
     years = chain.Step(rates).rows(s.HIDDEN)[:, s.OWN, :, : s.HIDDEN]
-    scan, results = Scan.lung_rads(inputs.ct, variants), [each.earlier_results for each in patients]
+    scan, results = Scan.lung_rads(inputs.ct, perturbations), [each.earlier_results for each in patients]
     belief = cancer_free = np.eye(s.HIDDEN)[:, :1]
     for ago, rows in zip(years_ago.tolist(), years, strict=True):
         belief = np.where(ago >= begins_ago, cancer_free, belief)
@@ -42,7 +45,7 @@ def starting_belief(
                 for at in scanned
             ]
             normal, nodule = scan.with_specificity(specificity).undiagnosed.swapaxes(0, 1)
-            seen = belief * np.select([result == s.NEGATIVE, result == s.POSITIVE], [normal, nodule], 1)
+            seen = belief * np.select([result == s.NORMAL_SCAN, result == s.NODULE], [normal, nodule], 1)
             # A result to which the parameters give no chance says nothing.
             belief = np.where(seen.any(0), seen, belief)
         belief = np.einsum("se,sne->ne", belief, rows)

@@ -13,7 +13,7 @@ from lcs.clinical.models.calibrated import chain
 from lcs.clinical.models.calibrated.curves import curves_at
 from lcs.clinical.models.calibrated.scans import Scan, specificity_power
 from lcs.clinical.models.calibrated.start import starting_belief
-from lcs.clinical.models.interface import Variants
+from lcs.clinical.models.interface import Perturbations
 from lcs.clinical.models.smoking import smoking_transition
 from lcs.clinical.parameters.sets import ParameterSet
 from lcs.clinical.patient import Patient
@@ -56,11 +56,11 @@ class TrialRuns:
         self, patients: list[Patient], parameters: ParameterSet, years: float, volunteers: bool = True, onset: float = 1
     ) -> None:
         other_death = parameters.calibrated.nlst.volunteer_factor if volunteers else 1
-        variants = Variants(np.array([[onset, other_death, 1, 1, 1]]))
+        perturbations = Perturbations(np.array([[onset, other_death, 1, 1, 1]]))
         ages = np.array([float(each.age) for each in patients]) + np.arange(math.ceil(years))[:, None, None]
         curves = curves_at(patients, parameters, ages)
-        self._rates, self._smoking = curves.rates(variants), smoking_transition(curves.columns["cessation"])
-        self._start = starting_belief(patients, parameters, variants)
+        self._rates, self._smoking = curves.rates(perturbations), smoking_transition(curves.columns["cessation"])
+        self._start = starting_belief(patients, parameters, perturbations)
         self._nodules, self._step = parameters.calibrated.nodules, cache(self._make_step)
 
     def run(self, arm: Arm, times: Iterable[float]) -> dict[float, Counts]:
@@ -76,7 +76,7 @@ class TrialRuns:
         stops = sorted({*range(math.ceil(times[-1])), *times, *(year for year in arm if year < times[-1])})
         for now, then in pairwise(stops):
             year = int(now)
-            nodules_ago = [now - when for when, visit in arm.items() if when <= now and visit.result == s.POSITIVE]
+            nodules_ago = [now - when for when, visit in arm.items() if when <= now and visit.result == s.NODULE]
             if now in arm:
                 counts[:2] += self._scan(population, year, arm[now], specificity_power(self._nodules, nodules_ago))
             rows, totals = self._step(round(then - now, 9), bool(nodules_ago))
@@ -97,7 +97,7 @@ class TrialRuns:
             scan = visit.scan.with_specificity(visit.scan.specificity**power)
             population[:, : s.HIDDEN] *= visit.attendance * scan.undiagnosed[:, visit.result]
             population[:, s.HIDDEN :] = 0
-            found *= visit.result == s.POSITIVE
+            found *= visit.result == s.NODULE
         for stage in (0, 1):
             if not visit.cures:
                 population[:, chain.UNCURED[stage]] += found[:, stage]

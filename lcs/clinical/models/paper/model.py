@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from lcs.clinical import states as s
-from lcs.clinical.models.interface import NOMINAL, Dynamics, Setting, Variants, found_by_scan, linked
+from lcs.clinical.models.interface import NOMINAL, Dynamics, Perturbations, Setting, found_by_scan, linked
 from lcs.clinical.models.paper import diagnosis
 from lcs.clinical.models.paper.curves import Curves, patient_curves
 from lcs.clinical.models.smoking import smoking_states, smoking_transition
@@ -34,8 +34,8 @@ class PaperDynamics(Dynamics):
     nodules_hide_cancer = False
     first_scan_differs = False
 
-    def __init__(self, patients: Sequence[Patient], setting: Setting, variants: Variants = NOMINAL) -> None:
-        super().__init__(patients, setting, variants)
+    def __init__(self, patients: Sequence[Patient], setting: Setting, perturbations: Perturbations = NOMINAL) -> None:
+        super().__init__(patients, setting, perturbations)
         self.inputs = inputs = setting.parameters.paper
         self.curves = Curves.side_by_side([patient_curves(each, setting.parameters, self.ages[0]) for each in patients])
         self.smoking = smoking_transition(self.curves.cessation)
@@ -44,7 +44,9 @@ class PaperDynamics(Dynamics):
         )
 
         self._nominal_rows = wait_rows(self.curves, NOMINAL.multipliers)
-        self._rows = self._nominal_rows if variants is NOMINAL else wait_rows(self.curves, variants.multipliers)
+        self._rows = (
+            self._nominal_rows if perturbations is NOMINAL else wait_rows(self.curves, perturbations.multipliers)
+        )
         todays_rows = self._nominal_rows[self.entry, s.OWN, ..., np.arange(len(patients))]
         self.start = np.stack([initial_belief(inputs.initial_belief, rows) for rows in todays_rows], axis=-1)
 

@@ -34,7 +34,7 @@ def best_at(willingness: float) -> str:
 
 
 @dataclass(frozen=True)
-class Terms:
+class DecisionProblem:
     """What an economic analysis is asked: the model, the willingness to pay, the attendance and the comparator."""
 
     setting: Setting

@@ -6,7 +6,7 @@ from itertools import groupby
 
 import numpy as np
 
-from lcs.clinical.models.screening import kind_of
+from lcs.clinical.models.screening import dynamics_class
 from lcs.clinical.parameters.age_table import AgeCurves, Column
 from lcs.clinical.parameters.inputs import Value
 from lcs.clinical.parameters.sets import ParameterSet, named_set
@@ -23,7 +23,7 @@ USUAL_CURVE, USUAL_INPUT = (0.25, 3), (0.1, 10)
 COMPARED_AGES = 30
 
 
-def doubts(parameters: ParameterSet) -> list[str]:
+def plausibility_warnings(parameters: ParameterSet) -> list[str]:
     """Warnings about a user's inputs that are so far from the built-in ones that the unit is probably wrong."""
     return list(dict.fromkeys([*_far_inputs(parameters), *_far_curves(parameters)]))
 
@@ -33,7 +33,7 @@ def built_in_curves(parameters: ParameterSet, group: AgeCurves, patient: Patient
     person = patient.changed(sex=group.sex or patient.sex)
     if group.smoking == "current":
         person = person.changed(years_quit=None)
-    curves = kind_of(parameters).table_curves(person, replace(parameters, age_table=()))
+    curves = dynamics_class(parameters).table_curves(person, replace(parameters, age_table=()))
     return {column: values[:, -1 if group.smoking == "former" else 0] for column, values in curves.items()}
 
 

@@ -15,7 +15,7 @@ CHUNK_SIZE = 256
 
 
 @dataclass(frozen=True)
-class Scale:
+class Parallelism:
     """Where a population is solved, and how many of its histories are solved together."""
 
     chunk_size: int = CHUNK_SIZE
