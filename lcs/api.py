@@ -147,7 +147,8 @@ def trajectory(
 
     Args:
         patient: As they are before the first event.
-        history: Events such as "normal", "benign", "no-symptom", "hemoptysis" and "quit". The rest are as for `solve`.
+        history: Events such as "normal", "benign", "no-symptom", "hemoptysis" and "quit".
+        epsilon, parameters, formulation, ambiguity, band_alpha, coverage, scan_burden, method, cache: As for `solve`.
 
     Returns:
         One row a year, from today to after the last event, with the belief and both policies' actions.
@@ -191,7 +192,8 @@ def evaluate(
         cohort: Sample this many people in each, instead of taking expectations.
         beliefs: Update them with the "nominal" or the "environment" model.
         attendance: "full", "trial", "usual", or the chances of attending a later scan and of leaving for good, as
-            (0.8, 0.1). The rest are as for `solve`.
+            (0.8, 0.1).
+        epsilon, parameters, formulation, ambiguity, band_alpha, coverage, scan_burden, method, cache: As for `solve`.
 
     Returns:
         One row for each environment, and one column for each outcome that the set's model has.
@@ -238,7 +240,9 @@ def sweep(
         alphas: How wrong the environments are.
         seeds: The study is repeated for each.
         schedules: Fixed schedules to include.
-        comparator: "engage" or a schedule. The rest are as for `evaluate` and `solve`.
+        comparator: "engage" or a schedule.
+        environments, cohort, beliefs, attendance: As for `evaluate`.
+        parameters, formulation, band_alpha, coverage, scan_burden, method, progress, cache: As for `solve`.
 
     Returns:
         One row for each policy, alpha, seed and outcome, with the paired difference from the comparator.
@@ -293,6 +297,7 @@ def advise(
         scenario: The path of a saved scenario, in place of the patient, parameters and formulation.
         parameters: As for `solve`, but "calibrated" unless given.
         scan_burden: Sets the schedule and the gain, but not the verdict. "usual", or the scenario's, unless given.
+        formulation, cache: As for `solve`.
 
     Returns:
         The `verdict` ("worthwhile", "depends" or "not-worthwhile"), ENGAGE's `scan_ages` if results stay normal, and
@@ -355,7 +360,8 @@ def population(  # type: ignore[misc]
         check: Only report how the source is read, and solve nothing.
         chunk_size: The most histories solved together.
         workers: Processes to use. With more than 1, call this under `if __name__ == "__main__":`.
-        scheduler: The address of a Dask scheduler, to run there instead. The rest are as for `solve`.
+        scheduler: The address of a Dask scheduler, to run there instead.
+        parameters, formulation, scan_burden, progress: As for `solve`.
 
     Returns:
         How the source was read: `people`, `skipped`, `columns`, `unread_columns`, `summary` and `notes`. Without
@@ -404,7 +410,10 @@ def economics(
         guideline: The one that the best policy is set beside.
         population_size: How many people the first ten years are for.
         models: How many plausible models are drawn, from `seed`.
-        sample: The most histories that they run on. The rest are as for `population`.
+        sample: The most histories that they run on.
+        attendance, parameters, scan_burden, columns, codes, sheet, as_of, date_order, chunk_size, workers, scheduler,
+            progress: As for `population`.
+        seed: As for `evaluate`.
 
     Returns:
         `strategies`, `best`, `evpi`, `curves`, `yearly`, `by_attendance`, `tornado`, `draws` and `per_person`.

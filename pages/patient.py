@@ -13,4 +13,4 @@ with frame.page("Patient", counsels=True):
         "Print, save or load": details.take_along,
     }
     widgets.lazy_tabs("patient_tab", tabs, journey)
-    details.notes(journey)
+    details.explain(journey)

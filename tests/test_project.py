@@ -1,5 +1,6 @@
 """The layering of the code, and the docs that can go stale."""
 
+import ast
 import inspect
 import pkgutil
 import re
@@ -47,10 +48,38 @@ def test_importing_and_solving_leave_the_warning_filters_alone():
     assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "True"
 
 
-def test_every_public_function_documents_its_arguments_and_returns_with_an_example():
-    for name in lcs.__all__:
-        if inspect.isfunction(function := getattr(lcs, name)):
-            assert all(part in function.__doc__ for part in ("Args:", "Returns:", ">>>")), name
+PUBLIC_FUNCTIONS = [each for name in lcs.__all__ if inspect.isfunction(each := getattr(lcs, name))]
+
+
+@pytest.mark.parametrize("function", PUBLIC_FUNCTIONS)
+def test_a_public_function_documents_each_argument_and_its_result_with_an_example(function):
+    arguments, result = inspect.getdoc(function).split("Args:\n")[1].split("Returns:\n")
+    documented = []
+    for names, text in re.findall(r"^    (\w+(?:,\s+\w+)*):\s+(.*)", arguments, re.M):
+        documented += (names := names.replace(",", " ").split())
+        if other := re.match(r"As for\s+`(?:lcs\.)?(\w+)`", text):
+            assert set(names) <= set(inspect.signature(getattr(lcs, other[1])).parameters)
+    assert sorted(documented) == sorted(inspect.signature(function).parameters)
+    assert ">>>" in result
+
+
+def test_every_class_and_every_function_that_another_folder_imports_says_what_it_is():
+    trees = {path: ast.parse(path.read_text(encoding="utf-8")) for path in (ROOT / "lcs").rglob("*.py")}
+    shared = {
+        (ROOT / f"{node.module.replace('.', '/')}.py", alias.name)
+        for path, tree in trees.items()
+        for node in ast.walk(tree)
+        if isinstance(node, ast.ImportFrom) and (ROOT / node.module.replace(".", "/")).parent != path.parent
+        for alias in node.names
+    }
+    silent = [
+        node.name
+        for path, tree in trees.items()
+        for node in tree.body
+        if isinstance(node, ast.ClassDef) or (isinstance(node, ast.FunctionDef) and (path, node.name) in shared)
+        if not ast.get_docstring(node)
+    ]
+    assert silent == []
 
 
 def test_the_functions_that_the_method_page_names_exist():

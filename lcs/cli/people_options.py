@@ -13,6 +13,7 @@ from lcs.cli.output import print_table, print_text
 from lcs.errors import InputError, OpenQuestion, quoted
 
 if TYPE_CHECKING:
+    from lcs.analysis.population.parallelism import Parallelism
     from lcs.analysis.population.roster import Roster
     from lcs.storage.people.export import PerPerson
 

@@ -1,14 +1,11 @@
 """A patient's chance of undiagnosed cancer by age, against the policies' thresholds."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from lcs.analysis.strategies import Strategy
-from lcs.clinical import states as s
 from lcs.clinical.events import EVENTS
 from lcs.figures import style
 from lcs.figures.style import Trace
@@ -68,33 +65,6 @@ def threshold_traces(thresholds: pd.DataFrame, low: float, high: float) -> list[
                 mark = {"symbol": symbol, "color": line["color"], "size": 7}
                 traces.append(_marks(ages, [10**level] * len(ages), f"{label} {word} scans", mark, "Age %{x}"))
     return traces
-
-
-def schedule_figure(ahead: Mapping[Strategy, list[int]], age: int) -> go.Figure:
-    traces = [
-        _marks(
-            ages or [None],
-            [row] * max(len(ages), 1),
-            strategy.label,
-            style.marker(strategy.name, 8),
-            "Scan at %{x}",
-        )
-        for row, (strategy, ages) in enumerate(ahead.items())
-    ]
-    return style.figure(
-        traces,
-        75 + 24 * len(ahead),
-        showlegend=False,
-        margin={"l": 10, "r": 10, "t": 5, "b": 10},
-        xaxis=style.titled("Age at each scan", range=[age - 1, s.END_AGE], dtick=5 if age < 85 else 1),
-        yaxis={
-            "tickvals": list(range(len(ahead))),
-            "ticktext": [f"{strategy.label}: <b>{len(ages)}</b>" for strategy, ages in ahead.items()],
-            "range": [len(ahead) - 0.5, -0.5],
-            "zeroline": False,
-            "automargin": True,
-        },
-    )
 
 
 def _marks(x: Any, y: Any, name: str, marker: dict[str, Any], hover: str) -> Trace:

@@ -41,13 +41,13 @@ PLAUSIBLE = {"sensitivity_tab": "Plausible models"}
 VISITS = {
     "patient": [
         ({"patient_tab": "Why"}, "The chance rises"),
-        ({"patient_tab": "How sure"}, "These cut-offs are our own|Screening has ended"),
-        ({"patient_tab": "Benefits and harms"}, "die of other causes|Screening has ended"),
+        ({"patient_tab": "How sure"}, "These cut-offs are our own"),
+        ({"patient_tab": "Benefits and harms"}, "die of other causes"),
         (
             {"patient_tab": "Benefits and harms", "for_life": True, "every_policy": True},
-            "Per 1,000 people|Screening has ended",
+            "Per 1,000 people",
         ),
-        ({"patient_tab": "Quitting"}, "get lung cancer within ten years|Screening has ended"),
+        ({"patient_tab": "Quitting"}, "get lung cancer within ten years"),
         ({"patient_tab": "Print, save or load"}, "A scenario holds"),
     ],
     "simulation": [({}, "Hidden until"), ({"years_played": 50, "revealed": True}, "pill truth-")],
@@ -69,10 +69,10 @@ VISITS = {
     ],
     "sensitivity": [
         ({"sensitivity_tab": "Across ε and α"}, "(?s)At α = 1, .*A larger ε adds scans"),
-        (PLAUSIBLE, "Whiskers hold|Only the calibrated"),
-        (PLAUSIBLE | {"plausible_question": "One input at a time"}, "Each input is at|Only the calibrated"),
-        (PLAUSIBLE | {"plausible_question": "Regret"}, "In the plausible models|Only the calibrated"),
-        (PLAUSIBLE | {"plausible_question": "Which ε the evidence supports"}, "supports a radius|Only the calibrated"),
+        (PLAUSIBLE, "Whiskers hold"),
+        (PLAUSIBLE | {"plausible_question": "One input at a time"}, "Each input is at"),
+        (PLAUSIBLE | {"plausible_question": "Regret"}, "In the plausible models"),
+        (PLAUSIBLE | {"plausible_question": "Which ε the evidence supports"}, "supports a radius"),
         ({"sensitivity_tab": "One cell in detail"}, "Detail:"),
         ({"sensitivity_tab": "Deaths and false positives"}, "Policy or schedule"),
         ({"sensitivity_tab": "One parameter at a time"}, "Each parameter is at"),
@@ -146,7 +146,16 @@ def visit_each(app, visits):
 @pytest.mark.parametrize("scenario", SCENARIOS)
 @pytest.mark.parametrize("page", VISITS)
 def test_every_tab_draws_its_content_and_valid_figures(page, scenario, checked_figures):
-    visit_each(opened(page, SCENARIOS[scenario]), VISITS[page])
+    chosen = SCENARIOS[scenario]
+
+    def expected(settings, words):
+        if "evidence" not in chosen.guarded_policies and settings.items() >= PLAUSIBLE.items():
+            return "Only the calibrated"
+        has_ended = replay(chosen.case(), chosen.events).ending
+        projects = settings.get("patient_tab") in ("Benefits and harms", "How sure", "Quitting")
+        return "Screening has ended" if has_ended and projects else words
+
+    visit_each(opened(page, chosen), [(settings, expected(settings, words)) for settings, words in VISITS[page]])
     if page in ("maps", "sensitivity"):
         assert checked_figures["drawn"] == checked_figures["offered"] != []
 

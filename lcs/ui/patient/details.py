@@ -12,7 +12,7 @@ from lcs.figures.patient import benefits, explanations, verdict_words, visit
 from lcs.figures.patient.summary import summary_html
 from lcs.storage.scenario import read_scenario, write_scenario
 from lcs.storage.user_files import LARGEST_FILE_MB, UserFile
-from lcs.ui import charts, state, widgets
+from lcs.ui import charts, notes, state, widgets
 
 YEARS_SHOWN_AHEAD = 10
 
@@ -86,22 +86,19 @@ def how_sure(journey: Journey) -> None:
     widgets.quiet(verdict_words.CUT_OFFS)
 
 
-def notes(journey: Journey) -> None:
-    """What the rows of the timeline mean, and what the model assumed about this patient."""
+def explain(journey: Journey) -> None:
+    """Draw the notes on what the timeline's rows mean, and on what the model assumed about this patient."""
     current, guideline = state.scenario(), GUIDELINES[state.scenario().guideline]
-    with st.expander("Notes: how to read this page, and what was assumed"):
-        st.write(
-            "ENGAGE is the policy that gives the most healthy life if the model's figures are right, and the verdict"
-            f" follows it. {current.cautious.label} is the one that does best if they turn out badly. A dot is a scan"
-            " that the row advises. The years ahead assume normal results and no change in smoking, and their chance"
-            " of cancer follows ENGAGE. If it reaches 100 in 1,000, the page will call for a specialist's review when"
-            f" that year comes. You may record any event, whatever the advice. {verdict_words.NODULES}"
-        )
-        st.write(
-            f"{guideline.label}: {guideline.source} A short life expectancy means under {SHORT_LIFE_YEARS} years. That"
-            " is the American Cancer Society's figure, which was not checked against its text."
-        )
-        widgets.quiet(" ".join(visit.assumptions(journey.today)))
+    notes.show(
+        "ENGAGE is the policy that gives the most healthy life if the model's figures are right, and the verdict"
+        f" follows it. {current.cautious.label} does best if they turn out badly. A dot is an advised scan.",
+        "The years ahead assume normal results and no change in smoking, and their chance of cancer follows ENGAGE. If"
+        " it reaches 100 in 1,000, the page will call for a specialist's review when that year comes.",
+        f"You may record any event, whatever the advice. {verdict_words.NODULES}",
+        f"{guideline.label}: {guideline.source} A short life expectancy means under {SHORT_LIFE_YEARS} years. That is"
+        " the American Cancer Society's figure, which was not checked against its text.",
+        " ".join(visit.assumptions(journey.today)),
+    )
 
 
 def quitting(journey: Journey) -> None:
