@@ -1,4 +1,7 @@
-"""Personalised lung cancer screening decisions from a robust POMDP. A research model, not medical advice."""
+"""Personalised lung cancer screening decisions from a robust POMDP. A research model, not medical advice.
+
+Start with `Patient` and `advise`. The figures are in `lcs.plot`, and docs/tutorial.md walks through them.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING
@@ -7,6 +10,13 @@ from lcs.errors import InputError, SolverError
 from lcs.version import __version__
 
 if TYPE_CHECKING:
+    from lcs import plot
+    from lcs.analysis.economics.result import Economics
+    from lcs.analysis.patient.verdict import Advice
+    from lcs.analysis.population.study import Population
+    from lcs.analysis.risk import Risk
+    from lcs.analysis.solution import Solution
+    from lcs.analysis.validation.report import Validation
     from lcs.api import (
         advise,
         economics,
@@ -19,17 +29,26 @@ if TYPE_CHECKING:
         trajectory,
         validate,
     )
+    from lcs.clinical.parameters.sets import ParameterSet
     from lcs.clinical.patient import Patient
 
 __all__ = [
+    "Advice",
+    "Economics",
     "InputError",
+    "ParameterSet",
     "Patient",
+    "Population",
+    "Risk",
+    "Solution",
     "SolverError",
+    "Validation",
     "__version__",
     "advise",
     "economics",
     "evaluate",
     "load_parameters",
+    "plot",
     "population",
     "risk",
     "solve",
@@ -43,7 +62,7 @@ def __getattr__(name: str) -> object:
     """The functions load on first use, so that a quick command need not wait for pandas and SciPy."""
     if name not in __all__:
         raise AttributeError(f"module 'lcs' has no attribute {name!r}")
-    globals()[name] = getattr(import_module("lcs.api"), name)
+    globals()[name] = import_module("lcs.plot") if name == "plot" else getattr(import_module("lcs.api"), name)
     return globals()[name]
 
 

@@ -1,4 +1,4 @@
-"""The public Python functions. Each does what the command of the same name does."""
+"""The public Python functions. Each gives what the command of the same name prints, and writes no file."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
@@ -12,23 +12,24 @@ from lcs.analysis.economics.appraisal import checked_size
 from lcs.analysis.economics.decision_problem import DecisionProblem
 from lcs.analysis.economics.draws import DrawDesign
 from lcs.analysis.economics.result import Economics
-from lcs.analysis.patient.journey import replay
 from lcs.analysis.patient.verdict import Advice
 from lcs.analysis.population.parallelism import CHUNK_SIZE, Parallelism
 from lcs.analysis.population.reading import Reading
 from lcs.analysis.population.study import Population
 from lcs.analysis.risk import Risk, assess
-from lcs.analysis.solution import Solution, recommendations
+from lcs.analysis.solution import Solution
 from lcs.analysis.strategies import any_strategy, box_strategies, solved_strategy
 from lcs.analysis.study import evaluation
 from lcs.analysis.study import sweep as sweeps
 from lcs.analysis.validation import report
+from lcs.analysis.validation.report import Validation
 from lcs.clinical.attendance import AttendanceGiven, attendance_of
 from lcs.clinical.events import event_names
 from lcs.clinical.guidelines import DEFAULT_GUIDELINE
 from lcs.clinical.models.interface import Setting
 from lcs.clinical.parameters.sets import CALIBRATED_SET, PAPER_SET, ParameterSet
 from lcs.clinical.patient import Patient
+from lcs.clinical.prices import cost_note
 from lcs.defaults import (
     PAPER_ALPHAS,
     PAPER_ENVIRONMENTS,
@@ -147,18 +148,22 @@ def trajectory(
 
     Args:
         patient: As they are before the first event.
-        history: Events such as "normal", "benign", "no-symptom", "hemoptysis" and "quit".
+        history: Events such as "normal", "nodule", "no-scan", "hemoptysis" and "quit".
         epsilon, parameters, formulation, ambiguity, band_alpha, coverage, scan_burden, method, cache: As for `solve`.
 
     Returns:
-        One row a year, from today to after the last event, with the belief and both policies' actions.
+        One row a year, from today to after the last event, with the belief and both policies' actions. Its `attrs`
+        hold the `ending` and the `notes`.
 
     >>> trajectory(Patient(sex="male", age=90, cigarettes_per_day=20, years_smoked=50), "normal,quit")["age"].tolist()
     [90, 91]
     """
     strategy = solved_strategy(epsilon, ambiguity, band_alpha, coverage)
     case = operations.case_for(patient, parameters, formulation, scan_burden, method, cache)
-    return operations.noted(pd.DataFrame(recommendations(replay(case, event_names(history)), strategy)), case)
+    result = operations.trajectory_for(case, event_names(history), strategy)
+    table = pd.DataFrame(result["years"])
+    table.attrs["ending"] = result["ending"]
+    return operations.noted(table, case, *result["notes"])
 
 
 def evaluate(
@@ -166,6 +171,7 @@ def evaluate(
     *,
     epsilon: float | None = None,
     schedule: str | None = None,
+    regret: bool = False,
     alpha: float = 0,
     environments: int = PAPER_ENVIRONMENTS,
     seed: int = PAPER_SEED,
@@ -186,6 +192,7 @@ def evaluate(
     Args:
         patient: Whom it is for.
         schedule: Instead of a policy: "none", "annual", "biennial" or a guideline such as "uspstf-2021".
+        regret: Also compare with the policy that is optimal in each environment.
         alpha: How wrong the environments are. At 0 they are the nominal model.
         environments: How many are drawn.
         seed: Seeds the environments and the cohort.
@@ -196,7 +203,8 @@ def evaluate(
         epsilon, parameters, formulation, ambiguity, band_alpha, coverage, scan_burden, method, cache: As for `solve`.
 
     Returns:
-        One row for each environment, and one column for each outcome that the set's model has.
+        One row for each environment, and one column for each outcome that the set's model has. `regret` adds a
+        column in QALYs, and puts its summary, the `guarantee` and `guarantee_held` in `attrs`, beside the `notes`.
 
     >>> man = Patient(sex="male", age=79, cigarettes_per_day=20, years_smoked=50)
     >>> outcomes = evaluate(man, schedule="uspstf-2021", parameters="calibrated", environments=1)
@@ -206,7 +214,9 @@ def evaluate(
     strategy = any_strategy(schedule, epsilon, ambiguity, band_alpha, coverage)
     design = evaluation.Design(environments, seed, cohort, beliefs, attendance_of(attendance))
     case = operations.case_for(patient, parameters, formulation, scan_burden, method, cache)
-    return operations.noted(evaluation.evaluate(case, strategy, alpha, design), case)
+    return operations.noted(
+        operations.outcomes_for(case, strategy, alpha, design, regret), case, cost_note(case.parameters)
+    )
 
 
 def sweep(
@@ -258,7 +268,7 @@ def sweep(
     )
     study = sweeps.Study(epsilons, alphas, seeds, design, schedules, boxes, comparator)
     case = operations.case_for(patient, parameters, formulation, scan_burden, method, cache)
-    return operations.noted(sweeps.sweep(case, study, progress), case)
+    return operations.noted(sweeps.sweep(case, study, progress), case, cost_note(case.parameters))
 
 
 def risk(patient: Patient, *, parameters: ParameterSource = PAPER_SET) -> Risk:
@@ -431,7 +441,7 @@ def economics(
     return Economics(*operations.study_economics(roster, decision, design, parallelism, progress), size)
 
 
-def validate(*, cache: bool = True) -> report.Validation:
+def validate(*, cache: bool = True) -> Validation:
     """Set the published figures beside both models'.
 
     Args:

@@ -23,9 +23,12 @@ from lcs.analysis.population.chunks import Job
 from lcs.analysis.population.parallelism import Parallelism
 from lcs.analysis.population.roster import Roster
 from lcs.analysis.population.study import Population, solve_histories
-from lcs.analysis.strategies import Robust
+from lcs.analysis.solution import recommendations
+from lcs.analysis.strategies import Robust, Solved, Strategy
+from lcs.analysis.study.evaluation import Design, Evaluator
+from lcs.analysis.study.regret import regret_table, regrets
 from lcs.clinical.attendance import AttendanceGiven, attendance_of
-from lcs.clinical.events import NODULE
+from lcs.clinical.events import HEMOPTYSIS, NODULE
 from lcs.clinical.models.interface import Setting
 from lcs.clinical.models.plausibility import plausibility_warnings
 from lcs.clinical.models.screening import dynamics_class, set_notes
@@ -33,6 +36,7 @@ from lcs.clinical.parameters.sets import ParameterSet
 from lcs.clinical.patient import Patient
 from lcs.errors import InputError, NoteKind, OpenQuestion, note_kind, quoted
 from lcs.figures.patient import verdict_words
+from lcs.pomdp.evaluating.entrants import FULL
 from lcs.storage.cache.store import default_store
 from lcs.storage.parameter_sources import FilePath, ParameterSource, find_parameters
 from lcs.storage.people.columns import Matches
@@ -68,7 +72,7 @@ def advice_for(case: Case, events: Sequence[str], notes: Sequence[str] = ()) -> 
         WORK_UP if journey.needs_work_up else None,
         case.model.wording.not_for_counselling,
         REVIEW if today.needs_review else None,
-        WORK_UP_ASSUMED if "hemoptysis" in events and not journey.needs_work_up else None,
+        WORK_UP_ASSUMED if HEMOPTYSIS.name in events and not journey.needs_work_up else None,
         verdict_words.NODULES if has_nodule or today.had_nodule else None,
     ]
     return Advice(
@@ -88,6 +92,25 @@ def advice_for(case: Case, events: Sequence[str], notes: Sequence[str] = ()) -> 
         summary=verdict_words.headline(journey, judgement),
         notes=list(dict.fromkeys([*filter(None, alerts), *notes, *assumed])),
     )
+
+
+def trajectory_for(case: Case, events: Sequence[str], robust: Solved) -> dict[str, Any]:
+    """Each of the `years` with both policies' actions, the path's `ending`, and the `notes` that its events add."""
+    journey = replay(case, events)
+    notes = [WORK_UP] if HEMOPTYSIS.name in events else []
+    return {"years": recommendations(journey, robust), "ending": journey.ending, "notes": notes}
+
+
+def outcomes_for(case: Case, strategy: Strategy, alpha: float, design: Design, regret: bool) -> pd.DataFrame:
+    """A strategy's outcomes in each environment. With `regret`, that is one more column, summed up in `attrs`."""
+    if regret and design.attendance != FULL:
+        raise InputError("Regret and guarantees suppose that everyone attends. Leave out the regret or the attendance.")
+    evaluator = Evaluator.at_alpha(case, alpha, design)
+    outcomes = evaluator.outcomes(strategy)
+    if regret:
+        outcomes["regret"] = regrets(evaluator, strategy)
+        outcomes.attrs = regret_table(evaluator, [strategy]).drop(columns=["policy", "label"]).iloc[0].to_dict()
+    return outcomes
 
 
 def open_people(source: PeopleSource, matches: Matches) -> PeopleFile:
@@ -171,9 +194,9 @@ def case_for(
     return Case(checked_patient(patient), parameters_from(parameters), formulation, store_if(cache), burden, method)
 
 
-def noted(table: pd.DataFrame, about: Case) -> pd.DataFrame:
+def noted(table: pd.DataFrame, about: Case, *more: str) -> pd.DataFrame:
     """The table, with the notes about its case in `attrs`."""
-    table.attrs["notes"] = about.notes
+    table.attrs["notes"] = [*about.notes, *more]
     return table
 
 

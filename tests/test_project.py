@@ -49,6 +49,7 @@ def test_importing_and_solving_leave_the_warning_filters_alone():
 
 
 PUBLIC_FUNCTIONS = [each for name in lcs.__all__ if inspect.isfunction(each := getattr(lcs, name))]
+PUBLIC_FUNCTIONS += [getattr(lcs.plot, name) for name in lcs.plot.__all__]
 
 
 @pytest.mark.parametrize("function", PUBLIC_FUNCTIONS)

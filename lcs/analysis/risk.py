@@ -13,7 +13,7 @@ from lcs.clinical.patient import Patient
 from lcs.clinical.risk import bach, plco
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Risk(Record):
     """A patient's published risk scores, life expectancy, and eligibility under each guideline."""
 
@@ -24,6 +24,14 @@ class Risk(Record):
     eligible: dict[str, bool]
     reasons: dict[str, str]
     notes: list[str]
+
+    def _lines(self) -> list[str | None]:
+        eligible = [GUIDELINES[name].label for name, covers in self.eligible.items() if covers]
+        return [
+            f"The risk of lung cancer is {self.plcom2012:.1%} in six years (PLCOm2012), and {self.ten_year_risk:.1%} in"
+            f" ten (Bach). Life expectancy without screening is {self.life_expectancy:.1f} years.",
+            f"Eligible under: {', '.join(eligible) or 'no guideline'}.",
+        ]
 
 
 def assess(patient: Patient, parameters: ParameterSet) -> Risk:

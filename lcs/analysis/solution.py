@@ -9,11 +9,14 @@ import pandas as pd
 
 from lcs.analysis.case import Case
 from lcs.analysis.patient.journey import Journey
+from lcs.analysis.record import printed_summary
 from lcs.analysis.strategies import ENGAGE, Solved
 from lcs.clinical import states as s
 from lcs.errors import InputError, quoted, require_range
 from lcs.pomdp.model import Floats
 from lcs.pomdp.solving.backup import Backup
+
+_WORST_CASES = "The values are worst cases. They rank the actions and are not a prognosis."
 
 
 def checked_belief(belief: Sequence[float] | Floats) -> Floats:
@@ -49,7 +52,7 @@ class Solution:
         self.upper_bound = self.value + float(self._policy.error_bounds[0])
         self.belief = tuple(case.model.initial_belief.tolist())
         self.action = self.action_at(case.patient.age, self.belief)
-        self.seconds, self.notes = case.solving_seconds, case.notes
+        self.seconds, self.notes = case.solving_seconds, case.notes + [_WORST_CASES] * (strategy != ENGAGE)
         self.linear_programs = self._policy.programs
         self.check_gap = None if np.isnan(self._policy.check_gap) else self._policy.check_gap
 
@@ -58,7 +61,12 @@ class Solution:
         return self._case.guarantee(self._strategy, self._belief_set)
 
     def __repr__(self) -> str:
-        return f"Solution(action={self.action!r}, value={self.value:.6f}, upper_bound={self.upper_bound:.6f})"
+        answer = (
+            f"{self._strategy.label} says {self.action} at {self._case.patient.age}. Its value is {self.value:.4f}"
+            f" QALYs, and the optimum is at most {self.upper_bound:.4f}."
+        )
+        attributes = [name for name in (*vars(self), *vars(Solution)) if not name.startswith("_")]
+        return printed_summary([answer, *self.notes], dict.fromkeys(attributes))
 
     def action_at(self, age: int, belief: Sequence[float] | Floats) -> str:
         """Gives "screen" or "wait" at this age and belief (cancer-free, early, advanced), if smoking is unchanged."""

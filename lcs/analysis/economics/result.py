@@ -30,6 +30,8 @@ class Economics(Reading):
         per_person: Each row's schedule under the best policy.
     """
 
+    _COMPUTED = ("draws", "per_person")
+
     def __init__(self, appraisal: Appraisal, uncertainty: Uncertainty, size: int) -> None:
         self._appraisal, self._uncertainty = appraisal, uncertainty
         roster, decision, parameters = appraisal.roster, appraisal.decision, appraisal.decision.setting.parameters
@@ -46,8 +48,16 @@ class Economics(Reading):
             + plausibility_warnings(parameters)
         )
 
-    def __repr__(self) -> str:
-        return f"Economics(people={self.people}, best={self.best!r})"
+    def _lines(self) -> list[str | None]:
+        table = self.strategies.set_index("label").rename_axis(None)
+        shown = table[["cost", "qaly_days_gained", "icer", "chance_best"]].round({"cost": 0, "icer": -2})
+        return [
+            self._head_count,
+            f"At {self.willingness_to_pay:,.16g} {self.currency} a QALY, the most net benefit comes from"
+            f" {table.index[table['name'] == self.best][0]!r}.",
+            "For each person, against no screening. `icer` is the cost per extra QALY along the frontier:",
+            shown.to_string(na_rep="", float_format=lambda each: f"{each:,.0f}" if each % 1 == 0 else f"{each:.2f}"),
+        ]
 
     def as_dict(self) -> dict[str, Any]:
         given = super().as_dict().items()

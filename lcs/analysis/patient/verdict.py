@@ -53,8 +53,8 @@ class Judgement:
         return gains_too_little(self.verdict, self.gain_days)
 
 
-@dataclass(frozen=True)
-class Advice(Judgement, Record):
+@dataclass(frozen=True, repr=False)
+class Advice(Record, Judgement):
     """All that `lcs.advise` says about a patient this year.
 
     Attributes:
@@ -85,6 +85,13 @@ class Advice(Judgement, Record):
     summary: str
     plan: str | None
     notes: list[str]
+
+    def _lines(self) -> list[str | None]:
+        gain = f"Screening gains {self.gain_days:.1f} days of healthy life on average"
+        if self.gain_days_low is not None:
+            gain += f" ({self.gain_days_low:.1f} to {self.gain_days_high:.1f} in nine of ten plausible models)"
+        chance = f"At {self.age}, the chance of undiagnosed cancer is {1000 * self.cancer_chance:.1f} in 1,000."
+        return [self.summary, self.plan, chance, None if self.needs_work_up else f"{gain}.", *self.notes]
 
 
 def gain_in_days(today: Year, burden: str | None = None) -> float:

@@ -22,5 +22,14 @@ class Reading(Record):
         self.columns, self.unread_columns, self.summary = roster.columns, roster.unread_columns, roster.summary
         self.notes = list(roster.notes)
 
-    def __repr__(self) -> str:
-        return f"Reading({', '.join(f'{name}={value!r}' for name, value in self.as_dict().items())})"
+    def _lines(self) -> list[str | None]:
+        return [
+            self._head_count,
+            "Read: " + "; ".join(f"{field} from {', '.join(headings)}" for field, headings in self.columns.items()),
+            f"Not read: {', '.join(self.unread_columns)}" if self.unread_columns else None,
+            *self.notes,
+        ]
+
+    @property
+    def _head_count(self) -> str:
+        return f"People: {self.people:,}. Rows skipped: {self.skipped:,}. Columns not read: {len(self.unread_columns)}."

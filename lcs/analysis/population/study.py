@@ -66,6 +66,8 @@ class Population(Reading):
         notes: What was assumed.
     """
 
+    _COMPUTED = ("ranges", "per_person")
+
     def __init__(self, roster: Roster, histories: Histories, job: Job, solved: Chunk) -> None:
         self._roster, self._histories, self._job, self._solved = roster, histories, job, solved
         super().__init__(roster)
@@ -97,8 +99,14 @@ class Population(Reading):
         )
         self.frontier = pd.DataFrame(solved.totals[: len(PRICES)], columns=GAIN_KEYS).assign(price=PRICES)
 
-    def __repr__(self) -> str:
-        return f"Population(people={self.people}, skipped={self.skipped})"
+    def _lines(self) -> list[str | None]:
+        shown = self.strategies.set_index("label")[["screens", "qaly_days_gained", "deaths_averted"]]
+        this_year = ", ".join(f"{count:,} {name}" for name, count in self.this_year.items())
+        return [
+            f"{self._head_count} This year: {this_year}.",
+            "Against no screening, for life. Scans and days are for each person, and deaths per 100,000:",
+            shown.rename_axis(None).to_string(float_format="{:,.1f}".format),
+        ]
 
     def __getitem__(self, key: str) -> Any:
         value = getattr(self, key)

@@ -8,6 +8,14 @@ import pandas as pd
 from lcs.analysis.strategies import Schedule, Strategy
 from lcs.analysis.study.evaluation import Evaluator
 from lcs.analysis.study.statistics import NOISE, worst_share
+from lcs.pomdp.model import Floats
+
+
+def regrets(evaluator: Evaluator, strategy: Strategy) -> Floats:
+    """The QALYs (E,) that a strategy loses in each environment, against the policy that is optimal there."""
+    ideal = evaluator.idealised()
+    # The optimum is only a lower bound, and so is what this strategy earns.
+    return np.maximum(ideal.best_qalys() - ideal.outcomes(strategy)["qalys"].to_numpy(), 0)
 
 
 def regret_table(evaluator: Evaluator, strategies: Iterable[Strategy]) -> pd.DataFrame:
@@ -16,7 +24,6 @@ def regret_table(evaluator: Evaluator, strategies: Iterable[Strategy]) -> pd.Dat
     In QALYs, at full attendance and from expected outcomes: a sampled cohort's noise would swamp the regret.
     """
     evaluator = evaluator.idealised()
-    best = evaluator.best_qalys()
     rows = []
     for strategy in strategies:
         qalys = evaluator.outcomes(strategy)["qalys"].to_numpy()
@@ -24,8 +31,7 @@ def regret_table(evaluator: Evaluator, strategies: Iterable[Strategy]) -> pd.Dat
         if not isinstance(strategy, Schedule):
             guarantee = evaluator.case.guarantee(strategy)
             held = float((qalys >= guarantee - NOISE).mean())
-        # `best` is a lower bound, and so is what this strategy earns.
-        regret = np.maximum(best - qalys, 0)
+        regret = regrets(evaluator, strategy)
         rows.append((strategy.name, strategy.label, regret.mean(), worst_share(regret, -1), guarantee, held))
     columns = ["policy", "label", "regret_mean", "regret_worst_5_percent", "guarantee", "guarantee_held"]
     return pd.DataFrame(rows, columns=columns)

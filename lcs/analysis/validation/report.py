@@ -100,7 +100,7 @@ CALIBRATED_LIMITS = [
 ]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Validation(Record):
     """The checks of one model or of both, with sentences on where they lean and what limits them."""
 
@@ -109,6 +109,11 @@ class Validation(Record):
     unreproduced: list[str]
     groups: dict[str, str]
     limits: list[str]
+
+    def _lines(self) -> list[str | None]:
+        agreeing = {name: [each.agrees for each in self.checks if each.group == name] for name in self.groups}
+        counts = [f"  {sum(map(bool, each))} of {len(each)}: {GROUPS[name][0]}" for name, each in agreeing.items()]
+        return ["Checks that meet their criterion:", *counts]
 
 
 def calibrated_report(memo: Memo | None = None) -> Validation:

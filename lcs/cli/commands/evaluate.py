@@ -16,7 +16,6 @@ from lcs.cli.options import (
 )
 from lcs.cli.output import print_json, print_table, print_text, solving
 from lcs.defaults import PAPER_SEED
-from lcs.errors import InputError
 
 
 def evaluate(
@@ -34,24 +33,19 @@ def evaluate(
 ) -> None:
     """Give a policy's or a schedule's outcomes in perturbed environments."""
     from lcs.analysis.strategies import any_strategy
-    from lcs.analysis.study.evaluation import Evaluator
-    from lcs.analysis.study.regret import regret_table
     from lcs.analysis.study.statistics import mean_interval
     from lcs.clinical.outcomes import DAYS_PER_YEAR, DECADES, OUTCOMES
     from lcs.clinical.prices import cost_note
     from lcs.figures.numbers import interval, rounded
-    from lcs.pomdp.evaluating.entrants import FULL
+    from lcs.operations import outcomes_for
 
     strategy, design = any_strategy(schedule, **vars(policy)), runs.design(seed)
-    if regret and design.attendance != FULL:
-        raise InputError("Regret and guarantees suppose that everyone attends. Leave out --regret or --attendance.")
     case, notes = open_case(patient, inputs, model, method)
     notes.append(cost_note(case.parameters))
-    evaluator = Evaluator.at_alpha(case, alpha, design)
     with solving() as progress, case.reporting(progress):
-        outcomes = evaluator.outcomes(strategy)
+        table = outcomes_for(case, strategy, alpha, design, regret)
+    outcomes, regrets = table.drop(columns="regret", errors="ignore"), table.attrs
     mean, low, high = (dict(zip(outcomes, part.tolist(), strict=True)) for part in mean_interval(outcomes.to_numpy()))
-    regrets = regret_table(evaluator, [strategy]).drop(columns=["policy", "label"]).iloc[0].to_dict() if regret else {}
     if as_json:
         print_json(
             {name: mean.get(name) for name in OUTCOMES if name not in DECADES}

@@ -19,7 +19,7 @@ def solve(
 ) -> None:
     """Solve a policy and give this year's action."""
     from lcs.analysis.solution import Solution
-    from lcs.analysis.strategies import ENGAGE, solved_strategy
+    from lcs.analysis.strategies import solved_strategy
     from lcs.figures.numbers import in_thousand
 
     strategy = solved_strategy(**vars(policy))
@@ -27,8 +27,7 @@ def solve(
     with solving() as progress, case.reporting(progress):
         solution = Solution(case, strategy, belief_set)
     values = solution.action_values(patient.age, solution.belief)
-    if strategy != ENGAGE:
-        notes.append("The values are worst cases. They rank the actions and are not a prognosis.")
+    notes = list(dict.fromkeys(notes + solution.notes))
     if as_json:
         print_json({name: getattr(solution, name) for name in _KEYS} | {"action_values": values, "notes": notes})
         return

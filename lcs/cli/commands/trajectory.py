@@ -14,21 +14,18 @@ def trajectory(
     as_json: AsJson = False,
 ) -> None:
     """Step a patient through a history of events."""
-    from lcs.analysis.patient.journey import WORK_UP, replay
-    from lcs.analysis.solution import recommendations
     from lcs.analysis.strategies import solved_strategy
     from lcs.clinical.events import event_names
     from lcs.figures.numbers import in_thousand
+    from lcs.operations import trajectory_for
 
     strategy, events = solved_strategy(**vars(policy)), event_names(history)
     case, notes = open_case(patient, inputs, model, method)
-    journey = replay(case, events)
     with solving() as progress, case.reporting(progress):
-        years = recommendations(journey, strategy)
-    if "hemoptysis" in events:
-        notes.append(WORK_UP)
+        result = trajectory_for(case, events, strategy)
+    years, ending, notes = result["years"], result["ending"], notes + result["notes"]
     if as_json:
-        print_json({"years": years, "ending": journey.ending, "notes": notes})
+        print_json(result | {"notes": notes})
         return
     print_table(
         ["Age", "Smoking", "Undiagnosed cancer", "ENGAGE", strategy.label, "What happened"],
@@ -44,6 +41,6 @@ def trajectory(
             for y in years
         ],
     )
-    if journey.ending:
-        print_text("The path ends at age 100." if journey.ending == "age-100" else "The path ends with a diagnosis.")
+    if ending:
+        print_text("The path ends at age 100." if ending == "age-100" else "The path ends with a diagnosis.")
     print_text(*notes)

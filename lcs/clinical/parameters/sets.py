@@ -69,6 +69,10 @@ class ParameterSet:
     entries: Mapping[str, Entry]
     age_table: AgeTable = ()
 
+    def __repr__(self) -> str:
+        changes = "".join(f"\n  {key} = {value!r}" for key, value in self.changes.items())
+        return f"Parameter set {self.describe()}. Its {len(self.entries)} inputs are in `entries`.{changes}"
+
     def __getitem__(self, key: str) -> Value:
         return self.entries[key].value
 
