@@ -20,6 +20,7 @@ def clinician(visitor: Visitor) -> None:
     visitor.page.set_viewport_size({"width": 1366, "height": 660})
     visitor.record("normal", "no-symptom", "normal", "no-symptom", "normal")
     save(visitor, "patient")
+    save(visitor, "timeline", ".lcs-timeline")
     visitor.page.set_viewport_size({"width": 1366, "height": 960})
     visitor.click("Reset")
     visitor.select("preset", "The paper's woman")

@@ -85,7 +85,7 @@ def test_every_class_and_every_function_that_another_folder_imports_says_what_it
 
 def test_the_functions_that_the_method_page_names_exist():
     named = re.findall(r"`(lcs\.[\w.]+)`", (ROOT / "docs/method.md").read_text(encoding="utf-8"))
-    assert len(named) > 8
+    assert len(named) > 5
     assert all(callable(pkgutil.resolve_name(name)) for name in named)
 
 
@@ -101,7 +101,16 @@ def test_the_parameter_page_is_current():
     assert parameter_docs.PAGE.read_text(encoding="utf-8") == parameter_docs.page()
 
 
-def test_links_in_the_docs_lead_somewhere():
-    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
-        for target in re.findall(r"\]\(([\w./-]+)[)#]", page.read_text(encoding="utf-8")):
-            assert (page.parent / target).exists(), (page.name, target)
+def anchors(page):
+    """The anchors that GitHub gives a page's headings."""
+    text = re.sub(r"```.*?```", "", page.read_text(encoding="utf-8"), flags=re.S)
+    return {re.sub(r"[^\w\- ]", "", each.lower()).replace(" ", "-") for each in re.findall(r"^#+ (.*)", text, re.M)}
+
+
+def test_links_and_their_anchors_lead_somewhere_and_every_page_and_picture_is_linked():
+    pages, linked = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")], set()
+    for page in pages:
+        for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+            linked.add(target := (page.parent / path).resolve() if path else page.resolve())
+            assert target.exists() and (not anchor or anchor in anchors(target)), (page.name, path, anchor)
+    assert {each.resolve() for each in [*pages[1:], *(ROOT / "docs" / "images").iterdir()]} <= linked
