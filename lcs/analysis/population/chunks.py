@@ -34,7 +34,7 @@ PERSON = np.dtype(
         ("robust_gain_days", float),
         ("plcom2012", float),
         ("stake", float),  # see `stakes_of`
-        ("eligible", np.uint8),  # a bit for each guideline
+        ("eligible", np.uint32),  # a bit for each guideline
         ("scanned_now", np.uint32),  # a bit for each row of the totals
     ]
 )
