@@ -153,6 +153,8 @@ class Visitor:
     def pick(self, label, option):
         """In a list that has no key of its own."""
         field = self.page.get_by_role("combobox", name=label)
+        field.scroll_into_view_if_needed()
+        self.settle(100)  # a scroll that ends late closes the list
         field.click()
         field.fill(option)
         self.page.get_by_role("option", name=option, exact=True).click()

@@ -248,7 +248,7 @@ def test_uploading_a_good_and_a_bad_file(visitor):
     visitor.click("Use this age table")
     visitor.go_to("Patient")
     visitor.sees("1 changed input and an age table")
-    expect(visitor.main.locator(".verdict").first).to_have_text("No scan")
+    expect(visitor.main.locator(".lcs-timeline .call").first).to_have_text("Wait")
 
 
 def test_editing_and_resetting_an_input(visitor):

@@ -126,7 +126,7 @@ def checked_figures(monkeypatch):
         keys["drawn"].append(key)
         draw(go.Figure(figure.to_dict()), key, *rest)
 
-    def downloads(key, title, csv, *rest):
+    def downloads(key, title, csv, *rest, **_):
         keys["offered"].append(key)
         assert csv().count(b"\n") > 1
         offer(key, title, csv, *rest)

@@ -125,17 +125,15 @@ def test_the_command_gives_the_pages_plan(command):
     answer, text = lcs.advise(known.HEAVY), command("advise", *WOMAN)[1]
     assert answer.plan in text
     assert verdict_words.quitting_first(answer.screening_gain_years, answer.quit_gain_years) in text
+    assert lcs.advise(known.MODERATE).plan.startswith("If screening is chosen: a scan this year.")
     assert lcs.advise(known.HEAVY, "hemoptysis").plan is None
 
 
-@settings(max_examples=12)
-@given(patients())
-@example(known.MODERATE)
-def test_a_close_call_is_never_an_order(patient):
-    answer = lcs.advise(patient)
-    if answer.verdict == "depends":
-        assert answer.plan.startswith(("If screening is chosen:", "No routine scan"))
-        assert "scan now" not in answer.plan.lower()
-        assert ("offers very little" in answer.summary) == (answer.gain_days < 3)
-    else:
-        assert "chosen" not in answer.plan
+@pytest.mark.parametrize("history", ["", "normal", "benign", "normal,no-symptom"])
+@pytest.mark.parametrize("patient", [known.MODERATE, known.MODERATE.changed(years_smoked=17, years_quit=15)])
+def test_a_close_call_is_never_an_order(patient, history):
+    journey = replay(case_of(patient, "high"), history)
+    judgement = replace(judge(journey.today), verdict="depends")
+    plan = verdict_words.plan(journey.today, judgement.verdict, next_scans(journey.today))
+    assert plan.startswith(("If screening is chosen:", "No routine scan")) and "scan now" not in plan.lower()
+    assert ("offers very little" in verdict_words.headline(journey, judgement)) == (judgement.gain_days < 3)

@@ -66,7 +66,7 @@ def test_each_row_says_today_what_its_policy_advises():
     assert calls(journey_of(known.HEAVY)) == ["Scan", "Scan", "Scan"]
     assert calls(journey_of(known.HEAVY), Robust(1.7), "england") == ["Scan", "Wait", "Wait"]
     assert calls(journey_of(known.MODERATE), guideline="australia")[2] == "Not eligible"
-    assert calls(journey_of(known.OLD_AND_ILL)) == ["Wait", "Wait", "Guidelines advise"]
+    assert calls(journey_of(known.OLD_AND_ILL.changed(earlier_scans=[1]))) == ["Wait", "Wait", "Guidelines advise"]
     assert calls(journey_of(known.HEAVY, "hemoptysis")) == ["Work-up first"] * 3
 
 

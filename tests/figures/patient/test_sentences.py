@@ -71,7 +71,7 @@ def test_a_schedule_in_words(ages, text):
             r"Screening offers very little: it depends on how she feels .*",
         ),
         (known.LOW_RISK, (), "low", r"Screening is not worthwhile: the risk of lung cancer is low\."),
-        (known.OLD_AND_ILL, (), "usual", r"Screening is not worthwhile: age and other illness .*"),
+        (known.OLD_AND_ILL, (), "usual", r"At 75, .* review: .*\. Screening is not worthwhile: age and other .*"),
         (known.LOW_RISK, ("hemoptysis",), "usual", r"At 61, this patient needs a diagnostic work-up\."),
     ],
 )
