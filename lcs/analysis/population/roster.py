@@ -124,7 +124,7 @@ class Histories:
     of_person: Ints
 
     def _byte(self, position: int) -> Ints:
-        return self.packed.view(np.int8).reshape(len(self.packed), -1)[:, position].astype(np.intp)
+        return self.packed.view(np.int8).reshape(-1, HISTORY.itemsize)[:, position].astype(np.intp)
 
     @property
     def smokes(self) -> Ints:
