@@ -85,10 +85,23 @@ class Guideline:
 
 
 GUIDELINES = {
-    "uspstf-2013": Guideline("USPSTF 2013", 55, 80, "2013, superseded. Checked against the ACR's summary.", 30, 15),
-    "uspstf-2021": Guideline("USPSTF 2021", 50, 80, "March 2021. Checked against the ACR's summary.", 20, 15),
-    "acs-2023": Guideline("ACS 2023", 50, 80, "November 2023. Checked against reports of it, not its text.", 20),
-    "medicare": Guideline("Medicare", 50, 77, "February 2022. Checked against the CMS decision memo.", 20, 15),
+    "uspstf-2013": Guideline(
+        "USPSTF 2013",
+        55,
+        80,
+        "2013, superseded. Checked against the ACR's summary.",
+        pack_years=30,
+        years_quit_limit=15,
+    ),
+    "uspstf-2021": Guideline(
+        "USPSTF 2021", 50, 80, "March 2021. Checked against the ACR's summary.", pack_years=20, years_quit_limit=15
+    ),
+    "acs-2023": Guideline(
+        "ACS 2023", 50, 80, "November 2023. Checked against reports of it, not its text.", pack_years=20
+    ),
+    "medicare": Guideline(
+        "Medicare", 50, 77, "February 2022. Checked against the CMS decision memo.", pack_years=20, years_quit_limit=15
+    ),
     "england": Guideline(
         "England",
         55,
@@ -108,7 +121,13 @@ GUIDELINES = {
         risk=0.02,
     ),
     "australia": Guideline(
-        "Australia", 50, 70, "July 2025. Checked against the programme's own page.", 30, 10, interval=2
+        "Australia",
+        50,
+        70,
+        "July 2025. Checked against the programme's own page.",
+        pack_years=30,
+        years_quit_limit=10,
+        interval=2,
     ),
 }
 DEFAULT_GUIDELINE = "uspstf-2021"

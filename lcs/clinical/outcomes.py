@@ -11,7 +11,13 @@ DAYS_PER_YEAR = 365.25
 
 @dataclass(frozen=True)
 class Gain:
-    """How a population's results give an outcome: against no screening, and under a key of its own."""
+    """How a population's results give an outcome against no screening. An outcome without one is left out of them.
+
+    Attributes:
+        key: The name of its column.
+        label: Its heading. A closing * stands for "per 100,000".
+        scale: Multiplies the outcome in its own unit. It is negative to turn a fall into a gain, as in deaths averted.
+    """
 
     key: str
     label: str
@@ -39,7 +45,7 @@ def _years(label: str, unit: str, days: str, gain: Gain) -> Outcome:
     return Outcome(label, unit, 1, days, DAYS_PER_YEAR, 1, gain=gain)
 
 
-def _count(label: str, better: int, negligible: float = 50, gain: Gain | None = None, *parts: str) -> Outcome:
+def _per_100k(label: str, better: int, negligible: float = 50, gain: Gain | None = None, *parts: str) -> Outcome:
     return Outcome(label, "per 100,000", better, "per 100,000", 1, negligible, PER, parts=parts, gain=gain)
 
 
@@ -49,13 +55,13 @@ def _scans(label: str, gain: Gain | None = None) -> Outcome:
 
 DECADES = {f"screens_{age}s": range(age, age + 10) for age in range(s.FIRST_AGE, s.END_AGE, 10)}
 _DEATHS = {
-    "deaths_after_early_diagnosis": _count("Deaths after an early diagnosis", -1),
-    "deaths_after_advanced_diagnosis": _count("Deaths after an advanced diagnosis", -1),
-    "deaths_undiagnosed": _count("Deaths from undiagnosed cancer", -1),
+    "deaths_after_early_diagnosis": _per_100k("Deaths after an early diagnosis", -1),
+    "deaths_after_advanced_diagnosis": _per_100k("Deaths after an advanced diagnosis", -1),
+    "deaths_undiagnosed": _per_100k("Deaths from undiagnosed cancer", -1),
 }
 _DETECTED = {
-    "detected_early": _count("Screen-detected early cancers", 1),
-    "detected_advanced": _count("Screen-detected advanced cancers", 1),
+    "detected_early": _per_100k("Screen-detected early cancers", 1),
+    "detected_advanced": _per_100k("Screen-detected advanced cancers", 1),
 }
 OUTCOMES = {
     "qalys": replace(
@@ -70,18 +76,20 @@ OUTCOMES = {
     "life_years": _years(
         "Life-years", "per person", "days per person", Gain("life_years_gained", "Life-years gained*", PER)
     ),
-    "lung_cancer_deaths": _count("Lung cancer deaths", -1, 50, Gain("deaths_averted", "Deaths averted*", -1), *_DEATHS),
-    "false_positives": _count("False positives", -1, 1000, Gain("false_positives", "False alarms*")),
+    "lung_cancer_deaths": _per_100k(
+        "Lung cancer deaths", -1, 50, Gain("deaths_averted", "Deaths averted*", -1), *_DEATHS
+    ),
+    "false_positives": _per_100k("False positives", -1, 1000, Gain("false_positives", "False alarms*")),
     "screens": _scans("Screens", Gain("screens", "Scans a person")),
-    "detected": _count("Screen-detected cancers", 1, 50, None, *_DETECTED),
+    "detected": _per_100k("Screen-detected cancers", 1, 50, None, *_DETECTED),
     **_DETECTED,
-    "symptomatic_early": _count("Early cancers found by symptoms", -1),
-    "symptomatic_advanced": _count("Advanced cancers found by symptoms", -1),
+    "symptomatic_early": _per_100k("Early cancers found by symptoms", -1),
+    "symptomatic_advanced": _per_100k("Advanced cancers found by symptoms", -1),
     **_DEATHS,
     **{name: _scans(f"Screens at ages {ages[0]}-{ages[-1]}") for name, ages in DECADES.items()},
-    "overdiagnosed": _count("Overdiagnosed cancers", -1, 50, Gain("overdiagnosed", "Overdiagnosed*")),
-    "surgery_deaths": _count("Deaths from surgery", -1, 5),
-    "radiation_deaths": _count("Deaths from radiation", -1, 5),
+    "overdiagnosed": _per_100k("Overdiagnosed cancers", -1, 50, Gain("overdiagnosed", "Overdiagnosed*")),
+    "surgery_deaths": _per_100k("Deaths from surgery", -1, 5),
+    "radiation_deaths": _per_100k("Deaths from radiation", -1, 5),
     "cost": Outcome(
         "Cost",
         "discounted, per person",
@@ -95,7 +103,7 @@ OUTCOMES = {
 }
 # Counted for a patient's icon array only, since it is no measure of a policy.
 OTHER_DEATHS = "other_deaths"
-COUNTED = OUTCOMES | {OTHER_DEATHS: _count("Deaths from other causes", -1)}
+COUNTED = OUTCOMES | {OTHER_DEATHS: _per_100k("Deaths from other causes", -1)}
 # A population's tables have had their first columns in this order since they were released.
 _FIRST_COLUMNS = ("screens", "qalys", "lung_cancer_deaths")
 GAINS = {name: gain for name in dict.fromkeys([*_FIRST_COLUMNS, *OUTCOMES]) if (gain := OUTCOMES[name].gain)}

@@ -100,9 +100,11 @@ class Step:
     def __init__(self, rates: Rates, years: float = 1) -> None:
         self.rates, self._generator = rates, rates.cancer_generator()
         # Other deaths strike every state alike, so they factor out of the exponential.
-        spared = np.exp(-rates.other_death * years)
+        survives_other_causes = np.exp(-rates.other_death * years)
         reached = markov.exponential(self._generator, years)
-        self.reached = {state: {to: chance * spared for to, chance in row.items()} for state, row in reached.items()}
+        self.reached = {
+            state: {to: chance * survives_other_causes for to, chance in row.items()} for state, row in reached.items()
+        }
         self.shape = np.broadcast_shapes(*(chance.shape for chance in self.reached[s.FREE].values()))
 
     @cached_property

@@ -30,7 +30,7 @@ def of_care(rates: chain.Rates, prices: Floats) -> Count:
     early, advanced, yearly_care, death = prices[AT_THE_SCAN:]
     yearly = {state: yearly_care + death * rates.cancer_deaths.get(state, 0) for state in chain.LIVING[s.HIDDEN :]}
     yearly |= {s.EARLY: early * rates.diagnosis[0], s.ADVANCED: advanced * rates.diagnosis[1]}
-    return Count(yearly, np.array([early, advanced])[None, None], ends_with_life=True)
+    return Count(yearly, np.array([early, advanced])[None, None], after_surgery=True)
 
 
 def with_scans(care: Account, prices: Floats, first_scan_excess: float) -> Account:

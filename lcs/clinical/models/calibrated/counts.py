@@ -1,4 +1,7 @@
-"""What is counted along the chain, besides years of life."""
+"""The outcomes that are counted along the chain. QALYs and life-years have their own accounts, in model.py.
+
+A count gives each state a weight for each year spent there. A rate as the weight counts events, and 1 counts years.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -20,7 +23,7 @@ class Count:
     # After that, a found cancer adds its future under these other counts too, and only if found in these stages.
     with_future_of: tuple[str, ...] = ()
     stages: Floats | float = 1
-    ends_with_life: bool = False  # someone who dies of surgery adds no more to it
+    after_surgery: bool = False  # someone who dies of surgery adds no more to it
     is_lifelong: bool = False  # a scan within a period brings it about, however much later it comes
 
     def when_found(self, name: str, futures: Mapping[str, Floats]) -> Floats:
@@ -30,7 +33,7 @@ class Count:
 
 
 def of_chain(rates: chain.Rates) -> dict[str, Count]:
-    """Gives the counts of deaths and diagnoses, by the names of their outcomes."""
+    """Gives each count by the name of its outcome."""
     surgery = rates.surgery_death
     early, advanced = ({state: rate} for state, rate in rates.cancer_deaths.items())
     after_early, after_advanced = "deaths_after_early_diagnosis", "deaths_after_advanced_diagnosis"

@@ -124,7 +124,7 @@ class CalibratedDynamics(Dynamics):
         yearly = self._year.total(dict.fromkeys(chain.LIVING, 1.0), self._year.spent_after_surgery)
         totals = self._after_surgery(yearly, 1)
         return self._account(
-            yearly, totals, self._found(totals, spared=True), -self._radiation_loss(totals), spared=True
+            yearly, totals, self._found(totals, after_surgery=True), -self._radiation_loss(totals), after_surgery=True
         )
 
     def ten_year_risk(self, belief: Floats) -> float:
@@ -143,19 +143,21 @@ class CalibratedDynamics(Dynamics):
         priced = {name: prices for name, prices in priced.items() if name in names}
         wanted |= {name: costs.of_care(self.rates, each) for name, each in priced.items() if each[AT_THE_SCAN:].any()}
         accounts = {"radiation_deaths": radiation, "deaths_undiagnosed": Account()}
-        accounts |= self._counted(wanted, until, spared=False) | self._counted(wanted, until, spared=True)
+        accounts |= self._counted(wanted, until, after_surgery=False) | self._counted(wanted, until, after_surgery=True)
         return accounts | {
             name: costs.with_scans(accounts.get(name, Account()), prices, self.first_scan_excess)
             for name, prices in priced.items()
         }
 
-    def _counted(self, wanted: Mapping[str, counts.Count], until: int | None, spared: bool) -> dict[str, Account]:
+    def _counted(
+        self, wanted: Mapping[str, counts.Count], until: int | None, after_surgery: bool
+    ) -> dict[str, Account]:
         """The accounts of those counts that end with a death from surgery, or of those that do not."""
-        wanted, year = {name: each for name, each in wanted.items() if each.ends_with_life == spared}, self._year
+        wanted, year = {name: each for name, each in wanted.items() if each.after_surgery == after_surgery}, self._year
         if not wanted:
             return {}
         spent, reached = (
-            (year.spent_after_surgery, year.reached_after_surgery) if spared else (year.spent, year.reached)
+            (year.spent_after_surgery, year.reached_after_surgery) if after_surgery else (year.spent, year.reached)
         )
         is_before = (np.arange(len(self._surgery)) < (until or OLDEST))[:, None, None, None]
         yearly = {
@@ -164,9 +166,9 @@ class CalibratedDynamics(Dynamics):
         discounts = np.array([self.discount_of(name) for name in wanted])
         stacked = lifetime.expected_totals(np.stack(list(yearly.values()), axis=1), reached, self._smoking, discounts)
         totals = dict(zip(wanted, stacked.swapaxes(0, 1), strict=True))
-        futures = {name: self._found(each, spared) for name, each in totals.items()}
+        futures = {name: self._found(each, after_surgery) for name, each in totals.items()}
         return {
-            name: self._account(yearly[name], totals[name], each.when_found(name, futures), spared=spared)
+            name: self._account(yearly[name], totals[name], each.when_found(name, futures), after_surgery=after_surgery)
             for name, each in wanted.items()
         }
 
@@ -187,7 +189,7 @@ class CalibratedDynamics(Dynamics):
         return self._account(yearly, totals, self._found_qalys(totals), -scan, -false_alarm, True, self.discount)
 
     def _found_qalys(self, totals: Floats) -> Floats:
-        return self._found(totals, spared=True) - self.inputs.rewards.treatment_loss
+        return self._found(totals, after_surgery=True) - self.inputs.rewards.treatment_loss
 
     def _worst_qalys(self, yearly: Floats, sets: Ambiguity) -> Account:
         operated = np.zeros((chain.STATES, chain.STATES))
@@ -204,9 +206,9 @@ class CalibratedDynamics(Dynamics):
         reached = self._year.reached_after_surgery
         return lifetime.expected_totals(yearly[:, None], reached, self._smoking, discount)[:, 0]
 
-    def _found(self, totals: Floats, spared: bool = False) -> Floats:
+    def _found(self, totals: Floats, after_surgery: bool = False) -> Floats:
         """(T, M, stage, E): the totals of someone whose cancer a scan has just found."""
-        return self.rates.once_found(totals, spared)[: self._horizon]
+        return self.rates.once_found(totals, after_surgery)[: self._horizon]
 
     def _radiation_loss(self, totals: Floats) -> Floats:
         """Gives the part (T, M, S, E) of these totals that one scan's radiation takes."""
@@ -221,7 +223,7 @@ class CalibratedDynamics(Dynamics):
         found: Floats,
         scan: Floats | float = 0,
         nodule: Floats | float = 0,
-        spared: bool = False,
+        after_surgery: bool = False,
         discount: float = 1.0,
     ) -> Account:
         """Turns one outcome's amounts on the chain into an account of the POMDP.
@@ -232,7 +234,7 @@ class CalibratedDynamics(Dynamics):
             found: (T, M, stage, E), what the rest of life adds once a scan has found a cancer.
             scan: What every scan adds.
             nodule: What a nodule adds on top of that, if no cancer is found.
-            spared: Whether those who die of surgery are left out of what follows it.
+            after_surgery: Whether those who die of surgery are left out of what follows it.
             discount: The yearly discount factor.
         """
         on_observation = self._year_by_result(yearly, nodule)
@@ -240,7 +242,7 @@ class CalibratedDynamics(Dynamics):
         # Added last, because a scan that finds a cancer has been had all the same.
         on_observation[:, :, s.SCREEN] += scan[..., None, :] if isinstance(scan, np.ndarray) else scan
         at_last_age = totals[self._horizon, :, : s.HIDDEN]
-        return Account(on_observation, on_finding, self._after_exits(totals, spared), at_last_age, discount)
+        return Account(on_observation, on_finding, self._after_exits(totals, after_surgery), at_last_age, discount)
 
     def _year_by_result(self, yearly: Floats, nodule: Floats | float) -> Floats:
         """Gives what an undiagnosed year adds (T, M, A, S, O, E), for each action and its result."""
@@ -259,11 +261,11 @@ class CalibratedDynamics(Dynamics):
         on_transition[:, :, 0, chain.UNCURED] = found - on_observation[:, :, s.SCREEN, s.EARLY :, s.NODULE]
         return on_transition
 
-    def _after_exits(self, totals: Floats, spared: bool) -> Floats:
+    def _after_exits(self, totals: Floats, after_surgery: bool) -> Floats:
         """Gives what the rest of life adds (T, M, N - S, E), from the year after a diagnosis ends the decisions."""
         after = totals[1 : self._horizon + 1].copy()
         after[:, :, chain.UNCURED] = 0  # already earned, when the scan found it
-        if spared:
+        if after_surgery:
             after[:, :, chain.AFTER_EARLY_SYMPTOMS] *= 1 - self._surgery[: self._horizon, :, None]
         return after[:, :, _EXITS]
 
