@@ -39,7 +39,7 @@ from lcs.pomdp.evaluating.entrants import FULL
 from lcs.pomdp.model import Floats
 
 MATCHED = "engage-matched"
-RANGE_MODELS, RANGE_SAMPLE = 50, 20
+RANGE_MODELS, RANGE_SAMPLE = 50, 30
 GROUPINGS = ("sex", "age", "race")
 SAME_MODEL = "Both are judged inside the same model, which favours the policy that was optimised for it."
 
