@@ -175,8 +175,8 @@ def _about(journey: Journey) -> list[str]:
 
 def _standalone(figure: go.Figure, headline: str, *details: str) -> go.Figure:
     """A page's figure with what the page would give it: a theme, a width, and the sentences above it."""
-    figure = go.Figure(figure.to_dict())
-    lines = [f"<b>{escape(line, quote=False)}</b>" for line in textwrap.wrap(headline, 105)]
+    figure = go.Figure([trace.to_plotly_json() for trace in figure.data], figure.layout.to_plotly_json())
+    lines = [f"<b>{escape(line, quote=False)}</b>" for line in textwrap.wrap(headline, 90)]
     lines += [
         f'<span style="font-size:12px">{escape(line, quote=False)}</span>'
         for detail in details

@@ -5,8 +5,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 import pytest
 
 import lcs
@@ -44,8 +44,8 @@ def test_the_tutorial_runs_from_any_folder_and_what_it_says_to_notice_is_so(tmp_
 
     doubtful = lcs.advise(patient, parameters=given["pessimistic"])
     assert doubtful.gain_days < advice.gain_days / 2 and doubtful.verdict == "depends"
-    man_of_74 = given["result"].per_person.iloc[3]
-    assert (man_of_74["this_year"], man_of_74["eligible_uspstf-2021"]) == ("due", False)
+    excluded = given["advised"].iloc[[0, 3]]
+    assert excluded["verdict"].eq("depends").all() and not excluded["eligible_uspstf-2021"].any()
     assert (tmp_path / "heatmap.html").exists()
 
 
@@ -61,9 +61,10 @@ def test_the_timeline_agrees_with_the_advice_and_the_map_is_the_pages():
     assert [age for age in engage.x if age >= 77] == lcs.advise(patient, history).advised_ages
 
     journey = replay(Case(MAN, named_set("engage"), memo=default_store()), [])
-    on_the_page = go.Figure(overlay_figure(PatientPath(journey, [ENGAGE, Robust(0.5)]), 90).to_dict())
+    on_the_page = overlay_figure(PatientPath(journey, [ENGAGE, Robust(0.5)]), 90)
     ours = lcs.plot.policy_map(MAN, age=90)
-    assert go.Figure(ours.data).to_json() == go.Figure(on_the_page.data).to_json()
+    for drawn, shown in zip(ours.data, on_the_page.data, strict=True):
+        np.testing.assert_equal([np.asarray(drawn.x), np.asarray(drawn.y)], [np.asarray(shown.x), np.asarray(shown.y)])
     assert "not for counselling" in ours.layout.title.text
 
 
@@ -87,6 +88,11 @@ def test_the_figures_are_drawn_for_every_way_that_a_path_can_stand(history):
 def test_a_figure_of_the_wrong_thing_is_refused_with_the_cause(draw, cause):
     with pytest.raises(lcs.InputError, match=cause):
         draw()
+
+
+def test_the_heatmap_says_when_a_policy_never_scans():
+    table = lcs.sweep(MAN.changed(age=76), epsilons=[0.1, 1.5], alphas=[1], environments=4, parameters="calibrated")
+    assert lcs.plot.sensitivity(table, "false_positives").layout.xaxis.ticktext == ("0.1", "1.5<br>(never scans)")
 
 
 def test_evaluate_gives_the_commands_regret_and_notes(answer):

@@ -112,7 +112,7 @@ def test_a_zoom_outlasts_a_resize_and_is_undone_to_the_present_figures_axes(visi
     first_age_is("== 61.3")
 
     visitor.select("map_view", "Overlay")
-    visitor.sees("The outlined corner")
+    visitor.sees("The outlined area")
     expect(visitor.field("Early cancer, per 1,000")).to_have_count(0)
 
 
@@ -225,7 +225,7 @@ def test_one_long_cell_shows_its_progress_and_gives_way_when_the_user_leaves(vis
     visitor.page.get_by_role("button", name="Run this grid").click()
     expect(visitor.page.get_by_text(re.compile(r"Environments run for ENGAGE: [1-9].* of 100,000"))).to_be_in_viewport()
     visitor.go_to("Policy maps")
-    visitor.sees("The outlined corner")
+    visitor.sees("The outlined area")
 
 
 def test_uploading_a_good_and_a_bad_file(visitor):

@@ -40,8 +40,8 @@ def overlay_figure(
         trace["showlegend"] &= trace.get("name") != PATIENT  # its arrow names it
 
     notes = [
-        style.panel_title(f"<b>Chances of undiagnosed cancer</b>, per 1,000: {state} smoker, age {age}", _TRIANGLE, 1),
-        style.panel_title("<b>The outlined corner, enlarged</b>", _CORNER, 1),
+        style.panel_title(f"<b>Cancers per 1,000</b>, on a sixth-root scale: {state} smoker, age {age}", _TRIANGLE, 1),
+        style.panel_title("<b>The outlined area, enlarged</b>", _CORNER, 1),
     ]
     if belief is not None:
         notes += [_arrow(whole, belief, PATIENT, ""), _arrow(corner, belief, f"{PATIENT} at {age}", "2")]
@@ -79,9 +79,15 @@ def _window(whole: View, corner: LogLog) -> Trace:
 def _path_traces(path: PatientPath, view: View) -> list[Trace]:
     """A faint dot for each year. Lines would zigzag across the band, as scans and waits alternate."""
     today, traces = path.journey.today.age, []
+    # Once screening has stopped, the chance drifts far into the region of scans that gain too little to advise.
+    last = max((age for age in path.years if any(path.advice_at(age))), default=today)
     for name, symbol, beliefs in [
         ("Recorded years", "circle-open", [year.belief for age, year in path.years.items() if age < today]),
-        ("Years ahead, if normal", "circle", [year.belief for age, year in path.years.items() if age >= today]),
+        (
+            "At other ages, if normal",
+            "circle",
+            [year.belief for age, year in path.years.items() if today <= age <= last],
+        ),
     ]:
         if beliefs:
             x, y = view.place(np.array(beliefs)).T

@@ -29,7 +29,8 @@ def timeline_figure(timeline: Timeline, years_ahead: int) -> go.Figure:
         remarks += [_remark(remark, today - 0.4, row)] if remark else []
     shapes = []
     if not timeline.journey.ending:
-        remarks.append(_remark(f"<b>Today</b>, and {AHEAD}", today - 0.4, 0))
+        remarks += [_remark(AHEAD, today + 0.6, 0)] if len(years) > 8 and years_ahead else []
+        remarks.append(_remark("<b>Today</b>", today, 0 if is_labelled else -0.5) | {"xanchor": "center"})
         band = {"type": "rect", "x0": today - 0.5, "x1": today + 0.5, "y0": 0, "y1": 1, "yref": "paper"}
         shapes.append(band | {"fillcolor": style.tint("#5B8FDB", 0.16), "line": {"width": 0}, "layer": "below"})
     rows = ["What happened", *(each.label for each in timeline.strategies)]
@@ -59,7 +60,7 @@ def timeline_figure(timeline: Timeline, years_ahead: int) -> go.Figure:
     )
 
 
-def _remark(text: str, age: float, row: int) -> dict[str, Any]:
+def _remark(text: str, age: float, row: float) -> dict[str, Any]:
     return {"text": text, "x": age, "y": row, "xanchor": "left", "showarrow": False}
 
 

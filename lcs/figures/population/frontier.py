@@ -47,7 +47,11 @@ def frontier_figure(population: Population, measure: str = "qaly_days_gained") -
             "hoverinfo": "skip",
         },
         points(table.loc[["engage"]], "ENGAGE", style.marker("engage", 12)),
-        points(table.loc[[MATCHED]], "Held to USPSTF 2021's scans", style.marker("engage", 15) | {"symbol": "star"}),
+        points(
+            table.loc[[MATCHED]],
+            "ENGAGE, with as many scans as USPSTF 2021",
+            style.marker("engage", 15) | {"symbol": "star"},
+        ),
         points(table.loc[["robust"]], table["label"]["robust"], style.marker("robust", 11)),
         points(guidelines, "Guidelines", style.marker("guideline", 10)),
     ]

@@ -53,7 +53,7 @@ def heatmap_figure(
         traces += [trace | {"xaxis": x, "yaxis": y} for trace in _panel(cells, column, lead, measure)]
         x_title = "" if is_stacked and not position else "Caution (ε)"
         y_title = "" if position and not is_stacked else "Model error (α)"
-        layout[f"xaxis{suffix}"] = _axis(x_title, _ticks(policies)) | {"domain": across, "anchor": y}
+        layout[f"xaxis{suffix}"] = _axis(x_title, _ticks(policies, table)) | {"domain": across, "anchor": y}
         layout[f"yaxis{suffix}"] = _axis(y_title, list(map(exact, alphas))) | {"domain": down, "anchor": x}
         layout["annotations"].append(style.panel_title(title, across, down[1]))
         if chosen and chosen[0] in labels:
@@ -76,9 +76,8 @@ def caption(table: pd.DataFrame, outcome: str) -> str:
     measure = OUTCOMES[outcome]
     return (
         f"{table.attrs.get('description', '')} ENGAGE is optimal if the model is right; a robust policy allows for"
-        " errors of size ε. An environment is the model with random errors of size α. A difference is clear if it"
-        f" reaches {measure.negligible:,g} ({measure.difference_unit}) and, for an average, its 95% interval excludes"
-        " zero."
+        " errors of size ε. An environment is the model with random errors of size α. A difference is clear if it is"
+        f" at least {measure.negligible:,g} in the figure's unit and, for an average, its 95% interval excludes zero."
     ).strip()
 
 
@@ -127,9 +126,13 @@ def _panel(cells: pd.DataFrame, column: str, lead: str, outcome: Outcome) -> lis
     return [shades | {"hoverinfo": "skip"}, targets]
 
 
-def _ticks(policies: pd.DataFrame) -> list[str]:
+def _ticks(policies: pd.DataFrame, table: pd.DataFrame) -> list[str]:
+    """A policy that never scans says so, because it would otherwise seem to win on every harm."""
+    most_scans = table[table["outcome"] == "screens"].groupby("label")["mean"].max()
+    words = "never scans" if len(policies) <= _MOST_COLUMNS_SIDE_BY_SIDE else "no scan"
     return [
-        exact(row.epsilon) if row.policy == "robust" else row.label.split(" (")[0].replace("-", "-<br>")
+        (exact(row.epsilon) if row.policy == "robust" else row.label.split(" (")[0].replace("-", "-<br>"))
+        + (f"<br>({words})" if most_scans.get(row.label, 1) < 0.005 else "")
         for row in policies.itertuples()
     ]
 
