@@ -53,7 +53,7 @@ def ages(visitor: Visitor) -> Iterable[Step]:
 
 
 def views(visitor: Visitor) -> Iterable[Step]:
-    for view, selector, text in [("Overlay", ".annotation", "corner"), ("Log-log", ".annotation", "Overlay")] * 3:
+    for view, selector, text in [("Overlay", ".annotation", "outlined"), ("Log-log", ".annotation", "Overlay")] * 3:
         visitor.page.locator(".st-key-map_view").get_by_role("combobox").click()
         yield visitor.page.get_by_role("option", name=view, exact=True).click, selector, text
 

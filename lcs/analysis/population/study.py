@@ -33,13 +33,13 @@ from lcs.clinical.guidelines import DEFAULT_GUIDELINE, GUIDELINES
 from lcs.clinical.models.plausibility import plausibility_warnings
 from lcs.clinical.models.screening import dynamics_class, set_notes, wording_of
 from lcs.clinical.prices import cost_note
-from lcs.defaults import PAPER_SEED
+from lcs.defaults import PAPER_SEED, SAMPLED_PEOPLE
 from lcs.errors import require_choice
 from lcs.pomdp.evaluating.entrants import FULL
 from lcs.pomdp.model import Floats
 
 MATCHED = "engage-matched"
-RANGE_MODELS, RANGE_SAMPLE = 50, 30
+RANGE_MODELS = 50
 GROUPINGS = ("sex", "age", "race")
 SAME_MODEL = "Both are judged inside the same model, which favours the policy that was optimised for it."
 
@@ -182,7 +182,7 @@ class Population(Reading):
             priced = {f"price {row}": batch.best(PRICES[row]) for row in rows[:-1]}
             return batch, priced | {DEFAULT_GUIDELINE: batch.schedule(DEFAULT_GUIDELINE)}
 
-        sample = sample_of(self._histories, self._solved.people["stake"], RANGE_SAMPLE)
+        sample = sample_of(self._histories, self._solved.people["stake"], SAMPLED_PEOPLE)
         varied = totals_in_other_models(
             self._solved.totals[rows], sample, solve, job.setting, perturbations, Parallelism()
         )
