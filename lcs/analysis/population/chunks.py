@@ -4,13 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lcs.analysis.patient.journey import REVIEW_CHANCE
 from lcs.analysis.patient.verdict import VERDICTS, gains_too_little, verdict_of
 from lcs.analysis.population.batch import Batch, Result
 from lcs.analysis.population.roster import unpack
 from lcs.analysis.population.sampling import stakes_of
+from lcs.clinical import states as s
 from lcs.clinical.guidelines import GUIDELINES
 from lcs.clinical.models.interface import Dynamics, Setting
-from lcs.clinical.models.screening import dynamics_class
+from lcs.clinical.models.screening import dynamics_class, wording_of
 from lcs.clinical.outcomes import DAYS_PER_YEAR, GAINS
 from lcs.clinical.people import People
 from lcs.clinical.risk import plco
@@ -23,7 +25,8 @@ PRICES = (0, 0.0007, 0.0014, 0.0023, 0.0036, 0.006, 0.01, 0.018, 0.035, 0.07, 0.
 OTHERS = ("robust", *GUIDELINES)
 GAIN_KEYS = [gain.key for gain in GAINS.values()]
 # What a person should do this year. Only someone with a nodule on a recent scan is in follow-up.
-DUE, CAN_WAIT, NOT_ADVISED, IN_FOLLOW_UP = THIS_YEAR = ("due", "can-wait", "not-advised", "in-follow-up")
+THIS_YEAR = ("due", "can-wait", "not-advised", "in-follow-up", "needs-review")
+DUE, CAN_WAIT, NOT_ADVISED, IN_FOLLOW_UP, NEEDS_REVIEW = THIS_YEAR
 PERSON = np.dtype(
     [
         ("verdict", np.int8),
@@ -72,6 +75,8 @@ def run_chunk(job: Job, histories: np.ndarray, weights: Floats) -> Chunk:
     advice = engage if job.attendance == FULL else batch.attending(FULL).best()
     people["verdict"] = verdicts(batch.attending(FULL), dynamics, advice)
     people["this_year"] = _this_year(people["verdict"], advice, batch.entry)
+    if not wording_of(job.setting.parameters).not_for_counselling:
+        people["this_year"][dynamics.start[s.EARLY :].sum(0) >= REVIEW_CHANCE] = THIS_YEAR.index(NEEDS_REVIEW)
     people["next_scan_age"] = batch.ages[engage.scans.argmax(0)] * engage.scans.any(0)
     people["scans"] = engage.scans.sum(0)
     people["gain_days"], people["robust_gain_days"] = np.maximum(days_gained(engage), 0), days_gained(robust)

@@ -57,7 +57,7 @@ class Population(Reading):
 
     Attributes:
         people: The rows that were used. The other attributes of a `Reading` say how they were read.
-        this_year: How many people are `due` for a scan, `can-wait`, are `not-advised` one, or are `in-follow-up`.
+        this_year: How many people are `due`, `can-wait`, `not-advised`, `in-follow-up` and `needs-review`.
         strategies: One row for each: `name`, `label`, `screens` and `qaly_days_gained` a person, and per 100,000
             `deaths_averted`, `life_years_gained`, `false_positives` and `overdiagnosed`; and `cost` a person.
         frontier: The same for ENGAGE at each `price` of a scan.
@@ -101,7 +101,7 @@ class Population(Reading):
 
     def _lines(self) -> list[str | None]:
         shown = self.strategies.set_index("label")[["screens", "qaly_days_gained", "deaths_averted"]]
-        this_year = ", ".join(f"{count:,} {name}" for name, count in self.this_year.items())
+        this_year = ", ".join(f"{count:,} {name}" for name, count in self.this_year.items() if count)
         return [
             f"{self._head_count} This year: {this_year}.",
             "Against no screening, for life. Scans and days are for each person, and deaths per 100,000:",

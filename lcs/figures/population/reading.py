@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from lcs.analysis.population.chunks import CAN_WAIT, DUE, IN_FOLLOW_UP, NOT_ADVISED
+from lcs.analysis.population.chunks import CAN_WAIT, DUE, IN_FOLLOW_UP, NEEDS_REVIEW, NOT_ADVISED
 from lcs.analysis.population.roster import Roster
 from lcs.errors import listed, quoted
 
@@ -48,6 +48,7 @@ def this_year_sentence(counts: Mapping[str, int]) -> str:
         + (f", and {counts[CAN_WAIT]:,} can wait." if counts[CAN_WAIT] else ".")
         + (f" For {unadvised:,}, screening gains too little to advise." if unadvised else "")
         + (f" For {followed:,}, the follow-up of a recent nodule comes first." if followed else "")
+        + (f" For {counts[NEEDS_REVIEW]:,}, a specialist's review comes first." if counts[NEEDS_REVIEW] else "")
     )
 
 

@@ -2,6 +2,7 @@
 
 from datetime import date, timedelta
 
+import pandas as pd
 import pytest
 
 import lcs
@@ -142,7 +143,15 @@ def test_who_is_due_and_who_can_wait_is_what_each_would_be_advised_alone(command
     for (status, age), row in zip(expected, table.itertuples(), strict=False):
         assert (row.this_year, age and row.next_scan_age) == (status, age)
     assert table["this_year"].fillna("").tolist()[-2:] == ["in-follow-up", ""]
-    assert result.this_year == table["this_year"].value_counts().to_dict()
+    assert result.this_year == {"needs-review": 0} | table["this_year"].value_counts().to_dict()
     assert lcs.population(path, as_of=DAY, attendance=(0.1, 0.9)).this_year == result.this_year
     said = " ".join(command("population", path, "--as-of", DAY)[1].split())
     assert f"due for a scan this year, and {result.this_year['can-wait']} can wait" in said
+
+
+def test_someone_whom_advise_sends_for_a_review_is_not_just_due():
+    man = {"sex": "male", "age": 66, "cigarettes_per_day": 30, "years_smoked": 48}
+    records = ["1", "1 2"]
+    table = lcs.population(pd.DataFrame([man | {"earlier_nodules": each} for each in records])).per_person
+    assert [lcs.advise(lcs.Patient(**man, earlier_nodules=each)).needs_review for each in records] == [False, True]
+    assert table["this_year"].tolist() == ["due", "needs-review"]
