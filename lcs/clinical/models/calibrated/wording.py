@@ -39,5 +39,8 @@ def _assumptions(patient: Patient, setting: Setting, in_general: bool = False) -
     return notes
 
 
-_TEN_YEAR_RISK = "The ten-year risk is this model's chance of a diagnosis, given the scans so far and no more."
-WORDING = Wording(UNCERTAIN, None, _assumptions, lambda _: [_TEN_YEAR_RISK])
+def _ten_year_notes(patient: Patient) -> list[str]:
+    return ["The ten-year risk is this model's chance of a diagnosis, given the scans so far and no more."]
+
+
+WORDING = Wording(UNCERTAIN, None, _assumptions, _ten_year_notes)
