@@ -122,7 +122,7 @@ REGISTER = {
     "f,72,10,22,2001-01-01,2025-06-01,4A": (LIGHT.changed(earlier_nodules=[1]), []),
     "f,72,10,22,2001-01-01,,": (LIGHT, []),
     "f,60,15,25,2011-01-01,2025-06-01,1": (MODERATE.changed(earlier_scans=[1]), []),
-    "m,96,30,55,,,": (HEAVY.changed(age=96), []),
+    "f,96,10,22,2001-01-01,,": (LIGHT.changed(age=96), []),
 }
 
 
