@@ -32,7 +32,7 @@ class _Program:
             self.p >= 0,
             self.p <= self.support,
         ]
-        self.problem = cp.RobustProblem(cp.Minimize(cp.sum(bound)), constraints)
+        self.problem = cp.Problem(cp.Minimize(cp.sum(bound)), constraints)
 
 
 def algorithm_one(model: Model, radius: float, beliefs: Floats) -> list[Floats]:
