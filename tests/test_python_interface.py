@@ -14,6 +14,7 @@ from lcs.analysis.case import Case
 from lcs.analysis.maps.patient_path import PatientPath
 from lcs.analysis.patient.journey import replay
 from lcs.analysis.strategies import ENGAGE, Robust
+from lcs.analysis.validation.report import paper_report
 from lcs.clinical.parameters.sets import named_set
 from lcs.figures.maps.overlay import overlay_figure
 from lcs.storage.cache.store import default_store
@@ -125,7 +126,7 @@ def test_the_other_functions_give_their_commands_notes_and_ending(answer, tmp_pa
         ("Solution", lambda: lcs.solve(MAN), r"Robust \(ε = 0.5\) says"),
         ("Population", lambda: lcs.population(ONE_PERSON), r"USPSTF 2021 +\d"),
         ("Economics", lambda: lcs.economics(ONE_PERSON, models=2), "most net benefit"),
-        ("Validation", lcs.validate, r"\d+ of \d+: "),
+        ("Validation", lambda: paper_report(default_store()), r"\d+ of \d+: "),
         ("ParameterSet", lambda: named_set("calibrated").with_values({"cure.early": 0.3}), "cure.early = 0.3"),
     ],
 )

@@ -316,13 +316,15 @@ def test_a_whole_visit_by_keyboard(visitor):
     assert b"Man aged 63" in pending.value.path().read_bytes()
 
 
-@pytest.mark.parametrize("scheme", ["light", "dark"])
-def test_axe_finds_no_serious_fault_in_our_markup(visitor, scheme):
+def test_axe_finds_no_serious_fault_in_our_markup_in_either_theme(visitor):
     def faults(page, context):
-        found = Axe().run(page, context).response["violations"]
+        found = []
+        for scheme in ("dark", "light"):
+            page.emulate_media(color_scheme=scheme)
+            page.wait_for_timeout(300)
+            found += Axe().run(page, context).response["violations"]
         return [(each["id"], each["nodes"][0]["html"]) for each in found if each["impact"] in ("serious", "critical")]
 
-    visitor.page.emulate_media(color_scheme=scheme)
     visitor.open("patient")
     visitor.record("normal", "benign", "no-symptom")
     for step in ("Benefits and harms", "Quitting"):
