@@ -26,7 +26,7 @@ CUT_OFFS = (
 AVERAGES = "An average of days means years for a few people and nothing for most."
 NODULES = "A nodule's follow-up goes by Lung-RADS, whatever a policy says."
 BACK_TO_YEARLY = "Lung-RADS itself returns to yearly scans after a nodule."
-REVIEW_IF_NODULE = "A nodule would call for a specialist's review."
+REVIEW_IF_NODULE = "A new nodule would call for a specialist's review."
 IF_CHOSEN = "If screening is chosen:"
 _ENDINGS = {
     "cancer-early": "The scan at {age} found an early lung cancer.",
