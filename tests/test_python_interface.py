@@ -12,7 +12,7 @@ import pytest
 import lcs
 from lcs.analysis.case import Case
 from lcs.analysis.maps.patient_path import PatientPath
-from lcs.analysis.patient.journey import replay
+from lcs.analysis.patient.journey import WORK_UP, replay
 from lcs.analysis.strategies import ENGAGE, Robust
 from lcs.analysis.validation.report import paper_report
 from lcs.clinical.parameters.sets import named_set
@@ -111,6 +111,7 @@ def test_the_other_functions_give_their_commands_notes_and_ending(answer, tmp_pa
     history = "hemoptysis,cancer-early"
     printed = answer("trajectory", *OLDER_MAN, "--history", history)
     assert lcs.trajectory(MAN, history).attrs == {"ending": printed["ending"], "notes": printed["notes"]}
+    assert printed["ending"] == "cancer-early" and WORK_UP in printed["notes"]
     assert lcs.solve(MAN).notes == answer("solve", *OLDER_MAN)["notes"]
     assert lcs.risk(MAN).as_dict() == answer("risk", *OLDER_MAN)
     assert lcs.advise(MAN).as_dict() == answer("advise", *OLDER_MAN)
