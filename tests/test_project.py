@@ -85,7 +85,7 @@ def test_every_class_and_every_function_that_another_folder_imports_says_what_it
 
 def test_the_functions_that_the_method_page_names_exist():
     named = re.findall(r"`(lcs\.[\w.]+)`", (ROOT / "docs/method.md").read_text(encoding="utf-8"))
-    assert len(named) > 5
+    assert len(named) >= 7
     assert all(callable(pkgutil.resolve_name(name)) for name in named)
 
 

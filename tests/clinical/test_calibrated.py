@@ -84,7 +84,7 @@ def test_the_chain_agrees_with_people_followed_event_by_event(patient, schedule,
     case, truth = Case(patient, parameters), Perturbations(np.array([multipliers], dtype=float))
     ours = Evaluator(case, truth, Design()).outcomes(Schedule(schedule)).iloc[0]
     ours["prevalent"] = 1e5 * case.model.varied(truth).start[1:].sum()
-    assert len(people.columns) >= 15
+    assert len(people.columns) == 15
     for name, each in people.items():
         scale = 1 if name in ("qalys", "life_years", "screens", "cost") else 1e5
         assert abs(ours[name] / scale - each.mean()) < 4 * each.sem(), name
