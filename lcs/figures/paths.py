@@ -30,7 +30,7 @@ _EVENT_MARKS = {
 
 def path_figure(path: pd.DataFrame, thresholds: pd.DataFrame | None, height: int = 290) -> go.Figure:
     """The chance of cancer by age on a log scale, with each policy's threshold if those are given."""
-    low, high = _log_range(_chances(path, thresholds))
+    low, high = log_range(_chances(path, thresholds))
     traces = [*([] if thresholds is None else threshold_traces(thresholds, low, high)), *_path_traces(path, 10**low)]
     return style.figure(traces, height + 12 * path["event"].nunique(), showlegend=True, **_axes(path["age"], low, high))
 
@@ -116,17 +116,21 @@ def _path_traces(path: pd.DataFrame, floor: float) -> list[Trace]:
     return traces
 
 
-def _log_range(chances: pd.Series) -> tuple[float, float]:
+def log_range(chances: pd.Series) -> tuple[float, float]:
+    """The ends of a log axis that holds these chances with some room, as logarithms of a number per 1,000."""
     logs = np.log10(1000 * chances[chances > 0])
     return (float(logs.min()) - 0.3, float(logs.max()) + 0.3) if len(logs) else (-1, 1)
 
 
-def _axes(ages: pd.Series, low: float, high: float) -> dict[str, Any]:
+def log_axis(title: str, low: float, high: float) -> dict[str, Any]:
+    """A log axis between the ends that `log_range` gives. A wide one has a tick only at each power of ten."""
     steps = (1, 2, 5) if high - low < 3.2 else (1,)
     ticks = [step * decade for decade in style.DECADE_TICKS for step in steps]
+    return style.titled(title, type="log", range=[low, high], tickvals=ticks, tickformat=",~r")
+
+
+def _axes(ages: pd.Series, low: float, high: float) -> dict[str, Any]:
     return {
         "xaxis": style.titled("Age", range=[ages.min() - 0.7, ages.max() + 0.7], dtick=1 if np.ptp(ages) < 21 else 5),
-        "yaxis": style.titled(
-            f"{_CHANCE}<br>(log scale)", type="log", range=[low, high], tickvals=ticks, tickformat=",~r"
-        ),
+        "yaxis": log_axis(f"{_CHANCE}<br>(log scale)", low, high),
     }

@@ -8,7 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from lcs.figures import style
-from lcs.figures.paths import threshold_traces
+from lcs.figures.paths import log_axis, log_range, threshold_traces
 from lcs.figures.style import Trace
 
 
@@ -18,8 +18,7 @@ def threshold_figure(thresholds: pd.DataFrame, chances: Mapping[int, float], own
     One panel for each smoking state, on a shared scale. The patient's `chances` by age are drawn in their own.
     """
     own = pd.Series(chances)
-    logs = np.log10(1000 * pd.concat([own, thresholds["threshold"]]).loc[lambda each: each > 0])
-    low, high = (logs.min() - 0.3, logs.max() + 0.3) if len(logs) else (-1, 1)
+    low, high = log_range(pd.concat([own, thresholds["threshold"]]))
     patient = {
         "x": own.index,
         "y": np.maximum(1000 * own, 10**low),
@@ -32,8 +31,6 @@ def threshold_figure(thresholds: pd.DataFrame, chances: Mapping[int, float], own
     panels = list(thresholds.groupby("smoking_state", sort=False))
     step = 10 if len(panels) > 1 else 1 if len(own) < 22 else 5
     ages = style.titled("Age", range=[min(chances) - 0.7, max(chances) + 0.7], dtick=step)
-    ticks = [each * decade for decade in style.DECADE_TICKS for each in ((1, 2, 5) if high - low < 3.2 else (1,))]
-    scale = {"type": "log", "range": [low, high], "tickvals": ticks, "tickformat": ",~r"}
     traces: list[Trace] = []
     layout: dict[str, Any] = {"annotations": []}
     for position, (state, rows) in enumerate(panels):
@@ -48,6 +45,6 @@ def threshold_figure(thresholds: pd.DataFrame, chances: Mapping[int, float], own
         traces,
         430,
         legend={"orientation": "h", "x": 0, "y": -0.16, "yanchor": "top", "itemclick": False},
-        yaxis=style.titled("Undiagnosed cancer, per 1,000 (log scale)", **scale),
+        yaxis=log_axis("Undiagnosed cancer, per 1,000 (log scale)", low, high),
         **layout,
     )
