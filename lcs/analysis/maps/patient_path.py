@@ -31,7 +31,12 @@ class PatientPath:
 
     def advice_at(self, age: int) -> list[bool]:
         """Whether each policy advises a scan. As on the Patient page, one that gains too little is not advised."""
-        return [bool(as_advised(strategy)(self.years[age])) for strategy in self.strategies]
+        return self._advice[age]
+
+    @cached_property
+    def _advice(self) -> dict[int, list[bool]]:
+        rules = [as_advised(strategy) for strategy in self.strategies]
+        return {age: [bool(rule(year)) for rule in rules] for age, year in self.years.items()}
 
     @cached_property
     def disagreements(self) -> list[int]:

@@ -70,9 +70,9 @@ def choose() -> Selection:
     path, owns = PatientPath(journey, strategies), dict.fromkeys(year.case for year in journey.years)
     with top:
         cases = [case for own in owns for case in [own, *_cases(own, smoking).values()]]
-        # Whether a scan gains enough to advise rests on ENGAGE at these two burdens.
-        verdicts = [(own.changed(burden=burden), ENGAGE) for own in owns for burden in ("usual", "high")]
-        widgets.solve_with_progress([*((case, each) for case in cases for each in strategies), *verdicts])
+        # Whether a scan gains enough to advise rests on ENGAGE at the usual burden.
+        gains = [(own.changed(burden="usual"), ENGAGE) for own in owns]
+        widgets.solve_with_progress([*((case, each) for case in cases for each in strategies), *gains])
         return Selection(path, smoking, alone, view, by_margin, st.empty())
 
 
