@@ -49,8 +49,10 @@ def threshold_row(value_function: ValueFunction, share: float) -> dict[str, obje
 Rule = Callable[[Year], int]
 
 
-def rule_of(strategy: Strategy, today: Year) -> Rule:
-    """The strategy's action in any year that follows from today."""
+def rule_of(strategy: Strategy | Rule, today: Year) -> Rule:
+    """The strategy's action in any year that follows from today. A rule is returned as it is."""
+    if callable(strategy):
+        return strategy
     if not isinstance(strategy, Schedule):
         return lambda year: year.action(strategy)
     scans = scan_table(strategy.name, [today.patient], today.case.model.ages[today.epoch :], today.last_scan)[..., 0]
@@ -86,7 +88,7 @@ def expected_years(journey: Journey, strategy: Strategy | Rule) -> list[tuple[Ye
     recorded = [(year, EVENTS[year.event].action) for year in journey.years if year.event]
     if journey.ending:
         return recorded
-    return recorded + list(walk(journey.today, strategy if callable(strategy) else rule_of(strategy, journey.today)))
+    return recorded + list(walk(journey.today, rule_of(strategy, journey.today)))
 
 
 def thresholds(years: Iterable[Year], strategies: Iterable[Solved]) -> pd.DataFrame:

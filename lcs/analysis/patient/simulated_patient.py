@@ -43,7 +43,7 @@ def simulate(case: Case, strategy: Strategy | advice.Rule, seed: int) -> pd.Data
         quits = _pick(year.pomdp.observed_transition[year.epoch, year.smoking], quit_draw) != year.smoking
         return replace(after, quit=True, quit_epoch=after.epoch) if quits else after
 
-    deque(advice.walk(today, strategy if callable(strategy) else advice.rule_of(strategy, today), live), maxlen=0)
+    deque(advice.walk(today, advice.rule_of(strategy, today), live), maxlen=0)
     return pd.DataFrame(rows, columns=["age", "chance", "action", "event", "quit", "truth", "year"])
 
 
