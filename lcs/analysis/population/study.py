@@ -168,14 +168,12 @@ class Population(Reading):
 
     def _in_plausible_models(self) -> dict[int, Floats] | None:
         """The totals (model, measure) of the rows behind the ranges. None if the set has no plausible models."""
-        job, rows = (
-            self._job,
-            sorted({row for name in ("engage", MATCHED, DEFAULT_GUIDELINE) for row in self._mixes[name]}),
-        )
-        if (
-            perturbations := dynamics_class(job.setting.parameters).plausible(job.setting, RANGE_MODELS, PAPER_SEED)
-        ) is None:
+        job = self._job
+        perturbations = dynamics_class(job.setting.parameters).plausible(job.setting, RANGE_MODELS, PAPER_SEED)
+        if perturbations is None:
             return None
+        # The guideline's row comes after those of the prices, so it is the last.
+        rows = sorted({row for name in ("engage", MATCHED, DEFAULT_GUIDELINE) for row in self._mixes[name]})
 
         def solve(packed: np.ndarray) -> tuple[Batch, dict[str, Result]]:
             batch = Batch.of(unpack(packed), job.setting).attending(job.attendance)
