@@ -423,7 +423,7 @@ def economics(
         sample: The most histories that they run on.
         attendance, parameters, scan_burden, columns, codes, sheet, as_of, date_order, chunk_size, workers, scheduler,
             progress: As for `population`.
-        seed: As for `evaluate`.
+        seed: Seeds the plausible models and their prices.
 
     Returns:
         `strategies`, `best`, `evpi`, `curves`, `yearly`, `by_attendance`, `tornado`, `draws` and `per_person`.
