@@ -1,4 +1,4 @@
-"""The public Python functions. Each gives what the command of the same name prints, and writes no file."""
+"""The public Python functions. Each gives what the command of the same name prints, and writes only the cache."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date

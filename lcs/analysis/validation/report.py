@@ -26,8 +26,8 @@ CALIBRATED_GROUPS = {
         "Tammemägi: the odds of cancer 1 to 4 years after three scans, against three normal ones (N; P is a nodule),"
         " first under Lung-RADS throughout and then with NLST's follow-up, whose last round diagnosed more."
         " Pinsky and Gierada: the rate after a nodule at NLST's first scan, against none. These are other analyses of"
-        " the trials that were fitted. Tammemägi's third figure is not wholly independent: steeper rules for repeated"
-        " nodules were tried, and missed it. † Not checked against the printed source.",
+        " the trials that were fitted. Tammemägi's third figure is not wholly independent: it guided our rule for"
+        " repeated nodules. † Not checked against the printed source.",
     ),
     "quitting": (
         "What quitting adds, never fitted",
