@@ -30,6 +30,10 @@ Submit = Callable[..., Callable[[], Any]]
 _between_tasks = threading.Lock()
 
 
+class _NoAnswer(ConnectionError):
+    """A call to the scheduler neither returned nor failed in time."""
+
+
 def all_cores() -> int:
     """Returns the number of cores that this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
@@ -151,10 +155,14 @@ def _dask(address: str) -> Iterator[tuple[Submit, int]]:
             # Dask has many ways to say that the scheduler has gone.
             if client.status == "running" and not isinstance(error, OSError | CancelledError):
                 raise
-            raise SolverError(f"The Dask scheduler at {quoted(address)} stopped answering during the run.") from None
+            raise _stopped_answering(address) from None
         finally:
             with suppress(OSError):
                 _answered(partial(client.close, CLOSING_SECONDS), 2 * CLOSING_SECONDS)
+
+
+def _stopped_answering(address: str) -> SolverError:
+    return SolverError(f"The Dask scheduler at {quoted(address)} stopped answering.")
 
 
 def _answered(call: Callable[[], Answer], seconds: float | None = None) -> Answer:
@@ -171,7 +179,7 @@ def _answered(call: Callable[[], Answer], seconds: float | None = None) -> Answe
     thread.start()
     thread.join(seconds or SILENT_SECONDS)
     if not answer.done():
-        raise ConnectionError
+        raise _NoAnswer
     return answer.result()
 
 
@@ -193,7 +201,10 @@ def _connected(address: str) -> Any:
     from distributed import Client
 
     try:
-        return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        # A frozen scheduler still accepts the connection, and Dask's timeout covers only that.
+        return _answered(partial(Client, address, timeout=CONNECT_SECONDS, set_as_default=False))
+    except _NoAnswer:
+        raise _stopped_answering(address) from None
     except (OSError, ValueError, TypeError, RuntimeError):
         if str(address).startswith(("tls:", "wss:")):
             raise InputError(

@@ -18,7 +18,6 @@ from tests import patients as known
 from tests.analysis.population.test_population import write
 
 QUICK = "from lcs.analysis.population import workers; workers.CONNECT_SECONDS = 2; from lcs.cli import main; main()"
-IMPATIENT = "from lcs.analysis.population import workers; workers.SILENT_SECONDS, workers.CLOSING_SECONDS = 5, 0.2; "
 WITHOUT_LCS = "import sys; sys.modules['lcs'] = None; "
 
 
@@ -59,6 +58,10 @@ class Cluster:
         return self._start("-c", program, *options, "--host", "127.0.0.1", "--no-dashboard", stderr=subprocess.DEVNULL)
 
 
+def impatient(seconds):
+    return f"import lcs.analysis.population.workers as w; w.SILENT_SECONDS, w.CLOSING_SECONDS = {seconds}, 0.2; "
+
+
 def running(start, path, *options, prelude=""):
     arguments = ["-c", prelude + QUICK, "population", path, "--chunk-size", 2, *options]
     return start(*arguments, stderr=subprocess.PIPE, text=True, start_new_session=True)
@@ -94,11 +97,20 @@ def test_a_worker_without_the_package_the_last_workers_death_and_the_schedulers(
 def test_a_frozen_scheduler_is_given_up(start, path):
     cluster = Cluster(start)
     cluster.worker()
-    command = running(start, path, "--scheduler", cluster.address, prelude=IMPATIENT)
+    command = running(start, path, "--scheduler", cluster.address, prelude=impatient(5))
     assert "distinct histories" in command.stderr.readline()
     cluster.scheduler.send_signal(signal.SIGSTOP)
     said = [line for line in command.communicate(timeout=60)[1].splitlines() if "distinct" not in line]
     assert (command.returncode, len(said), "stopped answering" in said[0]) == (1, 1, True), said
+
+
+def test_a_scheduler_that_is_frozen_from_the_start_is_given_up(start, path):
+    # As with a frozen process, the system accepts the connection and nothing ever answers.
+    with socket.create_server(("127.0.0.1", 0)) as frozen:
+        address = f"tcp://127.0.0.1:{frozen.getsockname()[1]}"
+        command = running(start, path, "--scheduler", address, prelude=impatient(0.3))
+        said = command.communicate(timeout=60)[1]
+    assert (command.returncode, said) == (1, f"Error: The Dask scheduler at '{address}' stopped answering.\n")
 
 
 def test_a_tls_address_without_its_settings_says_what_is_missing(command, path, monkeypatch):
