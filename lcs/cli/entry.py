@@ -1,7 +1,9 @@
 """The list of commands, and how errors become exit codes."""
 
+import os
 import signal
 import sys
+import threading
 from typing import Annotated
 
 import typer
@@ -54,8 +56,20 @@ def run(arguments: list[str]) -> int:
         return 2
 
 
+def _repeat_lost_interrupt(lost: "sys.UnraisableHookArgs") -> None:
+    """Python drops an exception that is raised inside a finaliser, and that is where a Ctrl-C may land."""
+    if issubclass(lost.exc_type, KeyboardInterrupt):
+        # Sent at once, it would land in this hook and be dropped again.
+        again = threading.Timer(0.05, os.kill, (os.getpid(), signal.SIGTERM))
+        again.daemon = True
+        again.start()
+    else:
+        sys.__unraisablehook__(lost)
+
+
 def main() -> None:
     use_plain_letters_where_needed()
     # Being asked to stop unwinds like Ctrl-C, so that workers end and no partial file is left.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    sys.unraisablehook = _repeat_lost_interrupt
     sys.exit(run(sys.argv[1:]))

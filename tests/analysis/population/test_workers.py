@@ -17,7 +17,20 @@ from lcs.analysis.population import workers
 from tests import patients as known
 from tests.analysis.population.test_population import write
 
+# A shell's background job, such as `make test &`, ignores Ctrl-C, and so would every command that it starts.
+IN_FOREGROUND = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
 QUICK = "from lcs.analysis.population import workers; workers.CONNECT_SECONDS = 2; from lcs.cli import main; main()"
+# Python drops whatever a finaliser raises. Several run just before the workers start, one for each import.
+CTRL_C_IN_A_FINALISER = """
+import weakref
+from lcs.analysis.population import workers
+
+def pool(*arguments, make=workers.ProcessPoolExecutor):
+    weakref.finalize(set(), signal.raise_signal, signal.SIGINT)
+    return make(*arguments)
+
+workers.ProcessPoolExecutor = pool
+"""
 WITHOUT_LCS = "import sys; sys.modules['lcs'] = None; "
 
 
@@ -63,7 +76,7 @@ def impatient(seconds):
 
 
 def running(start, path, *options, prelude=""):
-    arguments = ["-c", prelude + QUICK, "population", path, "--chunk-size", 2, *options]
+    arguments = ["-c", IN_FOREGROUND + prelude + QUICK, "population", path, "--chunk-size", 2, *options]
     return start(*arguments, stderr=subprocess.PIPE, text=True, start_new_session=True)
 
 
@@ -168,6 +181,12 @@ def test_the_workers_end_when_the_progress_callback_raises(tmp_path, stage):
         source = write(tmp_path / "people.csv", people, [1] * 6)
         lcs.economics(source, models=2, chunk_size=1 if stage == "Solving" else 99, workers=2, progress=leave)
     assert (len(working), multiprocessing.active_children()) == (2, []), kept
+
+
+def test_a_ctrl_c_that_lands_in_a_finaliser_still_stops_the_command(start, path):
+    command = running(start, path, "--workers", 2, prelude=CTRL_C_IN_A_FINALISER)
+    assert command.stderr.readline() == ""
+    assert command.wait(timeout=60) == 130
 
 
 def test_ctrl_c_while_the_workers_start_prints_nothing(start, path):
