@@ -1,5 +1,6 @@
 """Validation checks as rows of text."""
 
+import re
 from collections.abc import Iterable, Sequence
 
 from lcs.analysis.validation import other_worlds
@@ -21,7 +22,7 @@ def check_rows(checks: Iterable[Check], group: str, yes: str, no: str) -> list[t
         (
             each.name,
             rounded(each.published, 5),
-            rounded(each.ours, 3 if group in CALIBRATED_GROUPS else 4),
+            _ours(each, 3 if group in CALIBRATED_GROUPS else 4),
             each.criterion,
             yes if each.agrees else no,
         )
@@ -30,13 +31,23 @@ def check_rows(checks: Iterable[Check], group: str, yes: str, no: str) -> list[t
     ]
 
 
+def _ours(check: Check, digits: int) -> str:
+    """Our figure, with more digits if it would otherwise read as a bound that it misses, or only just passes."""
+    bounds = [float(each) for each in re.findall(r"\d[\d.e+]*", check.criterion)]
+    if check.criterion.endswith("%"):
+        bounds = [check.published * (1 + side * bounds[0] / 100) for side in (-1, 1)]
+    while digits < 7 and any(rounded(check.ours, digits) == rounded(each, digits) for each in bounds):
+        digits += 1
+    return rounded(check.ours, digits)
+
+
 def trials_sentence(checks: Sequence[Check]) -> str:
     """A sentence on how well the calibrated model matches the trials."""
     return (
         f"The calibrated model meets {_tally(checks, 'held-out')} trial results that its fit never saw,"
         f" {_tally(checks, 'results')} checks of what a scan's result means, and {_tally(checks, 'other-models')}"
         f" against other models. It meets {_tally(checks, 'quitting')} on quitting and {_tally(checks, 'economic')} on"
-        " costs."
+        f" costs. Of the figures that it was fitted to, it misses {_tally(checks, 'fitted', agrees=False)}."
     )
 
 
@@ -64,6 +75,6 @@ def paper_sentence(checks: Sequence[Check]) -> str:
     )
 
 
-def _tally(checks: Sequence[Check], group: str) -> str:
-    agreeing = [check.agrees for check in checks if check.group == group]
-    return f"{sum(agreeing)} of {len(agreeing)}"
+def _tally(checks: Sequence[Check], group: str, agrees: bool = True) -> str:
+    counted = [check.agrees == agrees for check in checks if check.group == group]
+    return f"{sum(counted)} of {len(counted)}"

@@ -26,7 +26,7 @@ from lcs.clinical.parameters.sets import named_set
 from lcs.clinical.patient import PAPER_MAN
 from lcs.clinical.risk import bach
 from lcs.figures.model.forest import forest_figure, results_figure
-from lcs.figures.model.validation_tables import other_worlds_sentence, paper_sentence, trials_sentence
+from lcs.figures.model.validation_tables import check_rows, other_worlds_sentence, paper_sentence, trials_sentence
 from lcs.storage.cache.store import default_store
 from scripts import calibrate, calibrate_trial
 from tests import patients as known
@@ -101,11 +101,12 @@ def test_a_check_by_history_follows_the_same_rules_as_a_patients_record():
     assert found.item() == pytest.approx(belief[1:] @ scans[1].sensitivity[:, 0])
 
 
-def test_the_other_worlds_give_the_ratios_of_a_separate_run_and_the_readme_quotes_them(checks):
+def test_the_other_worlds_keep_their_recorded_ratios_and_the_readme_quotes_them(checks):
     worlds = [check for check in checks if check.group == "other-worlds"]
     assert all("USPSTF 2021" in check.name for check in worlds) and "Bach" in worlds[2].name
-    separate = [1.23, 1.26, 1.24, 1.27, 1.2, 1.26, 1.12, 1.15, 1.31, 1.35]
-    assert [check.ours for check in worlds] == pytest.approx(separate, abs=0.015)
+    # From an earlier release, so they guard against change and prove nothing.
+    recorded = [1.23, 1.26, 1.24, 1.27, 1.2, 1.26, 1.12, 1.15, 1.31, 1.35]
+    assert [check.ours for check in worlds] == pytest.approx(recorded, abs=0.015)
     own, *others = (f"{check.ours - 1:.0%}" for check in worlds[::2])
     assert f"by +{own} in this model, and by +{min(others)} to +{max(others)} in 4" in other_worlds_sentence(checks)
     readme = " ".join((Path(lcs.__file__).parent.parent / "README.md").read_text(encoding="utf-8").split())
@@ -199,9 +200,17 @@ def test_leanings_say_which_way_the_model_errs(ratio, nodule, risk, overdiagnose
 
 
 def test_the_summaries_count_the_checks_that_agree():
-    checks = [Check(group, "", 1, 1, agrees, "") for group in ("held-out", "paper") for agrees in (True, True, False)]
+    groups = ("held-out", "paper", "fitted")
+    checks = [Check(group, "", 1, 1, agrees, "") for group in groups for agrees in (True, True, False)]
+    assert "fitted to, it misses 1 of 3" in trials_sentence(checks)
     assert "meets 2 of 3 trial results" in trials_sentence(checks)
     assert "matches 2 of 3 of the paper's" in paper_sentence(checks)
+
+
+def test_a_near_miss_has_the_digits_that_show_it():
+    checks = [inside("results", "", 1, ours, 0.8, 1) for ours in (0.79996, 0.7912)]
+    checks += [near("results", "", 2, ours, 25) for ours in (2.5004, 2.6004)]
+    assert [row[2] for row in check_rows(checks, "results", "", "")] == ["0.79996", "0.791", "2.5004", "2.6"]
 
 
 def test_the_forest_plot_sets_each_trial_beside_the_model(checks):
