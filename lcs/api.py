@@ -57,6 +57,7 @@ def load_parameters(
     table_unit: str | None = None,
     table_whole_band: bool = False,
     table_sex: str | None = None,
+    table_where: Mapping[str, str] | None = None,
 ) -> ParameterSet:
     """A parameter set, to pass as `parameters`. What a reader assumed, skipped or doubts is a warning.
 
@@ -66,10 +67,11 @@ def load_parameters(
         table_sheet: Which sheet holds the table, if several do.
         table_year: Which year or year of birth to use, if the table has several.
         table_column: Which column holds the values, if none names a curve.
-        table_curve: Which curve that is, such as "utility".
+        table_curve: Which curve that is, such as "utility", or "qx" for a life table.
         table_unit: "percent", "rate", "per-1000", "per-10000" or "per-100000", where a heading gives none.
         table_whole_band: Each chance covers its whole band of ages, not one year.
-        table_sex: What its numbers for sex mean, as "0=male,1=female".
+        table_sex: What its codes or headings for sex mean, as "0=male,1=female".
+        table_where: Which rows to use, if each age has several, as {"GEO": "Canada"}.
 
     Returns:
         The set. `with_values({...})` gives a changed copy.
@@ -78,7 +80,9 @@ def load_parameters(
     0.2
     """
     year = None if table_year is None else str(table_year)
-    choices = TableChoices(table_sheet, year, table_column, table_curve, table_unit, table_whole_band, table_sex)
+    choices = TableChoices(
+        table_sheet, year, table_column, table_curve, table_unit, table_whole_band, table_sex, table_where or {}
+    )
     return operations.parameters_from(source, age_table, choices)
 
 

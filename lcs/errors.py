@@ -37,6 +37,7 @@ class NoteKind(Enum):
     GENERAL = auto()
     UNKNOWN_COLUMN = auto()
     UNUSED_CURVE = auto()  # the model has no use for a curve of the age table
+    SAME_FOR_EVERYONE = auto()  # an age table has replaced a curve that should differ between people
     CURVE_UNIT = auto()  # a curve is far from the built-in one
     CURVE_FOR_WHOLE_BAND = auto()  # and by as much as if its values were for whole bands of ages
 
@@ -55,6 +56,11 @@ class Note(str):
 def note_kind(note: str) -> NoteKind:
     """Returns a note's kind. A plain string is a general note."""
     return note.kind if isinstance(note, Note) else NoteKind.GENERAL
+
+
+def weightiest_first(notes: Iterable[str]) -> list[str]:
+    """Returns the notes in their order, except that one which undermines every result comes first."""
+    return sorted(notes, key=lambda note: note_kind(note) is not NoteKind.SAME_FOR_EVERYONE)
 
 
 def fault_list(subject: str, faults: Iterable[str], most: int = 100) -> InputError:

@@ -34,7 +34,7 @@ from lcs.clinical.models.plausibility import plausibility_warnings
 from lcs.clinical.models.screening import dynamics_class, set_notes
 from lcs.clinical.parameters.sets import ParameterSet
 from lcs.clinical.patient import Patient
-from lcs.errors import InputError, NoteKind, OpenQuestion, note_kind, quoted
+from lcs.errors import InputError, NoteKind, OpenQuestion, note_kind, quoted, weightiest_first
 from lcs.figures.patient import verdict_words
 from lcs.pomdp.evaluating.entrants import FULL
 from lcs.storage.cache.store import default_store
@@ -90,7 +90,7 @@ def advice_for(case: Case, events: Sequence[str], notes: Sequence[str] = ()) -> 
         needs_review=today.needs_review,
         needs_work_up=journey.needs_work_up,
         summary=verdict_words.headline(journey, judgement),
-        notes=list(dict.fromkeys([*filter(None, alerts), *notes, *assumed])),
+        notes=list(dict.fromkeys([*filter(None, alerts), *weightiest_first([*notes, *assumed])])),
     )
 
 

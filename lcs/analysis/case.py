@@ -18,7 +18,7 @@ from lcs.clinical.models.screening import RobustProblem, ScreeningModel, dynamic
 from lcs.clinical.parameters.sets import ParameterSet
 from lcs.clinical.patient import Patient
 from lcs.clinical.states import OWN
-from lcs.errors import SolverError, require_choice
+from lcs.errors import SolverError, require_choice, weightiest_first
 from lcs.pomdp.evaluating.controller import Controller, unroll
 from lcs.pomdp.evaluating.entrants import FULL, Attendance
 from lcs.pomdp.evaluating.guarantee import worst_case_values
@@ -109,7 +109,7 @@ class Case:
     @property
     def notes(self) -> list[str]:
         wording = wording_of(self.parameters)
-        notes = (
+        notes = weightiest_first(
             wording.assumptions(self.patient, self.setting)
             + set_notes(self.parameters)
             + plausibility_warnings(self.parameters)

@@ -11,6 +11,7 @@ from lcs.clinical.models.screening import dynamics_class, set_notes, wording_of
 from lcs.clinical.parameters.sets import CALIBRATED_SET, ParameterSet, named_set
 from lcs.clinical.patient import Patient
 from lcs.clinical.risk import bach, plco
+from lcs.errors import weightiest_first
 
 
 @dataclass(frozen=True, repr=False)
@@ -48,5 +49,5 @@ def assess(patient: Patient, parameters: ParameterSet) -> Risk:
         patient.pack_years,
         {name: verdict.eligible for name, verdict in verdicts.items()},
         {name: verdict.reason for name, verdict in verdicts.items()},
-        [note for note in notes if note] + set_notes(parameters) + plausibility_warnings(parameters),
+        weightiest_first([*filter(None, notes), *set_notes(parameters), *plausibility_warnings(parameters)]),
     )

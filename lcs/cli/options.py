@@ -9,7 +9,7 @@ import typer
 from lcs.cli.output import tell
 from lcs.clinical.events import EVENTS, OTHER_SPELLINGS
 from lcs.defaults import PAPER_ENVIRONMENTS, PAPER_SEED
-from lcs.errors import InputError, NoteKind, OpenQuestion, note_kind
+from lcs.errors import InputError, NoteKind, OpenQuestion, note_kind, quoted
 
 if TYPE_CHECKING:
     from lcs.analysis.case import Case
@@ -29,6 +29,14 @@ _REMEDIES = {NoteKind.CURVE_FOR_WHOLE_BAND: "--table-whole-band", NoteKind.CURVE
 def option(text: str, panel: str | None = None, *names: str, **settings: Any) -> Any:
     """A Typer option with its help text, in one of the help page's panels."""
     return typer.Option(*names, help=text, rich_help_panel=panel, **settings)
+
+
+def pair(text: str, example: str) -> tuple[str, str]:
+    """The two sides of an option's value such as sex=RIAGENDR."""
+    left, equals, right = text.partition("=")
+    if not equals:
+        raise InputError(f"{quoted(text)} has no equals sign. Write it as in {example}.")
+    return left.strip(), right.strip()
 
 
 def _factor(text: str, *names: str, **settings: Any) -> Any:
@@ -98,11 +106,18 @@ class SetOptions:
     ] = None
     table_sheet: Annotated[str | None, option("Which sheet, if several hold a table.", "Age table")] = None
     table_year: Annotated[str | None, option("Which year or year of birth, if it has several.", "Age table")] = None
-    table_sex: Annotated[str | None, option("What its sex codes mean, as 0=male,1=female.", "Age table")] = None
+    table_sex: Annotated[
+        str | None, option("What its codes or headings for sex mean, as 0=male,1=female.", "Age table")
+    ] = None
+    table_where: Annotated[
+        list[str] | None, option("Which rows, if each age has several.", "Age table", metavar="HEADING=VALUE")
+    ] = None
     table_column: Annotated[
         str | None, option("Which column holds the values, if none names a curve.", "Age table")
     ] = None
-    table_curve: Annotated[str | None, option("Which curve that is, such as utility.", "Age table")] = None
+    table_curve: Annotated[
+        str | None, option("Which curve that is, such as utility, or qx for a life table.", "Age table")
+    ] = None
     table_unit: Annotated[str | None, option("percent, rate, per-1000, per-10000 or per-100000.", "Age table")] = None
     table_whole_band: Annotated[
         bool, option("Each chance covers its whole band of ages.", "Age table", "--table-whole-band")
@@ -126,6 +141,7 @@ class SetOptions:
             self.table_unit,
             self.table_whole_band,
             self.table_sex,
+            dict(pair(each, "--table-where GEO=Canada") for each in self.table_where or ()),
         )
         try:
             parameters, notes = find_parameters(

@@ -12,6 +12,8 @@ from contextlib import contextmanager
 from dataclasses import asdict, is_dataclass
 from typing import TYPE_CHECKING, Any
 
+from lcs.errors import weightiest_first
+
 if TYPE_CHECKING:
     from rich.console import Console
 
@@ -53,6 +55,8 @@ def tell(message: str) -> None:
 
 def print_json(result: dict[str, Any]) -> None:
     """Print a result as one JSON object."""
+    if "notes" in result:
+        result = result | {"notes": weightiest_first(result["notes"])}
     print(json.dumps(_jsonable(result), indent=2))
 
 

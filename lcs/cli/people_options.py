@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from lcs.cli.options import SetOptions, option
+from lcs.cli.options import SetOptions, option, pair
 from lcs.cli.output import print_table, print_text
-from lcs.errors import InputError, OpenQuestion, quoted
+from lcs.errors import OpenQuestion
 
 if TYPE_CHECKING:
     from lcs.analysis.population.parallelism import Parallelism
@@ -56,7 +56,7 @@ class FileOptions:
         if self.out:
             check_writable(self.out, [source, *inputs.files], workbook_allowed=True)
         columns: dict[str, list[str]] = {}
-        for name, heading in (_pair(each, "--column sex=RIAGENDR") for each in self.column or ()):
+        for name, heading in (pair(each, "--column sex=RIAGENDR") for each in self.column or ()):
             columns.setdefault(name, []).append(heading)
         try:
             people = open_people(
@@ -116,19 +116,12 @@ def print_reading(roster: "Roster") -> None:
     print_text(*roster.notes, "")
 
 
-def _pair(text: str, example: str) -> tuple[str, str]:
-    left, equals, right = text.partition("=")
-    if not equals:
-        raise InputError(f"{quoted(text)} has no equals sign. Write it as in {example}.")
-    return left.strip(), right.strip()
-
-
 def _codes(given: list[str]) -> dict[str, dict[str, str]]:
     codes: dict[str, dict[str, str]] = {}
     for text in given:
         name, _, pairs = text.partition(":")
         # A code may hold a comma, and a meaning does not.
-        for pair in re.findall(r"([^=]*=[^,]*|[^=]+),?", pairs) or [text]:
-            code, meaning = _pair(pair, "--code sex:1=male")
+        for each in re.findall(r"([^=]*=[^,]*|[^=]+),?", pairs) or [text]:
+            code, meaning = pair(each, "--code sex:1=male")
             codes.setdefault(name.strip(), {})[code] = meaning
     return codes

@@ -2,13 +2,14 @@
 
 import re
 import tomllib
+from collections.abc import Mapping
 from dataclasses import asdict, replace
 from typing import Any
 
 import tomli_w
 from pydantic import ValidationError
 
-from lcs.clinical.parameters.age_table import AGES, COLUMNS, AgeCurves, AgeTable, table_faults
+from lcs.clinical.parameters.age_table import COLUMNS, AgeCurves, AgeTable, curve_rule, table_faults
 from lcs.clinical.parameters.inputs import nested
 from lcs.clinical.parameters.sets import NAMED_SETS, PAPER_SET, ParameterSet, named_set, override
 from lcs.errors import fault_list, quoted, suggestion
@@ -124,15 +125,18 @@ def _age_table(groups: Any) -> tuple[AgeTable, list[str]]:
         try:
             table.append(AgeCurves.model_validate(labels | {"curves": curves}))
         except ValidationError as error:
-            faults += [f"group {number}: {_group_problem(fault['loc'])}" for fault in error.errors()]
+            faults += [f"group {number}: {_group_problem(fault)}" for fault in error.errors()]
     return tuple(table), faults + table_faults(tuple(table))
 
 
-def _group_problem(location: tuple[int | str, ...]) -> str:
+def _group_problem(fault: Mapping[str, Any]) -> str:
+    location = fault["loc"]
+    if fault["type"] == "value_error":
+        return str(fault["ctx"]["error"])
     if location[0] != "curves":
         return "sex must be female or male." if location[0] == "sex" else "smoking must be current or former."
     if len(location) == 1:
         return f"give at least one of {', '.join(COLUMNS)}."
     if location[1] not in COLUMNS:
         return f"{quoted(location[1])} is not a known key.{suggestion(str(location[1]), COLUMNS)}"
-    return f"{location[1]} must be a list of {len(AGES)} numbers from 0 to 1, one for each age from 50 to 99."
+    return curve_rule(location[1])

@@ -1,7 +1,6 @@
 """Finding a parameter set by its name or its file's path."""
 
 import os
-from dataclasses import replace
 from pathlib import Path
 
 from lcs.clinical.parameters.sets import NAMED_SETS, ParameterSet, named_set
@@ -33,10 +32,10 @@ def find_parameters(
             + suggestion(str(source), NAMED_SETS)
         )
     if age_table is not None:
-        from lcs.storage.tables.age_table_file import read_age_table
+        from lcs.storage.tables.age_table_file import with_age_table
 
         files.append(UserFile.open(age_table))
-        parameters = replace(parameters, age_table=read_age_table(files[-1], choices))
+        parameters = with_age_table(parameters, files[-1], choices)
     elif choices not in (None, TableChoices()):
-        raise InputError("The table's sheet, year, column, curve, unit and bands apply only with an age table.")
+        raise InputError("The table's sheet, rows, year, column, curve, unit and bands apply only with an age table.")
     return parameters, [f"{file.name}: {note}" for file in files for note in file.notes]

@@ -12,6 +12,7 @@ from lcs.analysis.population.roster import BLOCK_ROWS
 from lcs.clinical.models.plausibility import plausibility_warnings
 from lcs.clinical.models.screening import set_notes
 from lcs.clinical.prices import cost_note, money
+from lcs.errors import weightiest_first
 
 
 class Economics(Reading):
@@ -47,6 +48,7 @@ class Economics(Reading):
             + set_notes(parameters)
             + plausibility_warnings(parameters)
         )
+        self.notes = weightiest_first(self.notes)
 
     def _lines(self) -> list[str | None]:
         table = self.strategies.set_index("label").rename_axis(None)

@@ -84,6 +84,7 @@ class Dynamics(ABC):
 
     state_names: ClassVar[tuple[str, ...]]
     table_columns: ClassVar[tuple[Column, ...]]
+    life_table_is_ratio: ClassVar[bool] = False  # or else a life table replaces the curve other_death
     default_epsilon: ClassVar[float]
     has_evidence: ClassVar[bool]  # a measure of what the trials leave open, and so plausible models
     dates_deaths: ClassVar[bool]

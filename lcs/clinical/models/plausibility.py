@@ -7,25 +7,26 @@ from itertools import groupby
 import numpy as np
 
 from lcs.clinical.models.screening import dynamics_class
-from lcs.clinical.parameters.age_table import AgeCurves, Column
+from lcs.clinical.parameters.age_table import AGES, RATIOS, AgeCurves, Column, columns_of
 from lcs.clinical.parameters.inputs import Value
 from lcs.clinical.parameters.sets import ParameterSet, named_set
 from lcs.clinical.patient import SEXES, Patient
-from lcs.errors import Note, NoteKind
+from lcs.errors import Note, NoteKind, listed
 from lcs.pomdp.model import Floats
 
 # A table serves every patient, so it is held against one ordinary smoker and not the patient at hand.
 ORDINARY = Patient(sex="female", age=60, cigarettes_per_day=20, years_smoked=40)
 # The ratios to the built-in value that pass without a warning.
 USUAL_RATIOS: dict[str, tuple[float, float]] = {"other_death": (0.25, 2), "utility": (0.5, 1.5), "cessation": (0.1, 6)}
+USUAL_RATIOS |= {"other_death_ratio": (0.25, 4)}
 USUAL_CURVE, USUAL_INPUT = (0.25, 3), (0.1, 10)
 # Published curves part most in old age, and a chance for a whole band cannot grow there.
 COMPARED_AGES = 30
 
 
 def plausibility_warnings(parameters: ParameterSet) -> list[str]:
-    """Warnings about a user's inputs that are so far from the built-in ones that the unit is probably wrong."""
-    return list(dict.fromkeys([*_far_inputs(parameters), *_far_curves(parameters)]))
+    """Warnings about a user's inputs that hide the differences between people, or are probably in the wrong unit."""
+    return list(dict.fromkeys([*_same_for_everyone(parameters), *_far_inputs(parameters), *_far_curves(parameters)]))
 
 
 def built_in_curves(parameters: ParameterSet, group: AgeCurves, patient: Patient = ORDINARY) -> dict[Column, Floats]:
@@ -34,7 +35,20 @@ def built_in_curves(parameters: ParameterSet, group: AgeCurves, patient: Patient
     if group.smoking == "current":
         person = person.changed(years_quit=None)
     curves = dynamics_class(parameters).table_curves(person, replace(parameters, age_table=()))
-    return {column: values[:, -1 if group.smoking == "former" else 0] for column, values in curves.items()}
+    replaced = {column: values[:, -1 if group.smoking == "former" else 0] for column, values in curves.items()}
+    return replaced | dict.fromkeys(RATIOS, np.ones(len(AGES)))
+
+
+def _same_for_everyone(parameters: ParameterSet) -> Iterator[str]:
+    given = columns_of(parameters.age_table)
+    replaced = {ratio: curve for ratio, curve in RATIOS.items() if curve in given}
+    if replaced and dynamics_class(parameters).life_table_is_ratio:
+        yield Note(
+            f"The age table replaces {listed(replaced.values())}, so smoking and illness no longer affect"
+            f" {'those curves' if len(replaced) > 1 else 'that curve'}. To keep their effect, use {listed(replaced)}"
+            " instead.",
+            NoteKind.SAME_FOR_EVERYONE,
+        )
 
 
 def _far_inputs(parameters: ParameterSet) -> Iterator[str]:
@@ -67,7 +81,9 @@ def _far_curves(parameters: ParameterSet) -> Iterator[str]:
                 worst.setdefault(column, (ratio, int(np.median([len(list(run)) for _, run in groupby(given)]))))
     for name, (ratio, width) in worst.items():
         cause, kind = _likely_cause(ratio), NoteKind.CURVE_UNIT
-        if name != "utility" and 1 < width <= 10 and 1 < ratio < 3 * width:
+        if name in RATIOS:
+            cause, kind = "A ratio of 1 changes nothing. Does the column hold chances or rates?", NoteKind.GENERAL
+        elif name != "utility" and 1 < width <= 10 and 1 < ratio < 3 * width:
             kind = NoteKind.CURVE_FOR_WHOLE_BAND
             cause = (
                 f"Is each value the chance for its whole {width}-year band? If so, say that values cover"
@@ -75,9 +91,8 @@ def _far_curves(parameters: ParameterSet) -> Iterator[str]:
             )
         elif name == "onset" and 0.02 < ratio < 1:
             cause = "Is it for the whole population, never-smokers included?"
-        yield Note(
-            f"The age table's {name} is {_times(ratio)} the built-in curve for an ordinary smoker. {cause}", kind
-        )
+        size = f"about {ratio:.2g}" if name in RATIOS else f"{_times(ratio)} the built-in curve for an ordinary smoker"
+        yield Note(f"The age table's {name} is {size}. {cause}", kind)
 
 
 def _times(ratio: float) -> str:

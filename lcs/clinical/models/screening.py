@@ -15,6 +15,7 @@ from lcs.clinical.models.paper import wording as paper_wording
 from lcs.clinical.models.paper.model import PaperDynamics
 from lcs.clinical.models.smoking import smoking_states
 from lcs.clinical.models.wording import Wording
+from lcs.clinical.parameters.age_table import columns_of
 from lcs.clinical.parameters.calibrated_inputs import CalibratedInputs
 from lcs.clinical.parameters.paper_inputs import PaperInputs
 from lcs.clinical.parameters.sets import NAMED_SETS, ParameterSet
@@ -44,7 +45,7 @@ def set_notes(parameters: ParameterSet) -> list[str]:
         notes.append(f"The set {parameters.base} is superseded by {successor}.")
     if parameters.from_earlier_calibration:
         notes.append("The fitted inputs come from an earlier calibration, not today's.")
-    given = dict.fromkeys(column for group in parameters.age_table for column in group.curves)
+    given = columns_of(parameters.age_table)
     if unused := [column for column in given if column not in dynamics_class(parameters).table_columns]:
         text = (
             f"Not used from the age table: {listed(unused)}. In the set {parameters.base} a cancer is diagnosed"

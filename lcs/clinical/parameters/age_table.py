@@ -1,11 +1,11 @@
-"""A researcher's own curves by age, which replace the built-in ones."""
+"""A researcher's own curves by age, which replace or multiply the built-in ones."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from itertools import groupby
 from typing import Annotated, Literal, get_args
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 from lcs.clinical.patient import Sex
 from lcs.clinical.states import END_AGE, FIRST_AGE
@@ -13,15 +13,32 @@ from lcs.errors import InputError
 from lcs.pomdp.model import Floats
 
 Smoking = Literal["current", "former"]
-Column = Literal["onset", "other_death", "p23", "p26", "p36", "cessation", "utility"]
+Column = Literal[
+    "onset", "other_death", "p23", "p26", "p36", "cessation", "utility", "other_death_ratio", "onset_ratio"
+]
 COLUMNS: tuple[Column, ...] = get_args(Column)
+# Each of these multiplies a person's own rate, and so keeps the differences that smoking and illness make.
+RATIOS: dict[Column, Column] = {"other_death_ratio": "other_death", "onset_ratio": "onset"}
+HIGHEST_RATIO = 100
 SHARED_ROWS: tuple[tuple[Column, Column], ...] = (("onset", "other_death"), ("p23", "p26"))
 AGES = range(FIRST_AGE, END_AGE)
 # Exits that were scaled to sum to 1 may pass it by rounding.
 MOST_EXITS = 1 + 1e-9
 
-Probability = Annotated[float, Field(ge=0, le=1, strict=True, allow_inf_nan=False)]
-Curve = Annotated[tuple[Probability, ...], Field(min_length=len(AGES), max_length=len(AGES))]
+Value = Annotated[float, Field(ge=0, strict=True, allow_inf_nan=False)]
+Curve = Annotated[tuple[Value, ...], Field(min_length=len(AGES), max_length=len(AGES))]
+
+
+def highest(column: str) -> int:
+    """Gives the highest value that a column may hold."""
+    return HIGHEST_RATIO if column in RATIOS else 1
+
+
+def curve_rule(column: str) -> str:
+    """Gives the sentence that says what a column must hold."""
+    return (
+        f"{column} must be a list of {len(AGES)} numbers from 0 to {highest(column)}, one for each age from 50 to 99."
+    )
 
 
 class AgeCurves(BaseModel):
@@ -35,6 +52,13 @@ class AgeCurves(BaseModel):
     sex: Sex | None = None
     smoking: Smoking | None = None
     curves: dict[Column, Curve] = Field(min_length=1)
+
+    @field_validator("curves")
+    @classmethod
+    def _within_range(cls, curves: dict[Column, Curve]) -> dict[Column, Curve]:
+        if rules := [curve_rule(column) for column, values in curves.items() if max(values) > highest(column)]:
+            raise ValueError(" ".join(rules))
+        return curves
 
     def covers(self, sex: str, smoking: str) -> bool:
         """Says whether these curves apply to people of this sex and smoking."""
@@ -54,6 +78,20 @@ def curves_for(table: AgeTable, sex: str, smoking: str) -> dict[Column, Floats]:
     return {}
 
 
+def columns_of(table: AgeTable) -> list[Column]:
+    """Gives the columns that any of the table's groups has."""
+    return list(dict.fromkeys(column for group in table for column in group.curves))
+
+
+def rival_faults(columns: Collection[str]) -> list[str]:
+    """Gives a sentence for each curve that is both replaced and multiplied."""
+    return [
+        f"{curve} replaces the curve that {ratio} multiplies. Keep only one of them."
+        for ratio, curve in RATIOS.items()
+        if ratio in columns and curve in columns
+    ]
+
+
 def table_faults(table: AgeTable) -> list[str]:
     """Gives a sentence for each overlap between groups, and for chances that add up to more than 1."""
     faults = [
@@ -63,6 +101,7 @@ def table_faults(table: AgeTable) -> list[str]:
         if sum(group.covers(sex, smoking) for group in table) > 1
     ]
     for group in table:
+        faults += rival_faults(group.curves)
         for first, second in SHARED_ROWS:
             if first in group.curves and second in group.curves:
                 over = np.add(group.curves[first], group.curves[second]) > MOST_EXITS

@@ -10,7 +10,7 @@ from lcs.clinical import states as s
 from lcs.clinical.models.plausibility import built_in_curves
 from lcs.clinical.models.screening import ScreeningModel
 from lcs.clinical.models.smoking import smoking_group
-from lcs.clinical.parameters.age_table import AGES
+from lcs.clinical.parameters.age_table import AGES, RATIOS
 from lcs.clinical.parameters.sets import ParameterSet
 from lcs.clinical.patient import Patient
 from lcs.figures import markup, style
@@ -45,7 +45,7 @@ def table_figures(parameters: ParameterSet, patient: Patient) -> dict[str, go.Fi
         name: _by_age(
             np.column_stack([values, built_in[name]]),
             ["Your table", "Built in, for this patient"],
-            "Utility" if name == "utility" else "Chance a year",
+            "Times their own rate" if name in RATIOS else "Utility" if name == "utility" else "Chance a year",
             np.array(AGES),
         )
         for name, values in group.curves.items()

@@ -6,20 +6,29 @@ from itertools import pairwise
 
 OLDEST = 130
 _AGE = r"(\d{1,3})(?:[.,]0+)?"
+_YEARS = r"years?|yrs?|y(?! más)|old|ages?|aged|jahren?|jahr|ans?|a[nñ]os?|ann[io]|jaar|år|lat"
+_OR_MORE = r"\+|plus|(?:and|or|&) (?:over|older|above|more)|(?:und|oder) (?:älter|mehr)|(?:et|ou) plus|y más|e più"
 
 
 def parse_ages(text: str) -> range | None:
-    text = re.sub(r"\s*(?<![a-z])(years?|yrs?|y|old|ages?|aged)\b\.?", "", text.lower()).strip()
+    text = re.sub(rf"\s*(?<![a-z])({_YEARS})\b\.?", "", text.lower()).strip()
     if found := re.fullmatch(rf"{_AGE}\s*(?:[-‐‑–—−]|to)?\s*(?:<|under )\s*{_AGE}", text):
         return range(int(found[1]), int(found[2])) or None
     if found := re.fullmatch(rf"{_AGE}(?:\s*(?:[-‐‑–—−]|to)\s*{_AGE})?", text):
         first, last = int(found[1]), int(found[2] or found[1])
         return range(first, last + 1) if first <= last <= OLDEST else None
-    if found := re.fullmatch(rf"{_AGE}\s*(?:\+|plus|(?:and|or|&) (?:over|older|above|more))|(?:>=|≥)\s*{_AGE}", text):
+    if found := re.fullmatch(rf"{_AGE}\s*(?:{_OR_MORE})|(?:>=|≥)\s*{_AGE}", text):
         return range(int(found[1] or found[2]), OLDEST + 1) or None
-    if found := re.fullmatch(rf"(?:<|under)\s*{_AGE}", text):
+    if found := re.fullmatch(rf"(?:<|un[dt]er)\s*{_AGE}", text):
         return range(int(found[1])) or None
     return None
+
+
+def run_through_ages(cells: Sequence[str]) -> bool:
+    """Whether these cells are ages or bands that rise by a table's usual steps."""
+    starts = [band.start for cell in cells if (band := parse_ages(cell))]
+    steps = [later - earlier for earlier, later in pairwise(starts)]
+    return len(starts) == len(cells) and len(set(starts)) > 2 and set(steps) <= {0, 1, 4, 5, 10}
 
 
 def is_open(band: range) -> bool:

@@ -11,19 +11,25 @@ from lcs.clinical.models.smoking import smoking_group, smoking_states
 from lcs.clinical.parameters.age_table import (
     AGES,
     COLUMNS,
+    HIGHEST_RATIO,
     MOST_EXITS,
+    RATIOS,
     SHARED_ROWS,
     AgeCurves,
     AgeTable,
     Smoking,
     age_list,
+    highest,
 )
 from lcs.clinical.parameters.sets import ParameterSet
 from lcs.clinical.patient import SEXES, Patient
+from lcs.clinical.risk.life_table import death_ratio
 from lcs.clinical.states import FIRST_AGE, LAST_AGE
 from lcs.errors import OpenQuestion, counted, fault_list, listed, quoted
 from lcs.storage.tables import age_bands, sex_codes
-from lcs.storage.tables.age_table_layout import BOTH_WORDS, Heading, Table, find_table, read_heading
+from lcs.storage.tables.age_table_header import Heading, read_heading
+from lcs.storage.tables.age_table_layout import DEATHS, Table, find_table
+from lcs.storage.tables.sex_codes import BOTH_WORDS
 from lcs.storage.tables.table_choices import RATES, UNITS, TableChoices
 from lcs.storage.user_files import SEX_WORDS, NumberStyle, UserFile, parse_number
 
@@ -35,7 +41,7 @@ _GROUP_WORDS: dict[str, dict[str, tuple[str, ...]]] = {
     "smoking": {word: (word,) for word in get_args(Smoking)} | dict.fromkeys(BOTH_WORDS[:4], get_args(Smoking)),
 }
 _SUMMARIES = ("all", "all ages", "total", "overall", "unknown")
-_YEARLY_CHANCES = set(COLUMNS) - {"utility"}
+_YEARLY_CHANCES = {*COLUMNS, *DEATHS} - {"utility", *RATIOS}
 
 Group = tuple[str | None, str | None]  # sex and smoking
 
@@ -52,10 +58,22 @@ class _Row:
         return self.cells[position] if position is not None and position < len(self.cells) else ""
 
 
-def read_age_table(file: UserFile, choices: TableChoices | None = None) -> AgeTable:
-    """Reads a file of curves by age, or raises an InputError that lists its faults."""
+def with_age_table(parameters: ParameterSet, file: UserFile, choices: TableChoices | None = None) -> ParameterSet:
+    """Returns the set with the age table that a file holds. A life table is read as that set's model needs it."""
+    return replace(parameters, age_table=read_age_table(file, choices, dynamics_class(parameters).life_table_is_ratio))
+
+
+def read_age_table(file: UserFile, choices: TableChoices | None = None, life_table_is_ratio: bool = False) -> AgeTable:
+    """Reads a file of curves by age, or raises an InputError that lists its faults.
+
+    A life table gives other_death_ratio if `life_table_is_ratio` and otherwise other_death, unless the user chose.
+    """
     choices = choices or TableChoices()
     table, faults = find_table(file, choices), list[str]()
+    deaths = next((each for each in table.curves if each.name in DEATHS), None)
+    is_ratio = choices.curve == "other_death_ratio" or (life_table_is_ratio and choices.curve != "other_death")
+    if deaths:
+        file.notes.append(_life_table_note(deaths.text if choices.column else deaths.name, is_ratio))
     rows = _with_sexes(_data_rows(table, file, faults), table, choices, file)
     rows = _with_true_bands(_of_one_year(rows, table, choices, file), table, file)
     if unused := sum(row.ages.start > LAST_AGE or row.ages.stop <= FIRST_AGE for row in rows):
@@ -68,7 +86,12 @@ def read_age_table(file: UserFile, choices: TableChoices | None = None) -> AgeTa
         for group in _groups(row, table, faults):
             given, repeats = values.of(row, group[0]), defaultdict(list)
             for age in set(row.ages) & set(AGES):
-                if (first := by_group[group].setdefault(age, (row.number, given))[0]) != row.number:
+                own = (
+                    _with_ratio(given, age, _sexes_of(row, table, group[0]), row, faults)
+                    if deaths and is_ratio
+                    else given
+                )
+                if (first := by_group[group].setdefault(age, (row.number, own))[0]) != row.number:
                     repeats[first].append(age)
             faults += [
                 f"row {row.number}: a duplicate of row {first} at {age_list(ages)}{_whose(group)}."
@@ -89,6 +112,43 @@ def read_age_table(file: UserFile, choices: TableChoices | None = None) -> AgeTa
         )
         for (sex, smoking), by_age in sorted(by_group.items())
     )
+
+
+def _life_table_note(column: str, is_ratio: bool) -> str:
+    if is_ratio:
+        return (
+            f"Read other_death_ratio from the life table's {column}, as its death rate over that of the US in 2015 at"
+            " the same age and sex. This supposes that the country's people smoke as Americans do."
+        )
+    return (
+        f"Read other_death from the life table's {column}. A life table counts lung cancer deaths and never-smokers"
+        " too, so it is not quite a smoker's chance of dying of something else."
+    )
+
+
+def _sexes_of(row: _Row, table: Table, sex: str | None) -> tuple[str, ...]:
+    """The sexes that a row's chance of dying was measured in, when it is used for this one."""
+    if sex and any(each.name in DEATHS and each.sex for each in table.curves):
+        return (sex,)
+    return _sexes_named(row, table) or SEXES
+
+
+def _sexes_named(row: _Row, table: Table) -> tuple[str, ...]:
+    return _GROUP_WORDS["sex"].get(row.cell(table.labels.get("sex")).lower().rstrip("."), ())
+
+
+def _with_ratio(
+    values: dict[str, float], age: int, sexes: tuple[str, ...], row: _Row, faults: list[str]
+) -> dict[str, float]:
+    """A row's values at one age, with its life table's chance of dying as a ratio."""
+    rest = dict(values)
+    ratio = death_ratio(rest.pop("other_death", 0), age, sexes)
+    if ratio > HIGHEST_RATIO:
+        faults.append(
+            f"row {row.number}: the death rate is over {HIGHEST_RATIO} times that of the US. Check the table's unit,"
+            " and that the column holds chances of dying."
+        )
+    return rest | {"other_death_ratio": ratio}
 
 
 def _whose(group: Group) -> str:
@@ -136,7 +196,8 @@ def _stray_cells(headings: list[Heading], cells: list[str]) -> list[str]:
 
 
 def _with_sexes(rows: list[_Row], table: Table, choices: TableChoices, file: UserFile) -> list[_Row]:
-    position = table.labels.get("sex")
+    if (position := table.labels.get("sex")) is None and any(each.sex for each in table.curves):
+        return rows
     meant = sex_codes.meanings((row.cell(position) for row in rows), choices.sex, file)
     return [
         replace(row, cells=[meant.get(cell, cell) if at == position else cell for at, cell in enumerate(row.cells)])
@@ -177,15 +238,11 @@ def _with_true_bands(rows: list[_Row], table: Table, file: UserFile) -> list[_Ro
 
 def _without_totals(rows: list[_Row], table: Table, file: UserFile) -> list[_Row]:
     """Rows for both sexes give way where each sex has its own at those ages."""
-
-    def sexes(row: _Row) -> tuple[str, ...]:
-        return _GROUP_WORDS["sex"].get(row.cell(table.labels.get("sex")).lower().rstrip("."), ())
-
-    own = {(sexes(row), row.ages, row.cell(table.labels.get("smoking"))) for row in rows}
+    own = {(_sexes_named(row, table), row.ages, row.cell(table.labels.get("smoking"))) for row in rows}
     kept = [
         row
         for row in rows
-        if sexes(row) != SEXES
+        if _sexes_named(row, table) != SEXES
         or not all(((sex,), row.ages, row.cell(table.labels.get("smoking"))) in own for sex in SEXES)
     ]
     if len(kept) < len(rows):
@@ -230,7 +287,7 @@ class _Values:
                     f"row {first[False]}: {heading.name} has no percent sign, but row {first[True]} has. Write them all"
                     " the same way."
                 )
-        if rates := dict.fromkeys(each.name for each in table.curves if each.is_rate and each.name != "utility"):
+        if rates := dict.fromkeys(each.name for each in table.curves if each.is_rate and each.name in _YEARLY_CHANCES):
             file.notes.append(f"The rates of {listed(rates)} were turned into yearly chances, as 1 − exp(−rate).")
         for each in (each for each in table.curves if each.unit in RATES[1:] and not each.is_rate):
             file.notes.append(f"{quoted(each.text)} holds chances, which were divided by {UNITS[each.unit or '']:,}.")
@@ -241,7 +298,7 @@ class _Values:
         values = {}
         for heading in (each for each in self.table.curves if each.sex in (None, sex)):
             try:
-                values["other_death" if heading.name == "qx" else heading.name] = self._chance(row, heading)
+                values["other_death" if heading.name in DEATHS else heading.name] = self._chance(row, heading)
             except ValueError as problem:
                 self.faults.append(f"row {row.number}: {problem}")
         for first, second in SHARED_ROWS:
@@ -262,20 +319,24 @@ class _Values:
             raise ValueError(f"{name} {quoted(text)} is not a number." if text else f"{name} is empty.")
         if heading.unit in RATES and value >= 0 and "%" not in text:
             rate = value / UNITS[heading.unit]
-            if rate > 5:
+            if rate > 5 and name not in RATIOS:
                 raise ValueError(
                     f"{name} is {quoted(text)}, which is no yearly rate. Give its unit, such as per-100000."
                 )
             if heading.is_rate and name in _YEARLY_CHANCES:
                 return -math.expm1(-rate)
             value = rate
-        if not 0 <= value <= 1:
+        if name in RATIOS and not 0 <= value <= highest(name):
+            raise ValueError(
+                f"{name} is {quoted(text)}, but must be from 0 to {highest(name)}. A ratio of 1 changes nothing."
+            )
+        if not 0 <= value <= highest(name):
             raise ValueError(
                 f"{name} is {quoted(text)}, but must be from 0 to 1 (or 0% to 100%, with the sign). If it is a"
                 " percentage or a rate, give the table's unit."
             )
         is_open = age_bands.is_open(row.ages)
-        if name == "qx" and is_open and value == 1:
+        if name in ("qx", "other_death") and is_open and value == 1:
             return self._open_band(row, heading)
         width = self.last_width if is_open else len(row.ages)
         covers_band = name == "qx" or (self.whole_band and name in _YEARLY_CHANCES)
@@ -287,7 +348,10 @@ class _Values:
             for heading in (each for each in self.table.life_table if (each.name, each.sex) == (name, qx.sex)):
                 if (value := parse_number(row.cell(heading.position))) and value > 0:
                     return -math.expm1(-to_rate(value / UNITS[heading.unit or "rate"]))
-        raise ValueError("qx is 1 in the open last band, which says nothing about one year. Add the column mx or ex.")
+        raise ValueError(
+            f"{qx.text} is 1 in the open last band, which says nothing about one year. Add the column mx or ex, or use"
+            " a table that goes up to age 99."
+        )
 
 
 def as_frame(table: AgeTable) -> "pd.DataFrame":

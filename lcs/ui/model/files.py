@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import streamlit as st
 
 from lcs.analysis.case import Case
 from lcs.clinical.models.plausibility import plausibility_warnings
 from lcs.clinical.models.screening import set_notes
-from lcs.clinical.parameters.age_table import AgeTable
+from lcs.clinical.parameters.age_table import RATIOS, columns_of
 from lcs.clinical.parameters.sets import ParameterSet, named_set
 from lcs.errors import InputError, OpenQuestion
 from lcs.figures.model.model_inputs import table_figures
@@ -60,7 +61,7 @@ def show(case: Case) -> None:
         _upload(
             "Upload an age table",
             "age_table",
-            lambda file: replace(parameters, age_table=_read_table(file)),
+            lambda file: _with_table(parameters, file),
             _preview_table,
         )
 
@@ -98,15 +99,23 @@ def _upload(
     preview(parameters)
 
 
-def _read_table(file: UserFile) -> AgeTable:
+def _with_table(parameters: ParameterSet, file: UserFile) -> ParameterSet:
     """Asks what the file leaves open. Each question stays on the page, so that its answer can be changed."""
     suffix, asked = st.session_state["age_table_upload"], st.session_state["age_table_questions"]
 
-    def ask(topic: str) -> str | None:
-        widgets.quiet(asked[topic][0])
-        return st.selectbox(
-            topic.capitalize(), asked[topic][1], None, key=f"table_{topic}_{suffix}", placeholder="Choose…"
-        )
+    def ask(key: str) -> dict[str, str]:
+        topic, question, options = asked[key]
+
+        def box(label: str) -> str | None:
+            return st.selectbox(label, options, None, key=f"table_{key}_{label}_{suffix}", placeholder="Choose…")
+
+        widgets.quiet(question)
+        answer = box("Rows" if topic == "where" else topic.capitalize())
+        if topic == "column" and not answer:
+            with st.container(horizontal=True):
+                men, women = box("Or the men's column"), box("and the women's")
+            return {"sex": f"{men}=male,{women}=female"} if men and women else {}
+        return {topic: answer} if answer else {}
 
     with st.container(horizontal=True, vertical_alignment="bottom"):
         unit = st.selectbox("Values are", _UNITS, format_func=_UNITS.__getitem__, key=f"table_unit_{suffix}", width=220)
@@ -115,14 +124,19 @@ def _read_table(file: UserFile) -> AgeTable:
             key=f"table_band_{suffix}",
             help="A chance for five years, say, and not for one.",
         )
-    answers = {topic: ask(topic) for topic in asked}
+    answers: dict[str, Any] = {"where": {}}
+    for topic, answer in [each for key in asked for each in ask(key).items()]:
+        answers[topic] = answers[topic] | dict([answer.split("=", 1)]) if topic == "where" else answer
     try:
-        return age_table_file.read_age_table(file, TableChoices(unit=unit or None, whole_band=whole_band, **answers))
+        choices = TableChoices(unit=unit or None, whole_band=whole_band, **answers)
+        return age_table_file.with_age_table(parameters, file, choices)
     except OpenQuestion as question:
-        is_new = question.topic not in asked
-        asked[question.topic] = question.question, question.options
+        # Rows may be chosen by several columns, and each has its own box.
+        key = question.topic + (question.options[0].partition("=")[0] if question.topic == "where" else "")
+        is_new = key not in asked
+        asked[key] = question.topic, question.question, question.options
         if is_new:
-            ask(question.topic)
+            ask(key)
         raise
 
 
@@ -150,7 +164,10 @@ def _preview_changes(parameters: ParameterSet) -> None:
 
 
 def _preview_table(parameters: ParameterSet, kind: str = "age_table") -> None:
-    widgets.quiet("These curves will apply to every patient, whatever their smoking history.")
+    if set(columns_of(parameters.age_table)) <= set(RATIOS):
+        widgets.quiet("These ratios will multiply each patient's own rate, so smoking and illness still count.")
+    else:
+        widgets.quiet("These curves will apply to every patient, whatever their smoking history.")
     for name, figure in table_figures(parameters, state.scenario().patient).items():
         st.markdown(f"**{name}**")
         charts.show(figure, f"preview-{kind}-{name}")

@@ -5,9 +5,10 @@ from collections import Counter
 import streamlit as st
 
 from lcs.analysis.case import Case
+from lcs.clinical.parameters.age_table import columns_of
 from lcs.clinical.parameters.inputs import STATUSES, Value
 from lcs.clinical.parameters.sets import NAMED_SETS, ParameterSet, named_set
-from lcs.errors import InputError, fault_list
+from lcs.errors import InputError, fault_list, listed
 from lcs.ui import state, widgets
 
 _GROUPS = {
@@ -57,8 +58,8 @@ def editor(case: Case) -> None:
             widgets.show_refusal("inputs")
             if parameters.age_table:
                 widgets.notice(
-                    "Your age table replaces these curves, whatever is set here:"
-                    f" {', '.join(parameters.age_table[0].curves)}."
+                    f"Your age table gives {listed(columns_of(parameters.age_table))}. A ratio multiplies the"
+                    " curve that is set here, and any other column replaces it."
                 )
         groups = {title: [key for key in keys if key.split(".")[0] in sections] for title, sections in _GROUPS.items()}
         groups = {title: members for title, members in groups.items() if members}

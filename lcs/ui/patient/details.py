@@ -7,6 +7,7 @@ from lcs.analysis.patient.journey import Journey
 from lcs.analysis.patient.verdict import as_advised, certainty, judge
 from lcs.analysis.strategies import ENGAGE, Schedule
 from lcs.clinical.guidelines import GUIDELINES, SHORT_LIFE_YEARS
+from lcs.clinical.parameters.age_table import RATIOS
 from lcs.figures import paths
 from lcs.figures.patient import benefits, explanations, verdict_words, visit
 from lcs.figures.patient.summary import summary_html
@@ -113,7 +114,7 @@ def quitting(journey: Journey) -> None:
         *today.case.model.wording.ten_year_notes(today.patient),
         "Life expectancy is without screening, so that only smoking differs.",
     ]
-    table = today.case.parameters.age_table
+    table = [group for group in today.case.parameters.age_table if group.curves.keys() - RATIOS.keys()]
     if any(group.smoking is None for group in table):
         remarks.append("Your age table has no smoking column, so its curves do not change on quitting.")
     elif table and today.patient.smokes:

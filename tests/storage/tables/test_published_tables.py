@@ -146,10 +146,10 @@ BANDED = lines("age,other_death", lambda a: f"{a}-{a + 4},{over_band(a)}", range
 )
 def test_a_curve_far_from_the_built_in_one_gets_its_likely_cause_and_can_be_mended(name, content, cause, remedy, first):
     wrong, mended = (replace(lcs.load_parameters(name), age_table=read(content, **each)[0]) for each in ({}, remedy))
-    (doubt,) = plausibility_warnings(wrong)
+    *others, doubt = plausibility_warnings(wrong)
     assert re.search(cause, doubt)
     assert (plausibility_warnings(mended), next(iter(mended.age_table[0].curves.values()))[0]) == (
-        [],
+        others,
         pytest.approx(first),
     )
 

@@ -9,7 +9,7 @@ from lcs.clinical import states as s
 from lcs.clinical.models.calibrated.chain import Rates
 from lcs.clinical.models.interface import Perturbations
 from lcs.clinical.models.smoking import QUIT_HALF_WAY, quit_chance, smoking_group, utility_by_age
-from lcs.clinical.parameters.age_table import Column, curves_for
+from lcs.clinical.parameters.age_table import RATIOS, Column, curves_for
 from lcs.clinical.parameters.calibrated_inputs import SURGERY_AGES, SURVIVAL_AGES, CalibratedInputs
 from lcs.clinical.parameters.sets import ParameterSet
 from lcs.clinical.patient import Patient
@@ -17,7 +17,7 @@ from lcs.clinical.people import People
 from lcs.clinical.risk import mortality, plco
 from lcs.pomdp.model import Floats
 
-TABLE_COLUMNS: tuple[Column, ...] = ("onset", "other_death", "p23", "cessation", "utility")
+TABLE_COLUMNS: tuple[Column, ...] = ("onset", "other_death", "p23", "cessation", "utility", *RATIOS)
 RATE_COLUMNS = TABLE_COLUMNS[:3]
 CURE_AGE = 65
 _NOT_IN_MORTALITY = {"asbestos": False, "family_history": None, "education": None, "bmi": None, "race": None}
@@ -78,7 +78,6 @@ def curves_at(
     states = [[each.smoking_state for each in patients]]
     if people.smokes.any():
         states.append(["former"] * len(patients))
-    columns = _built_in(people, inputs, ages, len(states))
     if parameters.age_table:
         tables = [
             [
@@ -88,10 +87,14 @@ def curves_at(
             for row in states
         ]
         covered = np.clip(ages, s.FIRST_AGE, s.LAST_AGE)
-        at_edge = _built_in(people, inputs, covered, len(states))
-        columns = {
-            name: _from_table(name, tables, covered, built_in, at_edge[name]) for name, built_in in columns.items()
-        }
+        given = _given_at(tables, covered)
+        ratios = {name: np.nan_to_num(given[name], nan=1) for name in RATIOS if name in given}
+        columns = _built_in(people, inputs, ages, len(states), **ratios)
+        if replaced := [name for name in given if name in columns]:
+            at_edge = _built_in(people, inputs, covered, len(states), **ratios)
+            columns |= {name: _replaced(name, given[name], columns[name], at_edge[name]) for name in replaced}
+    else:
+        columns = _built_in(people, inputs, ages, len(states))
     if after_nodule or any(each.earlier_nodules for each in patients):
         first_ago = np.array([max(each.earlier_nodules, default=0 if after_nodule else -np.inf) for each in patients])
         columns["onset"] = columns["onset"] * np.where(ages >= people.age - first_ago, inputs.nodules.lasting_risk, 1)
@@ -114,12 +117,19 @@ def histories_at(people: People, ages: Floats, states: int) -> People:
     return people.later(elapsed, quit_after)
 
 
-def _built_in(people: People, inputs: CalibratedInputs, ages: Floats, states: int) -> dict[Column, Floats]:
+def _built_in(
+    people: People,
+    inputs: CalibratedInputs,
+    ages: Floats,
+    states: int,
+    other_death_ratio: Floats | float = 1,
+    onset_ratio: Floats | float = 1,
+) -> dict[Column, Floats]:
     then, female = histories_at(people, ages, states), people.female
-    onset = _onset(then, inputs, inputs.onset.scale)
+    onset = onset_ratio * _onset(then, inputs, inputs.onset.scale)
     # Taking off a heavier smoker's extra cancers must not leave them fewer other deaths than a lighter one.
     lighter = replace(then, cigarettes=np.minimum(then.cigarettes, inputs.mortality.cigarettes_floor))
-    other = np.minimum(np.maximum(_other_deaths(then, inputs), _other_deaths(lighter, inputs)), 1)
+    other = np.minimum(np.maximum(*(_other_deaths(each, inputs, other_death_ratio) for each in (then, lighter))), 1)
     return {
         "onset": onset,
         "other_death": other,
@@ -129,8 +139,8 @@ def _built_in(people: People, inputs: CalibratedInputs, ages: Floats, states: in
     }
 
 
-def _other_deaths(people: People, inputs: CalibratedInputs) -> Floats:
-    all_cause = mortality.all_cause_rate(people, inputs)
+def _other_deaths(people: People, inputs: CalibratedInputs, ratio: Floats | float) -> Floats:
+    all_cause = ratio * mortality.all_cause_rate(people, inputs)
     # The all-cause rate knows nothing of these factors. Taking off the cancers that they add would lengthen life.
     typical = [each.model_copy(update=_NOT_IN_MORTALITY) for each in people.patients]
     counted = _onset(replace(people, patients=typical), inputs, scale=1)
@@ -157,15 +167,17 @@ def _share_of(amount: Floats, whole: float) -> Floats:
     return np.minimum(amount / whole, 1) if whole else np.ones_like(amount)
 
 
-def _from_table(
-    name: Column, tables: list[list[dict[Column, Floats]]], covered: Floats, built_in: Floats, at_edge: Floats
-) -> Floats:
+def _given_at(tables: list[list[dict[Column, Floats]]], covered: Floats) -> dict[Column, Floats]:
+    """Each of the table's columns (T, M, E) at these ages. It is NaN for someone whose group lacks that column."""
+    missing, given = np.full(s.END_AGE - s.FIRST_AGE, np.nan), {}
+    for name in {name for row in tables for table in row for name in table}:
+        values = np.array([[table.get(name, missing) for table in row] for row in tables]).transpose(2, 0, 1)
+        given[name] = np.take_along_axis(values, (covered - s.FIRST_AGE).astype(int), axis=0)
+    return given
+
+
+def _replaced(name: Column, given: Floats, built_in: Floats, at_edge: Floats) -> Floats:
     """Outside the table's ages, its nearest value follows the built-in curve's shape."""
-    if not any(name in table for row in tables for table in row):
-        return built_in
-    missing = np.full(s.END_AGE - s.FIRST_AGE, np.nan)
-    given = np.array([[table.get(name, missing) for table in row] for row in tables]).transpose(2, 0, 1)
-    given = np.take_along_axis(given, (covered - s.FIRST_AGE).astype(int), axis=0)
     if name in RATE_COLUMNS:
         given = -np.log1p(-np.minimum(given, SUREST_CHANCE))
     trend = np.divide(built_in, at_edge, out=np.ones_like(built_in), where=at_edge > 0)

@@ -45,6 +45,7 @@ class CalibratedDynamics(Dynamics):
         "Symptoms, advanced: survivor",
     )
     table_columns = TABLE_COLUMNS
+    life_table_is_ratio = True
     default_epsilon = 0.1
     has_evidence = True
     dates_deaths = True

@@ -72,7 +72,11 @@ def _state_curves(
     def curve(column: Column, built_in: Floats) -> Floats:
         return table[column][ages - FIRST_AGE] if column in table else built_in
 
+    def multiplied(ratio: Column, chance: Floats) -> Floats:
+        return 1 - (1 - chance) ** table[ratio][ages - FIRST_AGE] if ratio in table else chance
+
     onset, other_death = bach.one_year_risks(inputs.bach, patient, ages, smoked, years_quit)
+    onset, other_death = multiplied("onset_ratio", onset), multiplied("other_death_ratio", other_death)
     excess = np.maximum(onset + other_death, 1)
     onset, other_death = curve("onset", onset / excess), curve("other_death", other_death / excess)
     p26 = curve("p26", 1 - (1 - other_death) * (1 - cancer.early_death))

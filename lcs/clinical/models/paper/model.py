@@ -11,7 +11,7 @@ from lcs.clinical.models.interface import NOMINAL, Dynamics, Perturbations, Sett
 from lcs.clinical.models.paper import diagnosis
 from lcs.clinical.models.paper.curves import Curves, patient_curves
 from lcs.clinical.models.smoking import smoking_states, smoking_transition
-from lcs.clinical.parameters.age_table import COLUMNS, Column
+from lcs.clinical.parameters.age_table import COLUMNS, RATIOS, Column
 from lcs.clinical.parameters.paper_inputs import InitialBelief
 from lcs.clinical.parameters.sets import ParameterSet
 from lcs.clinical.patient import Patient
@@ -159,7 +159,7 @@ class PaperDynamics(Dynamics):
     @classmethod
     def table_curves(cls, patient: Patient, parameters: ParameterSet) -> dict[Column, Floats]:
         curves = patient_curves(patient, parameters, s.FIRST_AGE)
-        return {column: getattr(curves, column)[..., 0] for column in COLUMNS}
+        return {column: getattr(curves, column)[..., 0] for column in COLUMNS if column not in RATIOS}
 
 
 def wait_rows(curves: Curves, multipliers: Floats) -> Floats:
