@@ -2,18 +2,23 @@
 
 import os
 from pathlib import Path
+from typing import TYPE_CHECKING, TypeAlias
 
 from lcs.clinical.parameters.sets import NAMED_SETS, ParameterSet, named_set
 from lcs.errors import InputError, quoted, suggestion
 from lcs.storage.tables.table_choices import TableChoices
 from lcs.storage.user_files import UserFile
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 FilePath = str | os.PathLike[str]
 ParameterSource = FilePath | ParameterSet
+TableSource: TypeAlias = "FilePath | pd.DataFrame"
 
 
 def find_parameters(
-    source: ParameterSource, age_table: FilePath | None = None, choices: TableChoices | None = None
+    source: ParameterSource, age_table: "TableSource | None" = None, choices: TableChoices | None = None
 ) -> tuple[ParameterSet, list[str]]:
     """The parameter set that a name or a path stands for, and what was assumed or skipped while reading it."""
     files = []
@@ -34,8 +39,22 @@ def find_parameters(
     if age_table is not None:
         from lcs.storage.tables.age_table_file import with_age_table
 
-        files.append(UserFile.open(age_table))
+        files.append(_table_file(age_table))
         parameters = with_age_table(parameters, files[-1], choices)
     elif choices not in (None, TableChoices()):
         raise InputError("The table's sheet, rows, year, column, curve, unit and bands apply only with an age table.")
     return parameters, [f"{file.name}: {note}" for file in files for note in file.notes]
+
+
+def _table_file(source: TableSource) -> UserFile:
+    if isinstance(source, str | os.PathLike):
+        return UserFile.open(source)
+    import pandas as pd
+
+    from lcs.storage.tables.frames import FrameFile
+
+    if not isinstance(source, pd.DataFrame):
+        raise InputError(
+            f"age_table must be the path of a file or a pandas DataFrame, not a {quoted(type(source).__name__)}."
+        )
+    return FrameFile(source)

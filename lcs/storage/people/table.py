@@ -6,7 +6,7 @@ from itertools import islice
 
 from lcs.errors import InputError
 from lcs.storage.people.columns import Matches, field_of, plain_heading
-from lcs.storage.tables.grids import Grid, Row, clean, grids, has_more_rows, on_one_sheet, tidy
+from lcs.storage.tables.grids import Grid, Row, clean, grids, has_more_rows, on_one_sheet, printable, tidy
 from lcs.storage.user_files import UserFile, parse_number
 
 SAMPLE_ROWS = 2000
@@ -59,11 +59,6 @@ class FileTable(PeopleTable):
         for number, cells in islice(self._grid.rows(), self._header_at + 1, None):
             if clean(cells[0]) != self._header[0] or tidy(cells) != self._header:
                 yield number, cells
-
-
-def printable(heading: str) -> str:
-    """Returns a heading without control characters, which a terminal would act on."""
-    return clean("".join(char if char.isprintable() else " " for char in heading))
 
 
 def _find_header(file: UserFile, matches: Matches) -> tuple[Grid, int]:

@@ -16,6 +16,7 @@ from lcs.storage.tables.age_table_header import (
     header_by_values,
     read_heading,
 )
+from lcs.storage.tables.frames import FrameFile
 from lcs.storage.tables.grids import Grid, Row, grids, on_one_sheet, tidy
 from lcs.storage.tables.table_choices import RATES, UNITS, TableChoices
 from lcs.storage.user_files import UserFile
@@ -42,6 +43,7 @@ def find_table(file: UserFile, choices: TableChoices) -> Table:
     """Returns the table in a file, or raises an InputError that says what is wrong or still open."""
     grid, (_, first, last, headings) = _find_header(file, choices)
     number = grid.head[first][0]
+    place = f"row {number}" if number >= 0 else "the header"
     rows = [(line, tidy(cells)) for line, cells in islice(grid.rows(), last + 1, last + MOST_ROWS + 2)]
     if len(rows) > MOST_ROWS:
         raise file.error(f"the table has more than {MOST_ROWS:,} rows.")
@@ -60,7 +62,7 @@ def find_table(file: UserFile, choices: TableChoices) -> Table:
         if heading.name not in labels:
             labels[heading.name] = heading.position
         elif cells(heading) != cells(headings[labels[heading.name]]):
-            faults.append(f"row {number}: the column {heading.name} appears twice.")
+            faults.append(f"{place}: the column {heading.name} appears twice.")
     others = [each for each in headings if each.name not in LABELS and (each.name or each.sex or each.unit)]
     numeric = [
         each
@@ -79,18 +81,16 @@ def find_table(file: UserFile, choices: TableChoices) -> Table:
     unused = [each for each in others if each.position not in {used.position for used in curves + life_table}]
     # A column of remarks is harmless. One of numbers, or with a near miss for a name, may be meant for use.
     faults += [
-        Note(
-            f"row {number}: {quoted(each.text)} is not a known column.{hint or _the_columns()}", NoteKind.UNKNOWN_COLUMN
-        )
+        Note(f"{place}: {quoted(each.text)} is not a known column.{hint or _the_columns()}", NoteKind.UNKNOWN_COLUMN)
         for each in unused
         if ((hint := suggestion(each.name, KNOWN, cutoff=0.8)) or each in numeric)
         and not _is_harmless(each, choices, any(curve.sex for curve in curves))
     ]
     seen = [(each.name, each.sex) for each in curves]
-    faults += [f"row {number}: the column {name} appears twice." for name, sex in seen if seen.count((name, sex)) > 1]
-    faults += [f"row {number}: {fault}" for fault in rival_faults([each.name for each in curves])]
+    faults += [f"{place}: the column {name} appears twice." for name, sex in seen if seen.count((name, sex)) > 1]
+    faults += [f"{place}: {fault}" for fault in rival_faults([each.name for each in curves])]
     if not faults and not curves:
-        faults.append(f"row {number}: give at least one of the columns {', '.join(COLUMNS)}.")
+        faults.append(f"{place}: give at least one of the columns {', '.join(COLUMNS)}.")
     if faults:
         raise fault_list(file.name, faults)
     if unused:
@@ -99,7 +99,7 @@ def find_table(file: UserFile, choices: TableChoices) -> Table:
 
 
 def _find_header(file: UserFile, choices: TableChoices) -> tuple[Grid, Header]:
-    ways = grids(file)
+    ways = [file.grid] if isinstance(file, FrameFile) else grids(file)
     found = {grid: header for grid in ways if (header := header_by_name(grid))}
     if is_by_values := not any(header.score[0] for header in found.values()):
         by_values = {grid: header for grid in ways if (header := header_by_values(grid))}

@@ -52,6 +52,11 @@ def clean(cell: str) -> str:
     return " ".join(cell.replace("\u200b", "").split())
 
 
+def printable(text: str) -> str:
+    """Returns a heading or a label without control characters, which a terminal would act on."""
+    return clean("".join(char if char.isprintable() else " " for char in text))
+
+
 def tidy(cells: list[str]) -> list[str]:
     """Returns a row without stray spaces or empty cells at its end."""
     cells = [clean(cell) for cell in cells]
