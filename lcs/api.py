@@ -314,12 +314,13 @@ def advise(
         formulation, cache: As for `solve`.
 
     Returns:
-        The `verdict` ("worthwhile", "depends" or "not-worthwhile"), ENGAGE's `scan_ages` if results stay normal, and
-        `gain_days`. `gain_days_low`, `gain_days_high` and `confidence` are None under the paper's sets.
-        `advised_ages` leaves out the scans that gain too little to advise, and ends at `last_age`. The first of them
-        is followed by `next_if_normal` or `next_if_nodule`. `screening_gain_years` and `quit_gain_years` are
-        undiscounted years of life. `cancer_chance` is today's chance of undiagnosed cancer. At 1 in 10 or more,
-        `needs_review` is true: a specialist should then decide, and the ages above are not advice.
+        What to do `this_year`, and the `verdict` ("worthwhile", "depends" or "not-worthwhile"). `advised_ages` are
+        the scans advised if results stay normal, and end at `last_age`. The first of them is followed by
+        `next_if_normal` or `next_if_nodule`. There are none during a work-up or a specialist's review, or while
+        screening gains too little; `ask_again_age` then says when it would gain enough. `scan_ages` are all of
+        ENGAGE's, advised or not, and `gain_days` is their gain. `gain_days_low`, `gain_days_high` and `confidence` are
+        None under the paper's sets. `screening_gain_years` and `quit_gain_years` are undiscounted years of life.
+        `cancer_chance` is today's chance of undiagnosed cancer.
 
     >>> advise(Patient(sex="male", age=60, cigarettes_per_day=10, years_smoked=10, years_quit=30)).summary
     'Screening is not worthwhile: the risk of lung cancer is low.'

@@ -15,6 +15,7 @@ from lcs.analysis.economics.draws import DrawDesign, varied_totals
 from lcs.analysis.economics.nominal import solve_nominal
 from lcs.analysis.economics.uncertainty import Uncertainty
 from lcs.analysis.memo import Memo
+from lcs.analysis.patient.decision import NEEDS_REVIEW
 from lcs.analysis.patient.journey import REVIEW, WORK_UP, replay
 from lcs.analysis.patient.next_scans import next_scans
 from lcs.analysis.patient.prospects import years_gained
@@ -64,31 +65,39 @@ def advice_for(case: Case, events: Sequence[str], notes: Sequence[str] = ()) -> 
         raise InputError(f"There is nothing to advise. {verdict_words.ending(journey)}")
     today = journey.today
     judgement, spread = judge(today), certainty(journey)
-    scans, (screening_years, quitting_years) = next_scans(today), years_gained(today)
-    plan = verdict_words.plan(today, judgement.verdict, scans)
+    scans, (screening_years, quitting_years) = next_scans(today, judgement), years_gained(today)
     has_nodule = any(year.event == NODULE.name for year in journey.years)
     assumed = [*case.notes, *(case.with_nodule().notes if has_nodule else [])]
     alerts = [
-        WORK_UP if journey.needs_work_up else None,
+        WORK_UP if today.needs_work_up else None,
         case.model.wording.not_for_counselling,
-        REVIEW if today.needs_review else None,
-        WORK_UP_ASSUMED if HEMOPTYSIS.name in events and not journey.needs_work_up else None,
+        REVIEW if judgement.this_year == NEEDS_REVIEW else None,
+        WORK_UP_ASSUMED if HEMOPTYSIS.name in events and not today.needs_work_up else None,
         verdict_words.NODULES if has_nodule or today.had_nodule else None,
     ]
     return Advice(
-        **vars(judgement),
+        age=judgement.age,
+        this_year=judgement.this_year,
+        verdict=judgement.verdict,
+        reason=judgement.reason,
+        scan_ages=list(judgement.scan_ages),
+        advised_ages=list(judgement.advised_ages),
+        ask_again_age=judgement.ask_again_age,
+        gain_days=judgement.gain_days,
+        plcom2012=judgement.plcom2012,
+        life_expectancy=judgement.life_expectancy,
         last_age=max(judgement.advised_ages, default=None),
         next_if_normal=scans.if_normal,
         next_if_nodule=scans.if_nodule,
         screening_gain_years=screening_years,
         quit_gain_years=quitting_years,
-        plan=None if journey.needs_work_up else REVIEW if journey.awaits_review else plan,
+        plan=verdict_words.plan(today, judgement, scans),
         gain_days_low=spread.low if spread else None,
         gain_days_high=spread.high if spread else None,
         confidence=spread.share_positive if spread else None,
         cancer_chance=today.chance,
-        needs_review=today.needs_review,
-        needs_work_up=journey.needs_work_up,
+        needs_review=judgement.this_year == NEEDS_REVIEW,
+        needs_work_up=today.needs_work_up,
         summary=verdict_words.headline(journey, judgement),
         notes=list(dict.fromkeys([*filter(None, alerts), *weightiest_first([*notes, *assumed])])),
     )

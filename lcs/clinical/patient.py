@@ -224,6 +224,11 @@ class Patient(BaseModel):
         return self.age - min(self.earlier_results) if self.earlier_results else None
 
     @property
+    def had_nodule(self) -> bool:
+        """True when the latest earlier scan showed a nodule."""
+        return min(self.earlier_results, default=None) in self.earlier_nodules
+
+    @property
     def entered_factors(self) -> list[str]:
         """The keys of RISK_FACTORS that have a value."""
         return [name for name in RISK_FACTORS if getattr(self, name) is not None]

@@ -7,9 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from lcs.analysis.case import Case
+from lcs.analysis.patient.decision import calls_for_review
 from lcs.analysis.strategies import Solved, Strategy
 from lcs.clinical import states as s
-from lcs.clinical.events import EVENTS, NODULE, QUIT, event_names
+from lcs.clinical.events import EVENTS, HEMOPTYSIS, NODULE, QUIT, event_names
 from lcs.clinical.models.interface import Dynamics
 from lcs.clinical.patient import EARLIER_RESULTS, Patient
 from lcs.errors import InputError, quoted, suggestion
@@ -23,10 +24,9 @@ WORK_UP = (
     "Coughing up blood needs a diagnostic work-up now, whatever a screening policy says."
     " Screening advice is for people without symptoms."
 )
-REVIEW_CHANCE = 0.1  # our own cut-off
 REVIEW = (
-    "A chance of undiagnosed cancer of 1 in 10 or more calls for a specialist's review, and not for a screening"
-    " schedule."
+    "After a nodule, a chance of undiagnosed cancer of 1 in 10 or more calls for a specialist's review, and not for a"
+    " screening schedule."
 )
 
 
@@ -48,6 +48,7 @@ class Year:
     quit_epoch: int | None = None
     had_nodule: bool = False  # at the last scan
     scans: tuple[tuple[int, int], ...] = ()  # the age and the result of each scan since the case's first year
+    needs_work_up: bool = False  # in the year after coughing up blood
 
     @property
     def smoking(self) -> int:
@@ -80,8 +81,8 @@ class Year:
 
     @property
     def needs_review(self) -> bool:
-        """True when the chance of cancer is too high to be left to a screening schedule."""
-        return self.chance >= REVIEW_CHANCE
+        """True when a nodule is a matter for a specialist. The paper's model never counsels that."""
+        return calls_for_review(self.had_nodule, self.chance) and not self.case.model.wording.not_for_counselling
 
     @cached_property
     def pomdp(self) -> Model:
@@ -100,7 +101,8 @@ class Year:
         # A scan falls at the start of its year, so the risk that a nodule reveals holds for that year too.
         year = replace(self, case=self.case.with_nodule()) if is_nodule else self
         belief = bayes.update(year.pomdp, self.epoch, self.smoking, self.belief, action, observation)
-        later = replace(year, epoch=self.epoch + 1, belief=belief, quit=False, event=None)
+        has_bled = (action, observation) == HEMOPTYSIS.step
+        later = replace(year, epoch=self.epoch + 1, belief=belief, quit=False, event=None, needs_work_up=has_bled)
         if action != s.SCREEN:
             return later
         return replace(later, last_scan=self.age, had_nodule=is_nodule, scans=(*self.scans, (self.age, observation)))
@@ -148,23 +150,12 @@ class Journey:
         """The diagnosis that ended the path, "age-100", or None while it goes on."""
         return self.today.event or ("age-100" if self.today.age == s.END_AGE else None)
 
-    @property
-    def needs_work_up(self) -> bool:
-        """True in the year after hemoptysis."""
-        return len(self.years) > 1 and self.years[-2].event == "hemoptysis" and self.today.event is None
-
-    @property
-    def awaits_review(self) -> bool:
-        """True when a specialist's review takes the place of a schedule. The paper's model never counsels one."""
-        is_open = not (self.ending or self.needs_work_up or self.case.model.wording.not_for_counselling)
-        return is_open and self.today.needs_review
-
 
 def replay(case: Case, events: Sequence[str]) -> Journey:
     """Step a patient through their events. Nothing is solved, because beliefs follow from the nominal model alone."""
     patient = case.patient
-    had_nodule = min(patient.earlier_results, default=None) in patient.earlier_nodules
-    journey = Journey(case, [Year(case, 0, case.model.initial_belief, patient.last_scan, had_nodule=had_nodule)])
+    entry = Year(case, 0, case.model.initial_belief, patient.last_scan, had_nodule=patient.had_nodule)
+    journey = Journey(case, [entry])
     years = journey.years
     for position, name in enumerate(event_names(events), 1):
         today = journey.today

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from lcs.analysis.patient import advice
 from lcs.analysis.patient.journey import Year
-from lcs.analysis.patient.verdict import advised_ages, as_advised
+from lcs.analysis.patient.verdict import Judgement, as_advised, worthwhile_ages
 from lcs.clinical import states as s
 from lcs.clinical.events import NODULE, NORMAL
 
@@ -19,11 +19,13 @@ class NextScans:
     review_if_nodule: bool = False  # a nodule at the first would call for a specialist's review
 
 
-def next_scans(today: Year) -> NextScans:
+def next_scans(today: Year, judgement: Judgement) -> NextScans:
     """Look ahead to the next advised scan, and to the one that follows a normal result or a nodule."""
-    due = next((year for year, action in advice.walk(today, as_advised()) if action == s.SCREEN), None)
-    if due is None:
+    if not judgement.advised_ages:
         return NextScans()
+    due = next(year for year, _ in advice.walk(today, as_advised()) if year.age == judgement.advised_ages[0])
     normal, nodule = (due.after(*result.step) if due.allows(result.name) else None for result in (NORMAL, NODULE))
-    if_normal, if_nodule = (next(advised_ages(year), None) if year else None for year in (normal, nodule))
-    return NextScans(due.age, if_normal, if_nodule, bool(nodule and nodule.age < s.END_AGE and nodule.needs_review))
+    if_normal, if_nodule = (next(worthwhile_ages(year), None) if year else None for year in (normal, nodule))
+    if nodule and nodule.age < s.END_AGE and nodule.needs_review:
+        return NextScans(due.age, if_normal, review_if_nodule=True)
+    return NextScans(due.age, if_normal, if_nodule)

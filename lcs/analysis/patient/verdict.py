@@ -1,10 +1,11 @@
-"""Is screening worthwhile for this patient, and how sure is that? The cut-offs are our own."""
+"""Is screening worthwhile for this patient, and how sure is that?"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 from lcs.analysis.memo import Arrays
 from lcs.analysis.patient import advice
+from lcs.analysis.patient.decision import Decision, Findings, decide, gains_enough
 from lcs.analysis.patient.journey import Journey, Year
 from lcs.analysis.record import Record
 from lcs.analysis.strategies import ENGAGE, Solved
@@ -15,62 +16,54 @@ from lcs.clinical.outcomes import DAYS_PER_YEAR
 from lcs.clinical.risk import plco
 from lcs.defaults import PAPER_SEED, PLAUSIBLE_MODELS
 
-WORTHWHILE, DEPENDS, NOT_WORTHWHILE = VERDICTS = ("worthwhile", "depends", "not-worthwhile")
-CLEAR_GAIN_DAYS, NEGLIGIBLE_DAYS = 5, 1
-LOW_RISK, SHORT_LIFE_YEARS = 0.02, 10
-
-
-def verdict_of(usual_days: float, high_days: float) -> str:
-    """The verdict that follows from the lifetime gain at the usual and at the high burden of scans."""
-    if usual_days < NEGLIGIBLE_DAYS:
-        return NOT_WORTHWHILE
-    return WORTHWHILE if high_days >= CLEAR_GAIN_DAYS else DEPENDS
-
-
-def gains_too_little(verdict: str, gain_days: float) -> bool:
-    """True when no scan should be put forward as advice."""
-    return verdict == NOT_WORTHWHILE or gain_days < NEGLIGIBLE_DAYS
-
 
 @dataclass(frozen=True)
-class Judgement:
-    """Whether screening is worthwhile for a patient this year, with the schedule and the gain behind that.
+class Judgement(Decision):
+    """One patient's advice for this year, with the figures behind it.
 
     The schedule and `gain_days` are at the patient's own burden of scans; the verdict does not depend on that.
     """
 
     age: int
-    verdict: str
-    reason: str | None  # why it is not worthwhile: "low-risk" or "short-life"
-    scan_ages: list[int]  # ENGAGE's
-    advised_ages: list[int]  # those that will be advised when their year comes
+    scan_ages: tuple[int, ...]  # ENGAGE's, whether or not they are advised
     gain_days: float
+    is_negligible: bool  # screening gains too little today for any scan to be advised
     plcom2012: float
     life_expectancy: float
 
-    @property
-    def is_negligible(self) -> bool:
-        return gains_too_little(self.verdict, self.gain_days)
-
 
 @dataclass(frozen=True, repr=False)
-class Advice(Record, Judgement):
+class Advice(Record):
     """All that `lcs.advise` says about a patient this year.
 
     Attributes:
-        summary: The verdict in a sentence. `plan` says when to scan next.
-        verdict: "worthwhile", "depends" or "not-worthwhile". `reason` says why it is not worthwhile.
-        advised_ages: The scans advised if results stay normal, ending at `last_age`. `scan_ages` also has those of
-            ENGAGE's scans that gain too little to advise.
+        summary: The advice in a sentence. `plan` says when to scan next, and is None if there is no schedule.
+        this_year: "due", "can-wait", "not-advised", "needs-review" or "needs-work-up". Read it first.
+        verdict: "worthwhile", "depends" or "not-worthwhile". `reason` says why it is not worthwhile. During a work-up
+            they are what will hold if it finds no cancer.
+        advised_ages: The scans advised if results stay normal, ending at `last_age`. `scan_ages` has all of ENGAGE's,
+            advised or not.
+        ask_again_age: When a scan would first be advised, for someone who gains too little today.
         next_if_normal: The scan that follows the next one if that is normal. `next_if_nodule` is the same for a nodule.
         gain_days: The days of healthy life that screening gains, with their 90% range across the plausible models.
             `confidence` is the share of those models in which screening gains at all.
         screening_gain_years: The gain in plain years of life, to set beside `quit_gain_years`.
-        cancer_chance: The chance of undiagnosed cancer today. At 1 in 10 or more, the patient `needs_review`.
+        cancer_chance: The chance of undiagnosed cancer today. At 1 in 10 or more after a nodule, the patient
+            `needs_review`.
         needs_work_up: True in the year after coughing up blood.
         notes: What was assumed, ignored or extrapolated.
     """
 
+    age: int
+    this_year: str
+    verdict: str
+    reason: str | None
+    scan_ages: list[int]
+    advised_ages: list[int]
+    ask_again_age: int | None
+    gain_days: float
+    plcom2012: float
+    life_expectancy: float
     last_age: int | None
     next_if_normal: int | None
     next_if_nodule: int | None
@@ -91,7 +84,8 @@ class Advice(Record, Judgement):
         if self.gain_days_low is not None:
             gain += f" ({self.gain_days_low:.1f} to {self.gain_days_high:.1f} in nine of ten plausible models)"
         chance = f"At {self.age}, the chance of undiagnosed cancer is {1000 * self.cancer_chance:.1f} in 1,000."
-        return [self.summary, self.plan, chance, None if self.needs_work_up else f"{gain}.", *self.notes]
+        is_on_hold = self.needs_work_up or self.needs_review
+        return [self.summary, self.plan, chance, None if is_on_hold else f"{gain}.", *self.notes]
 
 
 def gain_in_days(today: Year, burden: str | None = None) -> float:
@@ -105,34 +99,44 @@ def gain_in_days(today: Year, burden: str | None = None) -> float:
 
 def as_advised(strategy: Solved = ENGAGE) -> advice.Rule:
     """The policy's action, less the scans in years when all further screening gains next to nothing."""
-
-    def gains_enough(year: Year) -> bool:
-        return min(gain_in_days(year, "usual"), gain_in_days(year)) >= NEGLIGIBLE_DAYS
-
-    return lambda year: int(year.action(strategy) and gains_enough(year))
+    return lambda year: int(year.action(strategy) and _gains_enough(year))
 
 
-def advised_ages(today: Year, strategy: Solved = ENGAGE) -> Iterator[int]:
-    """If results stay normal, smoking stays as it is, and the advice is followed."""
+def _gains_enough(year: Year) -> bool:
+    return bool(gains_enough(gain_in_days(year, "usual"), gain_in_days(year)))
+
+
+def worthwhile_ages(today: Year, strategy: Solved = ENGAGE) -> Iterator[int]:
+    """The scans of someone who asks again every year, if results stay normal and smoking stays as it is."""
     return (year.age for year, action in advice.walk(today, as_advised(strategy)) if action == s.SCREEN)
 
 
-def judge(today: Year) -> Judgement:
-    """Give the verdict for this year, solving ENGAGE at the usual and at the high burden of scans."""
-    verdict = verdict_of(gain_in_days(today, "usual"), gain_in_days(today, "high"))
-    risk = plco.patient_risk(today.patient, today.case.parameters.calibrated.plco)
-    years = today.case.model.nominal.life_expectancy(today.epoch, today.belief)
-    reason = "low-risk" if risk < LOW_RISK and years >= SHORT_LIFE_YEARS else "short-life"
-    return Judgement(
+def judge(today: Year, strategy: Solved = ENGAGE) -> Judgement:
+    """Give this year's advice. The verdict is always ENGAGE's, and the schedule is the strategy's."""
+    found = Findings(
         today.age,
-        verdict,
-        reason if verdict == NOT_WORTHWHILE else None,
-        advice.scan_ages(today, ENGAGE),
-        list(advised_ages(today)),
-        gain_in_days(today),
-        risk,
-        years,
+        usual_days=gain_in_days(today, "usual"),
+        high_days=gain_in_days(today, "high"),
+        own_days=gain_in_days(today),
+        worthwhile_ages=list(worthwhile_ages(today, strategy)),
+        life_expectancy=today.case.model.nominal.life_expectancy(today.epoch, today.belief),
+        needs_review=today.needs_review,
+        needs_work_up=today.needs_work_up,
     )
+    return Judgement(
+        **vars(decide(found)),
+        age=today.age,
+        scan_ages=tuple(advice.scan_ages(today, strategy)),
+        gain_days=found.own_days,
+        is_negligible=not gains_enough(found.usual_days, found.own_days),
+        plcom2012=plco.patient_risk(today.patient, today.case.parameters.calibrated.plco),
+        life_expectancy=found.life_expectancy,
+    )
+
+
+def advised_ages(today: Year, strategy: Solved = ENGAGE) -> tuple[int, ...]:
+    """The scans that are advised today, if results stay normal and smoking stays as it is."""
+    return judge(today, strategy).advised_ages
 
 
 def certainty(journey: Journey) -> Spread | None:

@@ -4,10 +4,11 @@ import numpy as np
 
 from lcs.analysis.economics.decision_problem import DecisionProblem
 from lcs.analysis.economics.priced_batch import PricedBatch
+from lcs.analysis.patient.decision import VERDICTS, verdict_of
 from lcs.analysis.population.batch import Batch, Result
-from lcs.analysis.population.chunks import days_gained, verdicts
+from lcs.analysis.population.chunks import days_gained
 from lcs.clinical.guidelines import Mask
-from lcs.clinical.models.interface import Setting
+from lcs.clinical.models.interface import Dynamics, Setting
 from lcs.clinical.models.screening import dynamics_class
 from lcs.clinical.patient import Patient
 from lcs.clinical.prices import prices_of
@@ -44,7 +45,7 @@ def atlas(setting: Setting, epsilon: float, sex: str, axis: str) -> Floats:
     batch, layers = Batch(dynamics, ["screens", "qalys"]), []
     for radius in (0, epsilon):
         result = batch.robust(dynamics, radius)
-        layers.append([verdicts(batch, dynamics, result, radius), *_schedules(batch, result)])
+        layers.append([_verdicts(batch, dynamics, result, radius), *_schedules(batch, result)])
     return np.array(layers, dtype=float).reshape(2, len(COLUMNS), -1, len(AGES))
 
 
@@ -56,6 +57,17 @@ def value_atlas(decision: DecisionProblem, sex: str, axis: str) -> Floats:
     )
     layers = [[np.full(len(batch.entry), np.nan), *_schedules(batch, batch.followed(each))] for each in policies]
     return np.array(layers, dtype=float).reshape(2, len(COLUMNS), -1, len(AGES))
+
+
+def _verdicts(batch: Batch, dynamics: Dynamics, known: Result, epsilon: float) -> list[int]:
+    """Positions in VERDICTS. `known` is the same policy's result at the batch's own burden."""
+
+    def at_burden(burden: str) -> Result:
+        other = dynamics.at_burden(burden)
+        return known if burden == dynamics.setting.burden else batch.with_qalys_of(other).robust(other, epsilon)
+
+    usual, high = days_gained(at_burden("usual")), days_gained(at_burden("high"))
+    return [VERDICTS.index(verdict_of(*days)) for days in zip(usual.tolist(), high.tolist(), strict=True)]
 
 
 def _schedules(batch: Batch, result: Result) -> list[Floats]:

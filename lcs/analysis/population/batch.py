@@ -54,6 +54,7 @@ class Result:
     scans: Mask  # (T, E) if results stay normal
     controller: Controller | None  # None if only some of the people were followed
     run: Run  # of those who were
+    policy: BatchPolicy | None = None  # if one was solved for everyone
 
     @cached_property
     def gains(self) -> Totals:
@@ -121,6 +122,15 @@ class Batch:
         policy = solve_batch(environments.with_advantage_reward(gain), points)
         return self._followed(policy, environments, among)
 
+    def solved(self) -> BatchPolicy:
+        """ENGAGE's policy, without following it. Its values are gains over no screening, discounted to the entry."""
+        return solve_batch(self._environments.with_advantage_reward(self._advantages["qalys"].each_time), self._points)
+
+    def without_finding(self, epoch: int, actions: Ints) -> Floats:
+        """The chances (E, S, S) of each next hidden state with nothing found, after each person's own action."""
+        joint = self._environments.hidden_joint_matrices[epoch, s.OWN, np.arange(len(actions)), actions]
+        return joint.reshape(len(actions), s.HIDDEN, -1, s.HIDDEN)[:, :, s.NO_FINDING]
+
     def robust(self, dynamics: Dynamics, epsilon: float) -> Result:
         """It acts at nominal beliefs, but plans on those that the adversary's rows lead to, so it needs both."""
         if not epsilon:
@@ -149,7 +159,9 @@ class Batch:
             amounts[name][at] = advantage.of(run, at)
         scans = np.zeros((len(self.ages), len(self.entry)), dtype=bool)
         scans[:, at] = actions_along(policy, environments, entrants.epoch, s.NO_FINDING)
-        return Result(amounts, scans, greedy.frozen if among is None else None, run)
+        if among is not None:
+            return Result(amounts, scans, None, run)
+        return Result(amounts, scans, greedy.frozen, run, policy)
 
     @cached_property
     def _points(self) -> Points:

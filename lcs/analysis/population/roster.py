@@ -6,35 +6,30 @@ from array import array
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from enum import IntEnum
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from lcs.analysis.patient.decision import RecentScan
 from lcs.clinical.patient import CONDITIONS, RACES, SEXES, Patient
 from lcs.pomdp.model import Floats, Ints
 
 # Smoking and age come first, so that sorted histories fall into batches of like people.
-_LAYOUT = struct.Struct(">?BB?bbbbbhQQdddd")
+_LAYOUT = struct.Struct(">?BB?bbbbbBhQQdddd")
+_RECENT_SCAN = 9  # its position
 HISTORY = np.dtype((np.void, _LAYOUT.size))
 _SMOKING = np.dtype(
     {
-        "names": ["smokes", "age", "cigarettes_per_day", "years_smoked", "years_quit"],
-        "formats": ["?", "u1", ">f8", ">f8", ">f8"],
-        "offsets": [0, 1, _LAYOUT.size - 32, _LAYOUT.size - 24, _LAYOUT.size - 16],
+        "names": ["smokes", "age", "recent_scan", "cigarettes_per_day", "years_smoked", "years_quit"],
+        "formats": ["?", "u1", "u1", ">f8", ">f8", ">f8"],
+        "offsets": [0, 1, _RECENT_SCAN, _LAYOUT.size - 32, _LAYOUT.size - 24, _LAYOUT.size - 16],
         "itemsize": _LAYOUT.size,
     }
 )
 _LONGEST_AGO = 63
 BLOCK_ROWS = 20_000
-
-
-class RecentScan(IntEnum):
-    """The result of a scan that someone has already had this year."""
-
-    NONE, NORMAL, NODULE = range(3)
 
 
 class Person(NamedTuple):
@@ -45,7 +40,7 @@ class Person(NamedTuple):
     recent_scan: RecentScan
 
 
-def pack(patient: Patient) -> bytes:
+def pack(patient: Patient, recent_scan: RecentScan = RecentScan.NONE) -> bytes:
     answers = (patient.copd, patient.cancer_history, patient.family_history, patient.education)
     normal, nodules = (
         sum({1 << min(ago, _LONGEST_AGO) for ago in years})
@@ -58,6 +53,7 @@ def pack(patient: Patient) -> bytes:
         patient.asbestos,
         RACES.index(patient.race) if patient.race else -1,
         *(-1 if answer is None else int(answer) for answer in answers),
+        recent_scan,
         -1 if patient.conditions is None else sum(1 << CONDITIONS.index(name) for name in patient.conditions),
         normal & ~nodules,
         nodules,
@@ -78,6 +74,7 @@ def unpack(histories: np.ndarray) -> list[Patient]:
         asbestos,
         race,
         *answers,
+        _,
         conditions,
         scans,
         nodules,
@@ -111,6 +108,11 @@ def unpack(histories: np.ndarray) -> list[Patient]:
     return patients
 
 
+def recent_scans_of(histories: np.ndarray) -> list[RecentScan]:
+    """The scan that each of some packed histories has already had this year."""
+    return [RecentScan(each) for each in histories.tobytes()[_RECENT_SCAN :: HISTORY.itemsize]]
+
+
 def _set_bits(bits: int) -> list[int]:
     return [bit for bit in range(bits.bit_length()) if bits >> bit & 1]
 
@@ -133,7 +135,8 @@ class Histories:
     def groups(self, by: str) -> np.ndarray:
         """Each history's sex, race or ten-year age band."""
         if by == "age":
-            return np.array(["50-59", "60-69", "70-79", "80+"])[np.minimum(self._byte(1) // 10 - 5, 3)]
+            age_today = self._byte(1) - (self._byte(_RECENT_SCAN) > 0)
+            return np.array(["50-59", "60-69", "70-79", "80+"])[np.minimum(age_today // 10 - 5, 3)]
         return np.array(SEXES)[self._byte(2)] if by == "sex" else np.array([*RACES, "not given"])[self._byte(4)]
 
 
@@ -149,15 +152,14 @@ class Roster:
     def __init__(self) -> None:
         self.rows, self.ids, self.reasons = array("q"), list[str](), list[str]()
         self.columns, self.unread_columns, self.notes = dict[str, list[str]](), list[str](), list[str]()
-        self._packed, self._weights, self._recent_scans = bytearray(), array("d"), bytearray()
+        self._packed, self._weights = bytearray(), array("d")
 
     def add(
         self, row: int, identifier: str, patient: Patient, weight: float = 1, recent_scan: RecentScan = RecentScan.NONE
     ) -> None:
         self.skip(row, identifier, "")
-        self._packed += pack(patient)
+        self._packed += pack(patient, recent_scan)
         self._weights.append(weight)
-        self._recent_scans.append(recent_scan)
 
     def skip(self, row: int, identifier: str, reason: str) -> None:
         self.rows.append(row)
@@ -172,16 +174,11 @@ class Roster:
     def skipped(self) -> int:
         return len(self.rows) - self.people
 
-    @property
-    def recent_scans(self) -> np.ndarray:
-        """Each person's RecentScan."""
-        return np.frombuffer(self._recent_scans, np.uint8)
-
     @cached_property
     def summary(self) -> dict[str, Any]:
         """The share who still smoke, and the lowest, median and highest of each number, without weights."""
-        people, year_on = np.frombuffer(self._packed, _SMOKING), self.recent_scans > 0
-        smokes = people["smokes"]
+        people = np.frombuffer(self._packed, _SMOKING)
+        smokes, year_on = people["smokes"], people["recent_scan"] > 0
         numbers = {
             "age": people["age"] - year_on,
             "cigarettes_per_day": people["cigarettes_per_day"],

@@ -8,24 +8,14 @@ import numpy as np
 import pandas as pd
 
 from lcs.analysis.case import Progress
-from lcs.analysis.patient.verdict import VERDICTS
+from lcs.analysis.patient.decision import ROW_STATUSES, VERDICTS
+from lcs.analysis.population.advice import advice_columns
 from lcs.analysis.population.batch import Batch, Result
-from lcs.analysis.population.chunks import (
-    CAN_WAIT,
-    DUE,
-    GAIN_KEYS,
-    IN_FOLLOW_UP,
-    OTHERS,
-    PRICES,
-    THIS_YEAR,
-    Chunk,
-    Job,
-    run_chunk,
-)
+from lcs.analysis.population.chunks import GAIN_KEYS, OTHERS, PRICES, Chunk, Job, run_chunk
 from lcs.analysis.population.notes import counted_notes
 from lcs.analysis.population.parallelism import Parallelism
 from lcs.analysis.population.reading import Reading
-from lcs.analysis.population.roster import BLOCK_ROWS, Histories, RecentScan, Roster, unpack
+from lcs.analysis.population.roster import BLOCK_ROWS, Histories, Roster, unpack
 from lcs.analysis.population.sampling import sample_of, totals_in_other_models
 from lcs.analysis.strategies import Robust
 from lcs.clinical.attendance import attendance_record, name_of
@@ -71,8 +61,8 @@ class Population(Reading):
     def __init__(self, roster: Roster, histories: Histories, job: Job, solved: Chunk) -> None:
         self._roster, self._histories, self._job, self._solved = roster, histories, job, solved
         super().__init__(roster)
-        self._this_year = _this_year(solved.people["this_year"][histories.of_person], roster.recent_scans)
-        self.this_year = {name: int(count) for name, count in self._this_year.value_counts().items()}
+        statuses = np.bincount(solved.people["this_year"][histories.of_person], minlength=len(ROW_STATUSES))
+        self.this_year = dict(zip(ROW_STATUSES, statuses.tolist(), strict=True))
         parameters = job.setting.parameters
         caveat = wording_of(parameters).not_for_counselling
         self.notes = [*roster.notes, *counted_notes(histories, job.setting), *([caveat] if caveat else [])]
@@ -164,7 +154,7 @@ class Population(Reading):
 
     def person_blocks(self, size: int = BLOCK_ROWS) -> Iterator[pd.DataFrame]:
         """`per_person`, a block of rows at a time."""
-        return self._roster.blocks(self._solved.people, self._histories, _columns, size, {"this_year": self._this_year})
+        return self._roster.blocks(self._solved.people, self._histories, _columns, size)
 
     def _in_plausible_models(self) -> dict[int, Floats] | None:
         """The totals (model, measure) of the rows behind the ranges. None if the set has no plausible models."""
@@ -195,24 +185,16 @@ class Population(Reading):
         return sum((share * (bits >> row & 1) for row, share in self._mixes[name].items()), np.zeros(len(bits)))
 
 
-def _this_year(of_history: np.ndarray, recent_scans: np.ndarray) -> pd.Categorical:
-    """Someone who has had this year's scan was solved from next year on, so is not due now."""
-    codes = of_history.copy()
-    codes[(recent_scans == RecentScan.NORMAL) & (codes == THIS_YEAR.index(DUE))] = THIS_YEAR.index(CAN_WAIT)
-    codes[recent_scans == RecentScan.NODULE] = THIS_YEAR.index(IN_FOLLOW_UP)
-    return pd.Categorical.from_codes(codes, THIS_YEAR)
-
-
 def _columns(people: np.ndarray) -> dict[str, Any]:
+    advice = advice_columns(people)
     return {
-        "verdict": np.array(VERDICTS)[people["verdict"]],
-        "next_scan_age": pd.arrays.IntegerArray(people["next_scan_age"].astype(int), people["next_scan_age"] == 0),
-        "scans": pd.array(people["scans"], "Int64"),
+        **{name: advice.pop(name) for name in ("verdict", "next_scan_age", "scans")},
         **{name: people[name] for name in ("gain_days", "robust_gain_days", "plcom2012")},
         **{
             f"eligible_{name}": pd.array(people["eligible"] >> bit & 1 > 0, "boolean")
             for bit, name in enumerate(GUIDELINES)
         },
+        **advice,
     }
 
 

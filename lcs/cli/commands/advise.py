@@ -19,8 +19,6 @@ def advise(
     as_json: AsJson = False,
 ) -> None:
     """Say whether screening is worthwhile, how often, and how sure that is."""
-    from lcs.analysis.patient.journey import REVIEW
-    from lcs.analysis.patient.verdict import gains_too_little
     from lcs.clinical.events import event_names
     from lcs.figures.numbers import in_thousand, interval, rounded, scan_ages_text
     from lcs.figures.patient import verdict_words
@@ -40,14 +38,13 @@ def advise(
         print_json(advice.as_dict())
         return
     rows, ahead = [], advice.advised_ages
-    # As on the page, no schedule is put forward during a work-up or a review, or for a gain of next to nothing.
-    is_advised = not gains_too_little(advice.verdict, advice.gain_days)
-    if not advice.needs_work_up and advice.plan != REVIEW:
+    is_on_hold = advice.needs_work_up or advice.needs_review
+    if not is_on_hold:
         rows = [
             ("Scans advised, if results stay normal", scan_ages_text(ahead) if ahead else "None advised"),
             ("Healthy life that the best schedule gains (days)", rounded(advice.gain_days, 2)),
         ]
-    if rows and is_advised and advice.gain_days_low is not None and advice.gain_days_high is not None:
+    if ahead and advice.gain_days_low is not None and advice.gain_days_high is not None:
         rows.append(
             ("In nine of ten plausible models", interval(advice.gain_days_low, advice.gain_days_high, signed=False))
         )
@@ -57,7 +54,8 @@ def advise(
     print_text(f"{case.patient.describe()}. Parameters: {case.parameters.describe()}.", "", advice.summary)
     if advice.plan:
         print_text(advice.plan)
-        if advice.quit_gain_years is not None:
-            print_text(verdict_words.quitting_first(advice.screening_gain_years, advice.quit_gain_years))
+    if advice.quit_gain_years is not None and not is_on_hold:
+        print_text(verdict_words.quitting_first(advice.screening_gain_years, advice.quit_gain_years))
     print_table([f"At {advice.age}, burden {case.setting.burden}", ""], rows)
-    print_text(verdict_words.AVERAGES, verdict_words.CUT_OFFS, *(note for note in advice.notes if note != advice.plan))
+    remarks = [] if is_on_hold else [verdict_words.AVERAGES, verdict_words.CUT_OFFS]
+    print_text(*remarks, *(note for note in advice.notes if note != advice.plan))

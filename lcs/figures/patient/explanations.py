@@ -3,9 +3,10 @@
 from dataclasses import replace
 
 from lcs.analysis.patient import advice
+from lcs.analysis.patient.decision import DEPENDS, DUE, NEGLIGIBLE_DAYS, NOT_WORTHWHILE, WORTHWHILE
 from lcs.analysis.patient.journey import Journey, Year
 from lcs.analysis.patient.timeline import Timeline, first_disagreement
-from lcs.analysis.patient.verdict import DEPENDS, NEGLIGIBLE_DAYS, NOT_WORTHWHILE, WORTHWHILE, Judgement, judge
+from lcs.analysis.patient.verdict import Judgement, judge
 from lcs.analysis.strategies import ENGAGE, Schedule, Solved
 from lcs.clinical import states as s
 from lcs.clinical.events import EVENTS, HEMOPTYSIS, NO_SCAN, NODULE, NORMAL
@@ -89,7 +90,7 @@ def stake(today: Year, judgement: Judgement) -> str:
     """What this one year's choice is worth, in words that do not undo the verdict."""
     if judgement.is_negligible:
         return "A scan would gain next to nothing, or cost more than it gains."
-    if today.action(ENGAGE) == s.WAIT:
+    if judgement.this_year != DUE:
         ahead = judgement.advised_ages
         return f"The next scan is due at {ahead[0]}, if nothing changes." if ahead else "No scan is due."
     days = advice.stake_in_days(today)
@@ -100,7 +101,7 @@ def stake(today: Year, judgement: Judgement) -> str:
 
 def departure(today: Year, judgement: Judgement, name: str) -> str | None:
     """Why ENGAGE and the guideline disagree this year. None if they agree."""
-    guideline, ours = GUIDELINES[name], today.action(ENGAGE) == s.SCREEN and not judgement.is_negligible
+    guideline, ours = GUIDELINES[name], judgement.this_year == DUE
     if ours == bool(advice.scan_ages(today, Schedule(name), years=1)):
         return None
     if not ours:

@@ -3,10 +3,11 @@
 from html import escape
 
 from lcs.analysis.patient import prospects
+from lcs.analysis.patient.decision import DEPENDS, NEEDS_REVIEW, NEEDS_WORK_UP, NOT_WORTHWHILE, WORTHWHILE
 from lcs.analysis.patient.journey import Journey, Year
 from lcs.analysis.patient.next_scans import NextScans, next_scans
 from lcs.analysis.patient.timeline import timeline_of
-from lcs.analysis.patient.verdict import DEPENDS, NOT_WORTHWHILE, WORTHWHILE, Judgement, judge
+from lcs.analysis.patient.verdict import Judgement, judge
 from lcs.analysis.strategies import ENGAGE, Schedule, Solved
 from lcs.clinical.models.plausibility import plausibility_warnings
 from lcs.figures import markup
@@ -65,23 +66,23 @@ def _section(heading: str, *sentences: str) -> str:
 
 def _for_the_patient(journey: Journey, guideline: str, years: int | None) -> list[str]:
     today = journey.today
+    judgement = judge(today)
     closing = [*_quitting(today), _section("When to see your doctor", _SYMPTOMS)]
-    if journey.needs_work_up:
+    if judgement.this_year == NEEDS_WORK_UP:
         plan = (
             "You have coughed up blood, so you need tests now to find out why. Screening can wait until they are done."
         )
         return [markup.paragraph("Please see your doctor now.", "headline"), _section("Your plan", plan), *closing]
-    if journey.awaits_review:
+    if judgement.this_year == NEEDS_REVIEW:
         plan = (
             "Your chance of having a lung cancer that has not been found is 1 in 10 or more. That calls for a"
             " specialist's review, and not for a schedule of routine scans. Your doctor will talk this over with you."
         )
         return [markup.paragraph("Please see a lung specialist.", "headline"), _section("Your plan", plan), *closing]
-    judgement = judge(today)
     outlook = prospects.outlook(today, judgement, guideline, years)
     return [
         markup.paragraph(_headline(judgement), "headline"),
-        _section("Your plan", *_plan(today, judgement, next_scans(today))),
+        _section("Your plan", *_plan(today, judgement, next_scans(today, judgement))),
         _section("What screening does", benefits.introduction(outlook, "people like you")),
         benefits.tiles(outlook),
         benefits.icon_arrays(outlook),

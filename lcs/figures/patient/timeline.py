@@ -29,12 +29,12 @@ def in_place_of_advice(timeline: Timeline, strategy: Strategy) -> str | None:
     journey, today = timeline.journey, timeline.journey.today
     if journey.ending:
         return None
-    if journey.needs_work_up:
+    if today.needs_work_up:
         return "Work-up first. Screening advice resumes if it finds no cancer."
     guideline = GUIDELINES.get(strategy.name)
     if guideline and today.case.model.nominal.life_expectancy(today.epoch, today.belief) < SHORT_LIFE_YEARS:
         return SHORT_LIFE
-    if journey.awaits_review:
+    if today.needs_review:
         return "A specialist's review comes first."
     if guideline and not timeline.scans_ahead(strategy) and not (verdict := guideline.verdict(today.patient)).eligible:
         return f"Not eligible. {verdict.reason}"

@@ -4,16 +4,19 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 
-from lcs.analysis.patient.journey import Journey, Year
-from lcs.analysis.patient.next_scans import NextScans
-from lcs.analysis.patient.verdict import (
+from lcs.analysis.patient.decision import (
     CLEAR_GAIN_DAYS,
     DEPENDS,
+    NEEDS_REVIEW,
+    NEEDS_WORK_UP,
     NEGLIGIBLE_DAYS,
     NOT_WORTHWHILE,
+    SHORT_LIFE,
     WORTHWHILE,
-    Judgement,
 )
+from lcs.analysis.patient.journey import REVIEW, Journey, Year
+from lcs.analysis.patient.next_scans import NextScans
+from lcs.analysis.patient.verdict import Judgement
 from lcs.analysis.study.statistics import Spread
 from lcs.errors import counted
 from lcs.figures.numbers import in_thousand, rounded
@@ -34,10 +37,8 @@ _ENDINGS = {
     "symptom-diagnosis": "Lung cancer was diagnosed through symptoms at {age}.",
     "age-100": "The patient has reached 100 without a diagnosis.",
 }
-_REASONS = {
-    "low-risk": "the risk of lung cancer is low",
-    "short-life": "age and other illness leave too little time to benefit",
-}
+# From this PLCOm2012, guidelines call the risk high, so it cannot simply be called low.
+HIGH_RISK_SCORE = 0.02
 _RHYTHMS = {1: "every year", 2: "every other year"}
 # A schedule is named for its commonest gap if that makes up this share of them.
 _MOSTLY = 0.8
@@ -57,23 +58,32 @@ def offers_very_little(judgement: Judgement) -> bool:
 
 def headline(journey: Journey, judgement: Judgement) -> str:
     """The verdict in one sentence. A work-up comes before a specialist's review, and that before any schedule."""
-    if journey.needs_work_up:
+    if judgement.this_year == NEEDS_WORK_UP:
         return f"At {judgement.age}, this patient needs a diagnostic work-up."
-    if not journey.awaits_review:
+    if judgement.this_year != NEEDS_REVIEW:
         return _verdict(journey, judgement)
     chance = f"the chance of undiagnosed cancer is {in_thousand(journey.today.chance)}"
     review = f"At {judgement.age}, this patient needs a specialist's review: {chance}."
     # The reviewer should know when finding a cancer by a scan would gain nothing.
-    gains_nothing = judgement.verdict == NOT_WORTHWHILE and not judgement.advised_ages
-    return f"{review} {_verdict(journey, judgement)}" if gains_nothing else review
+    return f"{review} {_verdict(journey, judgement)}" if judgement.verdict == NOT_WORTHWHILE else review
+
+
+def _why_not(judgement: Judgement) -> str:
+    if judgement.reason == SHORT_LIFE:
+        return "age and other illness leave too little time to benefit"
+    if judgement.plcom2012 < HIGH_RISK_SCORE:
+        return "the risk of lung cancer is low"
+    return "the risk that remains is too low to outweigh the harms"
 
 
 def _verdict(journey: Journey, judgement: Judgement) -> str:
     subject = "Screening" if journey.today.last_scan is None else "Further screening"
-    if judgement.verdict == NOT_WORTHWHILE and judgement.advised_ages:
-        return f"{subject} gains too little for now; ask again at {judgement.advised_ages[0]}."
+    if judgement.ask_again_age:
+        return f"{subject} gains too little for now; ask again at {judgement.ask_again_age}."
     if judgement.verdict == NOT_WORTHWHILE:
-        return f"{subject} is not worthwhile: {_REASONS[judgement.reason or 'low-risk']}."
+        return f"{subject} is not worthwhile: {_why_not(judgement)}."
+    if not judgement.advised_ages:
+        return f"{subject} gains too little to advise{_for_whom(journey)}."
     if judgement.verdict == WORTHWHILE:
         return f"{subject} is worthwhile: {schedule(judgement.advised_ages, judgement.age)}."
     feels = f"how {'she' if journey.case.patient.sex == 'female' else 'he'} feels about scans"
@@ -82,24 +92,33 @@ def _verdict(journey: Journey, judgement: Judgement) -> str:
     return f"A close call: it depends on {feels} and false alarms."
 
 
-def plan(today: Year, verdict: str, scans: NextScans) -> str:
+def _for_whom(journey: Journey) -> str:
+    return " for someone who minds scans a lot" if journey.case.setting.burden == "high" else ""
+
+
+def plan(today: Year, judgement: Judgement, scans: NextScans) -> str | None:
     """The next scan, and the one after it for either result. In a close call it is an option, and not an order."""
-    first, normal, nodule = scans.first, scans.if_normal, scans.if_nodule
+    if judgement.is_on_hold:
+        return REVIEW if judgement.this_year == NEEDS_REVIEW else None
+    first, nodule, verdict = scans.first, scans.if_nodule, judgement.verdict
     if first is None:
-        text = "No routine scan is advised."
+        text = f"No routine scan is advised{' now' if judgement.ask_again_age else ''}."
     elif first == today.age:
         opening = f"{IF_CHOSEN} a scan this year." if verdict == DEPENDS else "Scan now."
-        text = f"{opening} {_after_it('The next routine scan', normal, nodule)}"
+        text = f"{opening} {_after_it('The next routine scan', scans)}"
     else:
         opening = IF_CHOSEN if verdict == DEPENDS else "No scan now;"
-        text = f"{opening} the next routine scan is at {first}. {_after_it('The one after', normal, nodule)}"
-    if scans.review_if_nodule and not today.case.model.wording.not_for_counselling:
+        text = f"{opening} the next routine scan is at {first}. {_after_it('The one after', scans)}"
+    if scans.review_if_nodule:
         text = f"{text} {REVIEW_IF_NODULE}"
-    is_longer = (today.had_nodule and first != today.age) or (first is not None and nodule != first + 1)
-    return f"{text} {BACK_TO_YEARLY}" if is_longer else text
+    waits_after_one = first is not None and not scans.review_if_nodule and nodule != first + 1
+    return f"{text} {BACK_TO_YEARLY}" if waits_after_one or (today.had_nodule and first != today.age) else text
 
 
-def _after_it(subject: str, normal: int | None, nodule: int | None) -> str:
+def _after_it(subject: str, scans: NextScans) -> str:
+    normal, nodule = scans.if_normal, scans.if_nodule
+    if scans.review_if_nodule:
+        return f"{subject} is at {normal} if it is normal." if normal else "If it is normal, it is the last."
     if normal == nodule:
         return f"{subject} is at {normal}." if normal else "It is the last routine scan."
     if normal:

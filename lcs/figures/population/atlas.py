@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from lcs.analysis.patient.verdict import VERDICTS
+from lcs.analysis.patient.decision import VERDICTS
 from lcs.analysis.population.atlas import AGES, AXES, COLUMNS
 from lcs.clinical.guidelines import Mask
 from lcs.figures import style

@@ -49,7 +49,7 @@ def frontier_figure(population: Population, measure: str = "qaly_days_gained") -
         points(table.loc[["engage"]], "ENGAGE", style.marker("engage", 12)),
         points(
             table.loc[[MATCHED]],
-            "ENGAGE, with as many scans as USPSTF 2021",
+            "Personal schedules: ENGAGE, held to USPSTF 2021's scans",
             style.marker("engage", 15) | {"symbol": "star"},
         ),
         points(table.loc[["robust"]], table["label"]["robust"], style.marker("robust", 11)),

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from lcs.analysis.population.chunks import CAN_WAIT, DUE, IN_FOLLOW_UP, NEEDS_REVIEW, NOT_ADVISED
+from lcs.analysis.patient.decision import CAN_WAIT, DUE, IN_FOLLOW_UP, NEEDS_REVIEW, NOT_ADVISED
 from lcs.analysis.population.roster import Roster
 from lcs.errors import listed, quoted
 

@@ -20,6 +20,7 @@ _PERSON_HEADINGS = {
     "this_year": "This year",
     "next_scan_age": "Next scan at",
     "scans": "Scans",
+    "ask_again_age": "Ask again at",
     "gain_days": "Days, ENGAGE",
     "robust_gain_days": "Days, robust",
     "plcom2012": "PLCOm2012",
@@ -96,14 +97,15 @@ def strategy_table(strategies: pd.DataFrame) -> tuple[list[str], list[list[str]]
     return ["For life (* per 100,000)", *(MEASURE_LABELS[name] for name in shown)], rows
 
 
-def overlap_sentence(overlap: pd.DataFrame, guideline: str) -> str:
-    """Says what shares of the population a policy and a guideline scan this year."""
-    everyone = overlap.set_index("group").loc["everyone"]
-    return (
-        f"This year {everyone['both']:.0%} of the population are scanned by both,"
-        f" {everyone['only_first']:.0%} only by the"
-        f" policy, and {everyone['only_second']:.0%} only by {guideline}."
+def overlap_sentence(overlap: pd.DataFrame, guideline: str, is_advice: bool) -> str:
+    """Says what shares of the population a guideline and the advice, or another policy, scan this year."""
+    both, ours, theirs = overlap.set_index("group").loc["everyone", ["both", "only_first", "only_second"]]
+    opening = (
+        f"{both + ours:.0%} of the population are due for a scan this year."
+        if is_advice
+        else f"This policy is not the advice: it would scan {both + ours:.0%} of the population this year."
     )
+    return f"{opening} {guideline} would scan {both + theirs:.0%}."
 
 
 def overlap_table(overlaps: list[pd.DataFrame], first: str, second: str) -> tuple[list[str], list[list[str]]]:

@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 from enum import Enum, auto
 from typing import Any
 
-from lcs.analysis.population.roster import Person, RecentScan
+from lcs.analysis.patient.decision import RecentScan
+from lcs.analysis.population.roster import Person
 from lcs.clinical.patient import CIGARETTES_PER_PACK, EARLIER_RESULTS, HIGHEST_BMI, LOWEST_BMI, Patient, PatientError
 from lcs.clinical.states import FIRST_AGE, LAST_AGE
 from lcs.storage.people.cells import BadRow, CellReader

@@ -37,7 +37,7 @@ def benefits_and_harms(journey: Journey) -> None:
         every_policy = st.toggle("Compare every policy", key="every_policy", persist_state="session")
     outlook = prospects.outlook(today, judge(today), current.guideline, None if for_life else prospects.NEAR_YEARS)
     with top:
-        if for_life or journey.needs_work_up or journey.awaits_review:  # otherwise it stands under the verdict
+        if for_life or today.needs_work_up or today.needs_review:  # otherwise it stands under the verdict
             widgets.finding(benefits.introduction(outlook, benefits.people_like(today.patient)))
         st.html(benefits.icon_arrays(outlook))
     if every_policy:

@@ -29,17 +29,17 @@ def show(journey: Journey) -> None:
         with widgets.solving(journey.case):
             story = timeline_of(journey, [ENGAGE, current.cautious, Schedule(current.guideline)])
         timeline.show(story, recording.choose_year, recording.chosen_age(journey))
-        if judgement and not (journey.needs_work_up or journey.awaits_review):
+        if judgement and not judgement.is_on_hold:
             st.html(markup.paragraph(explanations.under_the_timeline(story, judgement, current.cautious), "line"))
 
 
 def _verdict(journey: Journey, judgement: Judgement) -> None:
     today = journey.today
     widgets.headline(verdict_words.headline(journey, judgement))
-    if journey.needs_work_up or journey.awaits_review:
-        widgets.notice(WORK_UP if journey.needs_work_up else REVIEW, "error")
+    if judgement.is_on_hold:
+        widgets.notice(WORK_UP if today.needs_work_up else REVIEW, "error")
         return
-    plan = verdict_words.plan(today, judgement.verdict, next_scans(today))
+    plan = verdict_words.plan(today, judgement, next_scans(today, judgement)) or ""
     st.html(markup.paragraph(f"{plan} {verdict_words.NODULES}" if today.had_nodule else plan, "plan"))
     if today.patient.smokes:
         screening, quitting = prospects.years_gained(today)

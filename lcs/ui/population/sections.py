@@ -21,7 +21,11 @@ from lcs.ui import charts, notes, state, widgets
 from lcs.ui.population.source import file_notes
 
 PREVIEW_ROWS = 200
-_SHORT_NAMES = {MATCHED: "ENGAGE held to its scans", "engage": "ENGAGE", "robust": "the robust policy"}
+_POLICIES = {
+    "engage": "The advice (who is due)",
+    MATCHED: "ENGAGE held to USPSTF's scans",
+    "robust": "The robust policy",
+}
 
 
 @contextmanager
@@ -36,7 +40,9 @@ def answer(choose: Callable[[], Population | None]) -> Iterator[Population | Non
         return
     with top:
         widgets.headline(words.headline(population.strategies))
-        widgets.quiet(f"{SAME_MODEL} {words.head_count(population)}")
+        widgets.quiet(
+            f"Personal schedules are ENGAGE's, held to USPSTF 2021's scans. {SAME_MODEL} {words.head_count(population)}"
+        )
     yield population
     notes.show(
         words.range_sentence(population.ranges),
@@ -72,7 +78,8 @@ def side_by_side(population: Population) -> None:
     """The tab with every strategy's outcomes in one table."""
     widgets.table(*words.strategy_table(population.strategies))
     widgets.quiet(
-        "Against no screening. ENGAGE is held to USPSTF 2021's scans by mixing the two nearest prices."
+        "Against no screening. These are each policy's own expected scans, advised or not."
+        " ENGAGE is held to USPSTF 2021's scans by mixing the two nearest prices."
         f" {cost_note(state.scenario().parameters)}"
     )
     widgets.download(
@@ -101,8 +108,8 @@ def who_is_screened(population: Population) -> None:
     with st.container(horizontal=True):
         first = st.selectbox(
             "Policy",
-            _SHORT_NAMES,
-            format_func=lambda name: _SHORT_NAMES[name][0].upper() + _SHORT_NAMES[name][1:].replace("its", "USPSTF's"),
+            _POLICIES,
+            format_func=_POLICIES.__getitem__,
             key="overlap_policy",
             width=270,
             persist_state="session",
@@ -117,9 +124,13 @@ def who_is_screened(population: Population) -> None:
             persist_state="session",
         )
     tables = [population.overlap(first, second, by) for by in GROUPINGS]
-    st.markdown(f"**{words.overlap_sentence(tables[0], GUIDELINES[second].label)}**")
-    widgets.table(*words.overlap_table(tables, "the policy", GUIDELINES[second].label))
-    widgets.quiet("Who has a scan this year. The last four columns are shares of the row's group.")
+    is_advice, guideline = first == "engage", GUIDELINES[second].label
+    st.markdown(f"**{words.overlap_sentence(tables[0], guideline, is_advice)}**")
+    widgets.table(*words.overlap_table(tables, "the advice" if is_advice else "the policy", guideline))
+    widgets.quiet(
+        "The last four columns are shares of the row's group. Rows count by their weights, if they have any. Anyone who"
+        " has already had this year's scan is under neither."
+    )
 
 
 def each_person(population: Population) -> None:
@@ -140,7 +151,8 @@ def each_person(population: Population) -> None:
     }
     st.dataframe(table, hide_index=True, height=260, column_config=numbers, placeholder="")
     widgets.quiet(
-        f"The first {PREVIEW_ROWS} rows. Scans are ENGAGE's, if results stay normal, and days are healthy days gained."
+        f"The first {PREVIEW_ROWS} rows. Scans are those advised if results stay normal. Days are the healthy days that"
+        " the whole policy gains."
         " A spreadsheet drops an id's leading zeros when it opens a CSV file; the xlsx file keeps them."
     )
 

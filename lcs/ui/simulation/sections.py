@@ -76,9 +76,9 @@ def _play(years: int) -> None:
 def _story(course: pd.DataFrame, played: int, revealed: bool) -> str:
     if played < len(course):
         year = course.iloc[played]
-        if played and course["event"].iloc[played - 1] == "hemoptysis":
+        if year["year"].needs_work_up:
             return f"At {year['age']}, this patient has coughed up blood and needs a diagnostic work-up."
-        if year["year"].needs_review and not year["year"].case.model.wording.not_for_counselling:
+        if year["year"].needs_review:
             return f"At {year['age']}, this patient needs a specialist's review. The simulation carries on without one."
         advice = "a scan" if year["action"] == "screen" else "no scan"
         aside = f" {BACK_TO_YEARLY}" if year["year"].had_nodule and year["action"] == "wait" else ""

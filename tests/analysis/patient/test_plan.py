@@ -12,9 +12,7 @@ from lcs.analysis.case import Case
 from lcs.analysis.patient import prospects
 from lcs.analysis.patient.journey import replay
 from lcs.analysis.patient.next_scans import NextScans, next_scans
-from lcs.analysis.patient.timeline import timeline_of
 from lcs.analysis.patient.verdict import as_advised, judge
-from lcs.analysis.strategies import ENGAGE
 from lcs.clinical.parameters.sets import named_set
 from lcs.figures.patient import verdict_words
 from lcs.storage.cache.store import default_store
@@ -46,12 +44,13 @@ def scans_on_the_page(case, events):
 def test_the_page_advises_each_scan_that_it_promised_and_none_after(patient, burden, history):
     case, history = case_of(patient, burden), history[: 99 - patient.age]
     journey = replay(case, history)
-    judgement, scans = judge(journey.today), next_scans(journey.today)
-    promised = judgement.advised_ages
-    assert list(scans_on_the_page(case, history)) == promised
-    assert timeline_of(journey, [ENGAGE]).scans_ahead(ENGAGE) == promised
+    judgement = judge(journey.today)
+    scans, promised = next_scans(journey.today, judgement), list(judgement.advised_ages)
+    if not judgement.is_on_hold:
+        on_the_page = list(scans_on_the_page(case, history))
+        assert on_the_page[:1] == [judgement.ask_again_age] if judgement.ask_again_age else on_the_page == promised
     assert [scans.first, scans.if_normal] == [*promised, None, None][:2]
-    if promised:
+    if promised and not scans.review_if_nodule:
         until_then = [*history, *["no-symptom"] * (promised[0] - judgement.age)]
         assert next(scans_on_the_page(case, [*until_then, "benign"]), None) == scans.if_nodule
         assert (scans.if_nodule or 100) <= (scans.if_normal or 100)
@@ -70,7 +69,7 @@ def test_last_age_is_the_last_scan_advised_and_scan_ages_stays_engages_own():
 def test_a_pause_before_a_promised_scan_is_not_called_the_end():
     case = case_of(lcs.Patient(sex="male", age=74, cigarettes_per_day=20, years_smoked=30, years_quit=10))
     journey = replay(case, [])
-    paused = replace(judge(journey.today), verdict="not-worthwhile", advised_ages=[76])
+    paused = replace(judge(journey.today), verdict="not-worthwhile", advised_ages=(), ask_again_age=76)
     assert verdict_words.headline(journey, paused) == "Screening gains too little for now; ask again at 76."
 
 
@@ -93,7 +92,8 @@ def test_a_pause_before_a_promised_scan_is_not_called_the_end():
     ],
 )
 def test_a_gap_of_over_a_year_after_a_nodule_is_set_beside_lung_rads(event, ages, text, says_so):
-    plan = verdict_words.plan(replay(case_of(known.MODERATE), [event]).today, "worthwhile", NextScans(*ages))
+    today = replay(case_of(known.MODERATE), [event]).today
+    plan = verdict_words.plan(today, replace(judge(today), verdict="worthwhile"), NextScans(*ages))
     assert (plan.startswith(text), verdict_words.BACK_TO_YEARLY in plan) == (True, says_so)
 
 
@@ -134,6 +134,6 @@ def test_the_command_gives_the_pages_plan(command):
 def test_a_close_call_is_never_an_order(patient, history):
     journey = replay(case_of(patient, "high"), history)
     judgement = replace(judge(journey.today), verdict="depends")
-    plan = verdict_words.plan(journey.today, judgement.verdict, next_scans(journey.today))
+    plan = verdict_words.plan(journey.today, judgement, next_scans(journey.today, judgement))
     assert plan.startswith(("If screening is chosen:", "No routine scan")) and "scan now" not in plan.lower()
-    assert ("offers very little" in verdict_words.headline(journey, judgement)) == (judgement.gain_days < 3)
+    assert ("offers very little" in verdict_words.headline(journey, judgement)) == (1 <= judgement.gain_days < 3)

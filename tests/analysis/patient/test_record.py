@@ -75,9 +75,9 @@ def test_a_record_gives_the_same_advice_entered_stepped_through_or_in_a_people_f
             assert entered[key] == stepped[key], key
         for key in ("cancer_chance", "gain_days", "gain_days_low", "gain_days_high"):
             assert entered[key] == pytest.approx(stepped[key], rel=0.01, abs=0.01), key
-        assert (row.verdict, row.next_scan_age) == (stepped.verdict, stepped.scan_ages[0])
+        assert (row.verdict, row.this_year) == (stepped.verdict, stepped.this_year)
         assert row.gain_days == pytest.approx(stepped.gain_days, rel=0.02, abs=0.05)
-        assert abs(row.scans - len(stepped.scan_ages)) <= 1
+        assert row.scans == len(stepped.advised_ages)
 
 
 @pytest.mark.parametrize(("patient", "events"), [(known.MODERATE, []), *RECORDS[::2]])
@@ -85,7 +85,8 @@ def test_the_next_scan_after_either_result_is_what_is_advised_once_it_is_recorde
     answer = lcs.advise(patient, events)
     until_the_scan = [*events, *["no-symptom"] * (answer.advised_ages[0] - answer.age)]
     for result, promised in [("normal", answer.next_if_normal), ("benign", answer.next_if_nodule)]:
-        assert [*lcs.advise(patient, [*until_the_scan, result]).advised_ages, None][0] == promised
+        then = lcs.advise(patient, [*until_the_scan, result])
+        assert [*then.advised_ages, then.ask_again_age][0] == promised
 
 
 def test_a_nodule_raises_onset_by_half_from_its_own_year_and_leaves_other_deaths_alone():

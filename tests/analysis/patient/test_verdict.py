@@ -6,10 +6,11 @@ import pytest
 import lcs
 from lcs.analysis.case import Case
 from lcs.analysis.patient import advice, prospects
+from lcs.analysis.patient.decision import verdict_of
 from lcs.analysis.patient.journey import replay
 from lcs.analysis.patient.simulated_patient import played_so_far, simulate
 from lcs.analysis.patient.timeline import timeline_of
-from lcs.analysis.patient.verdict import certainty, gains_too_little, judge, verdict_of
+from lcs.analysis.patient.verdict import certainty, judge
 from lcs.analysis.strategies import ENGAGE, NO_SCREENING, Schedule
 from lcs.analysis.study.evaluation import Evaluator
 from lcs.analysis.study.gains import gain_table, gains_in_days
@@ -209,13 +210,6 @@ def test_the_range_reads_a_history_as_each_plausible_model_would():
     recorded = certainty(journey_of(patient, "benign", "benign"))
     entered = certainty(journey_of(later.changed(earlier_nodules=[1, 2])))
     assert vars(recorded) == pytest.approx(vars(entered), rel=0.01)
-
-
-@pytest.mark.parametrize(
-    ("verdict", "days", "too_little"), [("not-worthwhile", 3, True), ("depends", 0.9, True), ("depends", 1, False)]
-)
-def test_no_scan_is_put_forward_for_under_a_day_or_against_the_verdict(verdict, days, too_little):
-    assert gains_too_little(verdict, days) == too_little
 
 
 def test_a_schedules_prospects_count_from_the_last_scan_on_the_path():

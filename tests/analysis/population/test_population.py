@@ -124,8 +124,8 @@ def test_each_persons_row_is_what_advise_and_risk_give(sample, burden):
     for patient, (_, row) in zip(PEOPLE, lcs.population(sample, scan_burden=burden).per_person.iterrows(), strict=True):
         answer = lcs.advise(patient, scan_burden=burden)
         assert (row["verdict"], row["plcom2012"]) == (answer.verdict, pytest.approx(answer.plcom2012))
-        assert abs(row["scans"] - len(answer.scan_ages)) <= 1
-        assert ([] if pd.isna(row["next_scan_age"]) else [row["next_scan_age"]]) == answer.scan_ages[:1]
+        assert (row["this_year"], row["scans"]) == (answer.this_year, len(answer.advised_ages))
+        assert ([] if pd.isna(row["next_scan_age"]) else [row["next_scan_age"]]) == answer.advised_ages[:1]
         assert {name: row[f"eligible_{name}"] for name in lcs.risk(patient).eligible} == lcs.risk(patient).eligible
 
 
@@ -191,7 +191,7 @@ def test_holding_to_a_budget(budget, mix):
 
 
 def test_who_is_screened_by_one_rule_and_not_the_other(result):
-    ours = np.array([lcs.advise(each).scan_ages[:1] == [each.age] for each in PEOPLE])
+    ours = np.array([lcs.advise(each).this_year == "due" for each in PEOPLE])
     theirs = np.array([lcs.risk(each).eligible["uspstf-2021"] for each in PEOPLE])
     for by, group, members in [
         ("sex", "male", [2, 3, 6]),

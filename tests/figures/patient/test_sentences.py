@@ -68,10 +68,10 @@ def test_a_schedule_in_words(ages, text):
             known.MODERATE.changed(years_smoked=17, years_quit=13),
             (),
             "high",
-            r"Screening offers very little: it depends on how she feels .*",
+            r"Screening gains too little to advise for someone who minds scans a lot\.",
         ),
         (known.LOW_RISK, (), "low", r"Screening is not worthwhile: the risk of lung cancer is low\."),
-        (known.OLD_AND_ILL, (), "usual", r"At 75, .* review: .*\. Screening is not worthwhile: age and other .*"),
+        (known.OLD_AND_ILL, (), "usual", r"Screening is not worthwhile: age and other .*"),
         (known.LOW_RISK, ("hemoptysis",), "usual", r"At 61, this patient needs a diagnostic work-up\."),
     ],
 )
@@ -102,7 +102,7 @@ def test_a_range_that_is_all_loss_says_so():
 def test_a_scan_worth_next_to_nothing_is_never_presented_as_advice():
     journey = journey_of(known.LONG_HISTORY, *["normal"] * 22)
     judgement = judge(journey.today)
-    assert judgement.scan_ages[:1] == [84]
+    assert judgement.scan_ages[:1] == (84,)
     assert 0 < judgement.gain_days < 1
     timeline = timeline_of(journey, [ENGAGE, RELATIVE, Schedule("uspstf-2021")])
     assert not any(map(timeline.scans_ahead, timeline.strategies))

@@ -46,10 +46,10 @@ def test_a_populations_other_sentences():
     overlap = pd.DataFrame(
         [{"group": "everyone", "share": 1, "both": 0.1, "only_first": 0.2, "only_second": 0.3, "neither": 0.4}]
     )
-    assert (
-        "10% of the population are scanned by both, 20% only by the policy, and 30% only by X."
-        in population_words.overlap_sentence(overlap, "X")
+    assert population_words.overlap_sentence(overlap, "X", is_advice=True) == (
+        "30% of the population are due for a scan this year. X would scan 40%."
     )
+    assert "not the advice: it would scan 30%" in population_words.overlap_sentence(overlap, "X", is_advice=False)
     headings, (row,) = population_words.overlap_table([overlap], "A", "B")
     assert dict(zip(headings, row, strict=True))["Only by B"] == "30%"
     shares = {"worthwhile": 0.2, "depends": 0.5, "not-worthwhile": 0.3}

@@ -1,0 +1,114 @@
+"""One answer for each person, whoever asks and however it is put."""
+
+import dataclasses
+
+import pandas as pd
+import pytest
+
+import lcs
+from lcs.analysis.patient.decision import Decision, Findings, RecentScan, decide
+from tests import patients as known
+from tests.conftest import WOMAN
+
+CLEAR = Findings(age=60, usual_days=30, high_days=9, own_days=30, worthwhile_ages=[60, 62], life_expectancy=20)
+
+
+@pytest.mark.parametrize(
+    ("changes", "expected"),
+    [
+        ({}, ("due", "worthwhile", None, (60, 62), None)),
+        ({"worthwhile_ages": [61]}, ("can-wait", "worthwhile", None, (61,), None)),
+        ({"recent_scan": RecentScan.NORMAL}, ("can-wait", "worthwhile", None, (60, 62), None)),
+        ({"recent_scan": RecentScan.NODULE}, ("in-follow-up", "worthwhile", None, (60, 62), None)),
+        ({"needs_review": True}, ("needs-review", "worthwhile", None, (), None)),
+        ({"needs_review": True, "needs_work_up": True}, ("needs-work-up", "worthwhile", None, (), None)),
+        ({"usual_days": 0.9, "worthwhile_ages": [64]}, ("not-advised", "not-worthwhile", "low-risk", (), 64)),
+        ({"high_days": 0.9, "own_days": 0.9, "worthwhile_ages": [64]}, ("not-advised", "depends", None, (), 64)),
+        ({"high_days": 1, "own_days": 1}, ("due", "depends", None, (60, 62), None)),
+        (
+            {"usual_days": 0, "worthwhile_ages": [], "life_expectancy": 9.9},
+            ("not-advised", "not-worthwhile", "short-life", (), None),
+        ),
+    ],
+)
+def test_what_follows_from_the_findings(changes, expected):
+    assert decide(CLEAR._replace(**changes)) == Decision(*expected)
+
+
+def test_a_decision_cannot_be_changed():
+    with pytest.raises(dataclasses.FrozenInstanceError):
+        decide(CLEAR).this_year = "can-wait"
+    assert len({decide(CLEAR), decide(CLEAR)}) == 1
+
+
+def person(sex, age, cigarettes, years, **more):
+    return lcs.Patient(sex=sex, age=age, cigarettes_per_day=cigarettes, years_smoked=years, **more)
+
+
+NEVER_SCANNED = person("female", 76, 40, 58)
+ONE_A_DAY = person("female", 52, 1, 32)
+PEOPLE = [
+    person("female", 62, 20, 40),
+    person("male", 59, 10, 24, years_quit=20),
+    person("male", 70, 20, 7, years_quit=45),
+    NEVER_SCANNED,
+    ONE_A_DAY,
+    known.LONG_HISTORY.changed(earlier_nodules=[1, 2]),
+    known.MODERATE.older(12).changed(earlier_nodules=[2], earlier_scans=[1]),
+]
+
+
+@pytest.mark.parametrize("burden", ["usual", "high"])
+def test_a_row_says_what_advise_says(burden):
+    table = pd.DataFrame(each.model_dump() for each in PEOPLE)
+    for name in ("earlier_scans", "earlier_nodules"):
+        table[name] = [" ".join(map(str, each)) for each in table[name]]
+    result = lcs.population(table, scan_burden=burden)
+    rows = result.per_person[["this_year", "verdict", "next_scan_age", "scans", "ask_again_age"]].fillna(0)
+    alone = [lcs.advise(each, scan_burden=burden) for each in PEOPLE]
+    assert rows.to_numpy().tolist() == [
+        [each.this_year, each.verdict, min(ages := each.advised_ages, default=0), len(ages), each.ask_again_age or 0]
+        for each in alone
+    ]
+    everyone = result.overlap("engage").set_index("group").loc["everyone"]
+    assert everyone["both"] + everyone["only_first"] == pytest.approx(result.this_year["due"] / len(PEOPLE))
+
+
+def test_risk_and_eligibility_are_at_todays_age_after_a_recent_scan():
+    women = [person("female", 80, 20, 50), person("female", 54, 40, 38)]
+    table = pd.DataFrame(
+        each.model_dump(include={"sex", "age", "cigarettes_per_day", "years_smoked"}) for each in women
+    )
+    result = lcs.population(table.assign(last_scan_date="2026-05-12", last_lung_rads=1), as_of="2026-06-30")
+    for woman, (_, row) in zip(women, result.per_person.iterrows(), strict=True):
+        risk = lcs.risk(woman)
+        assert {name: row[f"eligible_{name}"] for name in risk.eligible} == risk.eligible
+        assert (row["plcom2012"], row["this_year"]) == (pytest.approx(risk.plcom2012), "can-wait")
+    assert result.overlap("engage")["neither"].tolist() == pytest.approx([1, 1])
+
+
+def test_a_review_needs_a_nodule_on_the_latest_scan():
+    answer = lcs.advise(NEVER_SCANNED)
+    assert (answer.cancer_chance >= 0.1, answer.this_year, answer.needs_review) == (True, "due", False)
+    assert lcs.advise(NEVER_SCANNED, "nodule").this_year == "needs-review"
+
+
+def test_someone_who_gains_too_little_is_told_when_to_ask_again_and_gets_no_plan():
+    answer = lcs.advise(ONE_A_DAY)
+    assert (answer.advised_ages, answer.last_age, answer.plan) == ([], None, "No routine scan is advised now.")
+    assert answer.summary.endswith(f"ask again at {answer.ask_again_age}.")
+    assert lcs.advise(ONE_A_DAY, ["no-scan"] * (answer.ask_again_age - answer.age)).this_year == "due"
+
+
+def test_a_long_life_is_never_called_short():
+    history = {"family_history": True, "cancer_history": True, "conditions": "none", "earlier_scans": [1, 2, 3]}
+    answer = lcs.advise(person("male", 76, 30, 2, years_quit=27, **history))
+    assert (answer.life_expectancy > 15, answer.verdict, answer.reason) == (True, "not-worthwhile", "low-risk")
+
+
+def test_a_work_up_has_no_verdict_beside_it(command):
+    answer = lcs.advise(known.HEAVY, "hemoptysis")
+    assert (answer.this_year, answer.advised_ages, answer.next_if_normal) == ("needs-work-up", [], None)
+    printed = command("advise", *WOMAN, "--history", "hemoptysis")[1]
+    assert "work-up" in printed
+    assert not any(word in f"{printed} {answer!r}".lower() for word in ("worthwhile", "gains", "close call"))
