@@ -37,6 +37,9 @@ class FileOptions:
         list[str] | None, option("Match codes, as sex:1=male,2=female.", "File", metavar="FIELD:CODE=MEANING")
     ] = None
     sheet: Annotated[str | None, option("Which sheet, if several could hold the people.", "File")] = None
+    separator: Annotated[
+        str | None, option("What divides the columns: comma, semicolon, tab, pipe, space or another mark.", "File")
+    ] = None
     as_of: Annotated[
         str | None, option("The day that the file's dates are counted from.", "File", metavar="YYYY-MM-DD")
     ] = None
@@ -60,7 +63,8 @@ class FileOptions:
             columns.setdefault(name, []).append(heading)
         try:
             people = open_people(
-                source, Matches(columns, _codes(self.code or []), self.sheet, self.as_of, self.date_order)
+                source,
+                Matches(columns, _codes(self.code or []), self.sheet, self.as_of, self.date_order, self.separator),
             )
         except OpenQuestion as question:
             raise question.answerable_with(f"--{question.topic}") from None
@@ -70,6 +74,7 @@ class FileOptions:
                 lambda name, code, meaning: f"--code {shlex.quote(f'{name}:{code}={meaning}')}",
                 "--as-of YYYY-MM-DD",
                 "--date-order day-first or month-first",
+                "--separator",
             )
         )
         if self.wants_workbook:
@@ -106,9 +111,11 @@ class ParallelismOptions:
 
 
 def print_reading(roster: "Roster") -> None:
-    """Prints how a file was read: each field's column, what resulted, the skipped rows and the notes."""
+    """Prints how a file was read: the records to check, each field's column, the skipped rows and the notes."""
     from lcs.figures.population import reading
 
+    if any(roster.doubts):
+        print_table(*reading.doubt_table(roster), text_columns=2)
     print_table(*reading.column_table(roster), text_columns=2)
     print_text(reading.summary_sentence(roster))
     if roster.skipped:

@@ -53,7 +53,7 @@ class UserFile:
 
     def __post_init__(self) -> None:
         self.check_size(self.path.stat().st_size if self.path else len(self.data), "is larger than")
-        if not self.data.strip():
+        if not self.data or self.data.isspace():
             raise self.error("the file is empty.")
 
     @classmethod

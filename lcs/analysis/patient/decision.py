@@ -17,8 +17,8 @@ from lcs.pomdp.model import Floats
 WORTHWHILE, DEPENDS, NOT_WORTHWHILE = VERDICTS = ("worthwhile", "depends", "not-worthwhile")
 LOW_RISK, SHORT_LIFE = REASONS = ("low-risk", "short-life")
 # What someone in a people file should do this year. A file records no symptoms, so only a patient can need a work-up.
-ROW_STATUSES = ("due", "can-wait", "not-advised", "in-follow-up", "needs-review")
-DUE, CAN_WAIT, NOT_ADVISED, IN_FOLLOW_UP, NEEDS_REVIEW = ROW_STATUSES
+ROW_STATUSES = ("due", "can-wait", "not-advised", "in-follow-up", "needs-review", "check-record")
+DUE, CAN_WAIT, NOT_ADVISED, IN_FOLLOW_UP, NEEDS_REVIEW, CHECK_RECORD = ROW_STATUSES
 NEEDS_WORK_UP = "needs-work-up"
 
 CLEAR_GAIN_DAYS, NEGLIGIBLE_DAYS = 5, 1

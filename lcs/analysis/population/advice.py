@@ -7,8 +7,10 @@ import numpy as np
 import pandas as pd
 
 from lcs.analysis.patient.decision import (
+    LOW_RISK,
     REASONS,
     ROW_STATUSES,
+    SHORT_LIFE,
     VERDICTS,
     Decision,
     Findings,
@@ -38,6 +40,7 @@ ADVICE = np.dtype(
         ("ask_again_age", np.int8),
     ]
 )
+_REASON_WORDS = {LOW_RISK: "The risk of lung cancer is low.", SHORT_LIFE: "Life expectancy is short."}
 
 
 def advice_of(batch: Batch, dynamics: Dynamics, engage: Result, recent_scans: Sequence[RecentScan]) -> np.ndarray:
@@ -100,6 +103,7 @@ def advice_columns(people: np.ndarray) -> dict[str, Any]:
         "scans": pd.array(people["scans"], "Int64"),
         "this_year": np.array(ROW_STATUSES)[people["this_year"]],
         "ask_again_age": age("ask_again_age"),
+        "reason": np.array([*(_REASON_WORDS[each] for each in REASONS), ""])[people["reason"]],
     }
 
 

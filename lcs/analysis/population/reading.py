@@ -10,6 +10,7 @@ class Reading(Record):
     Attributes:
         people: The number of rows that were used.
         skipped: The number that were not. `skipped_by_cause` counts them by reason.
+        doubts_by_cause: The people whose record has to be checked before they are invited, counted by reason.
         columns: Each field that was read, and the headings that it was read from.
         unread_columns: The headings of the other columns.
         summary: `share_smoking`, and the `low`, `median` and `high` of `age`, `cigarettes_per_day`, `years_smoked`
@@ -20,11 +21,13 @@ class Reading(Record):
     def __init__(self, roster: Roster) -> None:
         self.people, self.skipped, self.skipped_by_cause = roster.people, roster.skipped, roster.skipped_by_cause()
         self.columns, self.unread_columns, self.summary = roster.columns, roster.unread_columns, roster.summary
+        self.doubts_by_cause = roster.doubts_by_cause()
         self.notes = list(roster.notes)
 
     def _lines(self) -> list[str | None]:
         return [
             self._head_count,
+            *(f"To check ({count:,}): {reason}" for reason, count in self.doubts_by_cause.items()),
             "Read: " + "; ".join(f"{field} from {', '.join(headings)}" for field, headings in self.columns.items()),
             f"Not read: {', '.join(self.unread_columns)}" if self.unread_columns else None,
             *self.notes,

@@ -2,6 +2,7 @@
 
 import math
 import struct
+import sys
 from array import array
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
@@ -13,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from lcs.analysis.patient.decision import RecentScan
+from lcs.analysis.population.doubts import held_back
 from lcs.clinical.patient import CONDITIONS, RACES, SEXES, Patient
 from lcs.pomdp.model import Floats, Ints
 
@@ -38,6 +40,7 @@ class Person(NamedTuple):
     patient: Patient
     weight: float
     recent_scan: RecentScan
+    doubt: str  # why their record has to be checked before they are invited, if it has
 
 
 def pack(patient: Patient, recent_scan: RecentScan = RecentScan.NONE) -> bytes:
@@ -146,6 +149,10 @@ def _spread(values: np.ndarray) -> dict[str, float] | None:
     return dict(zip(("low", "median", "high"), np.percentile(values, [0, 50, 100]).round(6).tolist(), strict=True))
 
 
+def _commonest_first(reasons: list[str]) -> dict[str, int]:
+    return dict(sorted(Counter(filter(None, reasons)).items(), key=lambda item: (-item[1], item[0])))
+
+
 class Roster:
     """Every row of a file, in order: a person, or the reason why it was skipped."""
 
@@ -153,13 +160,21 @@ class Roster:
         self.rows, self.ids, self.reasons = array("q"), list[str](), list[str]()
         self.columns, self.unread_columns, self.notes = dict[str, list[str]](), list[str](), list[str]()
         self._packed, self._weights = bytearray(), array("d")
+        self.doubts = list[str]()  # one for each person, and empty for most
 
     def add(
-        self, row: int, identifier: str, patient: Patient, weight: float = 1, recent_scan: RecentScan = RecentScan.NONE
+        self,
+        row: int,
+        identifier: str,
+        patient: Patient,
+        weight: float = 1,
+        recent_scan: RecentScan = RecentScan.NONE,
+        doubt: str = "",
     ) -> None:
         self.skip(row, identifier, "")
         self._packed += pack(patient, recent_scan)
         self._weights.append(weight)
+        self.doubts.append(sys.intern(doubt))
 
     def skip(self, row: int, identifier: str, reason: str) -> None:
         self.rows.append(row)
@@ -188,7 +203,15 @@ class Roster:
         return {"share_smoking": float(smokes.mean())} | {name: _spread(each) for name, each in numbers.items()}
 
     def skipped_by_cause(self) -> dict[str, int]:
-        return dict(sorted(Counter(filter(None, self.reasons)).items(), key=lambda item: (-item[1], item[0])))
+        return _commonest_first(self.reasons)
+
+    def doubts_by_cause(self) -> dict[str, int]:
+        return _commonest_first(self.doubts)
+
+    def doubted_rows(self) -> Iterator[tuple[int, str]]:
+        """Yields the row and the doubt of each person whose record has to be checked."""
+        used = (row for row, reason in zip(self.rows, self.reasons, strict=True) if not reason)
+        return ((row, doubt) for row, doubt in zip(used, self.doubts, strict=True) if doubt)
 
     @cached_property
     def repeated_ids(self) -> Counter[str]:
@@ -227,4 +250,5 @@ class Roster:
             at = table.index[table["skipped"] == ""]
             people = slice(used, used := used + len(at))
             own = {name: np.asarray(values[people]) for name, values in (personal or {}).items()}
-            yield table.join(pd.DataFrame(columns(results[histories.of_person[people]]) | own, index=at))
+            found = pd.DataFrame(columns(results[histories.of_person[people]]) | own, index=at)
+            yield table.join(held_back(found, self.doubts[people]))

@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from lcs.analysis.case import Progress
-from lcs.analysis.patient.decision import ROW_STATUSES, VERDICTS
+from lcs.analysis.patient.decision import CHECK_RECORD, VERDICTS
 from lcs.analysis.population.advice import advice_columns
 from lcs.analysis.population.batch import Batch, Result
 from lcs.analysis.population.chunks import GAIN_KEYS, OTHERS, PRICES, Chunk, Job, run_chunk
+from lcs.analysis.population.doubts import status_counts
 from lcs.analysis.population.notes import counted_notes
 from lcs.analysis.population.parallelism import Parallelism
 from lcs.analysis.population.reading import Reading
@@ -24,7 +25,7 @@ from lcs.clinical.models.plausibility import plausibility_warnings
 from lcs.clinical.models.screening import dynamics_class, set_notes, wording_of
 from lcs.clinical.prices import cost_note
 from lcs.defaults import PAPER_SEED, SAMPLED_PEOPLE
-from lcs.errors import require_choice
+from lcs.errors import require_choice, weightiest_first
 from lcs.pomdp.evaluating.entrants import FULL
 from lcs.pomdp.model import Floats
 
@@ -47,7 +48,8 @@ class Population(Reading):
 
     Attributes:
         people: The rows that were used. The other attributes of a `Reading` say how they were read.
-        this_year: How many people are `due`, `can-wait`, `not-advised`, `in-follow-up` and `needs-review`.
+        this_year: How many people are `due`, `can-wait`, `not-advised`, `in-follow-up`, `needs-review` and
+            `check-record`.
         strategies: One row for each: `name`, `label`, `screens` and `qaly_days_gained` a person, and per 100,000
             `deaths_averted`, `life_years_gained`, `false_positives` and `overdiagnosed`; and `cost` a person.
         frontier: The same for ENGAGE at each `price` of a scan.
@@ -61,12 +63,12 @@ class Population(Reading):
     def __init__(self, roster: Roster, histories: Histories, job: Job, solved: Chunk) -> None:
         self._roster, self._histories, self._job, self._solved = roster, histories, job, solved
         super().__init__(roster)
-        statuses = np.bincount(solved.people["this_year"][histories.of_person], minlength=len(ROW_STATUSES))
-        self.this_year = dict(zip(ROW_STATUSES, statuses.tolist(), strict=True))
+        self.this_year = status_counts(solved.people["this_year"][histories.of_person], roster.doubts)
         parameters = job.setting.parameters
         caveat = wording_of(parameters).not_for_counselling
         self.notes = [*roster.notes, *counted_notes(histories, job.setting), *([caveat] if caveat else [])]
         self.notes += [*set_notes(parameters), *plausibility_warnings(parameters), cost_note(parameters)]
+        self.notes = weightiest_first(self.notes)
         if job.attendance != FULL:
             self.notes.append(
                 f"Outcomes are at attendance {name_of(job.attendance)}. The advice supposes that people come."
@@ -91,7 +93,8 @@ class Population(Reading):
 
     def _lines(self) -> list[str | None]:
         shown = self.strategies.set_index("label")[["screens", "qaly_days_gained", "deaths_averted"]]
-        this_year = ", ".join(f"{count:,} {name}" for name, count in self.this_year.items() if count)
+        statuses = sorted(self.this_year.items(), key=lambda each: each[0] != CHECK_RECORD)
+        this_year = ", ".join(f"{count:,} {name}" for name, count in statuses if count)
         return [
             f"{self._head_count} This year: {this_year}.",
             "Against no screening, for life. Scans and days are for each person, and deaths per 100,000:",

@@ -1,12 +1,14 @@
 """How a file of people was read, and who in it is due for a scan, in sentences and tables."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 
-from lcs.analysis.patient.decision import CAN_WAIT, DUE, IN_FOLLOW_UP, NEEDS_REVIEW, NOT_ADVISED
+from lcs.analysis.patient.decision import CAN_WAIT, CHECK_RECORD, DUE, IN_FOLLOW_UP, NEEDS_REVIEW, NOT_ADVISED
 from lcs.analysis.population.roster import Roster
-from lcs.errors import listed, quoted
+from lcs.errors import counted, listed, quoted
 
 Table = tuple[list[str], list[list[str]]]
+_ROWS_NAMED = 5
 
 
 def column_table(roster: Roster) -> Table:
@@ -28,6 +30,18 @@ def skipped_table(roster: Roster) -> Table:
     return ["Skipped because", "Rows"], [[reason, f"{count:,}"] for reason, count in roster.skipped_by_cause().items()]
 
 
+def doubt_table(roster: Roster) -> Table:
+    """Returns the reasons why records have to be checked, each with its count and the first rows that it concerns."""
+    counts, first = roster.doubts_by_cause(), defaultdict[str, list[str]](list)
+    for row, doubt in roster.doubted_rows():
+        if len(first[doubt]) < _ROWS_NAMED:
+            first[doubt].append(str(row))
+    return ["Check the record because", "In rows", "People"], [
+        [doubt, ", ".join(first[doubt] + ["…"] * (count > _ROWS_NAMED)), f"{count:,}"]
+        for doubt, count in counts.items()
+    ]
+
+
 def summary_sentence(roster: Roster) -> str:
     """Describes the people who were read, so that a wrong unit or code stands out."""
     summary = roster.summary
@@ -41,10 +55,15 @@ def summary_sentence(roster: Roster) -> str:
 
 
 def this_year_sentence(counts: Mapping[str, int]) -> str:
-    """Says how many people are due for a scan this year, and how many can wait."""
+    """Says how many records have to be checked, how many people are due for a scan this year, and how many can wait."""
     due, unadvised, followed = counts[DUE], counts[NOT_ADVISED], counts[IN_FOLLOW_UP]
     return (
-        f"{_people(due) if due else 'Nobody'} {'are' if due > 1 else 'is'} due for a scan this year"
+        (
+            f"{counted(counts[CHECK_RECORD], 'record')} must be checked before any invitation. "
+            if counts[CHECK_RECORD]
+            else ""
+        )
+        + f"{_people(due) if due else 'Nobody'} {'are' if due > 1 else 'is'} due for a scan this year"
         + (f", and {counts[CAN_WAIT]:,} can wait." if counts[CAN_WAIT] else ".")
         + (f" For {unadvised:,}, screening gains too little to advise." if unadvised else "")
         + (f" For {followed:,}, the follow-up of a recent nodule comes first." if followed else "")

@@ -18,6 +18,7 @@ _PERSON_HEADINGS = {
     "skipped": "Skipped because",
     "verdict": "Verdict",
     "this_year": "This year",
+    "reason": "Reason",
     "next_scan_age": "Next scan at",
     "scans": "Scans",
     "ask_again_age": "Ask again at",
@@ -153,5 +154,9 @@ def readable_people(block: pd.DataFrame) -> pd.DataFrame:
         eligible=[", ".join(labels[row]) or "None" for row in eligible],
     )
     table.loc[table["skipped"] != "", "eligible"] = ""
-    shown = [key for key in _PERSON_HEADINGS if key in table and (key != "skipped" or (table[key] != "").any())]
+    shown = [
+        key
+        for key in _PERSON_HEADINGS
+        if key in table and (key not in ("skipped", "reason") or table[key].fillna("").any())
+    ]
     return table[shown].rename(columns=_PERSON_HEADINGS)

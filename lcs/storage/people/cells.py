@@ -10,9 +10,19 @@ from typing import Any
 
 from lcs.clinical.patient import CODE_FOR_UNKNOWN, EARLIER_RESULTS, HIGHEST_BMI, LOWEST_BMI, looks_like
 from lcs.clinical.states import LAST_AGE
-from lcs.storage.people import labels
-from lcs.storage.people.columns import BODY_WEIGHTS, FIELDS, HEIGHTS, NUMBER_FIELDS, OPTIONAL_FIELDS, Matches
-from lcs.storage.people.labels import QUIT_FIELDS, STILL_SMOKING, UNKNOWN, WORDS, bare, plain_code
+from lcs.storage.people import dates, labels
+from lcs.storage.people.columns import (
+    BODY_WEIGHTS,
+    FIELDS,
+    HEIGHTS,
+    MAY_HOLD_DATES,
+    NUMBER_FIELDS,
+    OPTIONAL_FIELDS,
+    RECORD_FIELDS,
+    Matches,
+    code_of,
+)
+from lcs.storage.people.labels import NONE, QUIT_FIELDS, STILL_SMOKING, UNKNOWN, WORDS, bare, plain_code
 from lcs.storage.tables.workbooks import UNCALCULATED, MergedSideways
 from lcs.storage.user_files import NumberStyle, parse_number
 
@@ -47,12 +57,14 @@ class Remark(Enum):
 
     UNMATCHED = auto()
     ON_OUR_SCALE = auto()
-    MISSING_QUIT = auto()
+    READ_AS_EMPTY = auto()
+    READ_AS_DATE = auto()
+    LEAVES_DOUBT = auto()
     POSSIBLE_CODE = auto()
 
 
 class BadRow(ValueError):
-    """The reason why a row is skipped. It never repeats what the row holds."""
+    """The reason why a row is skipped, or in RECORD_FIELDS why it is doubted. It never repeats what the row holds."""
 
 
 @dataclass(frozen=True)
@@ -87,32 +99,63 @@ class CellReader:
             counts[code if code in counts or len(counts) < _MOST_TALLIED else ""] += 1
         return read.value
 
+    def open_letters(self, name: str, cells: Iterable[str]) -> Counter[str]:
+        """Returns the single letters that we know, if a letter that we do not suggests they mean something else here.
+
+        Beside H, for hombre, an M is a woman. Beside F and M, a U casts no doubt.
+        """
+        codes, matched, words = Counter(filter(None, map(plain_code, cells))), self._codes[name], WORDS.get(name, {})
+        letters = Counter({code: count for code, count in codes.items() if len(code) == 1 and code.isalpha()})
+        ours = Counter({code: count for code, count in letters.items() if code in words and code not in matched})
+        foreign = [code for code in letters if code not in words]
+        meanings = {words.get(bare(matched.get(code, code))) for code in codes} - {None}
+        is_open = (
+            len(meanings) < 2 and 10 * sum(codes[code] for code in foreign if code not in matched) >= codes.total()
+        )
+        clash = {words.get(matched.get(code, "")) for code in foreign} & {words[code] for code in ours}
+        return ours if is_open or clash else Counter()
+
     def _read(self, name: str, cell: str) -> Any:
         if cell == UNCALCULATED:
             return BadRow(f"{name} is a formula with no stored result; open and save the workbook")
         if isinstance(cell, MergedSideways):
             return BadRow(f"{name} is merged with the cell beside it")
-        code = plain_code(cell)
+        code = code_of(name, cell)
         text = self._codes[name].get(code, code)
         if text in labels.NOT_KNOWN or bare(text) in labels.NOT_KNOWN:
+            if name in RECORD_FIELDS:
+                fault = BadRow(f"{name} is not known")
+                return fault if code in self._codes[name] else _Remarked(fault, Remark.LEAVES_DOUBT, (code,))
             # Left empty it would mean still smoking.
             return UNKNOWN if name in (*QUIT_FIELDS, "smoking_status") else None
-        if text in labels.EMPTY:
+        if text in labels.EMPTY or (text == NONE and name in MAY_HOLD_DATES):
             return None
         if labels.SPECIAL_MISSING.fullmatch(text):
-            return _Remarked(None, Remark.MISSING_QUIT, (code,)) if name in QUIT_FIELDS else None
+            return _Remarked(None, Remark.READ_AS_EMPTY, (code,)) if name in (*QUIT_FIELDS, *RECORD_FIELDS) else None
+        if text in dates.PLACEHOLDERS and name in MAY_HOLD_DATES and code not in self._codes[name]:
+            return _placeholder(name, code)
         if name in QUIT_FIELDS and bare(text) in labels.STILL_SMOKING_WORDS:
             return STILL_SMOKING
         if name in WORDS:
             if not (meaning := WORDS[name].get(labels.label_of(name, text))):
-                return _unmatched(name, code, "has a code that was not matched")
+                # What has as many digits as a date is judged with the row's other dates, and is never shown.
+                is_dated = name in MAY_HOLD_DATES and (sum(map(str.isdigit, text)) >= 4 or dates.is_date(text))
+                return text if is_dated else _unmatched(name, code, "has a code that was not matched")
+            if meaning == NONE:
+                return None
             is_ours = name == "education" and code.isdigit() and code not in self._codes[name]
             return _Remarked(meaning, Remark.ON_OUR_SCALE, (code,)) if is_ours else meaning
         if name == "conditions":
             return self._conditions(text)
         if name in EARLIER_RESULTS:
             is_years = re.fullmatch(r"0?[1-9]\d?([ ,;]+0?[1-9]\d?)*[ ,;]*", text) and not looks_like(text)
-            return None if text in ("none", "no", "0") else text if is_years else _unmatched(name, code)
+            return (
+                None
+                if text in ("none", "no", "0")
+                else text
+                if is_years
+                else _unmatched(name, code, "is not a list of years ago")
+            )
         if name == "weight":
             return self._survey_weight(text)
         if name not in NUMBER_FIELDS:
@@ -137,6 +180,15 @@ class CellReader:
         except ValueError:
             return BadRow("weight has a comma that could mark decimals or thousands")
         return weight if weight and 0 < weight < 1e15 else BadRow("weight is not a number above 0")
+
+
+def _placeholder(name: str, code: str) -> Any:
+    """What a date that databases write for no date is taken to mean, until the user says."""
+    if name in RECORD_FIELDS and code not in dates.NEVER:
+        return _Remarked(BadRow(f"{name} is a placeholder, and not a real date"), Remark.LEAVES_DOUBT, (code,))
+    if code in dates.EPOCHS:
+        return _Remarked(code, Remark.READ_AS_DATE, (code,))
+    return _Remarked(None, Remark.READ_AS_EMPTY, (code,))
 
 
 def _unmatched(name: str, code: str, fault: str = "") -> _Remarked:

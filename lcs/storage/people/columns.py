@@ -8,12 +8,18 @@ from datetime import date
 from lcs.clinical.patient import EARLIER_RESULTS
 from lcs.errors import InputError, listed, quoted, require_choice, suggestion
 from lcs.storage.people import dates
-from lcs.storage.people.labels import UNKNOWN, WORDS, YES_NO_FIELDS, label_of, meanings, plain_code
+from lcs.storage.people.labels import EMPTY, UNKNOWN, WORDS, YES_NO_FIELDS, label_of, meanings, plain_code
 
 # In metres and kilograms.
 HEIGHTS = {"height_cm": 0.01, "height_m": 1, "height_in": 0.0254}
 BODY_WEIGHTS = {"weight_kg": 1, "weight_lb": 0.45359237}
 DATE_FIELDS = ("date_of_birth", "quit_date", "death_date", "last_scan_date", "as_of")
+DEATH_FIELDS = ("vital_status", "deceased", "death_date")
+# Nobody is invited while one of these is in doubt.
+RECORD_FIELDS = (*DEATH_FIELDS, "lung_cancer", "last_lung_rads", "last_scan_date")
+# An unread column that looks like one of these is still watched for an event.
+WATCHED_FIELDS = RECORD_FIELDS[:-1]
+MAY_HOLD_DATES = frozenset([*DATE_FIELDS, "deceased", "lung_cancer"])
 NUMBER_FIELDS = (
     "age",
     "cigarettes_per_day",
@@ -36,6 +42,7 @@ FIELDS = (
     "smoking_status",
     "vital_status",
     "deceased",
+    "lung_cancer",
     "last_lung_rads",
     "education",
     "race",
@@ -45,8 +52,8 @@ FIELDS = (
     *YES_NO_FIELDS,
 )
 OPTIONAL_FIELDS = frozenset(
-    ["bmi", *HEIGHTS, *BODY_WEIGHTS, "education", "race", "ethnicity", "conditions", "last_lung_rads"]
-).union(EARLIER_RESULTS, YES_NO_FIELDS)
+    ["bmi", *HEIGHTS, *BODY_WEIGHTS, "education", "race", "ethnicity", "conditions", *YES_NO_FIELDS]
+)
 
 _SYNONYMS = {
     "id": "patient_id person_id participant_id subject_id record_id",
@@ -64,7 +71,7 @@ _SYNONYMS = {
     "bmi": "body_mass_index",
     "cancer_history": "earlier_cancer",
 }
-# These give way to another column for the same field. Two of the others are a fault.
+# These give way to another column for the same field. About two of the others, the user is asked.
 _WEAK_SYNONYMS = {
     "race": "race_ethnicity race_and_ethnicity",
     "ethnicity": "ethnicity ethnic_group",
@@ -76,7 +83,7 @@ _WEAK_SYNONYMS = {
     "weight_kg": "weight_kg weight_in_kg body_weight_kg wt_kg",
     "weight_lb": "weight_lb weight_lbs weight_pounds weight_in_pounds body_weight_lb body_weight_lbs wt_lb wt_lbs",
 }
-# These give way too, and could mean something else, so they count only where the column's cells fit the field.
+# These give way too. They could mean something else, so outside RECORD_FIELDS most of their cells must fit the field.
 _LOOSE_SYNONYMS = {
     "cigarettes_per_day": "smoking_intensity",
     "years_smoked": "duration_smoking smoking_duration",
@@ -86,7 +93,9 @@ _LOOSE_SYNONYMS = {
     "family_history": "family_hist_lung_cancer family_history_lung_cancer family_history_of_lung_cancer",
     "quit_date": "quitdate date_quit date_of_quitting smoking_quit_date date_stopped_smoking quit_year",
     "death_date": "deathdate date_of_death dod death_dt date_died deceased_date death_datetime deceased_date_time",
-    "deceased": "dead died is_deceased",
+    "deceased": "dead died is_deceased deceased_boolean",
+    "lung_cancer": "lung_cancer_diagnosed lung_cancer_diagnosis lung_cancer_dx has_lung_cancer prior_lung_cancer"
+    " previous_lung_cancer lung_cancer_date lung_cancer_dx_date lung_cancer_diagnosis_date",
     "last_scan_date": "last_ct_date last_ldct_date last_screen_date last_screening_date date_of_last_scan"
     " date_of_last_ct last_scan last_ct last_ldct",
     "last_lung_rads": "lung_rads lungrads lung_rads_category lung_rads_score last_lungrads",
@@ -113,6 +122,7 @@ class Hints:
     code: Callable[[str, str, str], str] = lambda name, code, meaning: f"codes={ {name: {code: meaning}} }"
     as_of: str = "as_of='YYYY-MM-DD'"
     date_order: str = "date_order='day-first' or 'month-first'"
+    separator: str = "separator=','"
 
 
 @dataclass(frozen=True)
@@ -124,6 +134,8 @@ class Matches:
     sheet: str | None = None
     as_of: str | date | None = None  # the day that dates are counted from
     date_order: str | None = None
+    separator: str | None = None  # of a text file's columns
+    group_by: str | None = None  # the heading of any column whose values label groups of people
 
     def __post_init__(self) -> None:
         if not all(isinstance(each, Mapping) for each in (self.columns, self.codes)) or not all(
@@ -138,7 +150,8 @@ class Matches:
                 )
         for name, codes in self.codes.items():
             for meaning in (plain_code(each) for each in codes.values()):
-                if name in WORDS and label_of(name, meaning) not in (*WORDS[name], UNKNOWN):
+                is_date = name in MAY_HOLD_DATES and (meaning in EMPTY or dates.is_date(meaning))
+                if name in WORDS and not is_date and label_of(name, meaning) not in (*WORDS[name], UNKNOWN):
                     raise InputError(
                         f"A code of {name} can mean {listed(meanings(name), 'or')}, not {quoted(meaning)}."
                     )
@@ -155,7 +168,12 @@ class Matches:
         ]
 
     def codes_of(self, name: str) -> dict[str, str]:
-        return {plain_code(code): plain_code(meaning) for code, meaning in self.codes.get(name, {}).items()}
+        return {code_of(name, code): plain_code(meaning) for code, meaning in self.codes.get(name, {}).items()}
+
+
+def code_of(name: str, cell: object) -> str:
+    """Returns a cell in the one form by which it is counted and matched."""
+    return dates.as_code(plain_code(cell)) if name in MAY_HOLD_DATES else plain_code(cell)
 
 
 def plain_heading(heading: str) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 from lcs.clinical.states import LAST_AGE
 from lcs.storage.people import dates
 from lcs.storage.people.cells import BadRow
+from lcs.storage.people.notes import Assumption
 
 # Whole-year ages and durations can disagree by this much.
 ROUNDING_YEARS = 1.5
@@ -23,10 +24,13 @@ class Calendar:
     order: str | None
     today: date = field(default_factory=date.today)
 
-    def age(self, given: dict[str, Any]) -> float | None:
+    def age(self, given: dict[str, Any], assumed: list[Assumption]) -> float | None:
         """Returns the stated age, or else the one that the date of birth gives."""
         stated, day = given.get("age"), self._stated_day(given)
-        born = day and dates.read(given["date_of_birth"] or "", self.order, day)
+        text = given["date_of_birth"] or ""
+        born = day and dates.read(text, self.order, day)
+        if day and not born and stated is None and (born := dates.read_partial(text, day)):
+            assumed.append(Assumption.PARTIAL_BIRTH)
         if not (day and born):
             if stated is not None:
                 return stated
@@ -35,12 +39,15 @@ class Calendar:
             raise BadRow("the age contradicts the date of birth")
         return dates.age_on(day, born) if stated is None else stated
 
-    def years_quit(self, given: dict[str, Any]) -> float | None:
+    def years_quit(self, given: dict[str, Any], assumed: list[Assumption]) -> float | None:
         """Returns the stated years since quitting, or else the whole years since the quit date."""
         stated = given.get("years_quit")
         is_stated = isinstance(stated, float)
         # A stated figure was true on the day of the extract. Unless that day is known, the date cannot check it.
         if is_stated and not (self._stated_day(given) and self._read("quit_date", given)):
+            stopped = self._read("quit_date", given)
+            if not stopped or abs(given["years_quit"] - dates.years_between(stopped, self.today)) > ROUNDING_YEARS:
+                assumed.append(Assumption.STATED_YEARS_QUIT)
             return stated
         day, stopped = self._past("quit_date", given)
         if is_stated and abs(given["years_quit"] - dates.years_between(stopped, day)) > ROUNDING_YEARS:
@@ -52,16 +59,18 @@ class Calendar:
         day, scanned = self._past("last_scan_date", given)
         return round(dates.years_between(scanned, day))
 
-    def death(self, given: dict[str, Any]) -> tuple[bool, bool]:
-        """Returns whether the person had died by the day counted from, and whether they have by now."""
-        if not (died := self._read("death_date", given)):
-            raise self._fault("death_date", given)
+    def has_happened(self, name: str, given: dict[str, Any]) -> bool:
+        """Returns whether the field's date had come by the day counted from. If not, it has come since."""
+        if not (then := self._read(name, given)):
+            raise self._fault(name, given)
         day = self._stated_day(given) or self.today
-        self._check_possible("death_date", died, day)
-        return died <= day, died <= max(day, self.today)
+        self._check_possible(name, then, day)
+        if then > max(day, self.today):
+            raise BadRow(f"{name} is in the future")
+        return then <= day
 
     def _stated_day(self, given: dict[str, Any]) -> date | None:
-        return dates.read(given["as_of"], self.order) if given.get("as_of") else self.as_of
+        return dates.read(str(given["as_of"]), self.order) if given.get("as_of") else self.as_of
 
     def _read(self, name: str, given: dict[str, Any]) -> date | None:
         day = self._stated_day(given) or self.today

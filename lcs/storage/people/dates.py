@@ -27,6 +27,23 @@ _PARTIAL = [
     )
 ]
 
+# What databases write in place of a date. The first of a calendar may mean "never", or "it happened, but when is not
+# known". So may the days that computers count from, but those are also days on which someone may have stopped smoking.
+NEVER = ("0000-00-00", "2999-12-31", "4712-12-31", "9999-01-01", "9999-12-31")
+EPOCHS = ("1960-01-01", "1969-12-31", "1970-01-01")
+_FIRST_DAYS = ("0001-01-01", "1753-01-01", "1800-01-01", "1899-12-30", "1899-12-31", "1900-01-01", "1904-01-01")
+PLACEHOLDERS = frozenset(NEVER + EPOCHS + _FIRST_DAYS)
+_THEIR_YEARS = re.compile("|".join({each[:4] for each in PLACEHOLDERS}) + r"|\b70\b")
+_ZERO = re.compile(rf"(?:0+[-/.]0+[-/.]0+|0{{8}}|1900-01-00|0?0[/.]0?1[/.]1900|0?1/0?0/1900){_TIME}")
+
+
+def as_code(text: str) -> str:
+    """Returns a placeholder as PLACEHOLDERS lists it, however it was written, and any other text as it is."""
+    if _ZERO.fullmatch(text):
+        return NEVER[0]
+    days = (str(read(text, order)) for order in ORDERS if _THEIR_YEARS.search(text))
+    return next((day for day in days if day in PLACEHOLDERS), text)
+
 
 def read(text: str, order: str | None, latest: date | None = None) -> date | None:
     """Reads a date, or returns None. A two-digit year is the last such year up to `latest`, or today."""

@@ -1,5 +1,6 @@
 """Reads a table with one person a row into a roster, and says how it was read."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterator
 from importlib.resources import files
@@ -10,12 +11,14 @@ from lcs.analysis.population.roster import Roster
 from lcs.errors import counted, listed, quoted
 from lcs.storage.people import dates, layout, notes
 from lcs.storage.people.cells import BadRow, CellReader, Remark
-from lcs.storage.people.columns import DATE_FIELDS, Hints, Matches
+from lcs.storage.people.columns import MAY_HOLD_DATES, OPTIONAL_FIELDS, WATCHED_FIELDS, Hints, Matches
 from lcs.storage.people.dated import Calendar
 from lcs.storage.people.frames import FrameTable
-from lcs.storage.people.labels import QUIT_FIELDS, YES_NO_FIELDS, plain_code
+from lcs.storage.people.labels import QUIT_FIELDS, WORDS, YES_NO_FIELDS, plain_code
 from lcs.storage.people.lookalikes import find_lookalikes
-from lcs.storage.people.rows import Assumption, RowReader
+from lcs.storage.people.notes import Assumption
+from lcs.storage.people.rows import RowReader
+from lcs.storage.people.screening_record import Watched
 from lcs.storage.people.table import SAMPLE_ROWS, FileTable
 from lcs.storage.tables.grids import clean
 from lcs.storage.user_files import UserFile
@@ -50,15 +53,23 @@ class PeopleFile:
     def __init__(self, source: UserFile | pd.DataFrame, matches: Matches, most_rows: int) -> None:
         self._table = (FileTable if isinstance(source, UserFile) else FrameTable)(source, matches, most_rows)
         self.matches, self.headings = matches, self._table.headings
-        self.positions = layout.find_positions(self._table, matches)
+        self.positions, self._rivals = layout.find_positions(self._table, matches)
         self.lookalikes = find_lookalikes(self.unread_columns, {*self.positions, *matches.columns})
         self._as_of = None if matches.as_of is None else dates.read(str(matches.as_of), None)
         self._drop_spare_dates()
+        self.watched = [
+            Watched(at, each.heading, each.fields[0])
+            for each in self.lookalikes
+            if each.fields[0] in WATCHED_FIELDS
+            for at in layout.positions_of(self._table, each.heading)
+        ]
         self._reader = self._new_reader()
+        cells = self._reader.cells
         for name in self._reader.positions:
             for cell in self._column(name):
-                self._reader.cells.value(name, cell)
-        self._sampled_codes = self._reader.cells.tally[Remark.UNMATCHED]
+                cells.value(name, cell)
+        self._sampled_codes = dict(cells.tally[Remark.UNMATCHED])
+        self._letters = {name: cells.open_letters(name, self._column(name)) for name in self.positions if name in WORDS}
 
     @property
     def columns(self) -> dict[str, list[str]]:
@@ -86,7 +97,7 @@ class PeopleFile:
 
     def open_codes(self) -> dict[str, list[str]]:
         """Returns the codes that the user may want to match: in the sample, or after `read` in the whole file."""
-        found: dict[str, list[str]] = {}
+        found = {name: list(letters) for name, letters in self._letters.items()}
         for remark, fields in self._reader.cells.tally.items():
             for name, codes in fields.items():
                 found.setdefault(name, []).extend(notes.shown_codes(codes) if remark is Remark.UNMATCHED else codes)
@@ -105,7 +116,7 @@ class PeopleFile:
             raise self._table.error("there are no rows below the header.")
         if not roster.people:
             causes = "; ".join(f"{reason} ({count:,})" for reason, count in roster.skipped_by_cause().items())
-            remarks = [*self._unread_notes(hints), *notes.about_codes(self._reader, hints)]
+            remarks = [*self._unread_notes(hints), *self._code_notes(hints)]
             raise self._table.error(
                 " ".join([f"no row could be used: {causes}. The columns read were {listed(self.positions)}.", *remarks])
             )
@@ -120,7 +131,9 @@ class PeopleFile:
         always_filled = ("id", "sex", "age", "pack_years", *_AMOUNTS, *_DURATIONS)
         needed = {at[0] for name, at in self.positions.items() if name in always_filled and len(at) == 1}
         surely_filled = next(position for position in range(width + 1) if position not in needed)
-        for count, (number, cells) in enumerate(table.rows(self._read_positions())):
+        for count, (number, cells) in enumerate(
+            table.rows(self._read_positions() | {each.position for each in self.watched})
+        ):
             if count == table.most_rows:
                 raise table.too_many_rows()
             if report and not count % ROWS_BETWEEN_REPORTS:
@@ -146,24 +159,36 @@ class PeopleFile:
         is_spare = "age" in self.positions and not (self._as_of or "date_of_birth" in self.matches.columns)
         if is_spare and self._date_question(Hints()):
             self.positions.pop("date_of_birth", None)
-        if self.positions.keys() & set(DATE_FIELDS) == {"as_of"}:
+        if self.positions.keys() & MAY_HOLD_DATES == {"as_of"}:
             del self.positions["as_of"]
 
     def _date_orders(self, left_out: str | None = None) -> list[str]:
-        return dates.possible_orders(cell for name in DATE_FIELDS if name != left_out for cell in self._column(name))
+        return dates.possible_orders(cell for name in MAY_HOLD_DATES if name != left_out for cell in self._column(name))
 
     def _date_order(self) -> str | None:
         return self.matches.date_order or (orders[0] if len(orders := self._date_orders()) == 1 else None)
 
     def _new_reader(self) -> RowReader:
         cells = CellReader(self.matches, map(clean, self._column("weight")))
-        return RowReader(self.positions, cells, Calendar(self._as_of, self._date_order()))
+        return RowReader(self.positions, self.watched, cells, Calendar(self._as_of, self._date_order()))
 
     def _column_question(self, hints: Hints) -> str | None:
+        for name, positions in self._rivals.items():
+            rivals = [self.headings[at] for at in positions]
+            return (
+                f"the columns {listed(map(quoted, rivals))} could {'both' if len(rivals) == 2 else 'all'} be {name}. To"
+                f" say which is meant, use {hints.column(name, rivals[0])}."
+            )
         if not (missing := self.missing):
             return None
         likely = next((each.heading for each in self.lookalikes if missing[0] in each.fields), "HEADING")
         unread = f" {notes.about_unread(self.unread_columns)}" if self.unread_columns else ""
+        if (
+            self._table.is_text
+            and not self.matches.separator
+            and re.search("[,;|].*[,;|]", "".join(self.unread_columns))
+        ):
+            unread += f" If the columns were divided wrongly, use {hints.separator}."
         return (
             f"no column is known to hold {listed(missing)}. To match one, use {hints.column(missing[0], likely)}."
             + unread
@@ -179,12 +204,16 @@ class PeopleFile:
         return None
 
     def _code_question(self, hints: Hints) -> str | None:
-        for name, codes in self._sampled_codes.items():
+        for name in self._letters:
+            letters = Counter[str]() if name in OPTIONAL_FIELDS else self._letters[name]
+            codes = self._sampled_codes.get(name, Counter()) + letters
             cells = Counter(filter(None, map(plain_code, column := self._column(name))))
             # 1 is yes where the other code is 0. Beside 2 it could be anything.
-            is_coded = name in (*YES_NO_FIELDS, "deceased") and "2" in codes and cells["1"] and not cells["0"]
+            is_coded = (
+                name in (*YES_NO_FIELDS, "deceased", "lung_cancer") and "2" in codes and cells["1"] and not cells["0"]
+            )
             is_needed = name in ("sex", "smoking_status", "vital_status") and 2 * codes.total() > cells.total()
-            if (is_coded or is_needed) and notes.shown_codes(codes):
+            if (is_coded or is_needed or letters) and notes.shown_codes(codes):
                 where = f"in the first {SAMPLE_ROWS:,} rows, " if len(column) >= SAMPLE_ROWS else ""
                 return f"{where}{notes.holds(name, codes)}. {notes.how_to_match(name, codes, hints)}"
         return None
@@ -202,8 +231,8 @@ class PeopleFile:
         yield from self._unread_notes(hints)
         if "weight" in have and "weight" not in self.matches.columns and len(set(self._column("weight"))) > 1:
             yield f"The column {quoted(self.columns['weight'][0])} says how many people a row stands for."
-        yield from notes.about_codes(self._reader, hints)
-        yield from notes.about_assumptions(self._reader, hints)
+        yield from self._code_notes(hints)
+        yield from notes.about_assumptions(self._reader.assumed, hints)
         if not have & {*QUIT_FIELDS, "smoking_status"}:
             yield "No column says who has quit, so everyone was taken to be still smoking."
         if have & {"quit_date", "last_scan_date"} and not (self._as_of or "as_of" in have):
@@ -212,6 +241,11 @@ class PeopleFile:
             yield f"The dates were read as {order}, since some cannot be read the other way."
         if short_rows:
             yield f"In {counted(short_rows, 'row')} the last cells are left out, and were read as empty."
+
+    def _code_notes(self, hints: Hints) -> Iterator[str]:
+        yield from notes.about_codes(self._reader.cells.tally, "smoking_status" in self.positions, hints)
+        for name, letters in (each for each in self._letters.items() if each[1]):
+            yield f"Read as English: {notes.holds(name, letters)}. {notes.how_to_match(name, letters, hints)}"
 
     def _unread_notes(self, hints: Hints) -> Iterator[str]:
         if unread := self.unread_columns:

@@ -18,6 +18,8 @@ class FrameTable(PeopleTable):
         self.name, self.notes, self.most_rows, self._length = NAME, [], most_rows, len(frame)
         if matches.sheet is not None:
             raise self.error("a sheet can be chosen only with a workbook.")
+        if matches.separator is not None:
+            raise self.error("a separator can be chosen only with a text file.")
         if len(frame) > most_rows:
             raise self.too_many_rows()
         self._columns = columns_of(frame)

@@ -7,13 +7,14 @@ from lcs.clinical.patient import CONDITIONS, EDUCATION
 from lcs.storage.user_files import SEX_WORDS
 
 UNKNOWN, STILL_SMOKING, NOT_HISPANIC = "unknown", "still-smoking", "not-hispanic"
-DEAD, NORMAL, NODULE = "dead", "normal", "nodule"
+DEAD, NONE = "dead", "none"
+NORMAL, NODULE, SUSPICIOUS, PENDING = "normal", "nodule", "suspicious", "pending"
 ILLNESSES = {name.replace("-", "_"): name for name in CONDITIONS}
 YES_NO_FIELDS = ("asbestos", "copd", "cancer_history", "family_history", *ILLNESSES)
 QUIT_FIELDS = ("years_quit", "age_quit", "quit_date")
 EMPTY = {"", "na", "n/a", "nan", "null", "#null!", ".", "-", "–", "—"}
-# Stata's .a to .z, SAS's .A to .Z and ._, and the dates that databases write for no date.
-SPECIAL_MISSING = re.compile(r"\.[a-z_]|(0000-00-00|(0001|1753|1900)-01-01|1899-12-3[01]|9999-12-31)([ t][\d:.]+z?)?")
+# Stata's .a to .z, and SAS's .A to .Z and ._.
+SPECIAL_MISSING = re.compile(r"\.[a-z_]")
 # Full-width letters and digits become ordinary ones, and a zero-width space goes.
 _PLAIN_CHARACTERS = {code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)} | {0x200B: ""}
 
@@ -91,6 +92,7 @@ _SCHOOLING = [
     ", professional degree, master's, master's degree, doctorate, doctoral degree, phd",
 ]
 _YES_NO = _labels(yes="y, true, t, 1", no="n, false, f, 0")
+_NEVER = "no, never, not applicable"
 # Each coded field's labels, made `bare`, and what they mean.
 WORDS: dict[str, Mapping[str, str]] = {
     "sex": SEX_WORDS,
@@ -100,13 +102,28 @@ WORDS: dict[str, Mapping[str, str]] = {
     "education": _labels(**{str(level): f"{name}, {_SCHOOLING[level - 1]}" for level, name in EDUCATION.items()}),
     "vital_status": _labels(alive="living", dead="deceased, died, expired"),
     "deceased": _YES_NO | _labels(yes="dead, deceased, died", no="alive, living"),
-    "last_lung_rads": _labels(normal="negative, 1, 2", nodule="3, 4, 4a, 4b, 4x", unknown="0, incomplete"),
+    "death_date": _labels(none=f"{_NEVER}, alive, living", dead="yes, deceased, died"),
+    "lung_cancer": _YES_NO | _labels(no=f"{_NEVER}, none"),
+    "last_scan_date": _labels(none=f"{_NEVER}, not done, never screened"),
+    "last_lung_rads": _labels(
+        normal="negative, 1, 2",
+        nodule="3",
+        suspicious="4, 4a, 4b, 4x",
+        pending="0, incomplete, awaited, awaiting result, result pending, preliminary, in progress",
+        none="never, not applicable, not done, never screened",
+    ),
     **dict.fromkeys(YES_NO_FIELDS, _YES_NO),
 }
-# The category, with any name before it, and after it the modifiers S and C and the standard's own description.
+# The category, with any name before it, and after it the modifiers S and C and any description.
 _LUNG_RADS = re.compile(
-    r"(?:(?:l(?:ung)? ?rads|lr) ?)?(?:cat(?:egory)? ?)?([0-3]|4 ?[abx]?)(?: ?[sc]){0,2}"
-    r"(?: (?:incomplete|negative|(?:probably )?benign(?: appearance(?: or behaviou?r)?)?|(?:very )?suspicious))?"
+    r"(?P<name>(?:acr )?(?:l(?:ung)?[- _]?rads|lr)\W*(?:v ?(?:2022|1\.[01])\W*)?)?(?:cat(?:egory)?\W*)?"
+    r"(?P<category>[0-3]|4(?:[- ]?[abx])?)(?:[- /]?[sc]){0,2}\b(?P<words>.*)"
+)
+_DESCRIPTION = re.compile(r"$| ?[-–—:;,(] ?[a-z]| (incomplete|negative|(probably )?benign|(very )?suspicious)")
+# Words that could overturn a category: another number that is no size or time, or a sign that it is not final.
+_OVERTURNS = re.compile(
+    r"\?|(?<![\d.])\d(?![\d.]| ?(to|-) ?<? ?\d+ ?mm| ?(mm|cm|%|mo))|pending|prelim|await|incomplete|suspicio|upgrad"
+    r"|malignan|cancer|biops"
 )
 STILL_SMOKING_WORDS = {"still smoking", "current", "current smoker"}
 _CONDITIONS = {bare(name): name for name in CONDITIONS} | _labels(
@@ -128,9 +145,12 @@ QUALIFIER = re.compile(r"\b(no(?! conditions)|not|denie[sd]|negative|without|nev
 
 def label_of(name: str, code: str) -> str:
     """Returns a code in the form in which WORDS lists it."""
-    label = bare(code)
-    found = _LUNG_RADS.fullmatch(label) if name == "last_lung_rads" else None
-    return found[1].replace(" ", "") if found else label
+    if name != "last_lung_rads" or not (found := _LUNG_RADS.fullmatch(code)):
+        return bare(code)
+    category, words = bare(found["category"]).replace(" ", ""), found["words"]
+    is_described = found["name"] or _DESCRIPTION.match(words)
+    # A 0 or a 4 holds the person back whatever follows it, and a milder category must be beyond doubt.
+    return category if is_described and (category[0] in "04" or not _OVERTURNS.search(words)) else bare(code)
 
 
 def conditions_in(phrase: str) -> list[str]:
@@ -143,5 +163,5 @@ def conditions_in(phrase: str) -> list[str]:
 def meanings(name: str) -> list[str]:
     """Returns the meanings that a code in this field can be matched with."""
     named = {"conditions": [*CONDITIONS, "none"], "education": list(EDUCATION.values())}
-    named |= {field: [STILL_SMOKING] for field in QUIT_FIELDS}
+    named |= {field: [STILL_SMOKING] for field in QUIT_FIELDS} | {"quit_date": [NONE, STILL_SMOKING]}
     return list(dict.fromkeys([*named.get(name, WORDS.get(name, {}).values()), UNKNOWN]))

@@ -6,20 +6,30 @@ import statistics
 from lcs.errors import quoted
 from lcs.storage.people import dates
 from lcs.storage.people.cells import FEET_AND_INCHES, UNITS, BadRow, CellReader, Remark
-from lcs.storage.people.columns import DATE_FIELDS, LOOSE_NAMES, WEAK_NAMES, Matches, field_of, plain_heading
+from lcs.storage.people.columns import (
+    DATE_FIELDS,
+    DEATH_FIELDS,
+    LOOSE_NAMES,
+    RECORD_FIELDS,
+    WEAK_NAMES,
+    Matches,
+    field_of,
+    plain_heading,
+)
 from lcs.storage.people.labels import STILL_SMOKING, UNKNOWN, plain_code
 from lcs.storage.people.table import PeopleTable
 from lcs.storage.user_files import parse_number
 
 Positions = dict[str, list[int]]  # the columns that each field is read from
 
+_EVENTS = (*DEATH_FIELDS, "lung_cancer")
 _HEIGHT = re.compile(r"(^|_)(height|ht|stature)(_|$)")
 # Nearly every adult's weight is between these, in kilograms or in pounds.
 _LIGHTEST, _HEAVIEST = 25, 700
 
 
-def find_positions(table: PeopleTable, matches: Matches) -> Positions:
-    """Returns each field's columns: those that the user chose, and then those whose headings are known."""
+def find_positions(table: PeopleTable, matches: Matches) -> tuple[Positions, Positions]:
+    """Returns each field's columns, as the user chose them or by their headings, and the rivals for any other field."""
     positions = {name: chosen for name in matches.columns if (chosen := _chosen(table, name, matches))}
     taken = {at for each in positions.values() for at in each}
     free = [(at, heading) for at, heading in enumerate(table.headings) if at not in taken]
@@ -31,17 +41,21 @@ def find_positions(table: PeopleTable, matches: Matches) -> Positions:
                 found = None if in_units in positions else in_units
             elif _may_be_body_weight(table.headings, cells):
                 found = None
-        if not found or found in matches.columns or (found in positions and _is_in(WEAK_NAMES, heading)):
+        # Any column may be the one that tells of a death or a cancer, so those never give way.
+        gives_way = found in positions and _is_in(WEAK_NAMES, heading) and found not in _EVENTS
+        if not found or found in matches.columns or gives_way:
             continue
-        if _is_in(LOOSE_NAMES, heading) and not _cells_fit(found, table.sample(at), matches):
-            continue
-        if found in positions:
-            raise table.error(
-                f"the columns {quoted(table.headings[positions[found][0]])} and {quoted(heading)} could both be"
-                f" {found}. Rename one, or match the one that is meant."
-            )
-        positions[found] = [at]
-    return positions
+        if found in RECORD_FIELDS or not _is_in(LOOSE_NAMES, heading) or _cells_fit(found, table.sample(at), matches):
+            positions.setdefault(found, []).append(at)
+    rivals = {name: at for name, at in positions.items() if len(at) > 1 and name not in (*matches.columns, *_EVENTS)}
+    return {name: at for name, at in positions.items() if name not in rivals}, rivals
+
+
+def positions_of(table: PeopleTable, heading: str) -> list[int]:
+    """Returns the columns that have this heading, or else one that differs from it only in case and punctuation."""
+    plain = plain_heading(heading.lower())
+    exact = [at for at, each in enumerate(table.headings) if each == heading]
+    return exact or [at for at, each in enumerate(table.headings) if plain and plain_heading(each.lower()) == plain][:1]
 
 
 def _is_in(names: dict[str, str], heading: str) -> bool:
@@ -49,27 +63,20 @@ def _is_in(names: dict[str, str], heading: str) -> bool:
 
 
 def _chosen(table: PeopleTable, name: str, matches: Matches) -> list[int]:
-    positions, plain = [], [plain_heading(heading.lower()) for heading in table.headings]
     for heading in matches.headings_of(name):
-        if heading in table.headings:
-            positions.append(table.headings.index(heading))
-        elif (wanted := plain_heading(heading.lower())) in plain:
-            positions.append(plain.index(wanted))
-        else:
+        if not positions_of(table, heading):
             raise table.error(f"there is no column {quoted(heading)} to match with {name}.")
-    return list(dict.fromkeys(positions))
+    return list(dict.fromkeys(at for heading in matches.headings_of(name) for at in positions_of(table, heading)))
 
 
 def _cells_fit(name: str, cells: list[str], matches: Matches) -> bool:
-    """Whether nine in ten of a column's filled cells make sense as this field."""
+    """Whether at least half of a column's filled cells make sense as this field. A single bad one never decides."""
     reader = CellReader(matches, ())
     values = [value for cell in cells if (value := reader.value(name, cell)) not in (None, UNKNOWN, STILL_SMOKING)]
-    if name in DATE_FIELDS:
-        return sum(isinstance(each, str) and dates.is_date(each) for each in values) >= 0.9 * len(values)
-    good = [value for value in values if not isinstance(value, BadRow)]
-    faults = max(len(values) - len(good), reader.tally[Remark.UNMATCHED][name].total())
+    good = sum(not isinstance(each, BadRow) and (name not in DATE_FIELDS or dates.is_date(each)) for each in values)
+    faults = max(len(values) - good, reader.tally[Remark.UNMATCHED][name].total())
     # An empty status means that it is not known, so an empty column would cost everyone their result.
-    return len(good) >= 9 * faults and (bool(good) or name != "smoking_status")
+    return faults <= max(good, 1) and (good > 0 or name != "smoking_status")
 
 
 def _by_units(measure: str, cells: list[str]) -> str | None:

@@ -12,6 +12,7 @@ _DATE = r"date|\bdte?\b|\bwhen\b|\byear\b"
 _DEATH, _QUIT = r"death|\bdied|decease|\bdead\b|\bdth\b", r"quit|\bstop|cessation|last smok"
 _SMOKING, _YEARS = r"smok|\bsmk|tobacco|\bcig", r"year|\byrs?\b"
 _SCAN = r"\b(ld)?ct\b|scan|screen|\bexam"
+_NOT_A_DIAGNOSIS = r"^(?!.*(screen|scan|risk|score|rads|eligib))"
 # The fields that a heading suggests when it has all of these words. The first line that fits is the one that counts.
 _CUES: list[tuple[Iterable[str], list[str]]] = [
     (
@@ -22,6 +23,10 @@ _CUES: list[tuple[Iterable[str], list[str]]] = [
     (["death_date"], [r"^dod$"]),
     (["deceased"], [_DEATH]),
     (["vital_status"], [r"vital ?stat|\balive|\bliving$|\bmort(stat|ality)|^(patient |life |survival )?status$"]),
+    (
+        ["lung_cancer"],
+        [r"\blung ?(cancer|ca\b|carcinoma|tumou?r|malignan|neoplasm)|\b(n?sclc|c34)\b", _NOT_A_DIAGNOSIS],
+    ),
     (["last_lung_rads"], [r"l(ung)? ?rads|\brads\b"]),
     (["last_lung_rads"], [_SCAN, r"result|category|finding"]),
     (["last_scan_date"], [_SCAN, rf"{_DATE}|last|latest|prior|previous", r"^(?!.*\b(next|due)\b)"]),

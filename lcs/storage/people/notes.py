@@ -1,32 +1,50 @@
 """The sentences that tell a user which columns were not read, which codes were met, and what was assumed."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from enum import Enum
 
-from lcs.clinical.patient import EDUCATION
+from lcs.clinical.patient import EARLIER_RESULTS, EDUCATION
 from lcs.errors import counted, listed, quoted
 from lcs.storage.people.cells import Remark
-from lcs.storage.people.columns import NUMBER_FIELDS, OPTIONAL_FIELDS, Hints
-from lcs.storage.people.labels import STILL_SMOKING, UNKNOWN, meanings
+from lcs.storage.people.columns import NUMBER_FIELDS, OPTIONAL_FIELDS, RECORD_FIELDS, WATCHED_FIELDS, Hints
+from lcs.storage.people.labels import NONE, QUIT_FIELDS, STILL_SMOKING, UNKNOWN, meanings
 from lcs.storage.people.lookalikes import Lookalike
-from lcs.storage.people.rows import Assumption, RowReader
 
 MOST_CODES, MOST_HEADINGS = 12, 40
-# The note for each assumption. It may name the rows, and the way to say that 0 means still smoking.
-_ASSUMED = {
-    Assumption.JUST_QUIT: "A years_quit of 0 ({rows}) was read as having just quit. That includes an age at quitting"
-    " that equals the age. Some files, such as the National Cancer Institute's and BRFSS, give this for someone who"
-    " still smokes. For that reading, use {still_smoking}.",
-    Assumption.IMPOSSIBLE_BMI: "In {rows} the height and weight give no possible BMI, so it counts as not entered.",
-    Assumption.ROUNDED_AGE: "Ages were rounded down to whole years.",
-    Assumption.DIED_LATER: "In {rows} the person died after the day that dates are counted from, and counts as alive.",
-    Assumption.SCAN_NOT_COUNTED: "In {rows} the last scan lacks a date or a known Lung-RADS category, so it was not"
-    " counted.",
-    Assumption.NODULE_WAS_BENIGN: "A Lung-RADS 3 or 4 ({rows}) was read as a nodule in which no cancer was found. The"
-    " nodule's own follow-up comes before any advice here.",
-    Assumption.SCANNED_THIS_YEAR: "A scan in the last six months ({rows}) counts as this year's, so those people's"
-    " results start a year from now.",
-}
+
+
+class Assumption(Enum):
+    """Something that was assumed about a row. Its value is the note, which counts the rows."""
+
+    JUST_QUIT = (
+        "A years_quit of 0 ({rows}) was read as having just quit. That includes an age at quitting that equals the"
+        " age. Some files, such as the National Cancer Institute's and BRFSS, give this for someone who still smokes."
+        " For that reading, use {still_smoking}."
+    )
+    STATED_PACK_YEARS = (
+        "In {rows} the pack-years disagree with the daily amount, which may be today's. The model needs the lifetime"
+        " average, so the pack-years were divided by the years smoked."
+    )
+    STATED_CIGARETTES = "In {rows} the packs a day differ from the cigarettes a day, and the cigarettes were used."
+    STATED_YEARS_SMOKED = (
+        "In {rows} the years smoked differ from the time since starting, as they do after a break. The years smoked"
+        " were used."
+    )
+    STATED_YEARS_QUIT = "In {rows} the quit date is unreadable or disagrees with years_quit, and years_quit was used."
+    IMPOSSIBLE_BMI = "In {rows} the height and weight give no possible BMI, so it counts as not entered."
+    ROUNDED_AGE = "Ages were rounded down to whole years."
+    PARTIAL_BIRTH = (
+        "In {rows} the date of birth is only a year or a month. Its middle was used, so the age may be a year out."
+    )
+    SCAN_NOT_COUNTED = "In {rows} the last scan was not counted, because no column gives its Lung-RADS category."
+    NODULE_WAS_BENIGN = (
+        "A Lung-RADS 3 or 4 ({rows}) was read as a nodule in which no cancer was found. The nodule's own follow-up"
+        " comes before any advice here."
+    )
+    SCANNED_THIS_YEAR = (
+        "A scan in the last six months ({rows}) counts as this year's, so those people's results start a year from now."
+    )
 
 
 def shown_codes(codes: Counter[str]) -> dict[str, int]:
@@ -62,10 +80,14 @@ def about_lookalike(column: Lookalike, hints: Hints) -> str:
             f" for, use {hints.column(first, column.heading)}. For a BMI, match it with {listed(others, 'or')}, and"
             " the height with height_cm, height_m or height_in."
         )
-    risk = " Anyone in it who has died counts as alive." if first in ("death_date", "deceased", "vital_status") else ""
+    risk = (
+        f" Anyone for whom it seems to hold an event is marked check-record, unless you use {hints.column(first, '')}."
+        if first in WATCHED_FIELDS
+        else ""
+    )
     return (
-        f"The column {heading} looks like {listed(column.fields, 'or')}, but was not read.{risk} To read it, use"
-        f" {hints.column(first, column.heading)}."
+        f"The column {heading} looks like {listed(column.fields, 'or')}, but was not read. To read it, use"
+        f" {hints.column(first, column.heading)}.{risk}"
     )
 
 
@@ -76,18 +98,29 @@ def about_unread(headings: Sequence[str]) -> str:
     return f"Not read: the column{'s' * (len(headings) > 1)} {listed(shown + rest)}."
 
 
-def about_assumptions(reader: RowReader, hints: Hints) -> Iterator[str]:
+def about_assumptions(assumed: Counter[Assumption], hints: Hints) -> Iterator[str]:
     """Yields a note for each thing that was assumed about some rows."""
-    for assumption, note in _ASSUMED.items():
-        if count := reader.assumed[assumption]:
-            yield note.format(rows=counted(count, "row"), still_smoking=hints.code("years_quit", "0", STILL_SMOKING))
+    still_smoking = hints.code("years_quit", "0", STILL_SMOKING)
+    for each in (each for each in Assumption if assumed[each]):
+        yield each.value.format(rows=counted(assumed[each], "row"), still_smoking=still_smoking)
 
 
-def about_codes(reader: RowReader, hints: Hints) -> Iterator[str]:
+def about_codes(tally: Mapping[Remark, Mapping[str, Counter[str]]], has_status: bool, hints: Hints) -> Iterator[str]:
     """Yields a note for each field whose codes were not understood, or could mean something else."""
-    tally = reader.cells.tally
+    for name, codes in tally[Remark.LEAVES_DOUBT].items():
+        yield (
+            f"The column {holds(name, codes)}, which could mean never, or that the details are not known. Until you"
+            f" say, those people are marked check-record. {how_to_match(name, codes, hints)}"
+        )
     for name, codes in tally[Remark.UNMATCHED].items():
-        outcome = "counted as not entered" if name in OPTIONAL_FIELDS else "their rows were skipped"
+        is_doubt = name in (*RECORD_FIELDS, *EARLIER_RESULTS)
+        outcome = (
+            "marked check-record"
+            if is_doubt
+            else "counted as not entered"
+            if name in OPTIONAL_FIELDS
+            else "their rows were skipped"
+        )
         yield f"Not matched, so {outcome}: {holds(name, codes)}. {how_to_match(name, codes, hints)}"
     for name, codes in tally[Remark.ON_OUR_SCALE].items():
         scale = ", ".join(f"{level} {label}" for level, label in EDUCATION.items())
@@ -100,8 +133,14 @@ def about_codes(reader: RowReader, hints: Hints) -> Iterator[str]:
             f"Read as real, though surveys also use such numbers for unknown: {holds(name, codes)}. To match a code,"
             f" use {hints.code(name, min(codes), UNKNOWN)}."
         )
-    for name, codes in tally[Remark.MISSING_QUIT].items() if "smoking_status" not in reader.positions else ():
+    for name, codes in tally[Remark.READ_AS_EMPTY].items():
+        effect = " and so as still smoking" if name in QUIT_FIELDS and not has_status else ""
         yield (
-            f"The column {holds(name, codes)}, read as empty and so as still smoking. If that is not known, use"
+            f"The column {holds(name, codes)}, read as empty{effect}. If it means that the answer is not known, use"
             f" {hints.code(name, min(codes), UNKNOWN)}."
+        )
+    for name, codes in tally[Remark.READ_AS_DATE].items():
+        yield (
+            f"Read as a real date, though some systems write it for an empty one: {holds(name, codes)}. If it means"
+            f" no date, use {hints.code(name, min(codes), NONE)}."
         )

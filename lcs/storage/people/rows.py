@@ -2,77 +2,73 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from enum import Enum, auto
 from typing import Any
 
 from lcs.analysis.patient.decision import RecentScan
 from lcs.analysis.population.roster import Person
 from lcs.clinical.patient import CIGARETTES_PER_PACK, EARLIER_RESULTS, HIGHEST_BMI, LOWEST_BMI, Patient, PatientError
 from lcs.clinical.states import FIRST_AGE, LAST_AGE
+from lcs.storage.people import dates, screening_record
 from lcs.storage.people.cells import BadRow, CellReader
-from lcs.storage.people.columns import BODY_WEIGHTS, HEIGHTS
+from lcs.storage.people.columns import BODY_WEIGHTS, HEIGHTS, RECORD_FIELDS, Matches
 from lcs.storage.people.dated import ROUNDING_YEARS, Calendar
-from lcs.storage.people.labels import (
-    DEAD,
-    ILLNESSES,
-    NODULE,
-    NORMAL,
-    NOT_HISPANIC,
-    STILL_SMOKING,
-    UNKNOWN,
-    YES_NO_FIELDS,
-)
+from lcs.storage.people.labels import ILLNESSES, NOT_HISPANIC, STILL_SMOKING, UNKNOWN, YES_NO_FIELDS
+from lcs.storage.people.notes import Assumption
+from lcs.storage.people.screening_record import Watched
 
-# Amounts change, packs are rounded and people pause, so only a wider disagreement than these is a fault.
-_PACK_YEAR_FACTOR, _LONGEST_PAUSE_YEARS = 2, 10
-_SPARE_CIGARETTES, _AMOUNT_FACTOR = 5, 4 / 3
-_BODY_FACTOR = 1.1
-
-
-class Assumption(Enum):
-    """Something that was assumed about a row, and that a note will count."""
-
-    JUST_QUIT = auto()
-    ROUNDED_AGE = auto()
-    IMPOSSIBLE_BMI = auto()
-    DIED_LATER = auto()
-    SCAN_NOT_COUNTED = auto()
-    NODULE_WAS_BENIGN = auto()
-    SCANNED_THIS_YEAR = auto()
+# Packs are rounded, so only a wider disagreement than these is a fault.
+_SPARE_CIGARETTES, _AMOUNT_FACTOR, _BODY_FACTOR = 5, 4 / 3, 1.1
+_ROUNDING_PACK_YEARS = 0.5
+# With no word on quitting, a longer gap than this is more likely an unrecorded stop than a break.
+_LONGEST_PAUSE_YEARS = 10
 
 
 class RowReader:
     """Reads rows as people, and counts in `assumed` what it had to assume about those that it could use."""
 
-    def __init__(self, positions: Mapping[str, Sequence[int]], cells: CellReader, calendar: Calendar) -> None:
+    def __init__(
+        self, positions: Mapping[str, Sequence[int]], watched: Sequence[Watched], cells: CellReader, calendar: Calendar
+    ) -> None:
         self.positions = {name: at for name, at in positions.items() if name != "id"}
         self.cells, self._calendar, self.assumed = cells, calendar, Counter[Assumption]()
+        self._record_fields = [name for name in RECORD_FIELDS if name in positions]
+        # This reader's tally is never shown, since it holds the cells of unread columns.
+        self._watched, self._unread_cells = watched, CellReader(Matches(), ())
 
     def read(self, cells: list[str]) -> Person:
         """Returns the person whom a row describes, or raises BadRow."""
         given = self._values(cells)
         assumed: list[Assumption] = []
-        self._check_alive(given, assumed)
+        record = {name: given.pop(name) for name in self._record_fields}
+        if record and "as_of" in given:
+            record["as_of"] = given["as_of"]
+        doubts = [screening_record.event_doubt(record, self._calendar)] if record else []
+        doubts.append(screening_record.earlier_scans_doubt(given))
         _check_usable(given)
         if "date_of_birth" in given:
-            given["age"] = self._calendar.age(given)
+            given["age"] = self._calendar.age(given, assumed)
         for name in ("sex", "age", "weight"):
             if name in given and given[name] is None:
                 raise BadRow(f"{name} is empty")
         if not FIRST_AGE <= given["age"] < LAST_AGE + 1:
             raise BadRow(f"under {FIRST_AGE}" if given["age"] < FIRST_AGE else f"over {LAST_AGE}")
-        is_dated = self._settle_quitting(given)
-        patient = _patient(given)
+        is_dated = self._settle_quitting(given, assumed)
+        patient, recent_scan = _patient(given, assumed), RecentScan.NONE
         if patient.bmi is None and _measured_bmis(given):
             assumed.append(Assumption.IMPOSSIBLE_BMI)
         if patient.age != given["age"]:
             assumed.append(Assumption.ROUNDED_AGE)
         if patient.years_quit == 0 and given.get("smoking_status") != "former" and not is_dated:
             assumed.append(Assumption.JUST_QUIT)
-        patient, recent_scan = self._with_last_scan(patient, given, assumed)
+        if record:
+            patient, recent_scan, doubt = screening_record.with_last_scan(patient, record, self._calendar, assumed)
+            doubts.append(doubt)
+        for column in self._watched:
+            if column.position < len(cells):
+                doubts.append(column.doubt(self._unread_cells.value(column.field, cells[column.position])))
         for each in assumed:
             self.assumed[each] += 1
-        return Person(patient, given.get("weight", 1.0), recent_scan)
+        return Person(patient, given.get("weight", 1.0), recent_scan, next(filter(None, doubts), ""))
 
     def _values(self, cells: list[str]) -> dict[str, Any]:
         value, count = self.cells.value, len(cells)
@@ -91,51 +87,19 @@ class RowReader:
             return faults[0] if faults else BadRow(f"the columns for {name} contradict each other")
         return known[0]
 
-    def _check_alive(self, given: dict[str, Any], assumed: list[Assumption]) -> None:
-        has_died = given.get("vital_status") == DEAD or given.get("deceased") == "yes"
-        if isinstance(given.get("death_date"), str):
-            by_then, by_now = self._calendar.death(given)
-            has_died = by_then or (has_died and not by_now)
-            if by_now:
-                assumed.append(Assumption.DIED_LATER)
-        if has_died:
-            raise BadRow("has died")
-
-    def _settle_quitting(self, given: dict[str, Any]) -> bool:
+    def _settle_quitting(self, given: dict[str, Any], assumed: list[Assumption]) -> bool:
         """Puts what a quit date or an age at quitting says into years_quit. Returns whether there was a date."""
         quit_date, stated = given.get("quit_date"), given.get("years_quit")
-        if quit_date not in (None, UNKNOWN, STILL_SMOKING):
+        is_placeholder = quit_date in dates.EPOCHS and given.get("smoking_status") == "current"
+        if quit_date not in (None, UNKNOWN, STILL_SMOKING) and not is_placeholder:
             if stated == STILL_SMOKING:
                 raise BadRow("the status is current, but there is a quit time")
-            given["years_quit"] = self._calendar.years_quit(given)
+            given["years_quit"] = self._calendar.years_quit(given, assumed)
             return True
         if stated is None and given.get("age_quit") == given["age"] and given.get("smoking_status") != "former":
             # Some surveys ask everyone when they last smoked, so this means whatever 0 years quit means.
             given.update(years_quit=self.cells.value("years_quit", "0"), age_quit=None)
         return False
-
-    def _with_last_scan(
-        self, patient: Patient, given: dict[str, Any], assumed: list[Assumption]
-    ) -> tuple[Patient, RecentScan]:
-        result, is_dated = given.get("last_lung_rads"), given.get("last_scan_date") is not None
-        if not (is_dated and result in (NORMAL, NODULE)):
-            if is_dated or result in (NORMAL, NODULE):
-                assumed.append(Assumption.SCAN_NOT_COUNTED)
-            return patient, RecentScan.NONE
-        ago, recent = self._calendar.years_since_scan(given), RecentScan.NONE
-        if result == NODULE:
-            assumed.append(Assumption.NODULE_WAS_BENIGN)
-        if ago == 0:
-            # The model decides once a year. This year's scan is done, so the next decision is a year on.
-            if patient.age == LAST_AGE:
-                raise BadRow(f"over {LAST_AGE} by the next scan")
-            patient, ago, recent = patient.older(1), 1, RecentScan.NODULE if result == NODULE else RecentScan.NORMAL
-            assumed.append(Assumption.SCANNED_THIS_YEAR)
-        name = "earlier_nodules" if result == NODULE else "earlier_scans"
-        try:
-            return patient.changed(**{name: [*getattr(patient, name), ago]}), recent
-        except PatientError:
-            raise BadRow("the last scan contradicts the age or the earlier scans") from None
 
 
 def _check_usable(given: dict[str, Any]) -> None:
@@ -145,13 +109,14 @@ def _check_usable(given: dict[str, Any]) -> None:
         if isinstance(value, BadRow):
             raise BadRow(*value.args)
     amounts = [given.get(name) for name in ("cigarettes_per_day", "packs_per_day", "pack_years", "years_smoked")]
-    if 0 in amounts:
+    # Someone who has quit smokes 0 a day now, and their pack-years say how much they used to.
+    if 0 in amounts[2:] or (0 in amounts and not amounts[2]):
         raise BadRow("never smoked" if not any(amounts) else "the amount or the years smoked is 0")
 
 
-def _patient(given: dict[str, Any]) -> Patient:
+def _patient(given: dict[str, Any], assumed: list[Assumption]) -> Patient:
     try:
-        return Patient(sex=given["sex"], age=int(given["age"]), **_smoking(given), **_factors(given))
+        return Patient(sex=given["sex"], age=int(given["age"]), **_smoking(given, assumed), **_factors(given))
     except PatientError as error:
         names = list(error.problems)
         if names == list(EARLIER_RESULTS):
@@ -166,17 +131,19 @@ def _differ(first: float, second: float, factor: float) -> bool:
     return max(first, second) > factor * min(first, second)
 
 
-def _amount(given: dict[str, Any]) -> float | None:
+def _amount(given: dict[str, Any], assumed: list[Assumption]) -> float | None:
     cigarettes, packs = given.get("cigarettes_per_day"), given.get("packs_per_day")
     if packs is None:
         return cigarettes
     packed = packs * CIGARETTES_PER_PACK
     if cigarettes and abs(cigarettes - packed) > _SPARE_CIGARETTES and _differ(cigarettes, packed, _AMOUNT_FACTOR):
         raise BadRow("the packs a day contradict the cigarettes a day")
+    if cigarettes and abs(cigarettes - packed) >= 1:
+        assumed.append(Assumption.STATED_CIGARETTES)
     return cigarettes or packed
 
 
-def _duration(given: dict[str, Any], since: float | None) -> float | None:
+def _duration(given: dict[str, Any], since: float | None, assumed: list[Assumption]) -> float | None:
     started, smoked = given.get("age_started"), given.get("years_smoked")
     if started is None or (smoked and not started):
         return smoked
@@ -185,20 +152,21 @@ def _duration(given: dict[str, Any], since: float | None) -> float | None:
         return span
     if span - smoked > _LONGEST_PAUSE_YEARS and since is None and given.get("smoking_status") != "current":
         raise BadRow("the years smoked end long ago, but there is no quit time")
-    if not -2 * ROUNDING_YEARS <= span - smoked <= max(_LONGEST_PAUSE_YEARS, smoked):
+    if smoked - span > 2 * ROUNDING_YEARS:
         raise BadRow("the years smoked contradict the age at starting")
+    if abs(span - smoked) > ROUNDING_YEARS:
+        assumed.append(Assumption.STATED_YEARS_SMOKED)
     return smoked
 
 
-def _smoking(given: dict[str, Any]) -> dict[str, float | None]:
+def _smoking(given: dict[str, Any], assumed: list[Assumption]) -> dict[str, float | None]:
     since = _years_quit(given)
-    amount, smoked, pack_years = _amount(given), _duration(given, since), given.get("pack_years")
+    amount, smoked, pack_years = _amount(given, assumed), _duration(given, since, assumed), given.get("pack_years")
     implied = (amount or 0) * (smoked or 0) / CIGARETTES_PER_PACK
-    if pack_years and implied > 0 and _differ(implied, pack_years, _PACK_YEAR_FACTOR):
-        raise BadRow("the pack-years contradict the amount and the years smoked")
     if pack_years and smoked is None and amount:
         smoked = pack_years * CIGARETTES_PER_PACK / amount
-    elif pack_years and amount is None and smoked and smoked > 0:
+    elif pack_years and smoked and (not amount or abs(implied - pack_years) > _ROUNDING_PACK_YEARS):
+        assumed += [Assumption.STATED_PACK_YEARS] * (amount is not None)
         amount = pack_years * CIGARETTES_PER_PACK / smoked
     if smoked is None or (amount is None and smoked > 0):
         raise BadRow("the years smoked are missing" if smoked is None else "the amount smoked is missing")

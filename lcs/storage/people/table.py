@@ -4,9 +4,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterator
 from itertools import islice
 
-from lcs.errors import InputError
+from lcs.errors import InputError, OpenQuestion
 from lcs.storage.people.columns import Matches, field_of, plain_heading
-from lcs.storage.tables.grids import Grid, Row, clean, grids, has_more_rows, on_one_sheet, printable, tidy
+from lcs.storage.tables.grids import SEPARATORS, Grid, Row, clean, grids, has_more_rows, on_one_sheet, printable, tidy
 from lcs.storage.user_files import UserFile, parse_number
 
 SAMPLE_ROWS = 2000
@@ -63,9 +63,15 @@ class FileTable(PeopleTable):
 
 def _find_header(file: UserFile, matches: Matches) -> tuple[Grid, int]:
     """The grid that holds the people, and its header's position among the rows."""
-    found = {grid: header for grid in grids(file) if (header := _header(grid, matches))}
+    found = {grid: header for grid in grids(file, matches.separator) if (header := _header(grid, matches))}
     if not found:
-        raise file.error("no header row was found. The first row should name the columns, such as sex and age.")
+        fault = "no header row was found. The first row should name the columns, such as sex and age."
+        if file.is_workbook:
+            raise file.error(fault)
+        raise OpenQuestion(f"{file.name}: {fault} If it does, what separates them?", "separator", SEPARATORS)
+    # A header that a separator divides is not divided by its spaces too.
+    divided = {grid.head[at][0] for grid, (_, at) in found.items() if not grid.by_spaces}
+    found = {grid: each for grid, each in found.items() if not (grid.by_spaces and grid.head[each[1]][0] in divided)}
     best = max(score for score, _ in found.values())
     grid = max(
         on_one_sheet([grid for grid in found if found[grid][0][:1] == best[:1]], matches.sheet, file),

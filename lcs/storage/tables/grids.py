@@ -9,13 +9,14 @@ from functools import cached_property, partial
 from itertools import chain, islice
 from typing import Any
 
-from lcs.errors import OpenQuestion, quoted
+from lcs.errors import InputError, OpenQuestion, quoted
 from lcs.storage.tables.formats import refuse_other_formats
 from lcs.storage.tables.workbooks import Sheet, sheet_titles
 from lcs.storage.user_files import LONGEST_ROW, UserFile
 
 # The header is looked for among so many rows, or among fewer if they are very wide.
 HEAD_ROWS, HEAD_CELLS = 100, 500_000
+SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": " "}
 
 Row = tuple[int, list[str]]  # the row's number in the file, and its cells as written
 
@@ -65,16 +66,28 @@ def tidy(cells: list[str]) -> list[str]:
     return cells
 
 
-def grids(file: UserFile) -> list[Grid]:
-    """Returns each sheet of a workbook, or a text file split in each way that it might be."""
+def grids(file: UserFile, separator: str | None = None) -> list[Grid]:
+    """Returns each sheet of a workbook, or a text file split at the `separator`, or in each way that it might be."""
     refuse_other_formats(file)
     if file.is_workbook:
+        if separator is not None:
+            raise file.error("a separator was given, but this is a workbook.")
         return [Grid(title, Sheet(file, title).rows) for title in sheet_titles(file)]
-    separated = [Grid(None, partial(_with_row_names, file, separator)) for separator in "\t;,|"]
+    marks = SEPARATORS.values() if separator is None else [_mark(separator)]
+    separated = [Grid(None, partial(_with_row_names, file, mark)) for mark in marks if mark != " "]
+    if " " not in marks:
+        return separated
     aligned = [partial(_aligned, file, r"\s{2,}"), partial(_aligned, file, r"\s+"), partial(_with_row_names, file, " ")]
     first, second = islice(chain(file.lines(), ["", ""]), 2)
     is_from_r = '"' in first or (second.startswith("1 ") and len(second.split()) == len(first.split()) + 1)
     return separated + [Grid(None, source, by_spaces=True) for source in aligned[:: -1 if is_from_r else 1]]
+
+
+def _mark(separator: object) -> str:
+    mark = (SEPARATORS | {"\\t": "\t"}).get(str(separator).lower(), str(separator))
+    if len(mark) != 1 or mark.isalnum() or mark in '"\r\n':
+        raise InputError(f"The separator must be {', '.join(SEPARATORS)} or another mark, not {quoted(separator)}.")
+    return mark
 
 
 def on_one_sheet(found: list[Grid], chosen: str | None, file: UserFile) -> list[Grid]:

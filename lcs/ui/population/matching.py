@@ -5,11 +5,13 @@ from typing import Any
 
 import streamlit as st
 
+from lcs.clinical.patient import EARLIER_RESULTS
 from lcs.errors import quoted
 from lcs.storage.people import dates
-from lcs.storage.people.columns import DATE_FIELDS, FIELDS, Hints, Matches
+from lcs.storage.people.columns import FIELDS, MAY_HOLD_DATES, NUMBER_FIELDS, WATCHED_FIELDS, Hints, Matches
 from lcs.storage.people.file import PeopleFile
 from lcs.storage.people.labels import meanings
+from lcs.storage.tables.grids import SEPARATORS
 from lcs.ui import widgets
 
 _NOT_MATCHED, _BOX_WIDTH = "Not matched", 180
@@ -23,12 +25,15 @@ _ESSENTIAL = {
     "years_quit": ("age_quit", "quit_date"),
     "smoking_status": (),
 }
-_AS_OF, _ORDER = "Count dates from", "Dates are"
+_AS_OF, _ORDER, _SEPARATOR = "Count dates from", "Dates are", "Columns are divided by"
 HINTS = Hints(
-    lambda name, heading: f"the box {name}" if heading == "HEADING" else "its button on the Population page",
+    lambda name, heading: {"HEADING": f"the box {name}", "": "the button that ignores it"}.get(
+        heading, "its button on the Population page"
+    ),
     lambda *_: "its box under “File, columns and codes”",
     f"“{_AS_OF}”",
     f"“{_ORDER}”",
+    f"“{_SEPARATOR}”",
 )
 
 
@@ -40,7 +45,9 @@ def chosen_matches() -> Matches:
     """Returns what the user has matched so far."""
     chosen = _chosen()
     codes = {field: dict(codes) for field, codes in chosen["codes"].items()}
-    return Matches(dict(chosen["columns"]), codes, *(chosen.get(name) for name in ("sheet", "as_of", "date_order")))
+    return Matches(
+        dict(chosen["columns"]), codes, *(chosen.get(name) for name in ("sheet", "as_of", "date_order", "separator"))
+    )
 
 
 def choose_sheet(upload_number: int) -> None:
@@ -55,6 +62,23 @@ def choose_sheet(upload_number: int) -> None:
             options=chosen["sheets"],
             width=260,
         )
+
+
+def choose_separator(upload_number: int) -> None:
+    """Shows the list of marks that may divide a text file's columns."""
+    chosen = _chosen()
+    widgets.bound(
+        st.selectbox,
+        _SEPARATOR,
+        f"people_separator_{upload_number}",
+        chosen.get("separator"),
+        lambda mark: chosen.update(separator=mark, columns={}, codes={}),
+        options=list(dict.fromkeys([*SEPARATORS, *filter(None, [chosen.get("separator")])])),
+        index=None,
+        placeholder="As they show",
+        accept_new_options=True,
+        width=_BOX_WIDTH,
+    )
 
 
 def _match(field: str, headings: list[str] | str | None) -> None:
@@ -75,6 +99,8 @@ def offer_lookalikes(people: PeopleFile) -> None:
             # A label is Markdown, and a code span shows its contents as they are.
             shown = quoted(heading, 40).strip("'\"").replace("`", "'")
             st.button(f"Read `{shown}` as {_label(field)}", f"offer_{index}", on_click=_match, args=(field, heading))
+            if field in WATCHED_FIELDS:
+                st.button(f"Ignore `{shown}`", f"ignore_{index}", on_click=_match, args=(field, None))
 
 
 def _label(field: str) -> str:
@@ -110,7 +136,7 @@ def match_columns(people: PeopleFile) -> None:
 def match_dates(people: PeopleFile) -> None:
     """Asks for the day that dates are counted from, and for the order of day and month."""
     chosen = _chosen()
-    if {*people.positions, *chosen["columns"]}.isdisjoint(DATE_FIELDS):
+    if {*people.positions, *chosen["columns"]}.isdisjoint(MAY_HOLD_DATES):
         return
     with st.container(horizontal=True):
         widgets.bound(
@@ -155,7 +181,8 @@ def match_codes(people: PeopleFile) -> None:
                     f"code_{field}_{index}",
                     chosen.get(field, {}).get(code),
                     partial(match, field, code),
-                    options=meanings(field),
+                    options=list(dict.fromkeys([*meanings(field), *chosen.get(field, {}).values()])),
+                    accept_new_options=field in (*NUMBER_FIELDS, *EARLIER_RESULTS),  # a number is typed
                     index=None,
                     placeholder=_NOT_MATCHED,
                     label_visibility="collapsed",

@@ -58,6 +58,8 @@ def choose() -> Population | None:
     roster = session["roster"][1]
     with report:
         this_year = st.empty()
+        if any(roster.doubts):
+            widgets.table(*reading.doubt_table(roster), text_columns=2)
         widgets.notice("\n".join([reading.summary_sentence(roster), *(f"• {note}" for note in roster.notes)]))
         matching.offer_lookalikes(session["opened"][1])
         widgets.quiet(reading.column_sentence(roster))
@@ -155,13 +157,14 @@ def _take_upload() -> None:
 
 def _opened(name: str, data: bytes, number: int) -> PeopleFile:
     session, matches = st.session_state, matching.chosen_matches()
-    if session.get("opened", (None,))[0] != (number, repr(matches)):
-        try:
-            file = UserFile(name, data, largest_mb=5 * LARGEST_MB, forgiving=True)
+    file = UserFile(name, data, largest_mb=5 * LARGEST_MB, forgiving=True)
+    try:
+        if session.get("opened", (None,))[0] != (number, repr(matches)):
             session["opened"] = (number, repr(matches)), PeopleFile(file, matches, MOST_ROWS)
-        except OpenQuestion as question:
+    except OpenQuestion as question:
+        if question.topic == "sheet":
             session["people_matches"]["sheets"] = question.options
-            matching.choose_sheet(number)
-            raise InputError(question.question) from None
-    matching.choose_sheet(number)
+        raise InputError(question.question) from None
+    finally:
+        (matching.choose_sheet if file.is_workbook else matching.choose_separator)(number)
     return session["opened"][1]

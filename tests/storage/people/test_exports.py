@@ -84,7 +84,6 @@ def test_repeated_ids_are_counted_and_their_rows_flagged(tmp_path):
     ("headings", "agreeing", "contradicting"),
     [
         ("packs_per_day", "1.25", "2"),
-        ("pack_years", "45", "10"),
         ("age_started", "18", "30"),
         ("age_started,smoking_status", "12,current", "30,current"),
         ("years_quit,age_quit", "5,55", "5,45"),
@@ -104,9 +103,29 @@ def test_a_fact_that_is_given_in_two_ways_must_agree(headings, agreeing, contrad
     assert (first, "contradict" in second or ", but there is" in second) == ("", True)
 
 
-def test_pack_years_must_agree_with_years_that_come_from_the_ages():
-    content = "sex,age,cpd,age_started,pack_years\nf,60,20,20,40\nf,60,20,20,5"
-    assert opened(content).read().reasons == ["", "the pack-years contradict the amount and the years smoked"]
+@pytest.mark.parametrize(
+    ("headings", "cells", "expected", "note"),
+    [
+        ("cpd,years_smoked,pack_years", "10,40,36", (18, 40), "In 1 row the pack-years disagree"),
+        ("cpd,years_smoked,pack_years", "5,40,36", (18, 40), "In 1 row the pack-years disagree"),
+        ("cpd,years_smoked,pack_years", "0,40,36", (18, 40), "In 1 row the pack-years disagree"),
+        ("cpd,age_started,pack_years", "20,20,5", (2.5, 40), "In 1 row the pack-years disagree"),
+        ("cpd,years_smoked,pack_years", "15,35,26", (15, 35), None),
+        ("cpd,packs_per_day,years_smoked", "17,1,40", (17, 40), "In 1 row the packs a day differ"),
+        (
+            "cpd,years_smoked,age_started,smoking_status",
+            "20,15,16,current",
+            (20, 15),
+            "In 1 row the years smoked differ",
+        ),
+        ("cpd,years_smoked,age_started", "20,39,20", (20, 39), None),
+        ("cpd,years_smoked,years_quit,quit_date", "20,30,5,long ago", (20, 30), "In 1 row the quit date is unreadable"),
+    ],
+)
+def test_where_figures_disagree_the_one_that_the_model_needs_is_used_and_that_is_said(headings, cells, expected, note):
+    content = f"sex,age,{headings}\nf,60,{cells}"
+    assert [(each.cigarettes_per_day, each.years_smoked) for each in people(content)] == [expected]
+    assert note in notes(content) if note else "In 1 row" not in notes(content)
 
 
 def test_educations_numbers_come_with_their_scale_and_its_words_are_read():
@@ -199,7 +218,6 @@ def test_rs_row_names_have_no_heading(gap, quote):
         ("bmi", "obese"),
         ("height_cm", "0"),
         ("conditions", "gout"),
-        ("earlier_scans", "yes"),
     ],
 )
 def test_an_unknown_code_in_an_optional_column_is_not_entered_and_is_named_with_its_count(name, code):
@@ -276,7 +294,7 @@ def test_a_short_row_between_spaces_is_read_only_where_its_empty_cell_is_certain
 
 
 def test_a_long_pause_or_a_mistyped_body_weight_does_not_cost_a_person_their_result():
-    paused = "sex,age,cpd,years_smoked,age_started,smoking_status\nf,70,20,30,18,current\nf,70,20,5,18,current"
+    paused = "sex,age,cpd,years_smoked,age_started,smoking_status\nf,70,20,30,18,current\nf,70,20,58,18,current"
     assert opened(paused).read().reasons == ["", "the years smoked contradict the age at starting"]
     mistyped = with_columns("height_in,weight_lb", "74,72")
     assert (people(mistyped), "no possible BMI" in notes(mistyped)) == ([SMOKER], True)

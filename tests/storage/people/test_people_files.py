@@ -72,11 +72,11 @@ def test_files_as_people_save_them_give_the_same_people(name):
     assert people(SAME[name]) == [SMOKER, FORMER]
 
 
-def test_smoking_columns_that_contradict_each_other_are_not_read_as_one_of_them():
-    rows = "f,60,20,40,45,20\nf,60,1,40,40,20\nf,60,20,40,5,20\nf,70,20,20,20,15\n"
+def test_smoking_columns_that_cannot_be_reconciled_are_not_read_as_one_of_them():
+    rows = "f,60,20,40,45,20\nf,60,20,40,400,20\nf,70,20,20,20,15\n"
     assert opened("sex,age,cigarettes_per_day,years_smoked,pack_years,age_started\n" + rows).read().reasons == [
         "",
-        *["the pack-years contradict the amount and the years smoked"] * 2,
+        "cigarettes_per_day is not a possible value",
         "the years smoked end long ago, but there is no quit time",
     ]
 

@@ -44,11 +44,16 @@ def test_without_a_day_to_count_from_it_is_today_and_a_stated_figure_stands():
         ("death_date", "2019-05-20", "has died"),
         ("Date of death", DAY, "has died"),
         ("DOD", "2019", "has died"),
-        ("death_date", "yes", "death_date is not a date"),
+        ("death_date", "yes", "has died"),
         ("vital_status", "Deceased", "has died"),
         ("deceased", "1", "has died"),
-        ("last_scan_date,last_lung_rads", "2026-07-01,1", "last_scan_date is after the day"),
-        ("last_scan_date,last_lung_rads,earlier_scans", "2025-07-01,3,1", "the last scan contradicts"),
+        ("deceasedBoolean", "true", "has died"),
+        ("died", "2019-05-20", "has died"),
+        ("dod,death_date", "2019-05-20,", "has died"),
+        ("deceased,death_date", "yes,soon", "has died"),
+        ("lung_cancer", "yes", "has had lung cancer"),
+        ("Lung cancer diagnosed", "12 Mar 2024", "has had lung cancer"),
+        ("lung_cancer,deceased", "yes,maybe", "has had lung cancer"),
     ],
 )
 def test_a_row_that_cannot_be_used_says_why(headings, cells, reason):
@@ -65,7 +70,7 @@ def test_a_databases_date_for_no_date_is_an_empty_cell(none):
 def test_someone_is_alive_until_their_date_of_death():
     content = with_columns("death_date,vital_status", "2020-01-01,dead", ",alive", ",", "9999-12-31,")
     assert reasons(content, as_of="2019-12-31") == [""] * 4
-    assert "In 1 row the person died after" in notes(content, as_of="2019-12-31")
+    assert [bool(each) for each in opened(content, as_of="2019-12-31").read().doubts] == [True, False, False, False]
     assert reasons(content, as_of=None) == ["has died", "", "", ""]
 
 
@@ -86,15 +91,61 @@ def test_numbers_for_a_vital_status_and_dates_that_go_either_way_are_asked_about
 @pytest.mark.parametrize(
     ("categories", "expected"),
     [
-        (["1", "2", "2.0", "2S", "LR-1", "Lung-RADS 2", "1 - Negative", "Category 2: benign"], {"earlier_scans": [2]}),
-        (["3", "4", "4A", "4b", "4X", "4 A", "4AS", "3-S", "LungRADS 4B (very suspicious)"], {"earlier_nodules": [2]}),
-        (["0", "0S", "", "unknown", "5", "2 or 3", "-1"], {}),
+        (
+            [
+                "1",
+                "2",
+                "2.0",
+                "2S",
+                "LR-1",
+                "Lung-RADS 2",
+                "1 - Negative",
+                "Category 2: benign",
+                "Lung-RADS 2: benign; nodule < 6 mm",
+                "ACR Lung-RADS v2022 2",
+            ],
+            {"earlier_scans": [2]},
+        ),
+        (
+            [
+                "3",
+                "4",
+                "4A",
+                "4b",
+                "4X",
+                "4 A",
+                "4AS",
+                "3-S",
+                "LungRADS 4B (very suspicious)",
+                "Lung-RADS 3: solid nodule ≥ 6 to < 8 mm",
+                "4B - biopsy advised",
+            ],
+            {"earlier_nodules": [2]},
+        ),
+        (
+            [
+                "0",
+                "0S",
+                "",
+                "unknown",
+                "5",
+                "2 or 3",
+                "-1",
+                "2?",
+                "3 months",
+                "1: preliminary",
+                "Lung-RADS 2 upgraded to 4A",
+                "2-3",
+            ],
+            {},
+        ),
     ],
 )
 def test_lung_rads_categories_are_read_as_they_are_written(categories, expected):
     content = with_columns("last_scan_date,last_lung_rads", *(f"2024-07-01,{each}" for each in categories))
     assert people(content, as_of=DAY) == [SMOKER.changed(**expected)] * len(categories)
-    assert ("In 7 rows the last scan lacks" in notes(content, as_of=DAY)) == (not expected)
+    doubts = opened(content, as_of=DAY).read().doubts
+    assert [not each for each in doubts] == [bool(expected) and "4" not in each for each in categories]
 
 
 def test_the_last_scan_counts_to_the_nearest_year_and_joins_the_earlier_ones():
@@ -119,7 +170,7 @@ REGISTER = {
     "m,74,30,55,,2025-06-01,2": (HEAVY.changed(earlier_scans=[1]), []),
     "m,74,30,55,,2026-05-01,1": (HEAVY, ["normal"]),
     "f,72,10,22,2001-01-01,2025-06-01,1": (LIGHT.changed(earlier_scans=[1]), []),
-    "f,72,10,22,2001-01-01,2025-06-01,4A": (LIGHT.changed(earlier_nodules=[1]), []),
+    "f,72,10,22,2001-01-01,2025-06-01,3": (LIGHT.changed(earlier_nodules=[1]), []),
     "f,72,10,22,2001-01-01,,": (LIGHT, []),
     "f,60,15,25,2011-01-01,2025-06-01,1": (MODERATE.changed(earlier_scans=[1]), []),
     "f,96,10,22,2001-01-01,,": (LIGHT.changed(age=96), []),
@@ -143,7 +194,7 @@ def test_who_is_due_and_who_can_wait_is_what_each_would_be_advised_alone(command
     for (status, age), row in zip(expected, table.itertuples(), strict=False):
         assert (row.this_year, age and row.next_scan_age) == (status, age)
     assert table["this_year"].fillna("").tolist()[-2:] == ["in-follow-up", ""]
-    assert result.this_year == {"needs-review": 0} | table["this_year"].value_counts().to_dict()
+    assert result.this_year == {"needs-review": 0, "check-record": 0} | table["this_year"].value_counts().to_dict()
     assert lcs.population(path, as_of=DAY, attendance=(0.1, 0.9)).this_year == result.this_year
     said = " ".join(command("population", path, "--as-of", DAY)[1].split())
     assert f"due for a scan this year, and {result.this_year['can-wait']} can wait" in said
