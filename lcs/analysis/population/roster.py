@@ -15,6 +15,7 @@ import pandas as pd
 
 from lcs.analysis.patient.decision import RecentScan
 from lcs.analysis.population.doubts import held_back
+from lcs.analysis.population.groups import Groups
 from lcs.clinical.patient import CONDITIONS, RACES, SEXES, Patient
 from lcs.pomdp.model import Floats, Ints
 
@@ -161,6 +162,7 @@ class Roster:
         self.columns, self.unread_columns, self.notes = dict[str, list[str]](), list[str](), list[str]()
         self._packed, self._weights = bytearray(), array("d")
         self.doubts = list[str]()  # one for each person, and empty for most
+        self.groups: Groups | None = None
 
     def add(
         self,

@@ -14,6 +14,7 @@ from lcs.storage.people.cells import BadRow, CellReader, Remark
 from lcs.storage.people.columns import MAY_HOLD_DATES, OPTIONAL_FIELDS, WATCHED_FIELDS, Hints, Matches
 from lcs.storage.people.dated import Calendar
 from lcs.storage.people.frames import FrameTable
+from lcs.storage.people.grouping import GroupReader
 from lcs.storage.people.labels import QUIT_FIELDS, WORDS, YES_NO_FIELDS, plain_code
 from lcs.storage.people.lookalikes import find_lookalikes
 from lcs.storage.people.notes import Assumption
@@ -54,7 +55,10 @@ class PeopleFile:
         self._table = (FileTable if isinstance(source, UserFile) else FrameTable)(source, matches, most_rows)
         self.matches, self.headings = matches, self._table.headings
         self.positions, self._rivals = layout.find_positions(self._table, matches)
-        self.lookalikes = find_lookalikes(self.unread_columns, {*self.positions, *matches.columns})
+        self._groups = self._new_groups()
+        self.lookalikes = find_lookalikes(
+            self._other_columns(self._field_positions()), {*self.positions, *matches.columns}
+        )
         self._as_of = None if matches.as_of is None else dates.read(str(matches.as_of), None)
         self._drop_spare_dates()
         self.watched = [
@@ -80,8 +84,7 @@ class PeopleFile:
     @property
     def unread_columns(self) -> list[str]:
         """The headings of the columns that are not read."""
-        read = self._read_positions()
-        return [heading for at, heading in enumerate(self.headings) if heading and at not in read]
+        return self._other_columns(self._read_positions())
 
     @property
     def missing(self) -> list[str]:
@@ -110,7 +113,7 @@ class PeopleFile:
         hints = hints or Hints()
         if question := self._column_question(hints) or self._date_question(hints) or self._code_question(hints):
             raise self._table.error(question)
-        self._reader = self._new_reader()
+        self._reader, self._groups = self._new_reader(), self._new_groups()
         roster, short_rows = self._read_rows(report)
         if not roster.rows:
             raise self._table.error("there are no rows below the header.")
@@ -121,6 +124,7 @@ class PeopleFile:
                 " ".join([f"no row could be used: {causes}. The columns read were {listed(self.positions)}.", *remarks])
             )
         roster.columns, roster.unread_columns = self.columns, self.unread_columns
+        roster.groups = self._groups.groups() if self._groups else None
         roster.notes = [*self._table.notes, *self._notes(roster, short_rows, hints)]
         return roster
 
@@ -148,6 +152,8 @@ class PeopleFile:
                 if table.by_spaces and surely_filled < len(cells) < width:
                     raise BadRow("the row is short, and spaces do not show which cell is empty; save it as CSV")
                 roster.add(number, identifier, *self._reader.read(cells))
+                if self._groups:
+                    self._groups.add(cells)
             except BadRow as bad:
                 roster.skip(number, identifier, reasons.setdefault(str(bad), str(bad)))
         return roster, short
@@ -171,6 +177,9 @@ class PeopleFile:
     def _new_reader(self) -> RowReader:
         cells = CellReader(self.matches, map(clean, self._column("weight")))
         return RowReader(self.positions, self.watched, cells, Calendar(self._as_of, self._date_order()))
+
+    def _new_groups(self) -> GroupReader | None:
+        return None if self.matches.group_by is None else GroupReader(self._table, str(self.matches.group_by))
 
     def _column_question(self, hints: Hints) -> str | None:
         for name, positions in self._rivals.items():
@@ -252,7 +261,13 @@ class PeopleFile:
             yield notes.about_unread(unread)
         yield from (notes.about_lookalike(each, hints) for each in self.lookalikes)
 
+    def _other_columns(self, read: set[int]) -> list[str]:
+        return [heading for at, heading in enumerate(self.headings) if heading and at not in read]
+
     def _read_positions(self) -> set[int]:
+        return self._field_positions() | ({self._groups.position} if self._groups else set())
+
+    def _field_positions(self) -> set[int]:
         return {at for each in self.positions.values() for at in each}
 
     def _column(self, name: str) -> list[str]:
