@@ -43,6 +43,7 @@ from lcs.defaults import (
 from lcs.errors import InputError
 from lcs.storage.parameter_sources import FilePath, ParameterSource
 from lcs.storage.people.columns import Matches
+from lcs.storage.rule_file import RuleSource, rule_from
 from lcs.storage.tables.table_choices import TableChoices
 
 
@@ -174,7 +175,7 @@ def evaluate(
     patient: Patient,
     *,
     epsilon: float | None = None,
-    schedule: str | None = None,
+    schedule: RuleSource | None = None,
     regret: bool = False,
     alpha: float = 0,
     environments: int = PAPER_ENVIRONMENTS,
@@ -215,7 +216,8 @@ def evaluate(
     >>> round(float(outcomes["screens_70s"][0]), 6), bool(outcomes["overdiagnosed"][0] > 0)
     (1.0, True)
     """
-    strategy = any_strategy(schedule, epsilon, ambiguity, band_alpha, coverage)
+    rule = None if schedule is None else rule_from(schedule, "schedule")
+    strategy = any_strategy(rule, epsilon, ambiguity, band_alpha, coverage)
     design = evaluation.Design(environments, seed, cohort, beliefs, attendance_of(attendance))
     case = operations.case_for(patient, parameters, formulation, scan_burden, method, cache)
     return operations.noted(
@@ -229,8 +231,8 @@ def sweep(
     epsilons: Iterable[float] = PAPER_EPSILONS,
     alphas: Iterable[float] = PAPER_ALPHAS,
     seeds: Iterable[int] = (PAPER_SEED,),
-    schedules: Iterable[str] = (),
-    comparator: str = "engage",
+    schedules: Iterable[RuleSource] = (),
+    comparator: RuleSource = "engage",
     environments: int = PAPER_ENVIRONMENTS,
     cohort: int | None = None,
     beliefs: str = "nominal",
@@ -270,7 +272,8 @@ def sweep(
     epsilons, alphas, seeds, schedules = operations.checked_lists(
         epsilons=epsilons, alphas=alphas, seeds=seeds, schedules=schedules
     )
-    study = sweeps.Study(epsilons, alphas, seeds, design, schedules, boxes, comparator)
+    rules, baseline = operations.compared_in_sweep(schedules, comparator)
+    study = sweeps.Study(epsilons, alphas, seeds, design, rules, boxes, baseline)
     case = operations.case_for(patient, parameters, formulation, scan_burden, method, cache)
     return operations.noted(sweeps.sweep(case, study, progress), case, cost_note(case.parameters))
 

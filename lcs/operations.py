@@ -25,7 +25,7 @@ from lcs.analysis.population.parallelism import Parallelism
 from lcs.analysis.population.roster import Roster
 from lcs.analysis.population.study import Population, solve_histories
 from lcs.analysis.solution import recommendations
-from lcs.analysis.strategies import Robust, Solved, Strategy
+from lcs.analysis.strategies import ENGAGE, Robust, Schedule, Solved, Strategy
 from lcs.analysis.study.evaluation import Design, Evaluator
 from lcs.analysis.study.regret import regret_table, regrets
 from lcs.clinical.attendance import AttendanceGiven, attendance_of
@@ -35,6 +35,7 @@ from lcs.clinical.models.plausibility import plausibility_warnings
 from lcs.clinical.models.screening import dynamics_class, set_notes
 from lcs.clinical.parameters.sets import ParameterSet
 from lcs.clinical.patient import Patient
+from lcs.clinical.rules import Rule
 from lcs.errors import InputError, NoteKind, OpenQuestion, note_kind, quoted, weightiest_first
 from lcs.figures.patient import verdict_words
 from lcs.pomdp.evaluating.entrants import FULL
@@ -42,6 +43,7 @@ from lcs.storage.cache.store import default_store
 from lcs.storage.parameter_sources import FilePath, ParameterSource, find_parameters
 from lcs.storage.people.columns import Matches
 from lcs.storage.people.file import BUILT_IN, PeopleFile, built_in_file
+from lcs.storage.rule_file import RuleSource, rules_from
 from lcs.storage.scenario import read_scenario
 from lcs.storage.tables.table_choices import TableChoices
 from lcs.storage.user_files import UserFile
@@ -120,6 +122,12 @@ def outcomes_for(case: Case, strategy: Strategy, alpha: float, design: Design, r
         outcomes["regret"] = regrets(evaluator, strategy)
         outcomes.attrs = regret_table(evaluator, [strategy]).drop(columns=["policy", "label"]).iloc[0].to_dict()
     return outcomes
+
+
+def compared_in_sweep(schedules: Iterable[RuleSource], comparator: RuleSource) -> tuple[tuple[Rule, ...], Strategy]:
+    """The rules that a sweep includes, and the strategy that it compares everything with."""
+    rules, baseline = rules_from(schedule=schedules, comparator=[] if comparator == ENGAGE.name else [comparator])
+    return tuple(rules), Schedule(*baseline) if baseline else ENGAGE
 
 
 def open_people(source: PeopleSource, matches: Matches) -> PeopleFile:

@@ -35,6 +35,7 @@ from lcs.figures.population.frontier import frontier_figure
 from lcs.figures.sensitivity import findings
 from lcs.figures.sensitivity.heatmap import caption, heatmap_figure
 from lcs.storage.parameter_sources import ParameterSource
+from lcs.storage.rule_file import RuleSource, rule_from
 
 __all__ = ["frontier", "policy_map", "sensitivity", "timeline"]
 
@@ -46,7 +47,7 @@ def timeline(
     patient: Patient,
     history: Sequence[str] | str = (),
     *,
-    guideline: str = DEFAULT_GUIDELINE,
+    guideline: RuleSource = DEFAULT_GUIDELINE,
     years_ahead: int = 12,
     epsilon: float | None = None,
     parameters: ParameterSource = PAPER_SET,
@@ -63,7 +64,7 @@ def timeline(
     Args:
         patient: As they are before the first event.
         history: Events such as "normal", "nodule", "no-scan" and "quit".
-        guideline: The guideline or schedule in the third row of advice.
+        guideline: The guideline or rule in the third row of advice.
         years_ahead: How many years after today to draw. They assume normal results.
         epsilon, parameters, formulation, ambiguity, band_alpha, coverage, scan_burden, method, cache: As for
             `lcs.trajectory`. The Patient page uses `parameters="calibrated", ambiguity="evidence"`.
@@ -76,7 +77,8 @@ def timeline(
     (79, 80)
     """
     require_range("years_ahead", years_ahead, 0, END_AGE, whole=True)
-    strategies = [ENGAGE, solved_strategy(epsilon, ambiguity, band_alpha, coverage), Schedule(guideline)]
+    rule = rule_from(guideline, "guideline")
+    strategies = [ENGAGE, solved_strategy(epsilon, ambiguity, band_alpha, coverage), Schedule(rule)]
     journey = replay(operations.case_for(patient, parameters, formulation, scan_burden, method, cache), history)
     headline = (
         verdict_words.ending(journey) if journey.ending else verdict_words.headline(journey, judge(journey.today))

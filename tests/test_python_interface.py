@@ -80,7 +80,7 @@ def test_the_figures_are_drawn_for_every_way_that_a_path_can_stand(history):
     [
         (lambda: lcs.plot.policy_map(MAN, age=60), "age must be .* 88"),
         (lambda: lcs.plot.timeline({"age": 60}), "must be an lcs.Patient"),
-        (lambda: lcs.plot.timeline(MAN, guideline="uspstf"), "schedule"),
+        (lambda: lcs.plot.timeline(MAN, guideline="uspstf"), "guideline"),
         (lambda: lcs.plot.sensitivity(ONE_PERSON), "what lcs.sweep returns"),
         (lambda: lcs.plot.sensitivity(lcs.sweep(MAN, epsilons=[0.5], alphas=[1], environments=4), "qaly"), "qalys"),
         (lambda: lcs.plot.frontier(ONE_PERSON), "not a DataFrame"),

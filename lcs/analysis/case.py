@@ -8,10 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from lcs.analysis.controllers import schedule_controller
 from lcs.analysis.memo import Arrays, Memo, NoMemo, digest
-from lcs.analysis.strategies import ENGAGE, Schedule, Solved, Strategy
-from lcs.clinical.guidelines import scan_table
+from lcs.analysis.strategies import ENGAGE, Solved, Start, Strategy
+from lcs.clinical.decisions import ScanRecord
 from lcs.clinical.models.interface import Setting
 from lcs.clinical.models.plausibility import plausibility_warnings
 from lcs.clinical.models.screening import RobustProblem, ScreeningModel, dynamics_class, set_notes, wording_of
@@ -166,16 +165,13 @@ class Case:
     def controller(self, strategy: Strategy, attendance: Attendance = FULL) -> Controller:
         """From today, with beliefs that follow the nominal model."""
         if (key := (strategy, attendance)) not in self._controllers:
-            self._controllers[key] = self.controller_from(strategy, 0, self.model.initial_belief, None, attendance)
+            self._controllers[key] = strategy.controller(self, self.start(), attendance)
         return self._controllers[key]
 
-    def controller_from(
-        self, strategy: Strategy, epoch: int, belief: Floats, last_scan: int | None, attendance: Attendance = FULL
-    ) -> Controller:
-        if isinstance(strategy, Schedule):
-            scans = scan_table(strategy.name, [self.patient], self.model.ages[epoch:], last_scan)
-            return schedule_controller(scans[..., 0], self.patient.smokes, epoch)
-        return unroll(self.model.nominal.environments, self.policy(strategy), epoch, OWN, belief[:, None], attendance)
+    def start(self) -> Start:
+        """The patient as entered, with beliefs that follow the nominal model."""
+        belief = self.model.initial_belief[:, None]
+        return Start(0, belief, ScanRecord.of(self.patient), self.model.nominal.environments)
 
     def inspect(self, strategy: Solved, epoch: int, beliefs: Floats, belief_set: str = "adaptive") -> Backup:
         """Both actions' values and worst-case rows at beliefs (B, 3), in the patient's own smoking state."""

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from lcs.analysis.record import Record
+from lcs.clinical.eligibility import eligibility
 from lcs.clinical.guidelines import GUIDELINES
 from lcs.clinical.models.calibrated.model import CalibratedDynamics
 from lcs.clinical.models.interface import Setting
@@ -39,7 +40,7 @@ def assess(patient: Patient, parameters: ParameterSet) -> Risk:
     """Work out a patient's risk. Each figure uses the set's own inputs if it has them, or else the built-in ones."""
     setting = Setting(parameters if dynamics_class(parameters) is CalibratedDynamics else named_set(CALIBRATED_SET))
     dynamics = CalibratedDynamics([patient], setting)
-    verdicts = {name: guideline.verdict(patient) for name, guideline in GUIDELINES.items()}
+    verdicts = {name: eligibility(guideline, patient) for name, guideline in GUIDELINES.items()}
     assumed = wording_of(setting.parameters).assumptions(patient, setting)
     notes = [bach.range_note(patient), bach.quitting_note(patient), *assumed]
     return Risk(

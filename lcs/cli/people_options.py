@@ -52,7 +52,7 @@ class FileOptions:
     def read(self, source: str, inputs: SetOptions) -> "Roster":
         """It also refuses an output that could not be written, before any long work."""
         from lcs.operations import open_people
-        from lcs.storage.output_files import check_writable
+        from lcs.output_files import check_writable
         from lcs.storage.people import export
         from lcs.storage.people.columns import Hints, Matches
 
@@ -83,7 +83,7 @@ class FileOptions:
 
     def write(self, results: "PerPerson") -> list[str]:
         """What to tell the user."""
-        from lcs.storage.output_files import all_or_nothing
+        from lcs.output_files import all_or_nothing
         from lcs.storage.people import export
 
         if not self.out:

@@ -1,157 +1,116 @@
-"""Who the screening guidelines cover, and the fixed schedules that follow from them."""
+"""The built-in rules: the published guidelines, scans at a fixed interval, and none."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable
+from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
+from lcs.clinical.rules import LONGEST_NAME, Rule
+from lcs.clinical.states import FIRST_AGE, LAST_AGE
 
-from lcs.clinical.parameters.sets import CALIBRATED_SET, named_set
-from lcs.clinical.patient import Patient
-from lcs.clinical.people import People
-from lcs.clinical.risk import plco
-from lcs.pomdp.model import Floats, Ints
-
-Mask = NDArray[np.bool_]
 # With less life ahead, guidelines advise against screening. The figure is the ACS's, not checked against its text.
 SHORT_LIFE_YEARS = 5
-# For binary fractions only: pack-years are never rounded.
-_ALLOWANCE = 1e-9
 
 
-@dataclass(frozen=True)
-class Eligibility:
-    """Whether a guideline covers a patient, and why."""
+class BuiltInRule(Rule):
+    """A rule that has a key for its name, a label for sentences, and a source."""
 
-    eligible: bool
-    reason: str
+    _label: str
+    _source: str
 
+    def __init__(self, name: str, label: str, source: str = "", **terms: Any) -> None:
+        super().__init__(name, **terms)
+        vars(self).update(_label=label, _source=source)
 
-@dataclass(frozen=True, eq=False)
-class _Test:
-    """One criterion of a guideline, applied to some people."""
+    @property
+    def label(self) -> str:
+        return self._label
 
-    passes: Mask
-    value: Floats
-    passed: str  # formats for the value
-    failed: str
-
-
-@dataclass(frozen=True)
-class Guideline:
-    """A published rule for who is screened, and how often."""
-
-    label: str
-    first_age: int
-    last_age: int
-    source: str  # its date, and what it was checked against
-    pack_years: float = 0
-    years_quit_limit: float | None = None
-    years_smoked: float = 0
-    risk: float = 0  # PLCOm2012, as published whatever the parameter set
-    interval: int = 1
-
-    def covers(self, people: People) -> Mask:
-        return np.logical_and.reduce(np.broadcast_arrays(*(test.passes for test in self._tests(people))))
-
-    def verdict(self, patient: Patient) -> Eligibility:
-        tests = self._tests(People.of([patient]))
-        failures = [test.failed.format(test.value.item()) for test in tests if not test.passes.item()]
-        reason = "; ".join(failures or [test.passed.format(test.value.item()) for test in tests])
-        return Eligibility(not failures, f"{reason[0].upper()}{reason[1:]}.")
-
-    def _tests(self, people: People) -> list[_Test]:
-        ages = f"{self.first_age} to {self.last_age}"
-        in_range = (self.first_age <= people.age) & (people.age <= self.last_age)
-        tests = [_Test(in_range, people.age, f"age {{:g}} is within {ages}", f"age {{:g}} is outside {ages}")]
-        for least, value, unit in [
-            (self.pack_years, people.pack_years, "pack-years"),
-            (self.years_smoked, people.years_smoked, "years smoked"),
-        ]:
-            if least:
-                words = f"{{:g}} {unit} is at least {least:g}", f"{{:.11g}} {unit} is under {least:g}"
-                tests.append(_Test(value >= least - _ALLOWANCE, value, *words))
-        if (limit := self.years_quit_limit) and not people.smokes.all():
-            words = f"quit under {limit:g} years ago", f"quit {limit:g} or more years ago"
-            tests.append(_Test(people.years_quit < limit, people.years_quit, *words))
-        if self.risk:
-            risk, percent = (
-                plco.six_year_risk(people, named_set(CALIBRATED_SET).calibrated.plco),
-                f"{100 * self.risk:g}%",
-            )
-            words = f"PLCOm2012 {{:.2%}} is at least {percent}", f"PLCOm2012 {{:.3%}} is under {percent}"
-            tests.append(_Test(risk >= self.risk, risk, *words))
-        return tests
+    @property
+    def source(self) -> str:
+        """Its date, and what it was checked against."""
+        return self._source
 
 
-GUIDELINES = {
-    "uspstf-2013": Guideline(
-        "USPSTF 2013",
-        55,
-        80,
-        "2013, superseded. Checked against the ACR's summary.",
-        pack_years=30,
-        years_quit_limit=15,
+def _by_name(*rules: Rule) -> dict[str, Rule]:
+    return {rule.name: rule for rule in rules}
+
+
+USPSTF_2013 = BuiltInRule(
+    "uspstf-2013",
+    "USPSTF 2013",
+    "2013, superseded. Checked against the ACR's summary.",
+    ages=(55, 80),
+    pack_years=30,
+    quit_within=15,
+)
+USPSTF_2021 = BuiltInRule(
+    "uspstf-2021", "USPSTF 2021", "March 2021. Checked against the ACR's summary.", pack_years=20, quit_within=15
+)
+GUIDELINES = _by_name(
+    USPSTF_2013,
+    USPSTF_2021,
+    BuiltInRule("acs-2023", "ACS 2023", "November 2023. Checked against reports of it, not its text.", pack_years=20),
+    BuiltInRule(
+        "medicare",
+        "Medicare",
+        "February 2022. Checked against the CMS decision memo.",
+        ages=(50, 77),
+        pack_years=20,
+        quit_within=15,
     ),
-    "uspstf-2021": Guideline(
-        "USPSTF 2021", 50, 80, "March 2021. Checked against the ACR's summary.", pack_years=20, years_quit_limit=15
-    ),
-    "acs-2023": Guideline(
-        "ACS 2023", 50, 80, "November 2023. Checked against reports of it, not its text.", pack_years=20
-    ),
-    "medicare": Guideline(
-        "Medicare", 50, 77, "February 2022. Checked against the CMS decision memo.", pack_years=20, years_quit_limit=15
-    ),
-    "england": Guideline(
+    BuiltInRule(
+        "england",
         "England",
-        55,
-        74,
         "National programme, June 2023. Checked against reports of it, not its protocol. Its LLPv2 route is"
         " not covered.",
+        ages=(55, 74),
         risk=0.0151,
-        interval=2,
+        every=2,
     ),
-    "ontario": Guideline(
+    BuiltInRule(
+        "ontario",
         "Ontario",
-        55,
-        74,
         "Programme of 2021. Checked against Cancer Care Ontario's page and its pilot's report. One hospital now lists"
         " ages up to 80, which was not confirmed.",
+        ages=(55, 74),
         years_smoked=20,
         risk=0.02,
     ),
-    "australia": Guideline(
+    BuiltInRule(
+        "australia",
         "Australia",
-        50,
-        70,
         "July 2025. Checked against the programme's own page.",
+        ages=(50, 70),
         pack_years=30,
-        years_quit_limit=10,
-        interval=2,
+        quit_within=10,
+        every=2,
     ),
-}
-DEFAULT_GUIDELINE = "uspstf-2021"
-CURRENT_GUIDELINES = tuple(name for name in GUIDELINES if name != "uspstf-2013")
-SCHEDULES = {"none": "No screening", "annual": "Annual", "biennial": "Biennial"} | {
-    name: guideline.label for name, guideline in GUIDELINES.items()
-}
+)
+DEFAULT_GUIDELINE = USPSTF_2021.name
+CURRENT_GUIDELINES = tuple(rule for rule in GUIDELINES.values() if rule != USPSTF_2013)
+NOBODY = BuiltInRule("none", "No screening", risk=1)  # nobody's risk reaches 1
+ANNUAL = BuiltInRule("annual", "Annual", ages=(FIRST_AGE, LAST_AGE))
+BIENNIAL = BuiltInRule("biennial", "Biennial", ages=(FIRST_AGE, LAST_AGE), every=2)
+SCHEDULES = _by_name(NOBODY, ANNUAL, BIENNIAL) | GUIDELINES
+# Results call the solved policies by these names, or by names that begin with one of them.
+POLICY_NAMES = ("engage", "robust", "relative", "evidence")
+_OTHER_HEADINGS = ("evpi", "willingness_to_pay", "frontier")
 
 
-def scan_table(
-    schedule: str | Guideline, patients: Sequence[Patient], ages: Ints, last_scan: int | None = None
-) -> Mask:
-    """A table (T, Q, E) of whether a schedule scans at each age, for each of the patients.
+def named_apart(rules: Iterable[Rule]) -> list[Rule]:
+    """Gives each rule a name that no different rule or policy has, because results are labelled by name.
 
-    Q is 0 for someone whose smoking has not changed, and q for a smoker who quit on reaching ages[q]. No scan is due
-    before the patient's own age, or within the interval of an earlier scan or one at age `last_scan`.
+    A copy of a built-in rule becomes that rule. Any other whose name is taken gets a number, as in "Draft (2)".
     """
-    people = People.of(patients)
-    elapsed = ages[:, None, None] - people.age
-    quit_after = np.vstack([np.full(len(patients), np.inf), elapsed[1:, 0]]) if people.smokes.any() else np.inf
-    then = people.later(elapsed, quit_after)
-    guideline = GUIDELINES.get(schedule) if isinstance(schedule, str) else schedule
-    interval = guideline.interval if guideline else 2 if schedule == "biennial" else 1
-    latest = np.array([last_scan or each.last_scan or 0 for each in patients])
-    due = (elapsed >= 0) & (then.age >= latest + interval)
-    due = due & (guideline.covers(then) if guideline else np.full(then.smokes.shape, schedule != "none"))
-    return due & ((due.cumsum(0) - 1) % interval == 0) if interval > 1 else due
+    owners = {word.lower(): rule for rule in SCHEDULES.values() for word in (rule.name, rule.label)}
+    named = []
+    for rule in rules:
+        stem = f"Rule {rule.name}" if _is_reserved(rule.name.lower()) else rule.name
+        name, number = stem[:LONGEST_NAME], 1
+        while (owner := owners.get(name.lower())) and owner.terms != rule.terms:
+            name = f"{stem[: LONGEST_NAME - 10]} ({(number := number + 1)})"
+        named.append(owners.setdefault(name.lower(), rule if name == rule.name else rule.changed(name=name)))
+    return named
+
+
+def _is_reserved(name: str) -> bool:
+    return name in (*POLICY_NAMES, *_OTHER_HEADINGS) or name.startswith(("engage-", "engage,", "best at", "robust ("))

@@ -9,8 +9,11 @@ import pandas as pd
 from lcs.analysis.case import Case
 from lcs.analysis.study.sweep import Study
 from lcs.clinical.attendance import attendance_record
+from lcs.clinical.guidelines import SCHEDULES
+from lcs.clinical.rules import Rule
 from lcs.errors import exact
 from lcs.storage.parameter_file import write_parameters
+from lcs.storage.rule_file import file_name_of
 from lcs.version import __version__
 
 PARAMETER_FILE_NAME = "parameters.toml"
@@ -44,8 +47,8 @@ def sweep_command(case: Case, study: Study) -> str:
         "environments": study.design.environments,
         "cohort": study.design.cohort,
         "beliefs": study.design.beliefs,
-        "schedule": study.schedules,
-        "comparator": study.comparator,
+        "schedule": tuple(map(rule_argument, study.rules)),
+        "comparator": rule_argument(study.baseline.rule) if study.baseline.rule else study.baseline.name,
         **attendance_record(study.design.attendance),
     }
     options["ambiguity"] = ",".join(box.name for box in study.boxes) or None
@@ -58,6 +61,11 @@ def sweep_command(case: Case, study: Study) -> str:
     return shlex.join([*words, "--out", "sweep.csv"])
 
 
+def rule_argument(rule: Rule) -> str:
+    """Returns what names a rule in a command: its built-in name, its shorthand, or the name of its file."""
+    return rule.name if rule in SCHEDULES.values() or rule.name == rule.shorthand else file_name_of(rule)
+
+
 def study_record(case: Case, study: Study) -> dict[str, object]:
     """Returns the columns that say how a sweep was made."""
     return {
@@ -67,7 +75,7 @@ def study_record(case: Case, study: Study) -> dict[str, object]:
         "environments": study.design.environments,
         "cohort": study.design.cohort,
         "beliefs": study.design.beliefs,
-        "comparator": study.comparator,
+        "comparator": study.baseline.name,
         "command": sweep_command(case, study),
         **attendance_record(study.design.attendance),
     }

@@ -1,7 +1,6 @@
 """Parameter files: versioned TOML that overrides any part of a named set."""
 
 import re
-import tomllib
 from collections.abc import Mapping
 from dataclasses import asdict, replace
 from typing import Any
@@ -13,27 +12,17 @@ from lcs.clinical.parameters.age_table import COLUMNS, AgeCurves, AgeTable, curv
 from lcs.clinical.parameters.inputs import nested
 from lcs.clinical.parameters.sets import NAMED_SETS, PAPER_SET, ParameterSet, named_set, override
 from lcs.errors import fault_list, quoted, suggestion
-from lcs.storage.user_files import SEX_WORDS, UserFile, parse_number, plain_keys, version_of
+from lcs.storage.toml_files import WORDS, read_toml, with_numbers
+from lcs.storage.user_files import SEX_WORDS, UserFile, version_of
 
 FORMAT_VERSION = 1
 LONGEST_NAME = 200
 _SETTINGS = ("version", "base", "name", "age_table")
-_WORDS = ("source", "currency")  # text, however like a number
 
 
 def read_parameters(file: UserFile) -> ParameterSet:
     """Reads a parameter file, or raises an InputError that lists its faults."""
-    # Text copied from a web page has no-break spaces round its equals signs.
-    text = re.sub(r"(?m)^[\w. \xa0]*=[ \xa0]*", lambda start: start[0].replace("\xa0", " "), file.text())
-    try:
-        document = _tidied(tomllib.loads(text))
-    except tomllib.TOMLDecodeError as error:
-        raise file.error(_syntax_problem(text, str(error))) from None
-    except RecursionError:
-        raise file.error("the file is nested too deeply to be a parameter file.") from None
-    except ValueError as error:
-        raise file.error(f"{error}.") from None
-    return from_document(document, file)
+    return from_document(read_toml(file, "a parameter file"), file)
 
 
 def from_document(document: dict[str, Any], file: UserFile) -> ParameterSet:
@@ -55,7 +44,7 @@ def from_document(document: dict[str, Any], file: UserFile) -> ParameterSet:
         if key not in _SETTINGS and (hint := suggestion(key, _SETTINGS, cutoff=0.7)):
             faults.append(f"{quoted(key)} is not a known key.{hint}")
         elif key not in _SETTINGS:
-            values[key] = value if key.endswith(_WORDS) else _with_numbers(value)
+            values[key] = value if key.endswith(WORDS) else with_numbers(value)
     parameters, value_faults = override(named_set(base), values)
     table, age_faults = _age_table(document.get("age_table", []))
     if faults := faults + value_faults + [f"age_table: {fault}" for fault in age_faults]:
@@ -85,40 +74,12 @@ def write_parameters(parameters: ParameterSet, *, changes_only: bool = False) ->
     )
 
 
-def _tidied(value: Any) -> Any:
-    if isinstance(value, dict):
-        return plain_keys([(key, _tidied(item)) for key, item in value.items()])
-    return [_tidied(item) for item in value] if isinstance(value, list) else value
-
-
-def _with_numbers(value: Any, depth: int = 0) -> Any:
-    """Quoted numbers such as "30%" and "0,3" become numbers. "1,000" could be either, so it stays text."""
-    if isinstance(value, str) and not re.fullmatch(r"\s*-?[1-9]\d{0,2},\d{3}\s*", value):
-        number = parse_number(value)
-        return value if number is None else number
-    if isinstance(value, list) and depth < 6:
-        return [_with_numbers(item, depth + 1) for item in value]
-    if isinstance(value, dict) and depth < 6:
-        return {key: item if key.endswith(_WORDS) else _with_numbers(item, depth + 1) for key, item in value.items()}
-    return value
-
-
-def _syntax_problem(text: str, message: str) -> str:
-    problem = f"this is not valid TOML: {message}."
-    if found := re.search(r"at line (\d+)", message):
-        line = text.split("\n")[int(found[1]) - 1].strip()
-        problem += f" The line reads {quoted(line)}."
-        if re.search(r"=\s*[\d.]+(,\d|\s*%)", line):
-            problem += ' Write numbers as 0.25, or in quotes as "0,25" or "25%".'
-    return problem
-
-
 def _age_table(groups: Any) -> tuple[AgeTable, list[str]]:
     if not isinstance(groups, list) or not all(isinstance(group, dict) for group in groups):
         return (), ["each group must be an [[age_table]] section."]
     table, faults = [], []
     for number, group in enumerate(groups, 1):
-        curves = {key: _with_numbers(value) for key, value in group.items() if key not in ("sex", "smoking")}
+        curves = {key: with_numbers(value) for key, value in group.items() if key not in ("sex", "smoking")}
         labels = {key: str(group[key]).strip().lower() for key in ("sex", "smoking") if key in group}
         if labels.get("sex") in SEX_WORDS:
             labels["sex"] = SEX_WORDS[labels["sex"]]

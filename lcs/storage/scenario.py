@@ -9,10 +9,11 @@ from lcs.analysis.memo import Memo
 from lcs.analysis.patient.journey import replay
 from lcs.analysis.strategies import AMBIGUITIES, EVIDENCE, Relative, Robust, Solved
 from lcs.clinical.events import event_names
-from lcs.clinical.guidelines import CURRENT_GUIDELINES, DEFAULT_GUIDELINE
+from lcs.clinical.guidelines import CURRENT_GUIDELINES, DEFAULT_GUIDELINE, USPSTF_2021
 from lcs.clinical.models.screening import dynamics_class
 from lcs.clinical.parameters.sets import CALIBRATED_SET, ParameterSet, named_set
 from lcs.clinical.patient import OPENING_PATIENT, Patient
+from lcs.clinical.rules import Rule
 from lcs.errors import InputError, quoted, require_choice, suggestion
 from lcs.storage import parameter_file
 from lcs.storage.user_files import SEX_WORDS, UserFile, parse_number, plain_keys, version_of
@@ -38,12 +39,11 @@ class Scenario:
     formulation: str = "linked"
     parameters: ParameterSet = field(default_factory=lambda: named_set(CALIBRATED_SET))
     burden: str = "usual"
-    guideline: str = DEFAULT_GUIDELINE
+    guideline: Rule = USPSTF_2021
     method: str = "auto"
     ambiguity: str = "evidence"  # what the clinician's second policy guards against
 
     def __post_init__(self) -> None:
-        require_choice("guideline", self.guideline, CURRENT_GUIDELINES)
         require_choice("ambiguity", self.ambiguity, AMBIGUITIES)
         if self.epsilon is not None:
             object.__setattr__(self, "epsilon", Robust(self.epsilon).epsilon)
@@ -86,7 +86,7 @@ def write_scenario(scenario: Scenario) -> str:
         scenario.relative.band_alpha,
         scenario.relative.coverage,
         scenario.burden,
-        scenario.guideline,
+        scenario.guideline.name,
         scenario.method,
         scenario.ambiguity,
     )
@@ -135,7 +135,7 @@ def read_scenario(file: UserFile) -> Scenario:
             settings["formulation"],
             parameters,
             settings["scan_burden"],
-            settings["guideline"],
+            _guideline(settings["guideline"]),
             settings["method"],
             settings["ambiguity"],
         )
@@ -143,6 +143,12 @@ def read_scenario(file: UserFile) -> Scenario:
     except InputError as error:
         raise file.error(str(error)) from None
     return scenario
+
+
+def _guideline(name: Any) -> Rule:
+    known = {rule.name: rule for rule in CURRENT_GUIDELINES}
+    require_choice("guideline", name, known)
+    return known[name]
 
 
 def _parse(file: UserFile) -> Any:

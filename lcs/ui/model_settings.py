@@ -6,7 +6,7 @@ import streamlit as st
 
 from lcs.analysis.case import METHODS
 from lcs.analysis.strategies import Relative
-from lcs.clinical.guidelines import CURRENT_GUIDELINES, GUIDELINES
+from lcs.clinical.guidelines import CURRENT_GUIDELINES
 from lcs.clinical.models.interface import FORMULATIONS
 from lcs.clinical.parameters.sets import CALIBRATED_SET, NAMED_SETS, named_set
 from lcs.defaults import LARGEST_ALPHA
@@ -63,9 +63,9 @@ def choose_guideline(key: str, width: int | str = "stretch") -> None:
         "Guideline",
         key,
         state.scenario().guideline,
-        lambda name: state.update(guideline=name),
+        lambda rule: state.update(guideline=rule),
         options=CURRENT_GUIDELINES,
-        format_func=lambda name: GUIDELINES[name].label,
+        format_func=lambda rule: rule.label,
         width=width,
     )
 

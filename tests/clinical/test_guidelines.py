@@ -2,7 +2,9 @@ import numpy as np
 import pytest
 
 from lcs import Patient
-from lcs.clinical.guidelines import GUIDELINES, scan_table
+from lcs.clinical.decisions import Futures, ScanRecord, decisions_of
+from lcs.clinical.eligibility import eligibility
+from lcs.clinical.guidelines import GUIDELINES, SCHEDULES
 from lcs.clinical.parameters.sets import named_set
 from lcs.clinical.patient import PAPER_WOMAN
 from lcs.clinical.risk import plco
@@ -20,8 +22,13 @@ def person(age, pack_years, years_quit=None, years=25, **factors):
 
 
 def ages(name, patient, quit_after=0, last_scan=None):
-    every = np.arange(patient.age, 100)
-    return every[scan_table(name, [patient], every, last_scan)[:, quit_after, 0]].tolist()
+    record, scans = ScanRecord(last_scan) if last_scan else ScanRecord.of(patient), []
+    decisions = decisions_of(SCHEDULES[name], Futures([patient], np.arange(patient.age, 100)), [record])
+    for age in range(patient.age, 100):
+        if decisions.scans_at(age, quit_after, record):
+            scans.append(age)
+            record = ScanRecord(age, False, record.normal_run + 1)
+    return scans
 
 
 @pytest.mark.parametrize(
@@ -50,7 +57,7 @@ def ages(name, patient, quit_after=0, last_scan=None):
 def test_guideline_boundaries(age, pack_years, years_quit, eligible):
     patient = person(age, pack_years, years_quit)
     assert [
-        name for name, rule in GUIDELINES.items() if not rule.risk and rule.verdict(patient).eligible
+        name for name, rule in GUIDELINES.items() if not rule.risk and eligibility(rule, patient).eligible
     ] == eligible.split()
 
 
@@ -60,12 +67,12 @@ def test_guideline_boundaries(age, pack_years, years_quit, eligible):
 def test_england_and_ontario_go_by_plcom2012(age, years, copd):
     patient = person(age, 1.5 * years, years=years, copd=copd)
     risk = plco.patient_risk(patient, named_set("calibrated").calibrated.plco)
-    assert GUIDELINES["england"].verdict(patient).eligible == (55 <= age <= 74 and risk >= 0.0151)
-    assert GUIDELINES["ontario"].verdict(patient).eligible == (55 <= age <= 74 and risk >= 0.02 and years >= 20)
+    assert eligibility(GUIDELINES["england"], patient).eligible == (55 <= age <= 74 and risk >= 0.0151)
+    assert eligibility(GUIDELINES["ontario"], patient).eligible == (55 <= age <= 74 and risk >= 0.02 and years >= 20)
 
 
 def test_a_verdict_gives_every_reason_without_rounding():
-    reason = GUIDELINES["uspstf-2021"].verdict(person(81, 19.9999999, 15)).reason
+    reason = eligibility(GUIDELINES["uspstf-2021"], person(81, 19.9999999, 15)).reason
     assert reason == "Age 81 is outside 50 to 80; 19.9999999 pack-years is under 20; quit 15 or more years ago."
 
 

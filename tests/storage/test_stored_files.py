@@ -12,6 +12,7 @@ import pytest
 import lcs
 from lcs.analysis.case import Case
 from lcs.analysis.strategies import Relative, Robust
+from lcs.clinical.guidelines import GUIDELINES
 from lcs.clinical.parameters.sets import NAMED_SETS, named_set
 from lcs.clinical.patient import PAPER_MAN
 from lcs.storage import exports
@@ -57,7 +58,7 @@ def test_a_version_1_scenario_opens_whole():
 def test_version_1_files_give_the_results_that_they_gave_when_saved():
     saved = json.loads((DATA / "results-v1.json").read_text())
     scenario = scenario_from(STORED_SCENARIO)
-    assert (scenario.cautious, scenario.burden, scenario.guideline) == (Robust(0.9), "usual", "uspstf-2021")
+    assert (scenario.cautious, scenario.burden, scenario.guideline) == (Robust(0.9), "usual", GUIDELINES["uspstf-2021"])
     for name, parameters in [
         ("scenario", scenario.parameters),
         ("parameters", DATA / "parameters-v1.toml"),
@@ -80,7 +81,7 @@ def test_a_version_2_scenario_opens_whole():
     scenario = scenario_from((DATA / "scenario-v2.json").read_text(encoding="utf-8"))
     assert (scenario.patient, scenario.events) == (EVERYTHING_ENTERED, ("normal", "benign"))
     assert (scenario.epsilon, scenario.cautious, scenario.robust) == (None, Relative(1), Robust(0.1))
-    assert (scenario.burden, scenario.guideline, scenario.method) == ("high", "ontario", "auto")
+    assert (scenario.burden, scenario.guideline, scenario.method) == ("high", GUIDELINES["ontario"], "auto")
     assert (scenario.parameters.base, scenario.parameters["cure.early"]) == ("calibrated", 0.3)
 
 
@@ -131,7 +132,7 @@ def test_what_is_saved_reads_back_identically(parameters):
     assert parameters_from(write_parameters(parameters, changes_only=True)) == parameters
     for scenario in (
         Scenario(events=("normal", "quit"), parameters=parameters),
-        Scenario(EVERYTHING_ENTERED, (), 0.3, Relative(2), "printed", parameters, "high", "england", "lp"),
+        Scenario(EVERYTHING_ENTERED, (), 0.3, Relative(2), "printed", parameters, "high", GUIDELINES["england"], "lp"),
         Scenario(PAPER_MAN.changed(conditions="none", copd=False), parameters=parameters),
     ):
         assert scenario_from(write_scenario(scenario)) == scenario

@@ -57,7 +57,7 @@ class DecisionProblem:
     def labels(self) -> dict[str, str]:
         """Every strategy, in the order in which ties are broken."""
         policies = {name: "ENGAGE" if name == "engage" else best_at(each) for name, each in self.policies.items()}
-        return {"none": SCHEDULES["none"]} | policies | {name: SCHEDULES[name] for name in GUIDELINES}
+        return {"none": SCHEDULES["none"].label} | policies | {name: SCHEDULES[name].label for name in GUIDELINES}
 
     @property
     def key(self) -> str:

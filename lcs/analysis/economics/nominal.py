@@ -14,7 +14,7 @@ from lcs.analysis.population.roster import Histories, unpack
 from lcs.analysis.population.sampling import stakes_of
 from lcs.clinical import states as s
 from lcs.clinical.attendance import ATTENDANCES
-from lcs.clinical.guidelines import GUIDELINES
+from lcs.clinical.guidelines import GUIDELINES, SCHEDULES
 from lcs.clinical.models.screening import dynamics_class
 from lcs.clinical.prices import prices_of
 from lcs.pomdp.evaluating.entrants import FULL, Attendance
@@ -52,7 +52,7 @@ class Strategies:
     def result(self, name: str, attendance: Attendance) -> Result:
         if (name, attendance) not in self._results:
             batch, policy = self.batch.attending(attendance), self._policies.get(name)
-            self._results[name, attendance] = batch.followed(policy) if policy else batch.schedule(name)
+            self._results[name, attendance] = batch.followed(policy) if policy else batch.under(SCHEDULES[name])
         return self._results[name, attendance]
 
 

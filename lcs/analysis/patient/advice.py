@@ -7,10 +7,9 @@ import numpy as np
 import pandas as pd
 
 from lcs.analysis.patient.journey import Journey, Year
-from lcs.analysis.strategies import ENGAGE, Schedule, Solved, Strategy
+from lcs.analysis.strategies import ENGAGE, Decide, Solved, Strategy
 from lcs.clinical import states as s
 from lcs.clinical.events import EVENTS
-from lcs.clinical.guidelines import scan_table
 from lcs.clinical.outcomes import DAYS_PER_YEAR
 from lcs.pomdp.model import Floats
 from lcs.pomdp.policy import ValueFunction
@@ -46,36 +45,23 @@ def threshold_row(value_function: ValueFunction, share: float) -> dict[str, obje
     return {"early_share": share, "threshold": start, "screens_up_to": stop, "screens": screens}
 
 
-Rule = Callable[[Year], int]
-
-
-def rule_of(strategy: Strategy | Rule, today: Year) -> Rule:
-    """The strategy's action in any year that follows from today. A rule is returned as it is."""
-    if callable(strategy):
-        return strategy
-    if not isinstance(strategy, Schedule):
-        return lambda year: year.action(strategy)
-    scans = scan_table(strategy.name, [today.patient], today.case.model.ages[today.epoch :], today.last_scan)[..., 0]
-    return lambda year: int(scans[year.epoch - today.epoch, max((year.quit_epoch or 0) - today.epoch, 0)])
-
-
 def if_normal(year: Year, action: int) -> Year | None:
     return year.after(action, s.NO_FINDING) if year.allows("normal" if action == s.SCREEN else "no-symptom") else None
 
 
 def walk(
-    today: Year, rule: Rule, following: Callable[[Year, int], Year | None] = if_normal
+    today: Year, decide: Decide, following: Callable[[Year, int], Year | None] = if_normal
 ) -> Iterator[tuple[Year, int]]:
     """Each year from today with its action, until 100 or until no year follows."""
     year: Year | None = today
     while year and year.age < s.END_AGE:
-        yield year, (action := rule(year))
+        yield year, (action := decide(year))
         year = following(year, action)
 
 
 def years_ahead(today: Year, strategy: Strategy, years: int = s.END_AGE) -> list[tuple[Year, int]]:
     """If every result is normal and smoking stays as it is."""
-    return list(islice(walk(today, rule_of(strategy, today)), years)) if today.age < s.END_AGE else []
+    return list(islice(walk(today, strategy.actions(today)), years)) if today.age < s.END_AGE else []
 
 
 def scan_ages(today: Year, strategy: Strategy, years: int = s.END_AGE) -> list[int]:
@@ -83,12 +69,12 @@ def scan_ages(today: Year, strategy: Strategy, years: int = s.END_AGE) -> list[i
     return [year.age for year, action in years_ahead(today, strategy, years) if action == s.SCREEN]
 
 
-def expected_years(journey: Journey, strategy: Strategy | Rule) -> list[tuple[Year, int]]:
+def expected_years(journey: Journey, decide: Decide) -> list[tuple[Year, int]]:
     """The path so far with the actions taken, then the years ahead if results stay normal."""
     recorded = [(year, EVENTS[year.event].action) for year in journey.years if year.event]
     if journey.ending:
         return recorded
-    return recorded + list(walk(journey.today, rule_of(strategy, journey.today)))
+    return recorded + list(walk(journey.today, decide))
 
 
 def thresholds(years: Iterable[Year], strategies: Iterable[Solved]) -> pd.DataFrame:

@@ -8,15 +8,16 @@ import numpy as np
 
 from lcs.analysis.case import Case
 from lcs.analysis.patient.decision import calls_for_review
-from lcs.analysis.strategies import Solved, Strategy
+from lcs.analysis.strategies import Solved, Start, Strategy
 from lcs.clinical import states as s
+from lcs.clinical.decisions import ScanRecord
 from lcs.clinical.events import EVENTS, HEMOPTYSIS, NODULE, QUIT, event_names
 from lcs.clinical.models.interface import Dynamics
 from lcs.clinical.patient import EARLIER_RESULTS, Patient
 from lcs.errors import InputError, quoted, suggestion
 from lcs.pomdp import belief as bayes
 from lcs.pomdp.evaluating.controller import Controller
-from lcs.pomdp.evaluating.entrants import Entrants
+from lcs.pomdp.evaluating.entrants import FULL, Entrants
 from lcs.pomdp.model import Floats, Model
 from lcs.pomdp.policy import ValueFunction
 
@@ -47,6 +48,7 @@ class Year:
     event: str | None = None
     quit_epoch: int | None = None
     had_nodule: bool = False  # at the last scan
+    normal_run: int = 0  # how many of the latest scans were normal, one after another
     scans: tuple[tuple[int, int], ...] = ()  # the age and the result of each scan since the case's first year
     needs_work_up: bool = False  # in the year after coughing up blood
 
@@ -73,6 +75,10 @@ class Year:
         """The value that one of the patient's two lists of earlier results has this year."""
         entered = [ago + self.epoch for ago in getattr(self.case.patient, field)]
         return entered + [self.age - age for age, result in self.scans if result == EARLIER_RESULTS[field]]
+
+    @property
+    def record(self) -> ScanRecord:
+        return ScanRecord(self.last_scan, self.had_nodule, self.normal_run)
 
     @property
     def chance(self) -> float:
@@ -105,7 +111,8 @@ class Year:
         later = replace(year, epoch=self.epoch + 1, belief=belief, quit=False, event=None, needs_work_up=has_bled)
         if action != s.SCREEN:
             return later
-        return replace(later, last_scan=self.age, had_nodule=is_nodule, scans=(*self.scans, (self.age, observation)))
+        record = ScanRecord(self.age, is_nodule, 0 if is_nodule else self.normal_run + 1)
+        return replace(later, **record._asdict(), scans=(*self.scans, (self.age, observation)))
 
     def entrants(self, dynamics: Dynamics, shares: Floats | None = None) -> Entrants:
         """People like this one, today. `shares` (S, E) are their true chances, if not those of the belief."""
@@ -114,7 +121,8 @@ class Year:
 
     def controller(self, strategy: Strategy) -> Controller:
         if strategy not in self._controllers:
-            self._controllers[strategy] = self.case.controller_from(strategy, self.epoch, self.belief, self.last_scan)
+            start = Start(self.epoch, self.belief[:, None], self.record, self.case.model.nominal.environments)
+            self._controllers[strategy] = strategy.controller(self.case, start, FULL)
         return self._controllers[strategy]
 
     @cached_property
@@ -153,8 +161,7 @@ class Journey:
 
 def replay(case: Case, events: Sequence[str]) -> Journey:
     """Step a patient through their events. Nothing is solved, because beliefs follow from the nominal model alone."""
-    patient = case.patient
-    entry = Year(case, 0, case.model.initial_belief, patient.last_scan, had_nodule=patient.had_nodule)
+    entry = Year(case, 0, case.model.initial_belief, **ScanRecord.of(case.patient)._asdict())
     journey = Journey(case, [entry])
     years = journey.years
     for position, name in enumerate(event_names(events), 1):

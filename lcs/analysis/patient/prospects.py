@@ -12,8 +12,10 @@ from lcs.analysis.patient.journey import Year
 from lcs.analysis.patient.verdict import Judgement
 from lcs.analysis.strategies import ENGAGE, NO_SCREENING, Schedule, Strategy
 from lcs.analysis.tally import Tally
+from lcs.clinical.guidelines import ANNUAL
 from lcs.clinical.models.interface import Dynamics
 from lcs.clinical.outcomes import COUNTED, OTHER_DEATHS, PER
+from lcs.clinical.rules import Rule
 from lcs.clinical.states import END_AGE
 
 PEOPLE = 1000
@@ -40,14 +42,14 @@ def outcomes_from(year: Year, strategy: Strategy, years: int | None = None) -> d
         totals = tally.totals(controller) | {"alarmed": tally.alarmed(controller)}
         return {"names": np.array(list(totals)), "values": np.concatenate(list(totals.values()))}
 
-    stored = year.case.remember(compute, "prospects", strategy, year.epoch, year.belief.tolist(), year.last_scan, years)
+    stored = year.case.remember(compute, "prospects", strategy, year.epoch, year.belief.tolist(), year.record, years)
     return dict(zip(stored["names"].tolist(), stored["values"].tolist(), strict=True))
 
 
-def to_weigh(today: Year, judgement: Judgement, guideline: str, years: int | None) -> Strategy:
+def to_weigh(today: Year, judgement: Judgement, guideline: Rule, years: int | None) -> Strategy:
     """ENGAGE's schedule if it has scans worth advising. Otherwise the screening that the patient would be forgoing."""
     candidates: list[Strategy] = [Schedule(guideline)] if judgement.is_negligible else [ENGAGE, Schedule(guideline)]
-    return next((each for each in candidates if scan_ages(today, each, years or END_AGE)), Schedule("annual"))
+    return next((each for each in candidates if scan_ages(today, each, years or END_AGE)), Schedule(ANNUAL))
 
 
 def benefits_and_harms(today: Year, strategies: Iterable[Strategy], years: int | None = None) -> pd.DataFrame:
@@ -70,7 +72,7 @@ def benefits_and_harms(today: Year, strategies: Iterable[Strategy], years: int |
     return pd.DataFrame(rows)
 
 
-def outlook(today: Year, judgement: Judgement, guideline: str, years: int | None = NEAR_YEARS) -> Outlook:
+def outlook(today: Year, judgement: Judgement, guideline: Rule, years: int | None = NEAR_YEARS) -> Outlook:
     """The benefits and harms that the patient should weigh. A model that cannot date deaths counts whole lives."""
     years = years if today.case.model.dynamics_class.dates_deaths else None
     strategy = to_weigh(today, judgement, guideline, years)

@@ -9,6 +9,7 @@ import pandas as pd
 from lcs.analysis.case import Case
 from lcs.analysis.patient import advice
 from lcs.analysis.patient.journey import Journey, Year, replay
+from lcs.analysis.patient.timeline import advice_of
 from lcs.analysis.strategies import Strategy
 from lcs.clinical import states as s
 from lcs.clinical.events import CANCER_ADVANCED, CANCER_EARLY, RESULTS, SYMPTOM_DIAGNOSIS
@@ -18,10 +19,11 @@ DIED = "died"
 _ENDINGS = {s.SCAN_EARLY: CANCER_EARLY.name, s.SCAN_ADVANCED: CANCER_ADVANCED.name, s.DEAD: DIED}
 
 
-def simulate(case: Case, strategy: Strategy | advice.Rule, seed: int) -> pd.DataFrame:
+def simulate(case: Case, strategy: Strategy, seed: int, as_advised: bool = False) -> pd.DataFrame:
     """Draw one patient's true course, with a row for each year until diagnosis, death or age 100.
 
-    Each chance event has its own draw, so a seed gives the same disease under every strategy.
+    Each chance event has its own draw, so a seed gives the same disease under every strategy. With `as_advised`,
+    a policy's scans that gain too little to advise are left out.
     """
     random, today, rows = np.random.default_rng(seed), replay(case, ()).today, []
     truth = _pick(today.belief, random.random())
@@ -43,7 +45,7 @@ def simulate(case: Case, strategy: Strategy | advice.Rule, seed: int) -> pd.Data
         quits = _pick(year.pomdp.observed_transition[year.epoch, year.smoking], quit_draw) != year.smoking
         return replace(after, quit=True, quit_epoch=after.epoch) if quits else after
 
-    deque(advice.walk(today, advice.rule_of(strategy, today), live), maxlen=0)
+    deque(advice.walk(today, advice_of(strategy, today) if as_advised else strategy.actions(today), live), maxlen=0)
     return pd.DataFrame(rows, columns=["age", "chance", "action", "event", "quit", "truth", "year"])
 
 

@@ -7,7 +7,7 @@ from typing import Literal
 from lcs.analysis.patient import advice
 from lcs.analysis.patient.journey import Journey, Year
 from lcs.analysis.patient.verdict import as_advised
-from lcs.analysis.strategies import ENGAGE, Schedule, Solved, Strategy
+from lcs.analysis.strategies import ENGAGE, Decide, Solved, Strategy
 from lcs.clinical import states as s
 from lcs.clinical.events import NO_SCAN, RESULTS
 from lcs.clinical.patient import Patient
@@ -41,9 +41,9 @@ class Timeline:
         return [each.age for each in self.years if each.period in ("today", "ahead") and each.scans.get(strategy)]
 
 
-def advice_of(strategy: Strategy, today: Year) -> advice.Rule:
+def advice_of(strategy: Strategy, today: Year) -> Decide:
     """What a strategy advises in any year from today: a guideline's schedule, or a policy's worthwhile scans."""
-    return advice.rule_of(strategy, today) if isinstance(strategy, Schedule) else as_advised(strategy)
+    return strategy.advice(today, as_advised)
 
 
 def timeline_of(journey: Journey, strategies: Sequence[Strategy], followed: Strategy = ENGAGE) -> Timeline:

@@ -8,7 +8,7 @@ from lcs.analysis.patient import advice
 from lcs.analysis.patient.decision import Decision, Findings, decide, gains_enough
 from lcs.analysis.patient.journey import Journey, Year
 from lcs.analysis.record import Record
-from lcs.analysis.strategies import ENGAGE, Solved
+from lcs.analysis.strategies import ENGAGE, Decide, Solved
 from lcs.analysis.study.statistics import Spread
 from lcs.analysis.tally import Tally
 from lcs.clinical import states as s
@@ -97,7 +97,7 @@ def gain_in_days(today: Year, burden: str | None = None) -> float:
     return gain if gain > 1e-6 else 0.0
 
 
-def as_advised(strategy: Solved = ENGAGE) -> advice.Rule:
+def as_advised(strategy: Solved = ENGAGE) -> Decide:
     """The policy's action, less the scans in years when all further screening gains next to nothing."""
     return lambda year: int(year.action(strategy) and _gains_enough(year))
 

@@ -21,7 +21,7 @@ from lcs.analysis.patient.decision import (
 )
 from lcs.analysis.population.batch import Batch, Result
 from lcs.clinical import states as s
-from lcs.clinical.guidelines import Mask
+from lcs.clinical.eligibility import Mask
 from lcs.clinical.models.interface import Dynamics
 from lcs.clinical.models.screening import wording_of
 from lcs.clinical.outcomes import DAYS_PER_YEAR

@@ -7,7 +7,7 @@ from lcs.analysis.economics.priced_batch import PricedBatch
 from lcs.analysis.patient.decision import VERDICTS, verdict_of
 from lcs.analysis.population.batch import Batch, Result
 from lcs.analysis.population.chunks import days_gained
-from lcs.clinical.guidelines import Mask
+from lcs.clinical.eligibility import Mask
 from lcs.clinical.models.interface import Dynamics, Setting
 from lcs.clinical.models.screening import dynamics_class
 from lcs.clinical.patient import Patient
@@ -44,7 +44,7 @@ def atlas(setting: Setting, epsilon: float, sex: str, axis: str) -> Floats:
     dynamics = dynamics_class(setting.parameters)(people(sex, axis), setting)
     batch, layers = Batch(dynamics, ["screens", "qalys"]), []
     for radius in (0, epsilon):
-        result = batch.robust(dynamics, radius)
+        result = batch.robust(radius)
         layers.append([_verdicts(batch, dynamics, result, radius), *_schedules(batch, result)])
     return np.array(layers, dtype=float).reshape(2, len(COLUMNS), -1, len(AGES))
 
@@ -64,7 +64,7 @@ def _verdicts(batch: Batch, dynamics: Dynamics, known: Result, epsilon: float) -
 
     def at_burden(burden: str) -> Result:
         other = dynamics.at_burden(burden)
-        return known if burden == dynamics.setting.burden else batch.with_qalys_of(other).robust(other, epsilon)
+        return known if burden == dynamics.setting.burden else batch.with_qalys_of(other).robust(epsilon)
 
     usual, high = days_gained(at_burden("usual")), days_gained(at_burden("high"))
     return [VERDICTS.index(verdict_of(*days)) for days in zip(usual.tolist(), high.tolist(), strict=True)]

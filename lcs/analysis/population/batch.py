@@ -8,15 +8,17 @@ from typing import Self
 
 import numpy as np
 
-from lcs.analysis.controllers import schedule_controller
+from lcs.analysis.population.rule_pass import follow_rule
 from lcs.analysis.tally import accounts_for, as_gains
 from lcs.clinical import states as s
+from lcs.clinical.decisions import Futures, decisions_of
+from lcs.clinical.eligibility import Mask
 from lcs.clinical.events import HEMOPTYSIS, NO_SCAN, NODULE, NORMAL
-from lcs.clinical.guidelines import Mask, scan_table
 from lcs.clinical.models.interface import NOMINAL, Dynamics, Perturbations, Setting
 from lcs.clinical.models.screening import dynamics_class
 from lcs.clinical.outcomes import GAINS
 from lcs.clinical.patient import Patient
+from lcs.clinical.rules import Rule
 from lcs.pomdp.environments import Environments
 from lcs.pomdp.evaluating.controller import Controller
 from lcs.pomdp.evaluating.entrants import Attendance
@@ -71,6 +73,7 @@ class Batch:
         self.patients, self.ages, self.entrants = dynamics.patients, dynamics.ages, dynamics.entrants
         self.entry, self._environments = dynamics.entry, dynamics.unrewarded.without_exits()
         self._advantages = _advantages(dynamics, outcomes)
+        self.dynamics, self._futures = dynamics, Futures(self.patients, self.ages)
         self._tracks = TRACKS + (_AFTER_NODULES if dynamics.nodules_hide_cancer else _AFTER_ALARMS)
 
     @classmethod
@@ -88,13 +91,13 @@ class Batch:
         other.entrants = replace(self.entrants, attendance=attendance)
         return other
 
-    def schedule(self, name: str) -> Result:
-        return self.fixed(scan_table(name, self.patients, self.ages))
-
-    def fixed(self, scans: Mask) -> Result:
-        controller = schedule_controller(scans, self.patients[0].smokes)
-        run = propagate(self._environments, controller, self.entrants)
-        return Result({name: each.of(run) for name, each in self._advantages.items()}, scans[:, 0], controller, run)
+    def under(self, rule: Rule, only_in: Sequence[int] | None = None) -> Result:
+        """Follows a rule, or just its scans in these years from each person's entry."""
+        decisions = decisions_of(rule, self._futures)
+        decisions = decisions if only_in is None else decisions.only_in(only_in)
+        run = follow_rule(decisions, self._environments, self.entrants)
+        amounts = {name: each.of(run) for name, each in self._advantages.items()}
+        return Result(amounts, decisions.if_normal(len(self.ages)), None, run)
 
     def amounts(self, controller: Controller) -> Totals:
         run = propagate(self._environments, controller, self.entrants)
@@ -131,11 +134,11 @@ class Batch:
         joint = self._environments.hidden_joint_matrices[epoch, s.OWN, np.arange(len(actions)), actions]
         return joint.reshape(len(actions), s.HIDDEN, -1, s.HIDDEN)[:, :, s.NO_FINDING]
 
-    def robust(self, dynamics: Dynamics, epsilon: float) -> Result:
+    def robust(self, epsilon: float) -> Result:
         """It acts at nominal beliefs, but plans on those that the adversary's rows lead to, so it needs both."""
         if not epsilon:
             return self.best()
-        goal = dynamics.with_reward(dynamics.qalys_in_ball(epsilon))
+        goal = self.dynamics.with_reward(self.dynamics.qalys_in_ball(epsilon))
         planned = tracked_beliefs(with_worst_case_transitions(goal, epsilon), self.entry, TRACKS[:8])
         points = [
             {m: np.concatenate([ours[m], theirs[m]], axis=1) for m in ours}
@@ -146,6 +149,7 @@ class Batch:
     def with_qalys_of(self, dynamics: Dynamics) -> "Batch":
         """The same people and disease under another burden of scans. It counts scans and QALYs only."""
         other = copy.copy(self)
+        other.dynamics = dynamics
         other._points, other._advantages = self._points, _advantages(dynamics, ["screens", "qalys"])
         return other
 

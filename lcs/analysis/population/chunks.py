@@ -9,6 +9,7 @@ from lcs.analysis.population.advice import ADVICE, advice_of
 from lcs.analysis.population.batch import Batch, Result
 from lcs.analysis.population.roster import recent_scans_of, unpack
 from lcs.analysis.population.sampling import stakes_of
+from lcs.clinical.eligibility import covers
 from lcs.clinical.guidelines import GUIDELINES
 from lcs.clinical.models.interface import Setting
 from lcs.clinical.models.screening import dynamics_class
@@ -63,8 +64,8 @@ def run_chunk(job: Job, histories: np.ndarray, weights: Floats) -> Chunk:
     results = [batch.best()]
     for price in PRICES[1:]:
         results.append(batch.best(price, cheaper=results[-1]))
-    engage, robust = results[0], batch.robust(dynamics, job.epsilon)
-    results += [robust, *map(batch.schedule, GUIDELINES)]
+    engage, robust = results[0], batch.robust(job.epsilon)
+    results += [robust, *map(batch.under, GUIDELINES.values())]
 
     people = np.zeros(len(patients), PERSON)
     advice = advice_of(batch, dynamics, engage, recent_scans)
@@ -72,7 +73,7 @@ def run_chunk(job: Job, histories: np.ndarray, weights: Floats) -> Chunk:
     people["gain_days"], people["robust_gain_days"] = np.maximum(days_gained(engage), 0), days_gained(robust)
     people["plcom2012"] = plco.six_year_risk(today, job.setting.parameters.calibrated.plco)
     people["stake"] = stakes_of(engage, results[-len(GUIDELINES) :])
-    people["eligible"] = _bits([each.covers(today) for each in GUIDELINES.values()])
+    people["eligible"] = _bits([covers(each, today) for each in GUIDELINES.values()])
     people["scanned_now"] = _bits(_scanned_now(results, batch, advice["this_year"]) & ~is_scanned)
     return Chunk(np.array([[(each.gains[key] * weights).sum() for key in GAIN_KEYS] for each in results]), people)
 

@@ -11,11 +11,10 @@ from typing import Any
 import numpy as np
 
 from lcs.analysis.case import Progress
-from lcs.analysis.controllers import schedule_controller
 from lcs.analysis.population.batch import Batch, Result
 from lcs.analysis.population.parallelism import Parallelism
 from lcs.analysis.population.roster import Histories, unpack
-from lcs.clinical.guidelines import SCHEDULES, scan_table
+from lcs.clinical.guidelines import SCHEDULES
 from lcs.clinical.models.interface import Perturbations, Setting
 from lcs.clinical.models.screening import dynamics_class
 from lcs.pomdp.evaluating.controller import Controller
@@ -102,9 +101,8 @@ def _one_person(
     )
     measures = {}
     for row, (name, controller) in enumerate(controllers.items()):
-        if name in SCHEDULES and (scans := scan_table(name, batch.patients, batch.ages)[..., 0]).any():
-            last = np.flatnonzero(scans.any(1))[-1]
-            controller = schedule_controller(scans[: last + 1], batch.patients[0].smokes)
-        if controller:
+        if name in SCHEDULES:
+            measures[row] = batch.measures(batch.under(SCHEDULES[name]).amounts)
+        elif controller:
             measures[row] = batch.measures(batch.amounts(controller))
     return measures

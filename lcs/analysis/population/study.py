@@ -171,7 +171,7 @@ class Population(Reading):
         def solve(packed: np.ndarray) -> tuple[Batch, dict[str, Result]]:
             batch = Batch.of(unpack(packed), job.setting).attending(job.attendance)
             priced = {f"price {row}": batch.best(PRICES[row]) for row in rows[:-1]}
-            return batch, priced | {DEFAULT_GUIDELINE: batch.schedule(DEFAULT_GUIDELINE)}
+            return batch, priced | {DEFAULT_GUIDELINE: batch.under(GUIDELINES[DEFAULT_GUIDELINE])}
 
         sample = sample_of(self._histories, self._solved.people["stake"], SAMPLED_PEOPLE)
         varied = totals_in_other_models(

@@ -4,17 +4,24 @@ import numpy as np
 import pandas as pd
 
 from lcs.analysis.strategies import ENGAGE, Schedule, Strategy
-from lcs.clinical.guidelines import SCHEDULES
+from lcs.clinical.guidelines import POLICY_NAMES, SCHEDULES
 from lcs.clinical.outcomes import OUTCOMES
+from lcs.clinical.rules import Rule
 from lcs.errors import require_choice
 
 MEAN, WORST = "difference", "worst_effect_difference"
 
 
 def comparator_of(table: pd.DataFrame) -> Strategy:
-    """The strategy that a sweep's differences were taken from, which is one whose own differences are all zero."""
+    """The strategy that a sweep's differences were taken from, which is one whose own differences are all zero.
+
+    A table keeps only the name of a user's rule, which is all that its figures need.
+    """
     differs = table["difference"].ne(0).groupby(table["policy"], sort=False).any()
-    return ENGAGE if not differs["engage"] else Schedule(differs.index[~differs][-1])
+    if not differs["engage"]:
+        return ENGAGE
+    name = differs.index[~differs][-1]
+    return Schedule(SCHEDULES.get(name) or Rule(str(name)))
 
 
 def compared_cells(table: pd.DataFrame, name: str, baseline: Strategy) -> pd.DataFrame:
@@ -27,7 +34,7 @@ def compared_cells(table: pd.DataFrame, name: str, baseline: Strategy) -> pd.Dat
     require_choice("outcome", name, list(table["outcome"].unique()))
     outcome = OUTCOMES[name]
     rows = table[(table["outcome"] == name) & (table["seed"] == table["seed"].iloc[0])]
-    rows = rows[~rows["policy"].isin(list(SCHEDULES))]
+    rows = rows[rows["policy"].isin(POLICY_NAMES)]
     if len(others := rows[rows["policy"] != baseline.name]):
         rows = others
     scaled = rows[[MEAN, WORST]] * outcome.difference_scale

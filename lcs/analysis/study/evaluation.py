@@ -8,7 +8,7 @@ import pandas as pd
 
 from lcs.analysis.case import Case
 from lcs.analysis.memo import Arrays, digest_of
-from lcs.analysis.strategies import Schedule, Strategy
+from lcs.analysis.strategies import Strategy
 from lcs.analysis.tally import Tally
 from lcs.clinical.models.interface import MULTIPLIERS, Perturbations
 from lcs.clinical.models.screening import log_normal_multipliers
@@ -16,7 +16,6 @@ from lcs.clinical.parameters.sets import ParameterSet
 from lcs.clinical.states import OWN
 from lcs.defaults import LARGEST_ALPHA, PAPER_ENVIRONMENTS, PAPER_SEED, PLAUSIBLE_MODELS
 from lcs.errors import require_choice, require_range
-from lcs.pomdp.evaluating.controller import unroll
 from lcs.pomdp.evaluating.entrants import FULL, Attendance
 from lcs.pomdp.model import Floats
 from lcs.pomdp.solving.batch import optimal_values
@@ -107,7 +106,7 @@ class Evaluator:
 
     def _run(self, strategy: Strategy) -> Arrays:
         case, design, count = self.case, self.design, len(self.perturbations)
-        own_beliefs = design.beliefs == "environment" and not isinstance(strategy, Schedule)
+        own_beliefs = design.beliefs == "environment" and strategy.uses_beliefs
         cohort = (design.cohort, np.random.default_rng([design.seed, 1])) if design.cohort else None
         all_alike = not cohort and all(
             each is None or (each == each[0]).all() for each in vars(self.perturbations).values()
@@ -115,9 +114,10 @@ class Evaluator:
         size = 1 if all_alike else CHUNK["environment" if own_beliefs else "nominal"]
         parts = []
         for tally in self._tallies(1 if all_alike else count, size, f"Environments run for {strategy.label}"):
-            if own_beliefs and not isinstance(strategy, Schedule):
-                believed, policy = tally.dynamics.environments, case.policy(strategy)
-                controller = unroll(believed, policy, 0, OWN, believed.start, design.attendance)
+            if own_beliefs:
+                believed = tally.dynamics.environments
+                start = replace(case.start(), beliefs=believed.start, believed=believed)
+                controller = strategy.controller(case, start, design.attendance)
             else:
                 controller = case.controller(strategy, design.attendance)
             totals = tally.totals(controller, cohort)

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from lcs.analysis.strategies import Schedule, Strategy
+from lcs.analysis.strategies import Strategy
 from lcs.analysis.study.evaluation import Evaluator
 from lcs.analysis.study.statistics import NOISE, worst_share
 from lcs.pomdp.model import Floats
@@ -27,10 +27,8 @@ def regret_table(evaluator: Evaluator, strategies: Iterable[Strategy]) -> pd.Dat
     rows = []
     for strategy in strategies:
         qalys = evaluator.outcomes(strategy)["qalys"].to_numpy()
-        guarantee = held = np.nan
-        if not isinstance(strategy, Schedule):
-            guarantee = evaluator.case.guarantee(strategy)
-            held = float((qalys >= guarantee - NOISE).mean())
+        guarantee = strategy.guarantee(evaluator.case)
+        held = np.nan if np.isnan(guarantee) else float((qalys >= guarantee - NOISE).mean())
         regret = regrets(evaluator, strategy)
         rows.append((strategy.name, strategy.label, regret.mean(), worst_share(regret, -1), guarantee, held))
     columns = ["policy", "label", "regret_mean", "regret_worst_5_percent", "guarantee", "guarantee_held"]

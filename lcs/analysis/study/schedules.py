@@ -5,10 +5,10 @@ from collections.abc import Iterable
 import pandas as pd
 
 from lcs.analysis.case import Case
-from lcs.analysis.patient.advice import scan_ages
+from lcs.analysis.patient.advice import scan_ages, walk
 from lcs.analysis.patient.journey import replay
-from lcs.analysis.patient.verdict import advised_ages
-from lcs.analysis.strategies import Schedule, Strategy
+from lcs.analysis.patient.timeline import advice_of
+from lcs.analysis.strategies import Strategy
 
 
 def schedule_table(case: Case, strategies: Iterable[Strategy]) -> pd.DataFrame:
@@ -19,6 +19,6 @@ def schedule_table(case: Case, strategies: Iterable[Strategy]) -> pd.DataFrame:
     today, rows = replay(case, ()).today, []
     for strategy in dict.fromkeys(strategies):
         made = scan_ages(today, strategy)
-        advised = made if isinstance(strategy, Schedule) else list(advised_ages(today, strategy))
+        advised = [year.age for year, scans in walk(today, advice_of(strategy, today)) if scans]
         rows += [(strategy.name, strategy.label, age, age in advised) for age in sorted({*made, *advised})]
     return pd.DataFrame(rows, columns=["policy", "label", "age", "advised"]).astype({"advised": bool})

@@ -9,13 +9,12 @@ from lcs.analysis.case import Case, Progress
 from lcs.analysis.strategies import ENGAGE, NO_SCREENING, Evidence, Relative, Robust, Schedule, Solved, Strategy
 from lcs.analysis.study.evaluation import Design, Evaluator, checked_alpha
 from lcs.analysis.study.statistics import excludes_zero, mean_interval, worst_share
-from lcs.clinical.guidelines import SCHEDULES
 from lcs.clinical.outcomes import OUTCOMES
+from lcs.clinical.rules import Rule
 from lcs.defaults import PAPER_ALPHAS, PAPER_EPSILONS, PAPER_SEED
-from lcs.errors import InputError, exact, require_choice, require_range
+from lcs.errors import InputError, exact, require_range
 from lcs.pomdp.model import Floats
 
-COMPARATORS = ("engage", *SCHEDULES)
 MOST_EPSILONS, MOST_ALPHAS, MOST_SEEDS = 200, 100, 100
 MOST_CELLS, MOST_RUNS = 20_000, 20_000_000
 
@@ -28,15 +27,14 @@ class Study:
     alphas: tuple[float, ...] = PAPER_ALPHAS
     seeds: tuple[int, ...] = (PAPER_SEED,)
     design: Design = field(default_factory=Design)
-    schedules: tuple[str, ...] = ()
+    rules: tuple[Rule, ...] = ()
     boxes: tuple[Relative | Evidence, ...] = ()
-    comparator: str = "engage"
+    baseline: Strategy = ENGAGE
 
     def __post_init__(self) -> None:
         require_range("The number of epsilons", len(self.epsilons), 1, MOST_EPSILONS)
         require_range("The number of alphas", len(self.alphas), 1, MOST_ALPHAS)
         require_range("The number of seeds", len(self.seeds), 1, MOST_SEEDS)
-        require_choice("comparator", self.comparator, COMPARATORS)
         object.__setattr__(self, "epsilons", tuple(sorted({Robust(each).epsilon for each in self.epsilons})))
         object.__setattr__(self, "alphas", tuple(sorted({checked_alpha(each) for each in self.alphas})))
         object.__setattr__(self, "seeds", tuple(dict.fromkeys(each.seed for each in self.designs)))
@@ -52,16 +50,12 @@ class Study:
         return [replace(self.design, seed=seed) for seed in self.seeds]
 
     @property
-    def baseline(self) -> Strategy:
-        return ENGAGE if self.comparator == "engage" else Schedule(self.comparator)
-
-    @property
     def policies(self) -> list[Solved]:
         return list(dict.fromkeys([ENGAGE, *map(Robust, self.epsilons), *self.boxes]))
 
     @property
     def strategies(self) -> list[Strategy]:
-        return list(dict.fromkeys([*self.policies, *map(Schedule, self.schedules), self.baseline]))
+        return list(dict.fromkeys([*self.policies, *map(Schedule, self.rules), self.baseline]))
 
     @property
     def cells(self) -> int:
@@ -88,8 +82,7 @@ def sweep(case: Case, study: Study, progress: Progress | None = None) -> pd.Data
                 if progress:
                     progress(len(labels), study.cells, f"{strategy.label} at α = {exact(alpha)}")
                 values = baseline if strategy == study.baseline else evaluator.outcomes(strategy).to_numpy()
-                epsilon = strategy.epsilon if isinstance(strategy, Robust) else np.nan
-                labels.append((strategy.name, strategy.label, epsilon, alpha, design.seed))
+                labels.append((strategy.name, strategy.label, strategy.epsilon, alpha, design.seed))
                 summaries.append(np.column_stack([*mean_interval(values), *mean_interval(values - baseline)]))
                 tail = _worst_effects(values, unscreened)
                 tails.append(np.column_stack([tail, tail - baseline_tail]))
@@ -116,4 +109,4 @@ def _worst_effects(values: Floats, unscreened: pd.DataFrame) -> Floats:
 def rows_of(table: pd.DataFrame, strategy: Strategy) -> pd.DataFrame:
     """A strategy's rows of a sweep, found by its values and never by its label."""
     rows = table[table["policy"] == strategy.name]
-    return rows[rows["epsilon"] == strategy.epsilon] if isinstance(strategy, Robust) else rows
+    return rows if np.isnan(strategy.epsilon) else rows[rows["epsilon"] == strategy.epsilon]

@@ -1,8 +1,6 @@
 """The calibrated model's costs beside three published studies, each in its own frame. Nothing is fitted to them."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import replace
-from functools import partial
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,10 +9,11 @@ from lcs.analysis.population.batch import Batch
 from lcs.analysis.validation.checks import PUBLISHED, UNCHECKED, Check, inside, near
 from lcs.analysis.validation.trials import NLST, Cohort, stand_in_cohort, us_cohort
 from lcs.clinical.attendance import ATTENDANCES
-from lcs.clinical.guidelines import GUIDELINES, Guideline, Mask, scan_table
+from lcs.clinical.guidelines import ANNUAL, USPSTF_2013, USPSTF_2021
 from lcs.clinical.models.interface import Perturbations, Setting
 from lcs.clinical.parameters.sets import ParameterSet
 from lcs.clinical.prices import ITEMS, prices_of
+from lcs.clinical.rules import Rule
 from lcs.pomdp.model import Floats
 
 GROUP = "economic"
@@ -38,12 +37,8 @@ def _black(parameters: ParameterSet) -> Iterator[Check]:
     }
     framed = _priced_as(study, parameters).with_values(rule | {"burden.usual": [0, 0]})
 
-    def three_scans(batch: Batch) -> Mask:
-        annual = scan_table("annual", batch.patients, batch.ages)
-        return annual & (annual.cumsum(0) <= 3)
-
     cohort, onset = stand_in_cohort(**NLST["cohort"]), parameters.calibrated.nlst.onset_factor
-    ((cost, qalys),) = _gains(cohort, framed, [three_scans], "trial", onset).tolist()
+    ((cost, qalys),) = _gains(cohort, framed, [ANNUAL], "trial", onset, range(3)).tolist()
     yield near(GROUP, f"Black 2014: dollars a person for NLST's scans{UNCHECKED}", study["cost"], cost, 25)
     yield near(GROUP, f"Black 2014: QALYs a person{UNCHECKED}", study["qalys"], qalys, 25)
     published, low, high = study["ratio"]
@@ -56,7 +51,7 @@ def _black(parameters: ParameterSet) -> Iterator[Check]:
 
 def _criss(parameters: ParameterSet) -> Iterator[Check]:
     study = PUBLISHED["criss"]
-    rules = [partial(_under, replace(GUIDELINES["uspstf-2013"], last_age=int(age))) for age in study["ratios"]]
+    rules = [USPSTF_2013.changed(ages=(USPSTF_2013.ages[0], int(age))) for age in study["ratios"]]
     cohort = stand_in_cohort(**NLST["cohort"] | {"ages": {study["age"]: 1}})
     steps = np.diff(_gains(cohort, _priced_as(study, parameters), rules), axis=0, prepend=0).tolist()
     for (age, published), (cost, qalys) in zip(study["ratios"].items(), steps, strict=True):
@@ -67,15 +62,11 @@ def _toumazis(parameters: ParameterSet) -> Iterator[Check]:
     study = PUBLISHED["toumazis"]
     youngest, oldest = study["ages"]
     cohort = {patient: weight for patient, weight in us_cohort().items() if youngest <= patient.age <= oldest}
-    rules = [Guideline("", 50, 80, "", risk=study["risk"]), GUIDELINES["uspstf-2021"]]
-    cost, qalys = np.divide(*_gains(cohort, parameters, [partial(_under, rule) for rule in rules])).tolist()
+    rules = [Rule(risk=study["risk"]), USPSTF_2021]
+    cost, qalys = np.divide(*_gains(cohort, parameters, rules)).tolist()
     name = f"Toumazis 2023: {{}} under a {study['risk']:.1%} risk rule ÷ under USPSTF 2021{UNCHECKED}"
     yield Check(GROUP, name.format("QALYs"), 1, qalys, qalys > 1, "above 1")
     yield Check(GROUP, name.format("cost"), 1, cost, cost < 1, "below 1")
-
-
-def _under(rule: Guideline, batch: Batch) -> Mask:
-    return scan_table(rule, batch.patients, batch.ages)
 
 
 def _priced_as(study: Mapping[str, Any], parameters: ParameterSet) -> ParameterSet:
@@ -87,16 +78,17 @@ def _priced_as(study: Mapping[str, Any], parameters: ParameterSet) -> ParameterS
 def _gains(
     cohort: Cohort,
     parameters: ParameterSet,
-    schedules: Sequence[Callable[[Batch], Mask]],
+    rules: Sequence[Rule],
     attendance: str = "full",
     onset: float = 1,
+    only_in: Sequence[int] | None = None,
 ) -> Floats:
-    """(schedule, 2): the cost and the QALYs over no screening."""
-    totals, outcomes = np.zeros((len(schedules), 2)), ["cost", "qalys"]
+    """(rule, 2): the cost and the QALYs over no screening."""
+    totals, outcomes = np.zeros((len(rules), 2)), ["cost", "qalys"]
     for smokes in (True, False):
         patients = [each for each in cohort if each.smokes == smokes]
         batch = Batch.of(patients, Setting(parameters), Perturbations(np.array([[onset, 1, 1, 1, 1]])), outcomes)
-        results = [batch.attending(ATTENDANCES[attendance]).fixed(each(batch)) for each in schedules]
+        results = [batch.attending(ATTENDANCES[attendance]).under(each, only_in) for each in rules]
         totals += np.array([[each.amounts[name] for name in outcomes] for each in results]) @ [
             cohort[p] for p in patients
         ]

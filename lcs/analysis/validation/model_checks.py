@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from lcs.analysis.controllers import schedule_controller
-from lcs.analysis.tally import Tally
+from lcs.analysis.population.batch import Batch
+from lcs.analysis.tally import in_units
 from lcs.analysis.validation.checks import DATA, PUBLISHED, Check, inside, near
 from lcs.analysis.validation.trials import NLST, cancers, stand_in_cohort
-from lcs.clinical.guidelines import scan_table
+from lcs.clinical.guidelines import ANNUAL, USPSTF_2013
 from lcs.clinical.models.calibrated.trial_runs import TrialRuns
 from lcs.clinical.models.interface import Setting
 from lcs.clinical.models.screening import dynamics_class
@@ -18,6 +18,7 @@ from lcs.clinical.parameters.sets import ParameterSet
 from lcs.clinical.patient import Patient
 from lcs.pomdp.model import Floats
 
+_CISNET_OUTCOMES = ("screens", "life_years", "lung_cancer_deaths", "overdiagnosed", "detected")
 _NCI = {
     "cancer_5y": "five-year risk of lung cancer",
     "death_5y": "five-year risk of lung cancer death",
@@ -32,8 +33,8 @@ def cisnet_checks(parameters: ParameterSet) -> Iterator[Check]:
     gained = pd.Series(dtype=float)
     for smokes in (True, False):
         patients = [each for each in cohort if each.smokes == smokes]
-        tally = Tally(dynamics := dynamics_class(parameters)(patients, Setting(parameters)))
-        gains = tally.gains(schedule_controller(scan_table("uspstf-2013", patients, dynamics.ages), smokes))
+        batch = Batch.of(patients, Setting(parameters), outcomes=_CISNET_OUTCOMES)
+        gains = in_units(batch.under(USPSTF_2013).amounts, _CISNET_OUTCOMES)
         gained = gained.add([cohort[each] for each in patients] @ pd.DataFrame(gains), fill_value=0)
     averted = -gained["lung_cancer_deaths"] / PER
     for key, name, ours in [
@@ -72,7 +73,6 @@ def _lifetimes(patients: list[Patient], parameters: ParameterSet) -> Floats:
     for smokes in (True, False):
         at = [index for index, each in enumerate(patients) if each.smokes == smokes]
         dynamics = dynamics_class(parameters)([patients[index] for index in at], Setting(parameters))
-        annual = scan_table("annual", dynamics.patients, dynamics.ages)
-        gains = Tally(dynamics, ["life_years"]).gains(schedule_controller(annual & (annual.cumsum(0) <= 3), smokes))
+        gains = Batch(dynamics, ["life_years"]).under(ANNUAL, only_in=range(3)).amounts
         results[:, at] = dynamics.life_expectancies(), gains["life_years"] * DAYS_PER_YEAR
     return results

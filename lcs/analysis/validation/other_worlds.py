@@ -17,7 +17,7 @@ from lcs.analysis.population.study import held_to
 from lcs.analysis.tally import as_gains
 from lcs.analysis.validation.checks import Check
 from lcs.analysis.validation.trials import Cohort, us_cohort
-from lcs.clinical.guidelines import DEFAULT_GUIDELINE
+from lcs.clinical.guidelines import USPSTF_2021
 from lcs.clinical.models.calibrated.curves import Curves, CurveSource, curves_at, histories_at
 from lcs.clinical.models.calibrated.model import CalibratedDynamics
 from lcs.clinical.models.interface import Perturbations, Setting
@@ -92,7 +92,7 @@ def gain_ratios(cohort: Cohort, parameters: ParameterSet) -> Floats:
     """
     groups = [[each for each in cohort if each.smokes == smokes] for smokes in (True, False)]
     parts = [_Lives({each: cohort[each] for each in group}, parameters) for group in groups if group]
-    guideline = np.sum([part.under(part.planner.schedule(DEFAULT_GUIDELINE)) for part in parts], axis=0)
+    guideline = np.sum([part.under(part.planner.under(USPSTF_2021)) for part in parts], axis=0)
     by_price = []
     for price in PRICES:
         by_price.append(np.sum([part.under(part.planner.best(price)) for part in parts], axis=0))
@@ -115,8 +115,12 @@ class _Lives:
 
     def under(self, planned: Result) -> Floats:
         """Gives the weighted gains (world, measure of _GAINS) when the planned schedules are followed unchanged."""
-        assert planned.controller is not None
-        gains = {disease: as_gains(batch.amounts(planned.controller)) for disease, batch in self._batches.items()}
+        gains = {
+            disease: as_gains(
+                batch.amounts(planned.controller) if planned.controller else batch.under(USPSTF_2021).amounts
+            )
+            for disease, batch in self._batches.items()
+        }
         return np.array(
             [
                 np.mean([[gains[disease][key] @ self._weights for key in _GAINS] for disease in world], axis=0)

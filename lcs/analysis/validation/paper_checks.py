@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 
 from lcs.analysis.case import Case
-from lcs.analysis.strategies import ENGAGE, Robust, Schedule
+from lcs.analysis.strategies import ENGAGE, NO_SCREENING, Robust, Schedule
 from lcs.analysis.study.evaluation import Design, evaluate
 from lcs.analysis.validation import paper_trials as trials
 from lcs.analysis.validation.checks import PUBLISHED, Check, inside, near
 from lcs.clinical import states as s
+from lcs.clinical.guidelines import ANNUAL
 from lcs.clinical.outcomes import DECADES, OUTCOMES
 from lcs.clinical.parameters.sets import named_set
 from lcs.clinical.patient import PAPER_MAN, PAPER_WOMAN, Patient
@@ -116,7 +117,7 @@ def unreproduced(cases: dict[str, Case]) -> list[str]:
             ["utility.smoking_loss.heavy", "rewards.normal_scan_loss", "rewards.abnormal_scan_loss"], 0
         )
         ideal = Case(case.patient, case.parameters.with_values(perfect | lossless), memo=case.memo)
-        return evaluate(ideal, Schedule("annual"), 0, Design(1))["qalys"][0]
+        return evaluate(ideal, Schedule(ANNUAL), 0, Design(1))["qalys"][0]
 
     women, men = (PUBLISHED["paper"][sex]["engage"] for sex in ("female", "male"))
     years = [years_in_perfect_health(case) for case in cases.values()]
@@ -141,7 +142,7 @@ def limits(woman: Case) -> list[str]:
     early = woman.model.pomdp.exit_value[0, s.OWN, 0]
     cancer_free = woman.policy(ENGAGE).value_functions[1][s.OWN].vectors[:, s.FREE].max()
     unscreened, screened = (
-        evaluate(woman, each, 0, Design(1))["lung_cancer_deaths"][0] for each in (Schedule("none"), ENGAGE)
+        evaluate(woman, each, 0, Design(1))["lung_cancer_deaths"][0] for each in (NO_SCREENING, ENGAGE)
     )
     return [
         "In the paper's model nobody is diagnosed without a scan. Screening therefore looks too good: it cuts the"

@@ -9,7 +9,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lcs.analysis.controllers import schedule_controller
+from lcs.analysis.controllers import rule_controller
+from lcs.clinical.decisions import Futures, decisions_of
+from lcs.clinical.guidelines import ANNUAL
 from lcs.clinical.models.interface import Setting
 from lcs.clinical.models.paper.trial_runs import trial_counts
 from lcs.clinical.models.screening import ScreeningModel
@@ -80,8 +82,8 @@ def run_trial(trial: Trial, parameters: ParameterSet) -> tuple[Arm, Arm]:
 
 def _follow(model: ScreeningModel, scan_years: tuple[int, ...], follow_up: float) -> Floats:
     dynamics, horizon = model.nominal, len(model.ages)
-    scans = np.isin(np.arange(horizon), scan_years)[:, None].repeat(horizon, 1)
-    controller = schedule_controller(scans, model.patient.smokes)
+    decisions = decisions_of(ANNUAL, Futures([model.patient], model.ages)).only_in(scan_years)
+    controller = rule_controller(decisions, model.patient.smokes, horizon)
     run = propagate(dynamics.unrewarded, controller, dynamics.entrants, to_the_end=True)
     return trial_counts(dynamics, run.shares[..., 0], follow_up)
 

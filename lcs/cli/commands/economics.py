@@ -37,8 +37,8 @@ def economics(
     from lcs.figures.economics import words
     from lcs.figures.population.words import head_count
     from lcs.operations import study_economics
+    from lcs.output_files import all_or_nothing, writable_folder
     from lcs.storage.draws import DRAW_FILES, draw_file
-    from lcs.storage.output_files import all_or_nothing, writable_folder
     from lcs.storage.people.file import BUILT_IN
 
     parameters, notes = inputs.load("calibrated")

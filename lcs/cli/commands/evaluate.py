@@ -38,8 +38,10 @@ def evaluate(
     from lcs.clinical.prices import cost_note
     from lcs.figures.numbers import interval, rounded
     from lcs.operations import outcomes_for
+    from lcs.storage.rule_file import rule_from
 
-    strategy, design = any_strategy(schedule, **vars(policy)), runs.design(seed)
+    rule = None if schedule is None else rule_from(schedule, "schedule")
+    strategy, design = any_strategy(rule, **vars(policy)), runs.design(seed)
     case, notes = open_case(patient, inputs, model, method)
     notes.append(cost_note(case.parameters))
     with solving() as progress, case.reporting(progress):

@@ -7,7 +7,7 @@ from lcs.cli.output import print_json, print_table, print_text
 def risk(patient: PatientOptions, inputs: SetOptions, as_json: AsJson = False) -> None:
     """Give PLCOm2012, Bach's ten-year risk, life expectancy and each guideline's verdict."""
     from lcs.analysis.risk import assess
-    from lcs.clinical.guidelines import SCHEDULES
+    from lcs.clinical.guidelines import GUIDELINES
 
     person, (parameters, notes) = patient.build(), inputs.load()
     result = assess(person, parameters)
@@ -23,7 +23,7 @@ def risk(patient: PatientOptions, inputs: SetOptions, as_json: AsJson = False) -
     print_table(
         ["Guideline", "Eligible", "Reason"],
         [
-            (SCHEDULES[name], "yes" if result.eligible[name] else "no", reason)
+            (GUIDELINES[name].label, "yes" if result.eligible[name] else "no", reason)
             for name, reason in result.reasons.items()
         ],
     )

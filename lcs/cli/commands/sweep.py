@@ -43,17 +43,19 @@ def sweep(
     from lcs.analysis.strategies import box_strategies
     from lcs.analysis.study import sweep as sweeps
     from lcs.clinical.prices import cost_note
+    from lcs.operations import compared_in_sweep
+    from lcs.output_files import all_or_nothing, check_writable
     from lcs.storage import exports
-    from lcs.storage.output_files import all_or_nothing, check_writable
 
+    rules, baseline = compared_in_sweep(schedule or (), comparator)
     study = sweeps.Study(
         tuple(epsilon or PAPER_EPSILONS),
         tuple(alpha or PAPER_ALPHAS),
         tuple(seed or [PAPER_SEED]),
         runs.design(),
-        tuple(schedule or ()),
+        rules,
         box_strategies(ambiguity, band_alpha, coverage),
-        comparator,
+        baseline,
     )
     check_writable(out, inputs.files)
     case, notes = open_case(patient, inputs, model, method)

@@ -9,8 +9,9 @@ from lcs.analysis.patient.timeline import Timeline, first_disagreement
 from lcs.analysis.patient.verdict import Judgement, judge
 from lcs.analysis.strategies import ENGAGE, Schedule, Solved
 from lcs.clinical import states as s
+from lcs.clinical.eligibility import eligibility
 from lcs.clinical.events import EVENTS, HEMOPTYSIS, NO_SCAN, NODULE, NORMAL
-from lcs.clinical.guidelines import GUIDELINES
+from lcs.clinical.rules import Rule
 from lcs.figures.numbers import in_thousand
 from lcs.figures.patient import verdict_words
 
@@ -99,17 +100,17 @@ def stake(today: Year, judgement: Judgement) -> str:
     return f"Putting this year's scan off by a year would cost {verdict_words.days(days)} of healthy life."
 
 
-def departure(today: Year, judgement: Judgement, name: str) -> str | None:
+def departure(today: Year, judgement: Judgement, guideline: Rule) -> str | None:
     """Why ENGAGE and the guideline disagree this year. None if they agree."""
-    guideline, ours = GUIDELINES[name], judgement.this_year == DUE
-    if ours == bool(advice.scan_ages(today, Schedule(name), years=1)):
+    ours = judgement.this_year == DUE
+    if ours == bool(advice.scan_ages(today, Schedule(guideline), years=1)):
         return None
     if not ours:
         return (
             f"This patient meets {guideline.label}'s criteria for a scan this year. The model weighs their own risk and"
             " life expectancy, and would not scan."
         )
-    if guideline.verdict(today.patient).eligible:
+    if eligibility(guideline, today.patient).eligible:
         return f"{guideline.label} would wait this year; the model finds a shorter gap worth it for this patient."
     return (
         f"{guideline.label} would not scan. The model has no limit on age, pack-years or time since quitting, and the"

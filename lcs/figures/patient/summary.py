@@ -10,6 +10,7 @@ from lcs.analysis.patient.timeline import timeline_of
 from lcs.analysis.patient.verdict import Judgement, judge
 from lcs.analysis.strategies import ENGAGE, Schedule, Solved
 from lcs.clinical.models.plausibility import plausibility_warnings
+from lcs.clinical.rules import Rule
 from lcs.figures import markup
 from lcs.figures.numbers import scan_ages_text
 from lcs.figures.patient import benefits, verdict_words, visit
@@ -40,7 +41,7 @@ _SYMPTOMS = (
 )
 
 
-def summary_html(journey: Journey, cautious: Solved, guideline: str, years: int | None = prospects.NEAR_YEARS) -> str:
+def summary_html(journey: Journey, cautious: Solved, guideline: Rule, years: int | None = prospects.NEAR_YEARS) -> str:
     """The sheet as an HTML document. Benefits and harms are counted over `years`, or for life if that is None."""
     case = journey.case
     warning = " ".join(filter(None, [case.model.wording.not_for_counselling, *plausibility_warnings(case.parameters)]))
@@ -64,7 +65,7 @@ def _section(heading: str, *sentences: str) -> str:
     return f"<h2>{escape(heading)}</h2>{markup.paragraph(' '.join(sentences))}"
 
 
-def _for_the_patient(journey: Journey, guideline: str, years: int | None) -> list[str]:
+def _for_the_patient(journey: Journey, guideline: Rule, years: int | None) -> list[str]:
     today = journey.today
     judgement = judge(today)
     closing = [*_quitting(today), _section("When to see your doctor", _SYMPTOMS)]
@@ -134,7 +135,7 @@ def _quitting(today: Year) -> list[str]:
     ]
 
 
-def _for_the_clinician(journey: Journey, cautious: Solved, guideline: str) -> str:
+def _for_the_clinician(journey: Journey, cautious: Solved, guideline: Rule) -> str:
     today, case, steps = journey.today, journey.case, visit.recorded_events(journey)
     sentences = [visit.description(journey)]
     if steps:

@@ -7,8 +7,9 @@ from lcs.analysis.patient.simulated_patient import DIED
 from lcs.analysis.patient.timeline import Timeline, TimelineYear
 from lcs.analysis.strategies import Strategy
 from lcs.clinical import states as s
+from lcs.clinical.eligibility import eligibility
 from lcs.clinical.events import EVENTS, QUIT
-from lcs.clinical.guidelines import GUIDELINES, SHORT_LIFE_YEARS
+from lcs.clinical.guidelines import GUIDELINES, NOBODY, SHORT_LIFE_YEARS
 from lcs.errors import counted
 from lcs.figures import style
 from lcs.figures.numbers import rounded
@@ -31,14 +32,15 @@ def in_place_of_advice(timeline: Timeline, strategy: Strategy) -> str | None:
         return None
     if today.needs_work_up:
         return "Work-up first. Screening advice resumes if it finds no cancer."
-    guideline = GUIDELINES.get(strategy.name)
-    if guideline and today.case.model.nominal.life_expectancy(today.epoch, today.belief) < SHORT_LIFE_YEARS:
+    rule, years_left = strategy.rule, today.case.model.nominal.life_expectancy(today.epoch, today.belief)
+    if rule in GUIDELINES.values() and years_left < SHORT_LIFE_YEARS:
         return SHORT_LIFE
     if today.needs_review:
         return "A specialist's review comes first."
-    if guideline and not timeline.scans_ahead(strategy) and not (verdict := guideline.verdict(today.patient)).eligible:
-        return f"Not eligible. {verdict.reason}"
-    return None
+    if not rule or rule == NOBODY or timeline.scans_ahead(strategy):
+        return None
+    verdict = eligibility(rule, today.patient)
+    return None if verdict.eligible else f"Not eligible. {verdict.reason}"
 
 
 def timeline_html(

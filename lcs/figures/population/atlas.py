@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 
 from lcs.analysis.patient.decision import VERDICTS
 from lcs.analysis.population.atlas import AGES, AXES, COLUMNS
-from lcs.clinical.guidelines import Mask
+from lcs.clinical.eligibility import Mask
 from lcs.figures import style
 from lcs.figures.style import Trace
 from lcs.pomdp.model import Floats, Ints

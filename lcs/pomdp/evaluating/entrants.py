@@ -31,11 +31,12 @@ class Entrants:
     are_new: np.ndarray  # (E,) whether they have never acted
     first_time_differs: bool  # whether some account has a `first_time`
     attendance: Attendance = FULL
+    counts_reach: bool = False  # whether to count how many act at least once, which only an expected flow can
 
     def __getitem__(self, index: Ints | slice) -> "Entrants":
         return replace(self, epoch=self.epoch[index], shares=self.shares[:, index], are_new=self.are_new[index])
 
     @property
     def tracked_as_new(self) -> np.ndarray:
-        """Whether (E,) they are new and that matters, so that the forward pass keeps them in a group of their own."""
-        return self.are_new & (self.first_time_differs or self.attendance != FULL)
+        """Whether (E,) the forward pass keeps them in a group of their own until they first act."""
+        return self.counts_reach | (self.are_new & (self.first_time_differs or self.attendance != FULL))

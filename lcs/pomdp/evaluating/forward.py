@@ -35,7 +35,8 @@ class Run:
     """
 
     shares: Floats  # (T, M, A, S, E) who take each action in each state
-    first_shares: Floats  # (T, M, S, E) who act for the first time, among `Entrants.tracked_as_new`
+    first_shares: Floats  # (T, M, S, E) who act for the first time ever, among `Entrants.tracked_as_new`
+    reach: Floats  # (T, E) who act for the first time since they entered, among the same
     counts: Counts | None = None  # only for a sampled cohort
 
 
@@ -62,7 +63,8 @@ def propagate(
         outflow = forward.take_actions(epoch, population)
         if epoch + 1 < end or cohort:
             population = forward.route(epoch, outflow)
-    return Run(forward.shares / flow.people, forward.first_shares / flow.people, flow.counts)
+    first = forward.first_shares / flow.people
+    return Run(forward.shares / flow.people, first * entrants.are_new, first.sum((1, 2)), flow.counts)
 
 
 class _ForwardPass:
@@ -117,6 +119,10 @@ class _ForwardPass:
         staying = due[:, _RETURNING] - leaving
         present[:, _RETURNING] = self.flow.part(staying, attendance.attend)
         absent[:, _RETURNING] = staying - present[:, _RETURNING]
+        if self.entrants.counts_reach and due.shape[1] > _NEW:  # some of that group acted before they entered
+            staying = due[:, _NEW] * np.where(self.entrants.are_new, 1, 1 - attendance.leave)
+            present[:, _NEW] = staying * np.where(self.entrants.are_new, 1, attendance.attend)
+            absent[:, _NEW] = staying - present[:, _NEW]
         if due.shape[1] > _LEFT:
             absent[:, _LEFT], present[:, _LEFT] = due[:, _LEFT] + leaving, 0
         return present, absent

@@ -46,7 +46,7 @@ def answer() -> Iterator[Work]:
         model_settings.choose_guideline("costs_guideline", width=150)
         programme.choose_attendance()
     decision = DecisionProblem(
-        state.case().setting, programme.willingness(), programme.attendance(), state.scenario().guideline
+        state.case().setting, programme.willingness(), programme.attendance(), state.scenario().guideline.name
     )
     work = Work(decision, own_file, st.empty())
     headline.html(markup.paragraph(words.headline(work.appraisal), "headline"))

@@ -6,7 +6,7 @@ from lcs.analysis.patient import advice, prospects
 from lcs.analysis.patient.journey import Journey
 from lcs.analysis.patient.verdict import as_advised, certainty, judge
 from lcs.analysis.strategies import ENGAGE, Schedule
-from lcs.clinical.guidelines import GUIDELINES, SHORT_LIFE_YEARS
+from lcs.clinical.guidelines import SHORT_LIFE_YEARS
 from lcs.clinical.parameters.age_table import RATIOS
 from lcs.figures import paths
 from lcs.figures.patient import benefits, explanations, verdict_words, visit
@@ -89,7 +89,7 @@ def how_sure(journey: Journey) -> None:
 
 def explain(journey: Journey) -> None:
     """Draw the notes on what the timeline's rows mean, and on what the model assumed about this patient."""
-    current, guideline = state.scenario(), GUIDELINES[state.scenario().guideline]
+    current, guideline = state.scenario(), state.scenario().guideline
     notes.show(
         "ENGAGE is the policy that gives the most healthy life if the model's figures are right, and the verdict"
         f" follows it. {current.cautious.label} does best if they turn out badly. A dot is an advised scan.",

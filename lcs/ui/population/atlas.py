@@ -7,7 +7,7 @@ from lcs.analysis.economics.decision_problem import VALUE, DecisionProblem, best
 from lcs.analysis.memo import Arrays, digest
 from lcs.analysis.population import atlas
 from lcs.analysis.population.study import Population
-from lcs.clinical.guidelines import GUIDELINES
+from lcs.clinical.eligibility import covers
 from lcs.clinical.patient import SEXES
 from lcs.clinical.people import People
 from lcs.clinical.prices import has_costs
@@ -58,8 +58,8 @@ def show(_: Population) -> None:
     second = (VALUE, programme.willingness()) if by_value else ("robust", epsilon)
     with st.spinner("Solving each person on the grid…"):
         values = default_store().fetch(digest(setting_values(setting), second, sex, axis, "atlas"), solve)["values"]
-    guideline = GUIDELINES[current.guideline]
-    covered = guideline.covers(People.of(atlas.people(sex, axis))).reshape(values.shape[2:])
+    guideline = current.guideline
+    covered = covers(guideline, People.of(atlas.people(sex, axis))).reshape(values.shape[2:])
 
     def open_patient(point: list[float]) -> None:
         state.change_story(atlas.person(sex, axis, int(point[0]), point[1]), events=())

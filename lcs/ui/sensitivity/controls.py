@@ -10,7 +10,7 @@ import pandas as pd
 import streamlit as st
 
 from lcs.analysis.case import Case
-from lcs.analysis.strategies import EVIDENCE, Robust, Solved
+from lcs.analysis.strategies import ENGAGE, EVIDENCE, Robust, Schedule, Solved
 from lcs.analysis.study import sweep as sweeps
 from lcs.analysis.study.evaluation import Design, Evaluator
 from lcs.clinical.guidelines import SCHEDULES
@@ -22,7 +22,7 @@ from lcs.ui import state, widgets
 # The page opens on this, so it is small enough to run in a few seconds.
 SMALL_STUDY = sweeps.Study(epsilons=(0, 0.1, 0.2, 0.3, 0.5), alphas=(1, 2, 3), design=Design(environments=200))
 FULL_STUDY = sweeps.Study()
-_SCHEDULES = ("none", "annual", "biennial", "uspstf-2013", "uspstf-2021", "acs-2023")
+_RULES = [SCHEDULES[name] for name in ("none", "annual", "biennial", "uspstf-2013", "uspstf-2021", "acs-2023")]
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ class Exploration:
 
     def with_schedules(self) -> "Exploration":
         """Adds the fixed schedules and the guidelines, which the opening heatmap does not wait for."""
-        study = replace(self.study, schedules=tuple(dict.fromkeys([*_SCHEDULES, state.scenario().guideline])))
+        study = replace(self.study, rules=tuple(dict.fromkeys([*_RULES, state.scenario().guideline])))
         return replace(self, study=study, table=_run(self.case, study, "sweep_with_schedules"))
 
     def csv(self, rows: pd.DataFrame) -> Callable[[], bytes]:
@@ -89,7 +89,7 @@ def _current_study() -> sweeps.Study:
     small = replace(SMALL_STUDY, epsilons=(*SMALL_STUDY.epsilons, current.robust.epsilon))
     relative = [current.relative] if "study" in session or current.guard == "relative" else []
     boxes = (*relative, *([EVIDENCE] if "evidence" in current.guarded_policies else []))
-    return replace(session.get("study", small), boxes=boxes, comparator=session.get("chosen_comparator", "engage"))
+    return replace(session.get("study", small), boxes=boxes, baseline=session.get("chosen_comparator", ENGAGE))
 
 
 def _run(case: Case, study: sweeps.Study, slot: str) -> pd.DataFrame:
@@ -112,8 +112,8 @@ def show(view: Exploration, *wanted: str) -> None:
         if "outcome" in wanted:
             choose_outcome(view)
         if "comparator" in wanted:
-            names = {"engage": "ENGAGE", **SCHEDULES}
-            _choose("Compared with", "comparator", study.comparator, list(names), names.__getitem__, width=160)
+            comparators = [ENGAGE, *map(Schedule, SCHEDULES.values())]
+            _choose("Compared with", "comparator", study.baseline, comparators, lambda each: each.label, width=160)
         if "policy" in wanted:
             _choose("Policy", "policy", view.strategy, study.policies, lambda each: each.label, width=215)
         if "alpha" in wanted:

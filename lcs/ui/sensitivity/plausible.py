@@ -11,7 +11,7 @@ from lcs.analysis.study.evaluation import Evaluator
 from lcs.analysis.study.gains import gain_table
 from lcs.analysis.study.supported_radius import supported_radii
 from lcs.analysis.study.tornado import tornado
-from lcs.clinical.guidelines import DEFAULT_GUIDELINE
+from lcs.clinical.guidelines import ANNUAL, USPSTF_2021
 from lcs.clinical.outcomes import OUTCOMES
 from lcs.defaults import PLAUSIBLE_MODELS
 from lcs.figures.sensitivity import findings, plots
@@ -47,7 +47,7 @@ def show(view: Exploration) -> None:
 
 
 def _strategies(view: Exploration) -> list[Strategy]:
-    guidelines = map(Schedule, [DEFAULT_GUIDELINE, state.scenario().guideline])
+    guidelines = map(Schedule, [USPSTF_2021, state.scenario().guideline])
     return list(
         dict.fromkeys([ENGAGE, *view.study.boxes[::-1], state.scenario().relative, *view.study.policies, *guidelines])
     )
@@ -68,7 +68,7 @@ def _gains(view: Exploration, evaluator: Evaluator) -> None:
 
 
 def _one_at_a_time(view: Exploration, evaluator: Evaluator) -> None:
-    strategies: list[Strategy] = [*_strategies(view), NO_SCREENING, Schedule("annual")]
+    strategies: list[Strategy] = [*_strategies(view), NO_SCREENING, Schedule(ANNUAL)]
     with st.container(horizontal=True):
         controls.choose_outcome(view)
         strategy, baseline = (

@@ -4,10 +4,9 @@ import pandas as pd
 import streamlit as st
 
 from lcs.analysis.case import Case
-from lcs.analysis.patient.journey import replay
 from lcs.analysis.patient.simulated_patient import DIED, has_cancer, played_so_far, simulate
-from lcs.analysis.patient.timeline import advice_of, timeline_of
-from lcs.analysis.strategies import ENGAGE, Schedule, Strategy
+from lcs.analysis.patient.timeline import timeline_of
+from lcs.analysis.strategies import ENGAGE, NO_SCREENING, Schedule, Strategy
 from lcs.analysis.study.evaluation import LARGEST_SEED
 from lcs.clinical import states as s
 from lcs.clinical.guidelines import SCHEDULES
@@ -23,7 +22,7 @@ def show() -> None:
     """Draw the whole page: the story so far, the controls and the timeline."""
     case, robust = state.case(), state.scenario().cautious
     strategies: dict[str, Strategy] = {each.name: each for each in (ENGAGE, robust)}
-    strategies |= {name: Schedule(name) for name in SCHEDULES}
+    strategies |= {name: Schedule(rule) for name, rule in SCHEDULES.items()}
     top = st.container(gap="xsmall")
     st.session_state.setdefault("simulation_seed", 1)
     with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -40,7 +39,7 @@ def show() -> None:
     widgets.show_refusal("seed")
     widgets.solve_with_progress([(case, ENGAGE), (case, robust)])
     followed = strategies[name]
-    course = simulate(case, advice_of(followed, replay(case, ()).today), seed)
+    course = simulate(case, followed, seed, as_advised=True)
 
     if st.session_state.get("simulation_of") != (case.key, followed, seed):
         st.session_state.update(simulation_of=(case.key, followed, seed), years_played=0, revealed=False)
@@ -61,7 +60,7 @@ def show() -> None:
             f"{case.patient.describe()}. The true course is drawn at random from the seed; the policy sees only the"
             " results. A seed gives the same disease under every policy, so here a nodule changes only the advice."
         )
-    guideline = followed if isinstance(followed, Schedule) else Schedule(state.scenario().guideline)
+    guideline = Schedule(followed.rule or state.scenario().guideline)
     seen = course[: played + 1]
     timeline.show(
         timeline_of(played_so_far(case, course, played), [ENGAGE, robust, guideline], followed),
@@ -107,7 +106,7 @@ def _story(course: pd.DataFrame, played: int, revealed: bool) -> str:
 def _next_seed_with_cancer(case: Case) -> None:
     first = st.session_state["simulation_seed"] + 1
     for seed in range(first, min(first + SEEDS_TRIED, LARGEST_SEED + 1)):
-        if has_cancer(simulate(case, Schedule("none"), seed)):
+        if has_cancer(simulate(case, NO_SCREENING, seed)):
             st.session_state["simulation_seed"] = seed
             return
     widgets.refuse("seed", f"None of the next {SEEDS_TRIED} seeds gives this patient a cancer.")

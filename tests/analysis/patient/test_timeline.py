@@ -13,6 +13,7 @@ from lcs.analysis.patient.timeline import first_disagreement, timeline_of
 from lcs.analysis.patient.verdict import judge
 from lcs.analysis.strategies import ENGAGE, EVIDENCE, Robust, Schedule
 from lcs.clinical import states as s
+from lcs.clinical.eligibility import eligibility
 from lcs.clinical.guidelines import GUIDELINES
 from lcs.clinical.parameters.sets import named_set
 from lcs.clinical.patient import OPENING_PATIENT, PAPER_MAN
@@ -30,7 +31,7 @@ def journey_of(patient, *events, parameters="calibrated"):
 
 def test_the_opening_patient_is_eligible_and_shows_what_the_tool_is_for():
     answer = lcs.advise(OPENING_PATIENT)
-    assert GUIDELINES["uspstf-2021"].verdict(OPENING_PATIENT).eligible
+    assert eligibility(GUIDELINES["uspstf-2021"], OPENING_PATIENT).eligible
     assert answer.next_if_nodule < answer.next_if_normal
     assert first_disagreement(journey_of(OPENING_PATIENT).today, EVIDENCE).age <= OPENING_PATIENT.age + 5
 
@@ -56,7 +57,7 @@ def test_the_timeline_runs_from_the_first_scan_to_99_and_agrees_with_the_traject
 
 
 def test_each_row_says_today_what_its_policy_advises():
-    def today(journey, cautious=EVIDENCE, guideline="uspstf-2021"):
+    def today(journey, cautious=EVIDENCE, guideline=GUIDELINES["uspstf-2021"]):
         html = timeline_html(timeline_of(journey, [ENGAGE, cautious, Schedule(guideline)]))
         return re.findall(r'class="call \w+">(\w+)|class="remark"[^>]*><span>([A-Z][\w-]+ \w+)', html)
 
@@ -65,7 +66,7 @@ def test_each_row_says_today_what_its_policy_advises():
 
     assert calls(journey_of(known.HEAVY)) == ["Scan", "Scan", "Scan"]
     assert calls(journey_of(known.HEAVY), Robust(1.7), "england") == ["Scan", "Wait", "Wait"]
-    assert calls(journey_of(known.MODERATE), guideline="australia")[2] == "Not eligible"
+    assert calls(journey_of(known.MODERATE), guideline=GUIDELINES["australia"])[2] == "Not eligible"
     assert calls(journey_of(known.OLD_AND_ILL.changed(earlier_scans=[1]))) == ["Wait", "Wait", "Guidelines advise"]
     assert calls(journey_of(known.HEAVY, "hemoptysis")) == ["Work-up first"] * 3
 

@@ -16,6 +16,7 @@ from lcs.analysis.study.evaluation import Evaluator
 from lcs.analysis.study.gains import gain_table, gains_in_days
 from lcs.analysis.study.statistics import Spread, excludes_zero, worst_share
 from lcs.analysis.study.tornado import tornado
+from lcs.clinical.guidelines import GUIDELINES
 from lcs.clinical.parameters.sets import named_set
 from lcs.errors import OpenQuestion
 from lcs.storage.cache.store import default_store
@@ -127,7 +128,7 @@ def test_tails_and_spreads():
 
 def test_the_chance_ahead_rises_between_scans_drops_after_one_and_crosses_the_threshold():
     journey = journey_of(known.MODERATE, "normal")
-    years = advice.expected_years(journey, ENGAGE)[:12]
+    years = advice.expected_years(journey, ENGAGE.actions(journey.today))[:12]
     path, limits = advice.path_table(years, 51), advice.thresholds([year for year, _ in years], [ENGAGE])
     assert path["event"].tolist() == ["normal", "", *["expected"] * 10]
     scanned = path["cleared"].notna()
@@ -149,7 +150,7 @@ def test_a_simulated_patient_opens_on_the_patient_pages_timeline():
 )
 def test_benefits_and_harms_weigh_the_advice_or_what_is_forgone(patient, shown):
     today = journey_of(patient).today
-    assert prospects.to_weigh(today, judge(today), "uspstf-2021", 10) == shown
+    assert prospects.to_weigh(today, judge(today), GUIDELINES["uspstf-2021"], 10) == shown
 
 
 def test_benefits_and_harms_are_per_thousand_and_ten_years_are_part_of_a_life():

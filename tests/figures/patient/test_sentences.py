@@ -11,6 +11,7 @@ from lcs.analysis.patient.timeline import timeline_of
 from lcs.analysis.patient.verdict import judge
 from lcs.analysis.strategies import ENGAGE, Relative, Robust, Schedule
 from lcs.analysis.study.statistics import Spread
+from lcs.clinical.guidelines import GUIDELINES
 from lcs.clinical.parameters.sets import named_set
 from lcs.figures import numbers
 from lcs.figures.maps import inspection
@@ -123,13 +124,15 @@ def test_this_years_stake_never_undoes_the_verdict():
 
 
 def test_departures_from_the_guideline_are_named():
-    def departure(journey, guideline="uspstf-2021"):
+    def departure(journey, guideline=GUIDELINES["uspstf-2021"]):
         return explanations.departure(journey.today, judge(journey.today), guideline)
 
     assert departure(journey_of(known.HEAVY)) is None
-    assert departure(journey_of(known.HEAVY), "england").startswith("England would not scan.")
+    assert departure(journey_of(known.HEAVY), GUIDELINES["england"]).startswith("England would not scan.")
     assert departure(journey_of(known.OLD_AND_ILL)).startswith("This patient meets USPSTF 2021's criteria")
-    assert departure(journey_of(known.HEAVY, "normal"), "australia").startswith("Australia would wait this year")
+    assert departure(journey_of(known.HEAVY, "normal"), GUIDELINES["australia"]).startswith(
+        "Australia would wait this year"
+    )
 
 
 def test_the_last_move_and_the_thresholds_are_the_models():
@@ -203,7 +206,7 @@ def test_the_icon_arrays_hold_as_many_icons_as_they_say(counts, icons):
 
 def test_deaths_from_other_causes_and_from_lung_cancer_account_for_everyone():
     today = journey_of(known.OLD_AND_WELL).today
-    for_life, near = (prospects.outlook(today, judge(today), "medicare", years) for years in (None, 10))
+    for_life, near = (prospects.outlook(today, judge(today), GUIDELINES["medicare"], years) for years in (None, 10))
     for counts in (for_life.unscreened, for_life.screened):
         assert counts["deaths"] + counts["other_deaths"] == pytest.approx(1000, abs=0.5)
     assert near.unscreened["other_deaths"] < near.screened["other_deaths"] < for_life.screened["other_deaths"]
@@ -211,7 +214,7 @@ def test_deaths_from_other_causes_and_from_lung_cancer_account_for_everyone():
 
 def test_the_sheet_speaks_to_the_patient_and_keeps_the_jargon_for_the_clinician():
     journey = journey_of(known.HEAVY, "normal", "normal")
-    page = summary_html(journey, RELATIVE, "medicare")
+    page = summary_html(journey, RELATIVE, GUIDELINES["medicare"])
     patients_part, clinicians_part = words(page.split("<body>")[1]).split("For the clinician")
     order = [
         "research model",
@@ -227,8 +230,8 @@ def test_the_sheet_speaks_to_the_patient_and_keeps_the_jargon_for_the_clinician(
         assert jargon in clinicians_part and jargon not in patients_part
     assert not re.search(r"\d\.\d", patients_part)
     assert not any(outside in page for outside in ('"http', "<script", "<link"))
-    assert "If you choose screening" in summary_html(journey_of(known.MODERATE), RELATIVE, "medicare")
-    during_a_work_up = summary_html(journey_of(known.HEAVY, "hemoptysis"), RELATIVE, "medicare")
+    assert "If you choose screening" in summary_html(journey_of(known.MODERATE), RELATIVE, GUIDELINES["medicare"])
+    during_a_work_up = summary_html(journey_of(known.HEAVY, "hemoptysis"), RELATIVE, GUIDELINES["medicare"])
     assert "you need tests now" in during_a_work_up and "Have a scan" not in during_a_work_up
 
 
@@ -236,8 +239,8 @@ def test_the_sheet_speaks_to_the_patient_and_keeps_the_jargon_for_the_clinician(
 def test_under_the_papers_model_more_deaths_with_screening_are_explained(years, warned):
     journey = journey_of(known.HEAVY.older(years), parameters="engage")
     deaths = prospects.benefits_and_harms(journey.today, [Schedule("annual")])["deaths"]
-    page = summary_html(journey, ROBUST, "uspstf-2021")
-    shown = prospects.outlook(journey.today, judge(journey.today), "uspstf-2021")
+    page = summary_html(journey, ROBUST, GUIDELINES["uspstf-2021"])
+    shown = prospects.outlook(journey.today, judge(journey.today), GUIDELINES["uspstf-2021"])
     assert (deaths[1] > deaths[0]) == ("Rely on neither" in benefits.remarks(shown)) == warned
     assert "not for counselling" in page
 

@@ -3,7 +3,7 @@ import stat
 
 import pytest
 
-from lcs.storage.output_files import all_or_nothing
+from lcs.output_files import all_or_nothing
 
 
 def mode_of(path):

@@ -68,3 +68,9 @@ def _created_like(target: Path, partial: Path) -> Iterator[BinaryIO]:
             with suppress(OSError):  # some file systems have no permissions
                 os.fchmod(new.fileno(), mode if is_same_group else mode & ~stat.S_IRWXG)
         yield new
+
+
+def save_text(path: Path, text: str) -> None:
+    """Writes a small text file, in UTF-8."""
+    with all_or_nothing(path) as stream:
+        stream.write(text.encode())
