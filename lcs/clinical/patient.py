@@ -259,7 +259,7 @@ class Patient(BaseModel):
         if self.race:
             parts.append(f"race: {self.race}")
         if self.conditions is not None:
-            parts += [CONDITION_WORDS[name] for name in self.conditions] or ["no other conditions"]
+            parts += [*(CONDITION_WORDS[name] for name in self.conditions), "no other conditions"]
         for years, noun in [(self.earlier_scans, "normal scan"), (self.earlier_nodules, "nodule")]:
             if ages := [str(self.age - ago) for ago in reversed(years)]:
                 few = f"{f'{noun}s' if len(ages) > 1 else f'a {noun}'} at {listed(ages)}"

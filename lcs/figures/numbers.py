@@ -17,6 +17,11 @@ def rounded(value: float | None, digits: int = 3, signed: bool = False) -> str:
     return (text.rstrip("0").rstrip(".") if decimals else text).replace("-", "−")
 
 
+def with_unit(figure: str, unit: str) -> str:
+    """A figure that is already in words, with its unit: "1 day", but "1.5 days"."""
+    return f"{figure} {unit}{'' if figure.lstrip('+−') == '1' else 's'}"
+
+
 def in_thousand(chance: float) -> str:
     """A chance as so many in 1,000."""
     return f"{rounded(1000 * chance, 2)} in 1,000"

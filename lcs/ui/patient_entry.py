@@ -14,8 +14,9 @@ from lcs.clinical.patient import (
 from lcs.clinical.states import FIRST_AGE, LAST_AGE
 from lcs.storage.user_files import parse_number
 
-NO_CONDITIONS, NEEDS_AID, YOUNGEST_SCAN = "none", "special-equipment", 18
+NEEDS_AID, YOUNGEST_SCAN = "special-equipment", 18
 UNITS = {"Cigarettes": 1, "Packs": CIGARETTES_PER_PACK}
+_MOST_USUAL_PACKS = 3
 
 
 @dataclass(frozen=True)
@@ -40,10 +41,11 @@ class Entry:
     education: int | None = None
     bmi: str = ""
     race: str | None = None
-    conditions: tuple[str, ...] = ()  # names, or NO_CONDITIONS alone
+    conditions: tuple[str, ...] = ()  # they count only if `conditions_known`
     scan_ages: str = ""
     nodule_ages: str = ""
     needs_aid: bool = False  # one of the patient's conditions, but a question of its own on the form
+    conditions_known: bool = False  # if so, those that are not named are absent
 
     @classmethod
     def of(cls, patient: Patient, unit: str, by_age: bool) -> "Entry":
@@ -67,21 +69,29 @@ class Entry:
             patient.education,
             f"{patient.bmi:.12g}" if patient.bmi else "",
             patient.race,
-            (NO_CONDITIONS,) if patient.conditions == () else tuple(each for each in conditions if each != NEEDS_AID),
+            tuple(each for each in conditions if each != NEEDS_AID),
             " ".join(str(patient.age - ago) for ago in reversed(patient.earlier_scans)),
             " ".join(str(patient.age - ago) for ago in reversed(patient.earlier_nodules)),
             NEEDS_AID in conditions,
+            patient.conditions is not None,
         )
 
-    def in_unit(self, unit: str) -> "Entry":
+    def in_unit(self, unit: str, is_just_typed: bool = False) -> "Entry":
+        """The same amount in another unit, unless the number that was typed can only have been meant in that unit.
+
+        That is so if it is impossible in the present one, or if a few have just been typed and are then called packs.
+        """
         amount = parse_number(self.amount)
-        text = self.amount if amount is None else f"{amount * UNITS[self.unit] / UNITS[unit]:.12g}"
-        return replace(self, unit=unit, amount=text)
+        if amount is None or not 0 < amount * UNITS[self.unit] <= 100:
+            return replace(self, unit=unit)
+        if is_just_typed and unit == "Packs" and amount <= _MOST_USUAL_PACKS:
+            return replace(self, unit=unit)
+        return replace(self, unit=unit, amount=f"{amount * UNITS[self.unit] / UNITS[unit]:.12g}")
 
     def counted(self, by_age: bool) -> "Entry":
         """The same history. An incomplete one is emptied, so that an age is never read as a number of years."""
         try:
-            history = replace(self, amount="1", bmi="", conditions=(), scan_ages="", nodule_ages="")
+            history = replace(self, amount="1", bmi="", scan_ages="", nodule_ages="")
             same = Entry.of(history.patient(), self.unit, by_age)
         except PatientError:
             return replace(self, by_age=by_age, start="", stop="")
@@ -124,9 +134,7 @@ class Entry:
             education=self.education,
             bmi=parse_number(self.bmi),
             race=self.race,
-            conditions=[*({*self.conditions} - {NO_CONDITIONS}), NEEDS_AID]
-            if self.needs_aid
-            else self.conditions or None,
+            conditions=[*self.conditions, *[NEEDS_AID] * self.needs_aid] if self.conditions_known else None,
             earlier_scans=[int(age) - int(word) for word in _words(self.scan_ages)],
             earlier_nodules=[int(age) - int(word) for word in _words(self.nodule_ages)],
         )
@@ -135,8 +143,6 @@ class Entry:
         problems = {}
         if self.bmi.strip() and not LOWEST_BMI <= (parse_number(self.bmi) or 0) <= HIGHEST_BMI:
             problems["bmi"] = f"Enter a BMI from {LOWEST_BMI} to {HIGHEST_BMI}, or leave it empty."
-        if NO_CONDITIONS in self.conditions and len(self.conditions) > 1:
-            problems["conditions"] = "Choose either conditions or none of them."
         ages: list[int] = []
         for field in ("scan_ages", "nodule_ages"):
             words = _words(getattr(self, field))

@@ -7,7 +7,7 @@ persistence blanks a widget that appears on two pages. A new generation of keys 
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import fields, replace
-from typing import Any
+from typing import Any, Literal
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -15,13 +15,14 @@ from streamlit.delta_generator import DeltaGenerator
 from lcs.clinical.patient import CONDITION_WORDS, EDUCATION, PRESETS, RACES, SEXES, Patient, PatientError
 from lcs.errors import counted
 from lcs.ui import state, widgets
-from lcs.ui.patient_entry import NEEDS_AID, NO_CONDITIONS, UNITS, Entry
+from lcs.ui.patient_entry import NEEDS_AID, UNITS, Entry
 
 _CHOICES: dict[str, dict[str, Any]] = {
     "sex": {sex.capitalize(): sex for sex in SEXES},
     "smokes": {"Still smoking": True, "Has quit": False},
     "unit": {unit: unit for unit in UNITS},
     "by_age": {"Enter ages": True, "Enter years": False},
+    "conditions_known": {"Not asked": False, "Known": True},
 }
 _YES_NO = {"Not entered": None, "Yes": True, "No": False}
 _FACTORS: dict[str, tuple[str, dict[str, Any]]] = {
@@ -32,14 +33,13 @@ _FACTORS: dict[str, tuple[str, dict[str, Any]]] = {
     "race": ("Race", {"Not entered": None} | {race.capitalize(): race for race in RACES}),
 }
 _CHOICES |= {name: options for name, (_, options) in _FACTORS.items()}
-_CONDITIONS = {NO_CONDITIONS: "None of these"} | {
-    name: words.capitalize() for name, words in CONDITION_WORDS.items() if name != NEEDS_AID
-}
+_CONDITIONS = {name: words.capitalize() for name, words in CONDITION_WORDS.items() if name != NEEDS_AID}
 
 
 def show() -> bool:
     """Draw the form, and say whether it holds a valid patient."""
-    widgets.heading("Hypothetical patient")
+    current = state.scenario()
+    widgets.heading(f"Patient at entry, aged {current.patient.age}" if current.events else "Hypothetical patient")
     st.selectbox(
         "Example patient",
         PRESETS,
@@ -116,17 +116,25 @@ def _optional(entry: Entry, complain: Callable[[str], None]) -> None:
         )
     _text("BMI", "bmi", width=108)
     complain("bmi")
+    _conditions(entry)
+
+
+def _conditions(entry: Entry) -> None:
+    _choice("Other conditions", "conditions_known", "visible")
+    if not entry.conditions_known:
+        widgets.quiet("Each condition is taken to be as common as among US ever-smokers.")
+        return
     st.multiselect(
-        "Other conditions",
+        "The patient has",
         _CONDITIONS,
         entry.conditions,
         _CONDITIONS.__getitem__,
         key=_key("conditions"),
         on_change=_read_widgets,
-        placeholder="Not entered",
+        placeholder="None of them",
     )
-    complain("conditions")
     st.checkbox("Needs a cane, a wheelchair or the like", entry.needs_aid, _key("needs_aid"), on_change=_read_widgets)
+    widgets.quiet("Every other condition counts as absent, so someone with one mild one is healthier than is typical.")
 
 
 def _row() -> DeltaGenerator:
@@ -151,7 +159,7 @@ def _text(label: str, field: str, width: int, example: str | None = None) -> Non
     )
 
 
-def _choice(label: str, field: str) -> None:
+def _choice(label: str, field: str, label_visibility: Literal["visible", "collapsed"] = "collapsed") -> None:
     options, value = _CHOICES[field], getattr(st.session_state["draft"], field)
     st.segmented_control(
         label,
@@ -161,7 +169,7 @@ def _choice(label: str, field: str) -> None:
         on_change=_read_widgets,
         required=True,
         width="stretch",
-        label_visibility="collapsed",
+        label_visibility=label_visibility,
     )
 
 
@@ -174,15 +182,16 @@ def _read_widgets() -> None:
     }
     typed["conditions"] = tuple(typed.get("conditions", before.conditions))
     entry = st.session_state["draft"] = replace(before, **typed)
-    # People type an amount and then name its unit, so only an amount that the form filled in is converted.
-    st.session_state["amount_typed"] |= entry.amount != before.amount
-    if entry.unit != before.unit and not st.session_state["amount_typed"]:
-        _refill(replace(entry, unit=before.unit).in_unit(entry.unit))
+    if entry.unit != before.unit:
+        is_just_typed = entry.amount != before.amount or st.session_state.get("amount_typed_in") == state.scenario()
+        _refill(replace(entry, unit=before.unit).in_unit(entry.unit, is_just_typed))
     elif entry.by_age != before.by_age:
         _refill(replace(entry, by_age=before.by_age).counted(entry.by_age))
     changed = " ".join(name for name, value in typed.items() if value != getattr(before, name))
     with suppress(PatientError):  # the form shows it beside its field
         _apply(st.session_state["draft"].patient(), changed)
+    # The scenario moves on with any later answer or event, and the amount is then no longer the last thing typed.
+    st.session_state["amount_typed_in"] = state.scenario() if changed == "amount" else None
 
 
 def _apply(patient: Patient, field: str | None = None) -> None:
@@ -198,7 +207,7 @@ def _apply(patient: Patient, field: str | None = None) -> None:
 def _fill(patient: Patient) -> None:
     before = st.session_state.get("draft")
     _refill(Entry.of(patient, *((before.unit, before.by_age) if before else ("Cigarettes", True))))
-    st.session_state["amount_typed"] = False
+    st.session_state["amount_typed_in"] = None
 
 
 def _refill(entry: Entry) -> None:

@@ -118,7 +118,8 @@ def test_the_sidebar_applies_at_once_keeps_the_path_and_hides_results_while_inva
     visitor.open("patient")
     visitor.record("normal")
     visitor.press("Risk factors and earlier scans")
-    visitor.pick("Other conditions", "Other heart disease")
+    visitor.press("Known")
+    visitor.pick("The patient has", "Other heart disease")
     visitor.press("Needs a cane, a wheelchair or the like")
     visitor.sees(re.compile("Man aged 51.*other heart disease, needs a cane"))
 
@@ -165,12 +166,18 @@ def test_a_simulated_patient_hides_the_truth_until_asked(visitor):
     expect(visitor.page.locator(".lcs-timeline .truth .pill")).to_have_count(happened(visitor).count())
 
 
-def test_switching_units_never_changes_what_was_typed(visitor):
+def test_switching_units_keeps_what_was_meant_and_a_double_click_is_one_year(visitor):
     visitor.open("patient")
     visitor.type("A day", "0.5", enter=False)
     visitor.press("Packs")
     expect(visitor.field("A day")).to_have_value("0.5")
     visitor.sees("15.5 pack-years")
+    visitor.press("Cigarettes")
+    expect(visitor.field("A day")).to_have_value("10")
+    visitor.page.locator(".st-key-event_normal button").dblclick(delay=120)
+    visitor.sees("Patient at entry, aged 50")
+    visitor.settle()
+    visitor.sees("What happened at 51?")
     visitor.press("Enter years")
     expect(visitor.field("Years smoked")).to_have_value("31")
     visitor.press("Has quit")
@@ -209,12 +216,13 @@ def test_each_verdict_with_its_whole_timeline_and_the_buttons_fits_a_laptop(visi
     visitor.type("Age", "78")
     visitor.press("Risk factors and earlier scans")
     visitor.pick("COPD, emphysema or chronic bronchitis", "Yes")
+    visitor.press("Known")
     for condition in ("Kidney disease", "Diabetes"):
-        visitor.pick("Other conditions", condition)
+        visitor.pick("The patient has", condition)
     visitor.type("Ages at earlier normal scans", "76 77")
     visitor.type("Ages at Lung-RADS 3 or 4 scans, no cancer found", "74")
     visitor.sees("Further screening is not worthwhile: age and other illness")
-    visitor.sees("COPD, diabetes, kidney disease, normal scans at 76 and 77, a nodule at 74")
+    visitor.sees("COPD, diabetes, kidney disease, no other conditions, normal scans at 76 and 77, a nodule at 74")
     assert is_whole("Guidelines advise against screening")
     visitor.choose_model("The paper's model")
     visitor.record("hemoptysis")

@@ -151,9 +151,11 @@ def test_every_tab_draws_its_content_and_valid_figures(page, scenario, checked_f
     def expected(settings, words):
         if "evidence" not in chosen.guarded_policies and settings.items() >= PLAUSIBLE.items():
             return "Only the calibrated"
-        has_ended = replay(chosen.case(), chosen.events).ending
+        journey = replay(chosen.case(), chosen.events)
+        if journey.today.needs_work_up and settings.get("patient_tab") in ("Benefits and harms", "How sure"):
+            return "wait until the work-up"
         projects = settings.get("patient_tab") in ("Benefits and harms", "How sure", "Quitting")
-        return "Screening has ended" if has_ended and projects else words
+        return "Screening has ended" if journey.ending and projects else words
 
     visit_each(opened(page, chosen), [(settings, expected(settings, words)) for settings, words in VISITS[page]])
     if page in ("maps", "sensitivity"):

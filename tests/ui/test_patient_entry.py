@@ -39,7 +39,6 @@ def test_a_contradiction_belongs_to_its_field(age, amount, start, stop, field):
         ("scan_ages", "2021"),
         ("scan_ages", "50"),
         ("nodule_ages", "50"),
-        ("conditions", ("none", "stroke")),
     ],
 )
 def test_a_bad_optional_entry_belongs_to_its_field(field, value):
@@ -56,8 +55,34 @@ def test_earlier_scans_are_typed_as_ages():
         replace(entry, nodule_ages="46").patient()
 
 
+@pytest.mark.parametrize(
+    ("amount", "unit", "is_just_typed", "becomes"),
+    [
+        ("1.5", "Packs", True, "30"),
+        ("20", "Cigarettes", True, "1"),
+        ("2", "Cigarettes", False, "0.1"),
+        ("1.5", "Cigarettes", True, "1.5"),
+        ("20", "Packs", False, "20"),
+        ("", "Packs", False, ""),
+    ],
+)
+def test_a_change_of_unit_converts_an_amount_unless_it_names_the_unit_that_was_meant(
+    amount, unit, is_just_typed, becomes
+):
+    other = "Packs" if unit == "Cigarettes" else "Cigarettes"
+    entry = replace(Entry.of(PAPER_MAN, unit, True), amount=amount).in_unit(other, is_just_typed)
+    assert (entry.amount, entry.unit) == (becomes, other)
+
+
+def test_conditions_count_only_once_they_are_known_and_the_rest_are_then_said_to_be_absent():
+    entry = replace(Entry.of(PAPER_MAN, "Packs", True), conditions=("hypertension",))
+    assert entry.patient().conditions is None
+    assert replace(entry, conditions_known=True).patient().describe().endswith("hypertension, no other conditions")
+    assert replace(entry, conditions_known=True, conditions=()).patient().conditions == ()
+
+
 def test_needing_a_cane_is_a_question_of_its_own_and_is_described_plainly():
-    entry = replace(Entry.of(PAPER_MAN, "Packs", True), conditions=("none",), needs_aid=True)
+    entry = replace(Entry.of(PAPER_MAN, "Packs", True), conditions_known=True, needs_aid=True)
     assert entry.patient().conditions == ("special-equipment",)
-    assert entry.patient().describe().endswith("needs a cane, a wheelchair or the like")
+    assert entry.patient().describe().endswith("needs a cane, a wheelchair or the like, no other conditions")
     assert Entry.of(entry.patient(), "Packs", True).patient() == entry.patient()

@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Literal
 
 from lcs.analysis.patient import advice
 from lcs.analysis.patient.journey import Journey, Year
-from lcs.analysis.patient.verdict import as_advised
+from lcs.analysis.patient.verdict import as_advised, as_planned
 from lcs.analysis.strategies import ENGAGE, Decide, Solved, Strategy
 from lcs.clinical import states as s
 from lcs.clinical.events import NO_SCAN, RESULTS
@@ -58,7 +59,7 @@ def timeline_of(journey: Journey, strategies: Sequence[Strategy], followed: Stra
             scans = {each: advice_of(each, year)(year) == s.SCREEN for each in strategies}
             years.append(TimelineYear(year.age, "past", year.event, year.quit, year.chance, scans))
     if not journey.ending:
-        walks = {each: list(advice.walk(today, advice_of(each, today))) for each in strategies}
+        walks = {each: list(advice.walk(today, each.advice(today, partial(as_planned, today)))) for each in strategies}
         scan_ages = {each: {year.age for year, action in walk if action == s.SCREEN} for each, walk in walks.items()}
         for year, _ in walks[followed]:
             scans = {each: year.age in ages for each, ages in scan_ages.items()}

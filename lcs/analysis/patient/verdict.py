@@ -99,11 +99,17 @@ def gain_in_days(today: Year, burden: str | None = None) -> float:
 
 def as_advised(strategy: Solved = ENGAGE) -> Decide:
     """The policy's action, less the scans in years when all further screening gains next to nothing."""
-    return lambda year: int(year.action(strategy) and _gains_enough(year))
+    return lambda year: int(year.action(strategy) and not is_negligible(year))
 
 
-def _gains_enough(year: Year) -> bool:
-    return bool(gains_enough(gain_in_days(year, "usual"), gain_in_days(year)))
+def is_negligible(year: Year) -> bool:
+    """True when all further screening gains too little for any scan to be advised this year."""
+    return not gains_enough(gain_in_days(year, "usual"), gain_in_days(year))
+
+
+def as_planned(today: Year, strategy: Solved = ENGAGE) -> Decide:
+    """The plan that is given today for the years ahead. Someone who gains too little today is given none."""
+    return (lambda _: s.WAIT) if is_negligible(today) else as_advised(strategy)
 
 
 def worthwhile_ages(today: Year, strategy: Solved = ENGAGE) -> Iterator[int]:

@@ -37,10 +37,10 @@ def advise(
     if as_json:
         print_json(advice.as_dict())
         return
-    rows, ahead = [], advice.advised_ages
+    rows, ahead = [("This year", advice.this_year.replace("-", " ").capitalize())], advice.advised_ages
     is_on_hold = advice.needs_work_up or advice.needs_review
     if not is_on_hold:
-        rows = [
+        rows += [
             ("Scans advised, if results stay normal", scan_ages_text(ahead) if ahead else "None advised"),
             ("Healthy life that the best schedule gains (days)", rounded(advice.gain_days, 2)),
         ]

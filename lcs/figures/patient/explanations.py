@@ -49,7 +49,7 @@ def under_the_timeline(timeline: Timeline, judgement: Judgement, cautious: Solve
     change, year = what_changed(timeline.journey, judgement), first_disagreement(today, cautious)
     if not change and _has_just_had_a_nodule(timeline.journey):
         change = "The nodule raises the chance of cancer, because a few nodules are cancers that the follow-up missed."
-    if year is None or (change and year is not today):
+    if year is None or judgement.is_negligible or (change and year is not today):
         return change
     return f"{change} {disagreement(year, cautious, today)}".strip()
 
@@ -65,16 +65,31 @@ def _has_just_had_a_nodule(journey: Journey) -> bool:
 
 def what_changed(journey: Journey, judgement: Judgement) -> str:
     """How the latest event changed the verdict or the next scan. It is empty if it changed neither."""
-    years = journey.years
-    if journey.today.quit and len(years) == 1:
-        return _change("quitting", judge(replace(journey.today, case=journey.case, quit=False)), judgement)
-    if len(years) < 2 or not (event := years[-2].event):
-        return ""
-    cause = f"{_CAUSES[event]} and quitting" if journey.today.quit else _CAUSES[event]
-    return _change(cause, judge(replace(years[-2], event=None)), judgement)
+    years, today = journey.years, journey.today
+    if not (event := years[-2].event if len(years) > 1 else None):
+        smoker = replace(today, case=journey.case, quit=False)
+        return _change_on_quitting("quitting", smoker, smoker, judgement) if today.quit else ""
+    before = replace(years[-2], event=None)
+    if not today.quit:
+        return _change(_CAUSES[event], judge(before), judgement)
+    return _change_on_quitting(f"{_CAUSES[event]} and quitting", before, before.after(*EVENTS[event].step), judgement)
+
+
+def _change_on_quitting(cause: str, before: Year, smoker: Year, now: Judgement) -> str:
+    """`smoker` is the patient today, had they not quit. An earlier scan is a surprise, so it gets its reason."""
+    planned, due = judge(smoker).advised_ages, now.advised_ages
+    if not (planned and due and due[0] < planned[0]):
+        return _change(cause, judge(before), now)
+    sparser = " and fewer later scans to catch it" if len(due) < len(planned) else ""
+    return (
+        f"Quitting brings the next scan forward from {planned[0]} to {due[0]}: a cancer may already be there, and there"
+        f" is now a longer life to save{sparser}."
+    )
 
 
 def _change(cause: str, before: Judgement, now: Judgement) -> str:
+    if before.is_on_hold:
+        return ""
     if before.verdict != now.verdict:
         return f"After {cause}, screening is {_VERDICTS[now.verdict]}; before, it was {_VERDICTS[before.verdict]}."
     planned, due = (next((age for age in each.advised_ages if age >= now.age), None) for each in (before, now))
@@ -89,6 +104,8 @@ def _change(cause: str, before: Judgement, now: Judgement) -> str:
 
 def stake(today: Year, judgement: Judgement) -> str:
     """What this one year's choice is worth, in words that do not undo the verdict."""
+    if judgement.is_on_hold:
+        return verdict_words.ON_HOLD
     if judgement.is_negligible:
         return "A scan would gain next to nothing, or cost more than it gains."
     if judgement.this_year != DUE:
@@ -103,7 +120,7 @@ def stake(today: Year, judgement: Judgement) -> str:
 def departure(today: Year, judgement: Judgement, guideline: Rule) -> str | None:
     """Why ENGAGE and the guideline disagree this year. None if they agree."""
     ours = judgement.this_year == DUE
-    if ours == bool(advice.scan_ages(today, Schedule(guideline), years=1)):
+    if judgement.is_on_hold or ours == bool(advice.scan_ages(today, Schedule(guideline), years=1)):
         return None
     if not ours:
         return (
@@ -131,7 +148,9 @@ def against_threshold(today: Year, judgement: Judgement, cautious: Solved) -> st
         return f"scans from {in_thousand(start)}" + (f" up to {in_thousand(stop)}" if stop < today.chance else "")
 
     chance = f"The chance of undiagnosed cancer is {in_thousand(today.chance)}."
-    return chance if judgement.is_negligible else f"{chance} ENGAGE {rule(ENGAGE)}; {cautious.label} {rule(cautious)}."
+    if judgement.is_negligible or judgement.is_on_hold:
+        return chance
+    return f"{chance} ENGAGE {rule(ENGAGE)}; {cautious.label} {rule(cautious)}."
 
 
 def last_move(journey: Journey) -> str:

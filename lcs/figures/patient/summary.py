@@ -22,7 +22,7 @@ _TITLE = "Lung cancer screening and you"
 # More would push a long path onto a second sheet.
 _LATEST_EVENTS = 12
 _REASONS = {
-    "low-risk": "Your risk of lung cancer is low.",
+    "low-risk": "Your risk of lung cancer is too low for scans to do more good than harm.",
     "short-life": "At your age and with your health, scans are more likely to bring harm than to help.",
 }
 _FALSE_ALARM = (
@@ -33,6 +33,10 @@ _FALSE_ALARM = (
 _NEEDLESS = (
     "Scans also find some cancers that would never have made you ill. Nobody can tell which they are, so they are"
     " treated too."
+)
+_AFTER_DIAGNOSIS = (
+    "Screening is for people who have no known lung cancer, so its schedule and its figures no longer apply to you."
+    " Your lung specialist will plan your tests and treatment with you."
 )
 _SYMPTOMS = (
     "Do not wait for a scan if you cough up blood. See your doctor at once. Also see your doctor about a new or changed"
@@ -52,6 +56,7 @@ def summary_html(journey: Journey, cautious: Solved, guideline: Rule, years: int
     ]
     if journey.ending:
         parts.append(markup.paragraph(verdict_words.ending(journey), "headline"))
+        parts += [_section("Your plan", _AFTER_DIAGNOSIS)] if journey.today.event else []
     else:
         parts += _for_the_patient(journey, guideline, years)
     css = "".join((ASSETS / name).read_text(encoding="utf-8") for name in ("components.css", "summary.css"))
@@ -97,12 +102,16 @@ def _headline(judgement: Judgement) -> str:
         return "Screening is likely to be worth it for you."
     if judgement.verdict == NOT_WORTHWHILE:
         return f"Screening is not likely to help you now. {_REASONS[judgement.reason or 'low-risk']}"
+    if not judgement.advised_ages:
+        return "Screening offers you too little to be advised now."
     size = "offers you very little" if verdict_words.offers_very_little(judgement) else "is a close call for you"
     return f"Screening {size}. The choice depends on how you feel about scans and false alarms."
 
 
 def _plan(today: Year, judgement: Judgement, scans: NextScans) -> list[str]:
     follow_up = ["Keep every appointment for checking your nodule."] if today.had_nodule else []
+    if judgement.ask_again_age:
+        return ["You do not need a screening scan now.", f"Ask again at age {judgement.ask_again_age}.", *follow_up]
     if scans.first is None:
         return ["You do not need a screening scan.", *follow_up]
     when = "this year" if scans.first == today.age else f"at age {scans.first}"
@@ -135,6 +144,16 @@ def _quitting(today: Year) -> list[str]:
     ]
 
 
+def _schedules(journey: Journey, judgement: Judgement, cautious: Solved, guideline: Rule) -> list[str]:
+    if judgement.is_on_hold:
+        return [verdict_words.ON_HOLD]
+    timeline = timeline_of(journey, [ENGAGE, cautious, Schedule(guideline)])
+    return ["Routine scans, if results stay normal."] + [
+        f"{each.label}: {in_place_of_advice(timeline, each) or f'{scan_ages_text(timeline.scans_ahead(each))}.'}"
+        for each in timeline.strategies
+    ]
+
+
 def _for_the_clinician(journey: Journey, cautious: Solved, guideline: Rule) -> str:
     today, case, steps = journey.today, journey.case, visit.recorded_events(journey)
     sentences = [visit.description(journey)]
@@ -143,12 +162,8 @@ def _for_the_clinician(journey: Journey, cautious: Solved, guideline: Rule) -> s
             f"Recorded: {'…; ' if len(steps) > _LATEST_EVENTS else ''}{'; '.join(steps[-_LATEST_EVENTS:])}."
         )
     if not journey.ending:
-        judgement, timeline = judge(today), timeline_of(journey, [ENGAGE, cautious, Schedule(guideline)])
-        sentences += [visit.risk_and_life(judgement), "Routine scans, if results stay normal."]
-        sentences += [
-            f"{each.label}: {in_place_of_advice(timeline, each) or f'{scan_ages_text(timeline.scans_ahead(each))}.'}"
-            for each in timeline.strategies
-        ]
+        judgement = judge(today)
+        sentences += [visit.risk_and_life(judgement), *_schedules(journey, judgement, cautious, guideline)]
         sentences += [verdict_words.NODULES, *visit.assumptions(today)]
     sentences.append(
         f"Version {__version__}; parameters: {case.parameters.describe()}; burden of scans: {case.setting.burden};"

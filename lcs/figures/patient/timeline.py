@@ -5,6 +5,7 @@ from html import escape
 
 from lcs.analysis.patient.simulated_patient import DIED
 from lcs.analysis.patient.timeline import Timeline, TimelineYear
+from lcs.analysis.patient.verdict import is_negligible, judge
 from lcs.analysis.strategies import Strategy
 from lcs.clinical import states as s
 from lcs.clinical.eligibility import eligibility
@@ -37,6 +38,8 @@ def in_place_of_advice(timeline: Timeline, strategy: Strategy) -> str | None:
         return SHORT_LIFE
     if today.needs_review:
         return "A specialist's review comes first."
+    if not rule and is_negligible(today) and (age := judge(today).ask_again_age):
+        return f"No scan is advised now. Ask again at {age}."
     if not rule or rule == NOBODY or timeline.scans_ahead(strategy):
         return None
     verdict = eligibility(rule, today.patient)

@@ -19,7 +19,7 @@ from lcs.analysis.patient.next_scans import NextScans
 from lcs.analysis.patient.verdict import Judgement
 from lcs.analysis.study.statistics import Spread
 from lcs.errors import counted
-from lcs.figures.numbers import in_thousand, rounded
+from lcs.figures.numbers import in_thousand, rounded, with_unit
 
 CUT_OFFS = (
     f"Worthwhile means a lifetime gain of at least {CLEAR_GAIN_DAYS} days even for someone who minds scans a lot; not"
@@ -30,6 +30,7 @@ AVERAGES = "An average of days means years for a few people and nothing for most
 NODULES = "A nodule's follow-up goes by Lung-RADS, whatever a policy says."
 BACK_TO_YEARLY = "Lung-RADS itself returns to yearly scans after a nodule."
 REVIEW_IF_NODULE = "A new nodule would call for a specialist's review."
+ON_HOLD = "Screening advice and its figures wait until the work-up or the review is done."
 IF_CHOSEN = "If screening is chosen:"
 _ENDINGS = {
     "cancer-early": "The scan at {age} found an early lung cancer.",
@@ -140,8 +141,6 @@ def _years(gain: float) -> str:
 
 def schedule(ages: Sequence[int], today: int) -> str:
     """A list of ages at scans, as its rhythm and its last age."""
-    if not ages:
-        return "no scan while smoking stays as it is"
     if len(ages) == 1:
         return "one scan, now" if ages[0] == today else f"one scan, at about {ages[0]}"
     gaps = [later - earlier for earlier, later in pairwise(ages)]
@@ -157,8 +156,7 @@ def schedule(ages: Sequence[int], today: int) -> str:
 
 def days(gain: float) -> str:
     """A gain in days, rounded as people say it."""
-    size = rounded(gain, 2)
-    return "under 0.1 days" if 0 <= gain < 0.1 else f"about {size} {'day' if size == '1' else 'days'}"
+    return "under 0.1 days" if 0 <= gain < 0.1 else f"about {with_unit(rounded(gain, 2), 'day')}"
 
 
 def two_measures(screening_years: float) -> str:
@@ -174,7 +172,7 @@ def gain(judgement: Judgement) -> str:
     """What screening gains over a whole life."""
     if not judgement.scan_ages:
         return "No schedule of scans gains more healthy life than it costs."
-    subject = "Even the best schedule" if judgement.is_negligible else "The schedule"
+    subject = "The schedule" if judgement.advised_ages else "Even the best schedule"
     return f"{subject} gains {days(judgement.gain_days)} of healthy life on average, against never screening."
 
 
@@ -192,7 +190,7 @@ def how_sure(spread: Spread) -> str:
     )
     often = "over 99%" if share > 0.99 else f"{share:.0%}"
     low, high = rounded(abs(spread.low), 2), rounded(abs(spread.high), 2)
-    reach = f"a gain of {low} to {high} days"
+    reach = f"a gain of {low} to {with_unit(high, 'day')}"
     if spread.low < 0:
-        reach = f"from a loss of {low} to a {'gain' if spread.high >= 0 else 'loss'} of {high} days"
+        reach = f"from a loss of {low} to a {'gain' if spread.high >= 0 else 'loss'} of {with_unit(high, 'day')}"
     return f"{strength}: it beats never screening in {often} of plausible models, and nine in ten give {reach}."

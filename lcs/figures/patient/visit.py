@@ -7,7 +7,7 @@ from lcs.analysis.patient.verdict import Judgement
 from lcs.clinical import states as s
 from lcs.clinical.events import EVENTS
 from lcs.figures import markup, style
-from lcs.figures.numbers import in_thousand, percent, rounded
+from lcs.figures.numbers import in_thousand, percent, rounded, with_unit
 
 DISCLAIMER = "A research model for hypothetical patients. It is not medical advice."
 
@@ -24,7 +24,7 @@ def risk_and_life(judgement: Judgement) -> str:
     """The two figures by which clinicians usually judge who to screen."""
     return (
         f"The six-year risk of lung cancer (PLCOm2012) is {percent(judgement.plcom2012)}, and life expectancy is"
-        f" {rounded(judgement.life_expectancy, 2)} years."
+        f" {with_unit(rounded(judgement.life_expectancy, 2), 'year')}."
     )
 
 
@@ -41,9 +41,10 @@ def quitting_sentence(choices: pd.DataFrame) -> str:
         return (
             f"This patient has already quit. The risk of lung cancer in the next ten years is {in_thousand(risk[0])}."
         )
+    gained = with_unit(rounded(years[1] - years[0], 2, signed=True), "year")
     return (
         f"Quitting today changes the ten-year risk of lung cancer from {in_thousand(risk[0])} to"
-        f" {in_thousand(risk[1])}, and life expectancy by {rounded(years[1] - years[0], 2, signed=True)} years."
+        f" {in_thousand(risk[1])}, and life expectancy by {gained}."
     )
 
 

@@ -18,6 +18,7 @@ _WITH_ENGAGE = {"evidence": "ENGAGE and evidence-robust", "l1": "ENGAGE and robu
 OVERLAY, THRESHOLDS = "Overlay", "Threshold by age"
 _VIEWS = (OVERLAY, "Side by side", "Corner zoom", "Log-log", "Plain triangle", THRESHOLDS)
 _TWO_RADII, _EVERY_POLICY = "Two values of ε", "All policies"
+_USUAL_RADII = (0.1, 0.5)
 
 
 @dataclass(frozen=True)
@@ -86,9 +87,23 @@ def _compared() -> list[Solved]:
     comparison = st.selectbox("Compare", options, key="comparison", width=250, persist_state="session")
     strategies: list[Solved] = [ENGAGE, *([pairs[comparison]] if comparison in pairs else pairs.values())]
     if comparison == _TWO_RADII:
-        session.setdefault("other_epsilon", 0.1)
-        first = st.number_input("First ε", 0.0, 2.0, step=0.1, key="other_epsilon", width=130, persist_state="session")
-        strategies = [Robust(round(first, 6)), current.robust]
+        strategies = [_other_radius(current.robust), current.robust]
     if current.robust in strategies[1:]:
         model_settings.choose_epsilon(st.number_input, "ε", "map_epsilon", step=0.1, width=130)
     return strategies
+
+
+def _other_radius(own: Robust) -> Robust:
+    """Draws the field for the ε to compare with the sidebar's. Until the user chooses one, it is a different one."""
+    session = st.session_state
+    other = session.get("other_radius") or next(each for each in map(Robust, _USUAL_RADII) if each != own)
+    widgets.bound(
+        st.number_input,
+        "First ε",
+        "other_epsilon",
+        other.epsilon,
+        lambda new: session.update(other_radius=Robust(round(new, 6))),
+        step=0.1,
+        width=130,
+    )
+    return other

@@ -4,10 +4,11 @@ import streamlit as st
 
 from lcs.analysis.patient import advice, prospects
 from lcs.analysis.patient.journey import Journey
-from lcs.analysis.patient.verdict import as_advised, certainty, judge
+from lcs.analysis.patient.verdict import as_advised, as_planned, certainty, judge
 from lcs.analysis.strategies import ENGAGE, Schedule
 from lcs.clinical.guidelines import SHORT_LIFE_YEARS
 from lcs.clinical.parameters.age_table import RATIOS
+from lcs.clinical.states import END_AGE
 from lcs.figures import paths
 from lcs.figures.patient import benefits, explanations, verdict_words, visit
 from lcs.figures.patient.summary import summary_html
@@ -24,9 +25,18 @@ def _has_ended(journey: Journey) -> bool:
     return bool(journey.ending)
 
 
+def _has_no_figures(journey: Journey) -> bool:
+    """Says why, if screening's figures would be the wrong thing to show."""
+    if _has_ended(journey):
+        return True
+    if is_on_hold := journey.today.needs_work_up or journey.today.needs_review:
+        st.write(verdict_words.ON_HOLD)
+    return is_on_hold
+
+
 def benefits_and_harms(journey: Journey) -> None:
     """The icon arrays, and on request a table for every policy."""
-    if _has_ended(journey):
+    if _has_no_figures(journey):
         return
     current, today = state.scenario(), journey.today
     top = st.container(gap="xsmall")
@@ -37,7 +47,7 @@ def benefits_and_harms(journey: Journey) -> None:
         every_policy = st.toggle("Compare every policy", key="every_policy", persist_state="session")
     outlook = prospects.outlook(today, judge(today), current.guideline, None if for_life else prospects.NEAR_YEARS)
     with top:
-        if for_life or today.needs_work_up or today.needs_review:  # otherwise it stands under the verdict
+        if for_life:  # otherwise it stands under the verdict
             widgets.finding(benefits.introduction(outlook, benefits.people_like(today.patient)))
         st.html(benefits.icon_arrays(outlook))
     if every_policy:
@@ -59,10 +69,11 @@ def why(journey: Journey) -> None:
                 f"{visit.risk_and_life(judgement)} {explanations.departure(today, judgement, current.guideline) or ''}"
             )
         whole_life = st.toggle("Show every age to 99", key="whole_life", persist_state="session")
-    has_lines = not (judgement and judgement.is_negligible)
+    has_lines = not (judgement and (judgement.is_negligible or judgement.is_on_hold))
     with picture:
-        years = advice.expected_years(journey, as_advised())
-        years = [each for each in years if whole_life or each[0].age <= today.age + YEARS_SHOWN_AHEAD]
+        years = advice.expected_years(journey, as_advised() if journey.ending else as_planned(today))
+        ahead = 0 if judgement and judgement.is_on_hold else END_AGE if whole_life else YEARS_SHOWN_AHEAD
+        years = [each for each in years if each[0].age <= today.age + ahead]
         thresholds = advice.thresholds([year for year, _ in years], [ENGAGE, current.cautious]) if has_lines else None
         charts.show(paths.path_figure(advice.path_table(years, today.age), thresholds), "path")
     widgets.quiet(
@@ -75,7 +86,7 @@ def why(journey: Journey) -> None:
 
 def how_sure(journey: Journey) -> None:
     """The lifetime gain, and its range across the models that the trials leave plausible."""
-    if _has_ended(journey):
+    if _has_no_figures(journey):
         return
     judgement = judge(journey.today)
     widgets.finding(verdict_words.gain(judgement))
@@ -93,8 +104,8 @@ def explain(journey: Journey) -> None:
     notes.show(
         "ENGAGE is the policy that gives the most healthy life if the model's figures are right, and the verdict"
         f" follows it. {current.cautious.label} does best if they turn out badly. A dot is an advised scan.",
-        "The years ahead assume normal results and no change in smoking, and their chance of cancer follows ENGAGE. If"
-        " it reaches 100 in 1,000, the page will call for a specialist's review when that year comes.",
+        "The years ahead assume normal results and no change in smoking, and their chance of cancer follows ENGAGE. At"
+        " 100 in 1,000 or more after a nodule, the page calls for a specialist's review.",
         f"You may record any event, whatever the advice. {verdict_words.NODULES}",
         f"{guideline.label}: {guideline.source} A short life expectancy means under {SHORT_LIFE_YEARS} years. That is"
         " the American Cancer Society's figure, which was not checked against its text.",

@@ -8,6 +8,7 @@ from lcs.analysis.patient.corrections import with_earlier_scan_corrected, with_y
 from lcs.analysis.patient.journey import Journey
 from lcs.clinical.events import EVENTS, NO_SCAN, NODULE, NORMAL, QUIT, Event
 from lcs.errors import counted
+from lcs.figures import markup
 from lcs.ui import state, widgets
 
 _COMMON = (NORMAL, NODULE, NO_SCAN)
@@ -72,7 +73,7 @@ def _event_buttons(journey: Journey, chosen: int | None) -> None:
             for event in EVENTS.values():
                 if event not in (*_COMMON, QUIT) and year.allows(event.name):
                     button(event)
-    widgets.quiet(_GONE)
+    widgets.scripted(markup.paragraph(_GONE, "quiet"), "single_click.js")
 
 
 def _link(label: str, action: Callable[[], None], icon: str, disabled: bool = False) -> None:

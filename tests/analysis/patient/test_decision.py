@@ -6,7 +6,17 @@ import pandas as pd
 import pytest
 
 import lcs
+from lcs.analysis.case import Case
 from lcs.analysis.patient.decision import Decision, Findings, RecentScan, decide
+from lcs.analysis.patient.journey import replay
+from lcs.analysis.patient.verdict import judge
+from lcs.analysis.strategies import ENGAGE
+from lcs.clinical.guidelines import USPSTF_2021
+from lcs.clinical.parameters.sets import named_set
+from lcs.clinical.patient import OPENING_PATIENT
+from lcs.figures.patient import explanations
+from lcs.figures.patient.summary import summary_html
+from lcs.storage.cache.store import default_store
 from tests import patients as known
 from tests.conftest import WOMAN
 
@@ -112,3 +122,21 @@ def test_a_work_up_has_no_verdict_beside_it(command):
     printed = command("advise", *WOMAN, "--history", "hemoptysis")[1]
     assert "work-up" in printed
     assert not any(word in f"{printed} {answer!r}".lower() for word in ("worthwhile", "gains", "close call"))
+
+
+def test_a_scan_that_quitting_brings_forward_is_explained():
+    case = Case(OPENING_PATIENT, named_set("calibrated"), memo=default_store())
+    smoker, quitter = (replay(case, events) for events in (["normal"], ["normal", "quit"]))
+    before, after = judge(smoker.today), judge(quitter.today)
+    assert (smoker.today.chance, before.life_expectancy < after.life_expectancy) == (quitter.today.chance, True)
+    assert explanations.what_changed(quitter, after).startswith(
+        f"Quitting brings the next scan forward from {before.advised_ages[0]} to {after.advised_ages[0]}"
+    )
+
+
+@pytest.mark.parametrize("event", ["cancer-early", "symptom-diagnosis"])
+def test_after_a_diagnosis_the_sheet_has_no_screening_figures(event):
+    journey = replay(Case(known.HEAVY, named_set("calibrated")), ["normal", event])
+    sheet = summary_html(journey, ENGAGE, USPSTF_2021).split("<body>")[1]
+    assert "no longer apply to you" in sheet
+    assert not any(words in sheet for words in ("1,000", "Routine scans", "PLCOm2012", "life expectancy"))

@@ -86,5 +86,7 @@ def test_the_headline():
     assert words.headline(path, 95) == "At 95 both policies would wait. They agree from here on."
     advice = lcs.advise(known.HEAVY)
     assert "gains too little" in words.headline(path, min(set(advice.scan_ages) - set(advice.advised_ages)))
-    assert words.headline(path_of(rival=ENGAGE), 50).endswith("They give the same advice at every age.")
+    assert words.headline(path_of(rival=ENGAGE), 50).endswith("Choose another value of ε to compare them.")
+    assert words.headline(path_of(rival=Robust(1e-9)), 50).endswith("They give the same advice at every age.")
+    assert "needs a diagnostic work-up" in words.headline(path_of("hemoptysis"), 51)
     assert "diagnosed at 51" in words.headline(path_of("normal", "cancer-early"), 60)

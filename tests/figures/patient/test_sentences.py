@@ -97,7 +97,7 @@ def test_how_sure(low, share, parts):
 
 
 def test_a_range_that_is_all_loss_says_so():
-    assert "from a loss of 3 to a loss of 1 days" in verdict_words.how_sure(Spread(0, -3, 0, 0, 0, -1, 0, 1))
+    assert "from a loss of 3 to a loss of 1 day." in verdict_words.how_sure(Spread(0, -3, 0, 0, 0, -1, 0, 1))
 
 
 def test_a_scan_worth_next_to_nothing_is_never_presented_as_advice():
