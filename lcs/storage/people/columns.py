@@ -15,8 +15,9 @@ HEIGHTS = {"height_cm": 0.01, "height_m": 1, "height_in": 0.0254}
 BODY_WEIGHTS = {"weight_kg": 1, "weight_lb": 0.45359237}
 DATE_FIELDS = ("date_of_birth", "quit_date", "death_date", "last_scan_date", "as_of")
 DEATH_FIELDS = ("vital_status", "deceased", "death_date")
+EVENT_FIELDS = (*DEATH_FIELDS, "lung_cancer")
 # Nobody is invited while one of these is in doubt.
-RECORD_FIELDS = (*DEATH_FIELDS, "lung_cancer", "last_lung_rads", "last_scan_date")
+RECORD_FIELDS = (*EVENT_FIELDS, "last_lung_rads", "last_scan_date")
 # An unread column that looks like one of these is still watched for an event.
 WATCHED_FIELDS = RECORD_FIELDS[:-1]
 MAY_HOLD_DATES = frozenset([*DATE_FIELDS, "deceased", "lung_cancer"])

@@ -90,6 +90,7 @@ def possible_orders(texts: Iterable[str]) -> list[str]:
     The list is empty if the order makes no difference. It has both if the dates prove neither, or disagree.
     """
     pairs = [(int(match[1]), int(match[2])) for text in texts if (match := _EITHER_WAY.fullmatch(text.strip().lower()))]
+    pairs = [pair for pair in pairs if 0 < min(pair) <= 12 and max(pair) <= 31]  # what is no date proves nothing
     proofs = {DAY_FIRST if first > 12 else MONTH_FIRST for first, second in pairs if (first > 12) != (second > 12)}
     return sorted(proofs) or (list(ORDERS) if any(first != second for first, second in pairs) else [])
 

@@ -8,7 +8,7 @@ from lcs.storage.people import dates
 from lcs.storage.people.cells import FEET_AND_INCHES, UNITS, BadRow, CellReader, Remark
 from lcs.storage.people.columns import (
     DATE_FIELDS,
-    DEATH_FIELDS,
+    EVENT_FIELDS,
     LOOSE_NAMES,
     RECORD_FIELDS,
     WEAK_NAMES,
@@ -22,7 +22,6 @@ from lcs.storage.user_files import parse_number
 
 Positions = dict[str, list[int]]  # the columns that each field is read from
 
-_EVENTS = (*DEATH_FIELDS, "lung_cancer")
 _HEIGHT = re.compile(r"(^|_)(height|ht|stature)(_|$)")
 # Nearly every adult's weight is between these, in kilograms or in pounds.
 _LIGHTEST, _HEAVIEST = 25, 700
@@ -42,12 +41,14 @@ def find_positions(table: PeopleTable, matches: Matches) -> tuple[Positions, Pos
             elif _may_be_body_weight(table.headings, cells):
                 found = None
         # Any column may be the one that tells of a death or a cancer, so those never give way.
-        gives_way = found in positions and _is_in(WEAK_NAMES, heading) and found not in _EVENTS
+        gives_way = found in positions and _is_in(WEAK_NAMES, heading) and found not in EVENT_FIELDS
         if not found or found in matches.columns or gives_way:
             continue
         if found in RECORD_FIELDS or not _is_in(LOOSE_NAMES, heading) or _cells_fit(found, table.sample(at), matches):
             positions.setdefault(found, []).append(at)
-    rivals = {name: at for name, at in positions.items() if len(at) > 1 and name not in (*matches.columns, *_EVENTS)}
+    rivals = {
+        name: at for name, at in positions.items() if len(at) > 1 and name not in (*matches.columns, *EVENT_FIELDS)
+    }
     return {name: at for name, at in positions.items() if name not in rivals}, rivals
 
 

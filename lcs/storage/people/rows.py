@@ -10,7 +10,7 @@ from lcs.clinical.patient import CIGARETTES_PER_PACK, EARLIER_RESULTS, HIGHEST_B
 from lcs.clinical.states import FIRST_AGE, LAST_AGE
 from lcs.storage.people import dates, screening_record
 from lcs.storage.people.cells import BadRow, CellReader
-from lcs.storage.people.columns import BODY_WEIGHTS, HEIGHTS, RECORD_FIELDS, Matches
+from lcs.storage.people.columns import BODY_WEIGHTS, EVENT_FIELDS, HEIGHTS, RECORD_FIELDS, Matches
 from lcs.storage.people.dated import ROUNDING_YEARS, Calendar
 from lcs.storage.people.labels import ILLNESSES, NOT_HISPANIC, STILL_SMOKING, UNKNOWN, YES_NO_FIELDS
 from lcs.storage.people.notes import Assumption
@@ -65,7 +65,7 @@ class RowReader:
             doubts.append(doubt)
         for column in self._watched:
             if column.position < len(cells):
-                doubts.append(column.doubt(self._unread_cells.value(column.field, cells[column.position])))
+                doubts.append(column.doubt(cells[column.position], self._unread_cells))
         for each in assumed:
             self.assumed[each] += 1
         return Person(patient, given.get("weight", 1.0), recent_scan, next(filter(None, doubts), ""))
@@ -82,6 +82,9 @@ class RowReader:
         filled = [cells[at] for at in self.positions[name] if at < len(cells) and cells[at].strip()]
         values = [value for cell in filled if (value := self.cells.value(name, cell)) is not None]
         known = [value for value in values if value != UNKNOWN] or values or [None]
+        if name in EVENT_FIELDS:
+            # Whichever column tells of the event is believed, and else one that leaves it in doubt.
+            return min(known, key=lambda value: (value in ("no", "alive"), isinstance(value, BadRow)))
         faults = [value for value in known if isinstance(value, BadRow)]
         if faults or len(set(known)) > 1:
             return faults[0] if faults else BadRow(f"the columns for {name} contradict each other")

@@ -4,6 +4,7 @@ A cell about one of them that cannot be understood does not cost the person thei
 that says what to check, and that never repeats the cell.
 """
 
+import re
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -12,7 +13,7 @@ from lcs.clinical.patient import EARLIER_RESULTS, Patient, PatientError
 from lcs.clinical.states import LAST_AGE
 from lcs.errors import quoted
 from lcs.storage.people import dates
-from lcs.storage.people.cells import BadRow
+from lcs.storage.people.cells import BadRow, CellReader
 from lcs.storage.people.columns import DEATH_FIELDS
 from lcs.storage.people.dated import Calendar
 from lcs.storage.people.labels import DEAD, NODULE, NORMAL, PENDING, SUSPICIOUS
@@ -25,6 +26,7 @@ _SUGGESTS = dict.fromkeys(DEATH_FIELDS, _MAY_HAVE_DIED) | {
     "lung_cancer": _MAY_HAVE_CANCER,
     "last_lung_rads": _UNRESOLVED,
 }
+_ASKS_IF_ALIVE = re.compile(r"(?P<alive>alive|living)|mort", re.IGNORECASE)
 
 
 class Watched(NamedTuple):
@@ -34,8 +36,11 @@ class Watched(NamedTuple):
     heading: str
     field: str
 
-    def doubt(self, value: Any) -> str:
-        """Returns the doubt that a cell raises if its value, as that field, would be an event."""
+    def doubt(self, cell: str, reader: CellReader) -> str:
+        """Returns the doubt that a cell raises if, read as that field, it would be an event."""
+        value = reader.value(self.field, cell)
+        if isinstance(value, BadRow) and (asks := _ASKS_IF_ALIVE.search(self.heading)):
+            value = DEAD if reader.value("deceased", cell) == ("no" if asks["alive"] else "yes") else None
         is_event = value in (DEAD, "yes", SUSPICIOUS) or (isinstance(value, str) and dates.is_date(value))
         return f"{_SUGGESTS[self.field]}: the column {quoted(self.heading)} was not read." if is_event else ""
 

@@ -50,6 +50,8 @@ def test_without_a_day_to_count_from_it_is_today_and_a_stated_figure_stands():
         ("deceasedBoolean", "true", "has died"),
         ("died", "2019-05-20", "has died"),
         ("dod,death_date", "2019-05-20,", "has died"),
+        ("dod,death_datetime", "2019-05-20,2019-05-20 10:00", "has died"),
+        ("died,deceased", "no,yes", "has died"),
         ("deceased,death_date", "yes,soon", "has died"),
         ("lung_cancer", "yes", "has had lung cancer"),
         ("Lung cancer diagnosed", "12 Mar 2024", "has had lung cancer"),
