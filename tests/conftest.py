@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 from pathlib import Path
@@ -23,6 +24,12 @@ OLDER_MAN = ["--sex", "male", "--age", "88", "--cigarettes-per-day", "20", "--ye
 def pytest_collection_modifyitems(items):
     """Browser tests first: one process then runs nearly all of them, with one browser and one server."""
     items.sort(key=lambda item: "browser" not in getattr(item, "fixturenames", ()))
+
+
+def pytest_collection_finish():
+    """The collector would otherwise keep searching everything that has been imported."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -68,19 +75,22 @@ def browser():
 
 
 @pytest.fixture(scope="session")
-def url(browser, tmp_path_factory, private_cache):
-    with dashboard.server(tmp_path_factory.mktemp("server"), cache=private_cache) as address:
-        yield address
+def shared_server(browser, tmp_path_factory, private_cache):
+    with dashboard.SharedServer(tmp_path_factory.mktemp("server"), private_cache) as running:
+        yield running
 
 
 @pytest.fixture(scope="session")
-def window(browser, url):
-    person = dashboard.Visitor(browser, url)
+def window(browser, shared_server):
+    person = dashboard.Visitor(browser, shared_server.url)
     person.page.add_init_script(NO_ANIMATION)
     return person
 
 
 @pytest.fixture
 def visitor(window):
+    """Whatever the test does, no page may ask another host for anything."""
     yield window
+    foreign = [each for each in window.requests if not each.startswith((window.url, "data:", "blob:"))]
     window.start_afresh()
+    assert foreign == []

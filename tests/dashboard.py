@@ -1,14 +1,17 @@
 """Start the dashboard on this computer and drive it in Chromium."""
 
+import json
 import os
 import shutil
 import socket
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 
 from playwright.sync_api import expect, sync_playwright
+
+from lcs.storage.scenario import write_scenario
 
 CHROMIUM = os.environ.get("LCS_CHROMIUM") or next(
     filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
@@ -18,6 +21,25 @@ _QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", 
 _QUIET += ["--disable-software-rasterizer", "--disable-gpu-compositing"]
 LAPTOP = {"width": 1366, "height": 768}
 expect.set_options(timeout=60_000)
+# Notes when the script has run, so that nobody need wait to see whether it will.
+_WATCH_RUNS = """new MutationObserver(changes => {
+    if (changes.some(each => each.oldValue === 'running')) window.hasRun = true;
+}).observe(document, {subtree: true, attributeFilter: ['data-test-script-state'], attributeOldValue: true})"""
+_SETTLE = """patience => new Promise((resolve, reject) => {
+    const start = Date.now();
+    let busyAt = start;
+    const timer = setInterval(() => {
+        const state = document.querySelector('[data-testid=stApp]')?.dataset.testScriptState;
+        const loading = document.querySelector('[data-testid=stSkeleton], .lcs-chart:empty');
+        if (loading || state !== 'notRunning') busyAt = Date.now();
+        const settled = Date.now() - busyAt > (window.hasRun ? 30 : patience);
+        if (!settled && Date.now() - start < 120000) return;
+        clearInterval(timer);
+        window.hasRun = false;
+        if (!settled) reject(new Error('The page stayed busy.'));
+        resolve([...document.querySelectorAll('[data-testid=stException]')].map(each => each.innerText));
+    }, 15);
+})"""
 
 
 @contextmanager
@@ -44,6 +66,19 @@ def server(folder, command=(sys.executable, "-m", "lcs", "app"), port=None, cach
     assert "Traceback" not in log_path.read_text(), log_path.read_text()
 
 
+class SharedServer(ExitStack):
+    """The server that most browser tests share. It can be started again at the same address."""
+
+    def __init__(self, folder, cache):
+        super().__init__()
+        self._folder, self._cache = folder, cache
+        self.url = self.enter_context(server(folder, cache=cache))
+
+    def restart(self, command):
+        self.close()
+        self.enter_context(server(self._folder, command, int(self.url.rsplit(":", 1)[1]), self._cache))
+
+
 @contextmanager
 def chromium():
     with sync_playwright() as playwright:
@@ -60,14 +95,23 @@ class Visitor:
         context = browser.new_context(viewport=size, color_scheme=scheme, reduced_motion="reduce")
         self.page = context.new_page()
         self.page.set_default_timeout(60_000)
-        self.script_errors = []
+        self.page.add_init_script(_WATCH_RUNS)
+        self.script_errors, self.requests = [], []
+        self.page.on("request", lambda request: self.requests.append(request.url))
         self.page.on("pageerror", lambda error: self.script_errors.append(error.stack))
         self.main = self.page.get_by_test_id("stMain")
         self.sidebar = self.page.get_by_test_id("stSidebar")
 
-    def open(self, route=""):
+    def open(self, route="", scenario=None):
+        """A scenario is left in the tab's storage, as if by an earlier visit. That is quicker than entering it."""
+        if scenario:
+            self.page.goto(f"{self.url}/_stcore/health")
+            held = json.dumps({"session": "earlier", "scenario": write_scenario(scenario)})
+            self.page.evaluate("held => sessionStorage.setItem('lcs-scenario', held)", held)
         self.page.goto(f"{self.url}/{route}")
-        expect(self.page.get_by_text("not medical advice").first).to_be_visible()
+        self.page.get_by_text("not medical advice").first.wait_for()
+        if scenario:
+            self.page.wait_for_function("JSON.parse(sessionStorage['lcs-scenario']).session != 'earlier'", polling=50)
         self.settle()
 
     def start_afresh(self):
@@ -79,30 +123,17 @@ class Visitor:
         self.page.set_viewport_size(LAPTOP)
         self.page.emulate_media(color_scheme="light")
         self.script_errors.clear()
+        self.requests.clear()
 
     def settle(self, milliseconds=250):
-        """Wait until the script has stayed idle for a moment, and the charts are drawn."""
-        self.page.evaluate("window.busyAt = Date.now()")
-        self.page.wait_for_function(
-            """milliseconds => {
-                const app = document.querySelector('[data-testid=stApp]');
-                const loading = document.querySelector('[data-testid=stSkeleton], .lcs-chart:empty');
-                if (loading || app.dataset.testScriptState !== 'notRunning') window.busyAt = Date.now();
-                return Date.now() - window.busyAt > milliseconds;
-            }""",
-            arg=milliseconds,
-            polling=20,
-        )
-        expect(self.page.get_by_test_id("stException")).to_have_count(0, timeout=500)
+        """Wait until the script has run and the charts are drawn, or until it has not started for a moment."""
+        assert self.page.evaluate(_SETTLE, milliseconds) == []
         assert not self.script_errors
 
     def sees(self, text):
         found = self.page.get_by_text(text).locator("visible=true").first
-        if found.count():
-            self.settle(milliseconds=1)
-        else:
-            expect(found).to_be_visible()
-            self.settle()
+        expect(found).to_be_visible()
+        self.settle(milliseconds=1)
 
     def click(self, name, role="button"):
         self.page.get_by_role(role, name=name).locator("visible=true").first.click()

@@ -1,9 +1,7 @@
 """Every tab of every page, without a browser, for awkward patients and settings."""
 
 import html
-import json
 import re
-from pathlib import Path
 
 import plotly.graph_objects as go
 import pytest
@@ -15,6 +13,7 @@ from lcs.analysis.patient.journey import REVIEW, WORK_UP, replay
 from lcs.analysis.strategies import Robust
 from lcs.analysis.study.evaluation import Design
 from lcs.analysis.study.sweep import Study
+from lcs.clinical.guidelines import GUIDELINES
 from lcs.clinical.parameters.sets import named_set
 from lcs.clinical.patient import PAPER_MAN
 from lcs.figures.patient.summary import summary_html
@@ -25,11 +24,12 @@ from lcs.storage.user_files import UserFile
 from lcs.ui import charts, widgets
 from tests.conftest import DATA
 from tests.doubting import DoubtingMemo
+from tests.headless import prepared, text_of
 
 ENGAGE = named_set("engage")
 OLD = PAPER_MAN.older(42)
 SCENARIOS = {
-    "worthwhile": Scenario(PAPER_MAN.older(27), ("normal",), guideline="ontario"),
+    "worthwhile": Scenario(PAPER_MAN.older(27), ("normal",), guideline=GUIDELINES["ontario"]),
     "a path": Scenario(OLD, ("normal", "quit", "hemoptysis"), burden="low"),
     "the last year": Scenario(PAPER_MAN.older(49), epsilon=0, ambiguity="l1"),
     "age 100": Scenario(PAPER_MAN.older(48), ("normal", "benign"), parameters=ENGAGE),
@@ -91,25 +91,13 @@ VISITS = {
 }
 
 
-@pytest.fixture(autouse=True)
-def no_installed_components(monkeypatch):
-    """Every AppTest would search all installed packages for components. Ours are registered by the pages."""
-    monkeypatch.setattr("streamlit.components.v2.manifest_scanner.scan_component_manifests", lambda: [])
-
-
 def opened(page, scenario, **session):
-    app = AppTest.from_file(Path(__file__).parents[2] / "app.py", default_timeout=120)
-    study = Study((0.5,), (0, 1), design=Design(1 if scenario.robust.epsilon == 0 else 4))
-    for key, value in ({"scenario": scenario, "study": study} | session).items():
-        app.session_state[key] = value
-    return app.run().switch_page(f"pages/{page}.py").run()
+    return prepared(page, scenario, **session).run()
 
 
 def shown(app):
     """All the page's text. The frame turns an InputError into a notice, so that is looked for too."""
-    assert not app.exception
-    text = " ".join([*(each.proto.body for each in app.get("html")), *(each.value for each in app.markdown)])
-    text += "".join(json.loads(each.proto.json).get("html", "") for each in app.get("bidi_component"))
+    text = text_of(app)
     assert all(
         html.unescape(alert) in (WORK_UP, REVIEW) for alert in re.findall('lcs-notice error"[^>]*>([^<]*)', text)
     )
@@ -143,8 +131,17 @@ def visit_each(app, visits):
         assert re.search(words, shown(app.run())), settings
 
 
-@pytest.mark.parametrize("scenario", SCENARIOS)
-@pytest.mark.parametrize("page", VISITS)
+# Each page meets the scenarios that differ in what it reads: Sensitivity and Model ignore the events, for example.
+SCENARIOS_OF = {
+    "patient": list(SCENARIOS),
+    "simulation": ["worthwhile", "the last year", "diagnosed", "never screens"],
+    "maps": ["a path", "the last year", "age 100", "diagnosed", "never screens"],
+    "sensitivity": ["a path", "the last year", "never screens"],
+    "model": ["the last year", "diagnosed", "never screens"],
+}
+
+
+@pytest.mark.parametrize(("page", "scenario"), [(page, each) for page in VISITS for each in SCENARIOS_OF[page]])
 def test_every_tab_draws_its_content_and_valid_figures(page, scenario, checked_figures):
     chosen = SCENARIOS[scenario]
 
@@ -157,7 +154,7 @@ def test_every_tab_draws_its_content_and_valid_figures(page, scenario, checked_f
         projects = settings.get("patient_tab") in ("Benefits and harms", "How sure", "Quitting")
         return "Screening has ended" if journey.ending and projects else words
 
-    visit_each(opened(page, chosen), [(settings, expected(settings, words)) for settings, words in VISITS[page]])
+    visit_each(prepared(page, chosen), [(settings, expected(settings, words)) for settings, words in VISITS[page]])
     if page in ("maps", "sensitivity"):
         assert checked_figures["drawn"] == checked_figures["offered"] != []
 
@@ -166,7 +163,7 @@ def test_every_tab_draws_its_content_and_valid_figures(page, scenario, checked_f
 def test_every_tab_of_the_population_page_draws(scenario, checked_figures):
     file = "people.csv", b"sex,age,cpd,years_smoked,race\nf,76,20,50,black\nm,79,30,55,\nm,30,9,9,", 1
     matches = {"columns": {}, "codes": {}, "sheet": None}
-    app = opened("population", SCENARIOS[scenario], people="Your own file", people_file=file, people_matches=matches)
+    app = prepared("population", SCENARIOS[scenario], people="Your own file", people_file=file, people_matches=matches)
     visits = [
         ({"population_tab": "Frontier"}, "the same model, which favours.*2 rows used, 1 skipped"),
         ({"population_tab": "Side by side"}, "Australia"),

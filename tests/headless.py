@@ -1,0 +1,100 @@
+"""Drive the dashboard without a browser, through Streamlit's AppTest. It sees no layout, and cannot click a chart."""
+
+import html
+import json
+import re
+from pathlib import Path
+from unittest.mock import patch
+
+import streamlit as st
+from streamlit.testing.v1 import AppTest
+
+from lcs.analysis.study.evaluation import Design
+from lcs.analysis.study.sweep import Study
+from lcs.storage.scenario import Scenario
+
+
+def prepared(page, scenario, **session):
+    """A page that has yet to run, with a small study."""
+    app = AppTest.from_file(Path(__file__).parents[1] / "app.py", default_timeout=120)
+    study = Study((0.5,), (0, 1), design=Design(1 if scenario.robust.epsilon == 0 else 4))
+    for key, value in ({"scenario": scenario, "study": study} | session).items():
+        app.session_state[key] = value
+    return app.switch_page(f"pages/{page}.py") if page else app
+
+
+def text_of(app):
+    """The HTML and Markdown of a page that raised nothing, with its timeline."""
+    assert not app.exception
+    text = " ".join([*(each.proto.body for each in app.get("html")), *(each.value for each in app.markdown)])
+    return text + "".join(json.loads(each.proto.json).get("html", "") for each in app.get("bidi_component"))
+
+
+class Session:
+    """One person's session, with the verbs of `dashboard.Visitor` at a fraction of the cost."""
+
+    def __init__(self, page="", scenario=None, **tabs):
+        self.app, self._tabs, self._downloads = prepared(page, scenario or Scenario()), tabs, {}
+        self.run()
+
+    def run(self):
+        def offer(label, content, *rest, draw=st.download_button, **options):
+            self._downloads[label] = content
+            return draw(label, content, *rest, **options)
+
+        self._downloads.clear()
+        for key, name in self._tabs.items():  # AppTest forgets which tab is open
+            self.app.session_state[key] = name
+        with patch.object(st, "download_button", offer):
+            assert not self.app.run().exception
+
+    @property
+    def scenario(self):
+        return self.app.session_state["scenario"]
+
+    @property
+    def text(self):
+        """All that can be read: text, toasts, code and the words in charts."""
+        charts = [json.loads(each.proto.json).get("figure", "{}") for each in self.app.get("bidi_component")]
+        others = [each.value for each in (*self.app.toast, *self.app.code, *self.app.text, *self.app.caption)]
+        others += [json.dumps(json.loads(each), ensure_ascii=False) for each in charts]
+        return " ".join([html.unescape(text_of(self.app)), *others])
+
+    def sees(self, *texts):
+        shown = self.text
+        for text in texts:
+            assert re.search(text if isinstance(text, re.Pattern) else re.escape(text), shown), text
+
+    def go_to(self, page):
+        self.app.switch_page(f"pages/{page}.py")
+        self.run()
+
+    def tab(self, **tabs):
+        self._tabs |= tabs
+        self.run()
+
+    def field(self, label):
+        """The widget with this key, or else the first whose label holds these words."""
+        kinds = "text_input number_input selectbox multiselect radio button_group toggle checkbox slider file_uploader"
+        widgets = [each for kind in kinds.split() for each in getattr(self.app, kind)]
+        exact = [each for each in widgets if label in (each.key, each.label)]
+        return (exact or [each for each in widgets if label in each.label])[0]
+
+    def enter(self, label, value):
+        self.field(label).set_value(value)
+        self.run()
+
+    def upload(self, label, name, data):
+        self.enter(label, (name, data, "text/plain"))
+
+    def click(self, name):
+        next(each for each in self.app.button if name == each.key or name in each.label).click()
+        self.run()
+
+    def record(self, *events):
+        for name in events:
+            self.click(f"event_{name}")
+
+    def download(self, name):
+        content = next(each for label, each in self._downloads.items() if name in label)()
+        return content.encode() if isinstance(content, str) else content

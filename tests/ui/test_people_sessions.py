@@ -1,0 +1,92 @@
+"""Uploading and matching a file of people on the Population page, without a browser. The people are invented."""
+
+import io
+import re
+
+import pandas as pd
+import pytest
+
+import lcs
+from lcs.analysis.economics.draws import DrawDesign
+from tests.headless import Session
+
+MESSY = """Clinic export, März 2025
+
+Record ID;S;Age (years);Packs a day;Age started;Age quit;Surname
+007;2;71;1,5;18;;Geheim
+008;1;74;1;20;60;Geheim
+009;1;66;999;20;;Geheim
+"""
+REGISTER = b"""sex,age,then,now,years_smoked,last_ct_date,lung_rads,*Died* on (date),name
+m,74,,30,55,2025-06-01,2,,Secret
+m,74,30,,55,2026-05-01,1,,Secret
+m,74,30,,55,,,2020-02-02,Secret
+"""
+
+
+def table_from(download):
+    return pd.read_csv(io.BytesIO(download))
+
+
+def uploaded(name, data):
+    page = Session("population", people="Your own file", population_tab="Each person")
+    page.upload("one person a row", name, data)
+    return page
+
+
+def test_matching_a_messy_file_and_downloading_its_results_and_draws(tmp_path, monkeypatch):
+    page = uploaded("clinic.csv", MESSY.encode("cp1252"))
+    page.sees("no column is known to hold sex")
+    page.enter("column_sex", "S")
+    page.sees("sex holds the codes '1' (2 rows) and '2' (1 row)")
+    page.enter("code_sex_0", "male")
+    page.enter("code_sex_1", "female")
+    page.sees("2 rows used, 1 skipped", "packs_per_day looks like a code for unknown")
+    assert "Geheim" not in page.text + "".join(each.value.to_csv() for each in page.app.dataframe)
+    results = pd.read_excel(io.BytesIO(page.download("results as xlsx")), dtype={"id": str})
+    woman = lcs.advise(lcs.Patient(sex="female", age=71, cigarettes_per_day=30, years_smoked=53))
+    assert results["id"].tolist() == ["007", "008", "009"]
+    assert (results["verdict"][0], results["gain_days"][0]) == (woman.verdict, pytest.approx(woman.gain_days, abs=0.05))
+    assert b"007" in page.download("results as CSV")
+
+    monkeypatch.setattr("lcs.ui.economics.work.DESIGN", DrawDesign(4))
+    page.go_to("costs")
+    page.tab(costs_tab="Cost per QALY")
+    page.sees("2 rows used, 1 skipped")
+    page.enter("Willingness to pay", 0)
+    page.sees("must be a number above 0")
+    page.field("Willingness to pay").set_value(50_000)
+    page.enter("attendance", "usual")
+    page.sees("At 50,000 US dollars a QALY", re.compile("value in .* of plausible models"))
+    assert table_from(page.download("schedule as CSV"))["attendance"][0] == "usual"
+    page.tab(costs_tab="How sure")
+    (path := tmp_path / "people.csv").write_text("sex,age,cpd,years_smoked,years_quit\nf,71,30,53,\nm,74,20,40,14")
+    for name, table in lcs.economics(path, willingness_to_pay=50_000, attendance="usual", models=4).draws.items():
+        pd.testing.assert_frame_equal(table_from(page.download(f"{name}.csv")), table, check_dtype=False)
+
+
+def test_an_export_is_asked_for_its_dates_and_offered_another_reading_of_its_zeros():
+    export = b"id,sex,DOB,cpd,years_smoked,years_quit\n1,f,03/09/1945,20,40,0\n2,m,04/05/1930,20,40,10"
+    page = uploaded("export.csv", export)
+    page.sees("a date to count from")
+    page.enter("Count dates from", "2026-06-30")
+    page.sees("the day or the month first")
+    page.enter("people_date_order", "day-first")
+    page.sees("A years_quit of 0 (1 row)")
+    page.enter("code_years_quit_0", "still-smoking")
+    assert "A years_quit of 0" not in page.text
+    expected = lcs.advise(lcs.Patient(sex="female", age=80, cigarettes_per_day=20, years_smoked=40)).gain_days
+    assert table_from(page.download("results as CSV"))["gain_days"][0] == pytest.approx(expected, abs=0.05)
+
+
+def test_the_page_says_how_it_read_a_register_offers_a_match_and_counts_who_is_due():
+    page = uploaded("register.csv", REGISTER)
+    page.sees("no column is known to hold cigarettes_per_day")
+    page.enter("Count dates from", "2026-06-30")
+    page.enter("Several columns for a field", True)
+    page.enter("columns_cigarettes_per_day", ["then", "now"])
+    page.sees("cigarettes_per_day from 'then' or 'now'", "2 people are due for a scan this year, and 1 can wait")
+    page.click("Read `*Died* on (date)` as death_date")  # a code span, so that the heading stays text
+    page.sees("1 person is due for a scan this year, and 1 can wait", "Not read: the column 'name'")
+    assert "looks like" not in page.text
+    assert "Secret" not in page.text + "".join(each.value.to_csv() for each in page.app.dataframe)

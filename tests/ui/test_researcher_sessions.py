@@ -1,0 +1,90 @@
+"""What a researcher does on the maps, the Sensitivity page and the Model page, without a browser."""
+
+import io
+import re
+
+import pandas as pd
+import pytest
+
+import lcs
+from lcs.clinical.parameters.sets import named_set
+from lcs.clinical.patient import OPENING_PATIENT
+from lcs.storage.scenario import Scenario
+from tests.headless import Session
+
+
+def table_from(download):
+    return pd.read_csv(io.BytesIO(download))
+
+
+def test_jumping_to_a_disagreement_changing_the_smoking_state_and_inspecting_a_belief():
+    maps = Session("maps")
+    age = int(re.search(r"first disagree at (\d+)", maps.text)[1])
+    maps.click(f"Next disagreement: {age}")
+    maps.sees(f"At {age} the policies disagree", f"This patient at {age}")
+    maps.enter("smoking_state", "Light")
+    assert not any("per 1,000" in each.label for each in maps.app.number_input)
+    maps.tab(inspecting=True)
+    maps.sees(f"A light smoker at {age}")
+
+    maps.enter("Early cancer, per 1,000", 20)
+    maps.enter("Advanced cancer, per 1,000", 5)
+    light = lcs.solve(OPENING_PATIENT.changed(cigarettes_per_day=5), ambiguity="evidence", parameters="calibrated")
+    maps.sees(f"{light.action_values(age, [0.975, 0.02, 0.005])['screen']:.5f}", "Cancer-free → dead")
+    maps.enter("Advanced cancer, per 1,000", 990)
+    maps.sees("add up to 1010 per 1,000")
+
+    maps.enter("map_view", "Threshold by age")
+    maps.sees("ENGAGE never scans")
+    assert len(table_from(maps.download("CSV"))) == 100
+
+
+def test_running_ones_own_grid_and_downloading_its_table():
+    patient = OPENING_PATIENT.older(35)
+    study = Session("sensitivity", Scenario(patient, parameters=named_set("engage")))
+    study.field("grid_epsilons").set_value("0.3, 3")
+    study.click("Run this grid")
+    study.sees("epsilon must be a number from 0 to 2")
+    study.field("grid_alphas").set_value("1 2")
+    study.field("grid_epsilons").set_value("0.3, 0.9")
+    study.click("Run this grid")
+    study.sees("Grid: 2 ε × 2 α × 300")
+    study.tab(sensitivity_tab="Regret")
+    study.sees("Robustness can buy very little")
+    study.tab(sensitivity_tab="Tables and command")
+    study.sees("--epsilon 0.3 0.9 --alpha 1 2")
+    row = table_from(study.download("This table as CSV")).query("label == 'Robust (ε = 0.3)' and alpha == 2")
+    assert row["qalys"].item() == pytest.approx(lcs.evaluate(patient, epsilon=0.3, alpha=2)["qalys"].mean(), abs=1e-12)
+
+
+def test_a_good_file_is_shown_before_use_and_a_bad_one_changes_nothing():
+    model = Session("model", model_tab="Your own files")
+    model.upload("parameter file", "good.toml", b"version = 1\nrewards.abnormal_scan_loss = 0.5")
+    model.sees("This is what was read")
+    assert "A changed parameter set is in use" not in model.text
+    model.click("Use these parameters")
+    model.upload("age table", "bad.csv", b"age;onset\n50-79;0,01\n79+;x")
+    model.sees("row 3: onset 'x' is not a number", "engage with 1 changed input")
+    model.upload("age table", "template.csv", model.download("Download the template"))
+    model.click("Use this age table")
+    model.go_to("patient")
+    model.sees("1 changed input and an age table")
+    assert re.search(r'class="call \w+">(\w+)', model.text)[1] == "Wait"
+
+
+def test_an_age_tables_open_question_is_asked_and_its_curve_is_plotted_before_use():
+    model = Session("model", model_tab="Your own files")
+    model.upload("age table", "registry.csv", b"Age,Male,Female\n50-64,0.4,0.3\n65+,0.9,0.5")
+    model.sees("Which one does it hold?")
+    model.enter("Curve", "onset")
+    model.sees("Is it a percentage without its sign?", "Built in, for this patient")
+    model.enter("Values are", "percent")
+    assert "Is it a percentage" not in model.text
+    model.click("Use this age table")
+    model.sees("calibrated with an age table")
+
+
+def test_home_leads_straight_to_reproducing_the_paper():
+    home = Session()
+    home.click("Reproduce the paper")
+    home.sees("The QALY level")
