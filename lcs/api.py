@@ -441,7 +441,7 @@ def economics(
     """
     setting = Setting(load_parameters(parameters), burden=scan_burden)
     decision, size = (
-        DecisionProblem(setting, willingness_to_pay, attendance_of(attendance), guideline),
+        DecisionProblem(setting, willingness_to_pay, attendance_of(attendance), rule_from(guideline, "guideline")),
         checked_size(population_size),
     )
     design, parallelism = DrawDesign(models, seed, sample), Parallelism(chunk_size, workers, scheduler)

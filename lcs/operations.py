@@ -12,7 +12,7 @@ from lcs.analysis.case import Case, Progress
 from lcs.analysis.economics.appraisal import Appraisal
 from lcs.analysis.economics.decision_problem import DecisionProblem
 from lcs.analysis.economics.draws import DrawDesign, varied_totals
-from lcs.analysis.economics.nominal import solve_nominal
+from lcs.analysis.economics.nominal import BaseCaseJob
 from lcs.analysis.economics.uncertainty import Uncertainty
 from lcs.analysis.memo import Memo
 from lcs.analysis.patient.decision import NEEDS_REVIEW
@@ -20,19 +20,23 @@ from lcs.analysis.patient.journey import REVIEW, WORK_UP, replay
 from lcs.analysis.patient.next_scans import next_scans
 from lcs.analysis.patient.prospects import years_gained
 from lcs.analysis.patient.verdict import Advice, certainty, judge
-from lcs.analysis.population.chunks import Job
+from lcs.analysis.population import pipeline
+from lcs.analysis.population.job import PopulationJob
 from lcs.analysis.population.parallelism import Parallelism
 from lcs.analysis.population.roster import Roster
-from lcs.analysis.population.study import Population, solve_histories
+from lcs.analysis.population.study import Population
+from lcs.analysis.population.subgroups import Subgroups
 from lcs.analysis.solution import recommendations
 from lcs.analysis.strategies import ENGAGE, Robust, Schedule, Solved, Strategy
 from lcs.analysis.study.evaluation import Design, Evaluator
 from lcs.analysis.study.regret import regret_table, regrets
 from lcs.clinical.attendance import AttendanceGiven, attendance_of
 from lcs.clinical.events import HEMOPTYSIS, NODULE
+from lcs.clinical.guidelines import USPSTF_2021
 from lcs.clinical.models.interface import Setting
 from lcs.clinical.models.plausibility import plausibility_warnings
 from lcs.clinical.models.screening import dynamics_class, set_notes
+from lcs.clinical.models.worlds import OWN_WORLD, World
 from lcs.clinical.parameters.sets import ParameterSet
 from lcs.clinical.patient import Patient
 from lcs.clinical.rules import Rule
@@ -143,16 +147,31 @@ def open_people(source: PeopleSource, matches: Matches) -> PeopleFile:
     return PeopleFile(file, matches, MOST_PEOPLE)
 
 
-def population_job(setting: Setting, epsilon: float | None, attendance: AttendanceGiven) -> Job:
+def population_job(
+    setting: Setting,
+    epsilon: float | None,
+    attendance: AttendanceGiven,
+    rules: Sequence[Rule] = (),
+    world: World = OWN_WORLD,
+) -> PopulationJob:
     """What is asked about a population. Without an ε, the model's own default is used."""
     radius = dynamics_class(setting.parameters).default_epsilon if epsilon is None else Robust(epsilon).epsilon
-    return Job(setting, radius, attendance_of(attendance))
+    return PopulationJob.of(setting, radius, attendance_of(attendance), rules, world)
 
 
-def study_population(roster: Roster, job: Job, parallelism: Parallelism, progress: Progress | None) -> Population:
+def study_population(
+    roster: Roster,
+    job: PopulationJob,
+    parallelism: Parallelism,
+    progress: Progress | None,
+    guideline: Rule = USPSTF_2021,
+    by: str | None = None,
+) -> Population:
     """Solve and evaluate every strategy for everyone in the roster."""
     histories = roster.histories()
-    return Population(roster, histories, job, solve_histories(histories, job, parallelism, progress))
+    subgroups = Subgroups(histories, [by] if by else [], roster)
+    outcomes = pipeline.run(job, histories, parallelism, progress, subgroups)
+    return Population(roster, histories, subgroups, outcomes, guideline, by)
 
 
 def study_economics(
@@ -161,11 +180,9 @@ def study_economics(
     """Appraise every strategy in the nominal model, and then in the plausible ones."""
     histories = roster.histories()
     design.check(len(histories.packed))
-    nominal = solve_nominal(decision, histories, parallelism, progress)
+    nominal = pipeline.run(BaseCaseJob.of(decision), histories, parallelism, progress)
     appraisal = Appraisal(roster, histories, decision, nominal)
-    return appraisal, Uncertainty(
-        appraisal, design, varied_totals(decision, histories, nominal, design, parallelism, progress)
-    )
+    return appraisal, Uncertainty(appraisal, design, varied_totals(appraisal, design, parallelism, progress))
 
 
 def parameters_from(

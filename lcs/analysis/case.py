@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -16,7 +17,7 @@ from lcs.clinical.models.plausibility import plausibility_warnings
 from lcs.clinical.models.screening import RobustProblem, ScreeningModel, dynamics_class, set_notes, wording_of
 from lcs.clinical.parameters.sets import ParameterSet
 from lcs.clinical.patient import Patient
-from lcs.clinical.states import OWN
+from lcs.clinical.states import OWN, QUIT_LATER
 from lcs.errors import SolverError, require_choice, weightiest_first
 from lcs.pomdp.evaluating.controller import Controller, unroll
 from lcs.pomdp.evaluating.entrants import FULL, Attendance
@@ -70,7 +71,7 @@ class Case:
         self._listeners: list[Progress] = []
         self._problems: dict[Solved, RobustProblem] = {}
         self._policies: dict[tuple[Solved, str], Policy] = {}
-        self._controllers: dict[tuple[Strategy, Attendance], Controller] = {}
+        self._controllers: dict[tuple[Strategy, Attendance, bool], Controller] = {}
         self._relatives: dict[tuple[Patient, str, bool], Case] = {}
 
     def changed(self, patient: Patient | None = None, burden: str | None = None) -> "Case":
@@ -162,10 +163,18 @@ class Case:
         # Acting on the best vector can beat the vectors' own value, by less than the certified error.
         return min(worst, self.value(strategy, belief_set))
 
-    def controller(self, strategy: Strategy, attendance: Attendance = FULL) -> Controller:
-        """From today, with beliefs that follow the nominal model."""
-        if (key := (strategy, attendance)) not in self._controllers:
-            self._controllers[key] = strategy.controller(self, self.start(), attendance)
+    def controller(self, strategy: Strategy, attendance: Attendance = FULL, may_quit: bool = False) -> Controller:
+        """From today, with beliefs that follow the nominal model.
+
+        With `may_quit` it also leads those who quit at an age when that model says that nobody does.
+        """
+        if (key := (strategy, attendance, may_quit)) not in self._controllers:
+            start = self.start()
+            if may_quit and self.patient.smokes:
+                chances = start.believed.observed_transition.copy()
+                chances[:, OWN, QUIT_LATER] = np.maximum(chances[:, OWN, QUIT_LATER], 1e-9)
+                start = replace(start, believed=replace(start.believed, observed_transition=chances))
+            self._controllers[key] = strategy.controller(self, start, attendance)
         return self._controllers[key]
 
     def start(self) -> Start:
@@ -209,7 +218,5 @@ class Case:
 
 
 def setting_values(setting: Setting) -> list[Any]:
-    """Everything about a setting that can change a result, for cache keys. Names and sources cannot."""
-    values = {key: entry.value for key, entry in setting.parameters.entries.items()}
-    table = [group.model_dump() for group in setting.parameters.age_table]
-    return [values, table, setting.formulation, setting.burden, setting.after_nodule]
+    """Everything about a setting that can change a result, for cache keys."""
+    return [*setting.parameters.numbers, setting.formulation, setting.burden, setting.after_nodule]

@@ -1,6 +1,6 @@
 """A population's costs and gains in the nominal model, as tables."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from lcs.analysis.economics.decision_problem import VALUE, DecisionProblem
-from lcs.analysis.economics.nominal import BaseCase
+from lcs.analysis.economics.nominal import YEARLY, attended
 from lcs.analysis.economics.priced_batch import FIRST_YEARS, QUANTITIES
 from lcs.analysis.economics.ratios import incremental
+from lcs.analysis.population.pipeline import BatchStrategy, Outcomes
 from lcs.analysis.population.roster import Histories, Roster
 from lcs.clinical import states as s
 from lcs.clinical.attendance import ATTENDANCES, name_of
@@ -37,9 +38,13 @@ def checked_size(size: int) -> int:
 class Appraisal:
     """A cost-effectiveness analysis in the nominal model: each strategy's cost and gain for a population, as tables."""
 
-    def __init__(self, roster: Roster, histories: Histories, decision: DecisionProblem, nominal: BaseCase) -> None:
+    def __init__(self, roster: Roster, histories: Histories, decision: DecisionProblem, nominal: Outcomes) -> None:
         self.roster, self.histories, self.decision, self.nominal = roster, histories, decision, nominal
         self.prices = prices_of(decision.setting.parameters)
+        self.totals = self._quantities(decision.strategies.values())  # (strategy, quantity)
+
+    def _quantities(self, strategies: Iterable[BatchStrategy], names: Sequence[str] = QUANTITIES) -> Floats:
+        return self.nominal.table(list(strategies))[list(names)].to_numpy()
 
     def cost(self, quantities: Floats) -> Floats:
         """Along the last axis."""
@@ -51,7 +56,7 @@ class Appraisal:
     @cached_property
     def strategies(self) -> pd.DataFrame:
         """From the cheapest. The index is each one's position in the decision problem."""
-        totals, labels = self.nominal.totals, self.decision.labels
+        totals, labels = self.totals, self.decision.labels
         table = pd.DataFrame({"name": labels.keys(), "label": labels.values()} | self._measures(totals))
         table = table.join(self._parts(totals[:, PRICED], "cost_")).join(
             incremental(self.cost(totals), totals[:, QALYS])
@@ -60,11 +65,12 @@ class Appraisal:
 
     @property
     def best(self) -> str:
-        return str(self.strategies["name"][self.net_benefit(self.nominal.totals).argmax()])
+        return str(self.strategies["name"][self.net_benefit(self.totals).argmax()])
 
     def yearly(self, size: int) -> pd.DataFrame:
         """For so many people who are all offered screening in year 1. Spending is undiscounted, over no screening."""
-        amounts = checked_size(size) * self.nominal.yearly.swapaxes(1, 2).reshape(-1, len(ITEMS))
+        by_item = self._quantities(self.decision.strategies.values(), YEARLY).reshape(-1, len(ITEMS), FIRST_YEARS)
+        amounts = checked_size(size) * by_item.swapaxes(1, 2).reshape(-1, len(ITEMS))
         table = pd.DataFrame(
             {
                 "name": np.repeat(list(self.decision.labels), FIRST_YEARS),
@@ -79,15 +85,12 @@ class Appraisal:
     @property
     def by_attendance(self) -> pd.DataFrame:
         """The guideline and the best policy at each named attendance, and at the user's own."""
-        names, totals = (
-            (self.decision.guideline, VALUE),
-            dict(zip(ATTENDANCES, self.nominal.by_attendance, strict=True)),
-        )
-        own = self.nominal.totals[[list(self.decision.labels).index(name) for name in names]]
-        return pd.concat(
-            pd.DataFrame({"attendance": attendance, "name": names} | self._measures(pair))
-            for attendance, pair in (totals | {name_of(self.decision.attendance): own}).items()
-        ).reset_index(drop=True)
+        decision, names = self.decision, (self.decision.guideline.name, VALUE)
+        tables = []
+        for label, attendance in (ATTENDANCES | {name_of(decision.attendance): decision.attendance}).items():
+            pair = self._quantities(attended(decision, decision.strategies[name], attendance) for name in names)
+            tables.append(pd.DataFrame({"attendance": label, "name": names} | self._measures(pair)))
+        return pd.concat(tables).reset_index(drop=True)
 
     @property
     def record(self) -> dict[str, object]:
@@ -102,7 +105,7 @@ class Appraisal:
 
     def person_blocks(self, size: int) -> Iterator[pd.DataFrame]:
         """Each row's schedule under the best policy, if results stay normal."""
-        return self.roster.blocks(self.nominal.people, self.histories, _columns, size)
+        return self.roster.blocks(self.histories, lambda at: _columns(self.nominal.people[at]), size)
 
     def _measures(self, totals: Floats) -> dict[str, Floats]:
         return {

@@ -3,13 +3,15 @@
 from dataclasses import dataclass
 from numbers import Real
 
-from lcs.analysis.case import setting_values
-from lcs.analysis.memo import digest
-from lcs.clinical.guidelines import DEFAULT_GUIDELINE, GUIDELINES, SCHEDULES
+from lcs.analysis.economics.priced_batch import BestValue
+from lcs.analysis.population.pipeline import BatchStrategy
+from lcs.analysis.strategies import NO_SCREENING, Schedule
+from lcs.clinical.guidelines import GUIDELINES, USPSTF_2021
 from lcs.clinical.models.interface import Setting
 from lcs.clinical.prices import prices_of
+from lcs.clinical.rules import Rule
 from lcs.defaults import WILLINGNESS_TO_PAY
-from lcs.errors import InputError, exact, quoted, require_choice
+from lcs.errors import InputError, exact, quoted
 from lcs.pomdp.evaluating.entrants import FULL, Attendance
 
 VALUE = "engage-value"
@@ -40,12 +42,12 @@ class DecisionProblem:
     setting: Setting
     willingness: float = WILLINGNESS_TO_PAY
     attendance: Attendance = FULL
-    guideline: str = DEFAULT_GUIDELINE
+    guideline: Rule = USPSTF_2021
+    rules: tuple[Rule, ...] = ()  # a user's own, which are compared too
 
     def __post_init__(self) -> None:
         prices_of(self.setting.parameters)
         object.__setattr__(self, "willingness", checked_willingness(self.willingness))
-        require_choice("guideline", self.guideline, GUIDELINES)
 
     @property
     def policies(self) -> dict[str, float]:
@@ -54,12 +56,18 @@ class DecisionProblem:
         return {VALUE: self.willingness, "engage": float("inf"), **others}
 
     @property
-    def labels(self) -> dict[str, str]:
-        """Every strategy, in the order in which ties are broken."""
-        policies = {name: "ENGAGE" if name == "engage" else best_at(each) for name, each in self.policies.items()}
-        return {"none": SCHEDULES["none"].label} | policies | {name: SCHEDULES[name].label for name in GUIDELINES}
+    def schedules(self) -> tuple[Schedule, ...]:
+        """The guidelines, and then the user's rules."""
+        return tuple(map(Schedule, dict.fromkeys([*GUIDELINES.values(), *self.rules, self.guideline])))
 
     @property
-    def key(self) -> str:
-        """All but the guideline, which only chooses what is compared."""
-        return digest(setting_values(self.setting), self.willingness, repr(self.attendance))
+    def strategies(self) -> dict[str, BatchStrategy]:
+        """Every strategy by its name, in the order in which ties are broken."""
+        policies = {name: BestValue(each) for name, each in self.policies.items()}
+        return {NO_SCREENING.name: NO_SCREENING, **policies, **{each.name: each for each in self.schedules}}
+
+    @property
+    def labels(self) -> dict[str, str]:
+        """Every strategy's label by its name, in the same order."""
+        policies = {name: "ENGAGE" if name == "engage" else best_at(each) for name, each in self.policies.items()}
+        return {NO_SCREENING.name: NO_SCREENING.label} | policies | {each.name: each.label for each in self.schedules}

@@ -5,11 +5,9 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 
 from lcs.analysis.case import Progress
-from lcs.analysis.economics.decision_problem import DecisionProblem
-from lcs.analysis.economics.nominal import BaseCase, Strategies
-from lcs.analysis.population.batch import Batch, Result
+from lcs.analysis.economics.appraisal import Appraisal
+from lcs.analysis.economics.nominal import QuantityJob
 from lcs.analysis.population.parallelism import Parallelism
-from lcs.analysis.population.roster import Histories
 from lcs.analysis.population.sampling import sample_of, totals_in_other_models
 from lcs.analysis.study.evaluation import LARGEST_SEED
 from lcs.clinical.models.calibrated import plausible
@@ -43,23 +41,13 @@ class DrawDesign:
 
 
 def varied_totals(
-    decision: DecisionProblem,
-    histories: Histories,
-    nominal: BaseCase,
-    design: DrawDesign,
-    parallelism: Parallelism,
-    progress: Progress | None = None,
+    appraisal: Appraisal, design: DrawDesign, parallelism: Parallelism | None = None, progress: Progress | None = None
 ) -> Floats:
     """The totals (strategy, quantity, model) in each plausible model, and then at each of the plausible extremes."""
-
-    def solve(packed: np.ndarray) -> tuple[Batch, dict[str, Result]]:
-        strategies = Strategies(decision, packed)
-        results = {name: strategies.result(name, decision.attendance) for name in decision.labels}
-        return strategies.batch.attending(decision.attendance), results
-
-    sample = sample_of(histories, nominal.people["stake"], design.sample)
-    perturbations = _models_then_extremes(decision.setting, design)
-    return totals_in_other_models(nominal.totals, sample, solve, decision.setting, perturbations, parallelism, progress)
+    job = QuantityJob.of(appraisal.decision)
+    sample = sample_of(appraisal.histories, appraisal.nominal.people["stake"], design.sample)
+    perturbations = _models_then_extremes(job.setting, design)
+    return totals_in_other_models(job, appraisal.totals, sample, perturbations, parallelism, progress)
 
 
 def _models_then_extremes(setting: Setting, design: DrawDesign) -> Perturbations:

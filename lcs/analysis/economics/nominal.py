@@ -1,25 +1,26 @@
-"""Every strategy for every history, in the nominal model."""
+"""What an economic analysis asks of the pipeline: the amount of everything that has a price, under each strategy."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
-from lcs.analysis.case import Progress
 from lcs.analysis.economics.decision_problem import VALUE, DecisionProblem
-from lcs.analysis.economics.priced_batch import QUANTITIES, PricedBatch, cost_of
-from lcs.analysis.population.batch import Result
-from lcs.analysis.population.chunks import days_gained
-from lcs.analysis.population.parallelism import Parallelism
-from lcs.analysis.population.roster import Histories, unpack
+from lcs.analysis.economics.priced_batch import FIRST_YEARS, QUANTITIES, PricedBatch
+from lcs.analysis.population.batch import Batch, Result
+from lcs.analysis.population.pipeline import BatchStrategy, Job, Personal
 from lcs.analysis.population.sampling import stakes_of
+from lcs.analysis.strategies import Schedule
 from lcs.clinical import states as s
 from lcs.clinical.attendance import ATTENDANCES
-from lcs.clinical.guidelines import GUIDELINES, SCHEDULES
-from lcs.clinical.models.screening import dynamics_class
-from lcs.clinical.prices import prices_of
+from lcs.clinical.models.interface import Dynamics
+from lcs.clinical.outcomes import DAYS_PER_YEAR
+from lcs.clinical.prices import ITEMS, prices_of
 from lcs.pomdp.evaluating.entrants import FULL, Attendance
 from lcs.pomdp.model import Floats
 
+YEARLY = tuple(f"{item} in year {year}" for item in ITEMS for year in range(1, FIRST_YEARS + 1))
 PERSON = np.dtype(
     [
         ("scan_ages", np.int64),  # a bit for each age from 50, under the best policy
@@ -30,60 +31,69 @@ PERSON = np.dtype(
 )
 
 
-@dataclass(frozen=True, eq=False)
-class BaseCase:
-    """A population's results in the nominal model, as weighted amounts a person over no screening."""
+@dataclass(frozen=True)
+class AtAttendance:
+    """A strategy that people follow with an attendance of their own, and not with the job's."""
 
-    totals: Floats  # (strategy, quantity)
-    yearly: Floats  # (strategy, item, year)
-    by_attendance: Floats  # (each of ATTENDANCES, the guideline then the best policy, quantity)
-    people: np.ndarray  # of PERSON
+    strategy: BatchStrategy
+    attendance: Attendance
 
-
-class Strategies:
-    """One batch's results under each strategy and attendance, worked out once."""
-
-    def __init__(self, decision: DecisionProblem, histories: np.ndarray) -> None:
-        dynamics = dynamics_class(decision.setting.parameters)(unpack(histories), decision.setting)
-        self.batch, self.prices = PricedBatch(dynamics, by_year=True), prices_of(decision.setting.parameters)
-        self._policies = {name: self.batch.best_policy(self.prices, each) for name, each in decision.policies.items()}
-        self._results: dict[tuple[str, Attendance], Result] = {}
-
-    def result(self, name: str, attendance: Attendance) -> Result:
-        if (name, attendance) not in self._results:
-            batch, policy = self.batch.attending(attendance), self._policies.get(name)
-            self._results[name, attendance] = batch.followed(policy) if policy else batch.under(SCHEDULES[name])
-        return self._results[name, attendance]
+    def for_batch(self, batch: Batch) -> Result:
+        return self.strategy.for_batch(batch.attending(self.attendance))
 
 
-def solve_nominal(
-    decision: DecisionProblem, histories: Histories, parallelism: Parallelism, progress: Progress | None = None
-) -> BaseCase:
-    """Solve and evaluate every strategy for every history, in the nominal model."""
-    chunks = parallelism.over_histories(_run_chunk, decision, histories, progress)
-    sums = (np.sum([getattr(each, name) for each in chunks], axis=0) for name in ("totals", "yearly", "by_attendance"))
-    totals, yearly, by_attendance = sums
-    return BaseCase(totals, yearly, by_attendance, np.concatenate([chunk.people for chunk in chunks]))
+@dataclass(frozen=True)
+class QuantityJob(Job):
+    """The job that counts QALYs, scans and everything that has a price, over no screening."""
+
+    measures: ClassVar[tuple[str, ...]] = QUANTITIES
+
+    @classmethod
+    def of(cls, decision: DecisionProblem) -> "QuantityJob":
+        return cls(decision.setting, tuple(decision.strategies.values()), decision.attendance)
+
+    def batch(self, dynamics: Dynamics) -> Batch:
+        return PricedBatch(dynamics)
+
+    def measure(self, batch: Batch, result: Result) -> Floats:
+        return np.array([result.amounts[name] for name in QUANTITIES])
 
 
-def _run_chunk(decision: DecisionProblem, histories: np.ndarray, weights: Floats) -> BaseCase:
-    strategies = Strategies(decision, histories)
-    batch, results = strategies.batch, {name: strategies.result(name, decision.attendance) for name in decision.labels}
+@dataclass(frozen=True)
+class BaseCaseJob(QuantityJob):
+    """The same with the first years apart, at other attendances too, and with each person's best schedule."""
 
-    def total(result: Result) -> list[float]:
-        # Not a dot product, whose rounding depends on the threads: equal strategies must tie.
-        return [(result.amounts[name] * weights).sum() for name in QUANTITIES]
+    best: BatchStrategy | None = None
+    engage: BatchStrategy | None = None  # with everyone attending
+    schedules: tuple[Schedule, ...] = ()
+    measures: ClassVar[tuple[str, ...]] = (*QUANTITIES, *YEARLY)
 
-    people, best = np.zeros(len(weights), PERSON), results[VALUE]
-    people["scan_ages"] = (1 << batch.ages - s.FIRST_AGE) @ best.scans
-    people["gain_days"], people["cost"] = days_gained(best), cost_of(best, strategies.prices)
-    people["stake"] = stakes_of(strategies.result("engage", FULL), [results[name] for name in GUIDELINES])
-    compared = [
-        [total(strategies.result(name, each)) for name in (decision.guideline, VALUE)] for each in ATTENDANCES.values()
-    ]
-    return BaseCase(
-        np.array([total(each) for each in results.values()]),
-        np.array([(batch.by_year(each) * weights).sum(-1) for each in results.values()]),
-        np.array(compared),
-        people,
-    )
+    @classmethod
+    def of(cls, decision: DecisionProblem) -> "BaseCaseJob":
+        named = decision.strategies
+        pair, engage = (named[decision.guideline.name], named[VALUE]), attended(decision, named["engage"], FULL)
+        others = [attended(decision, strategy, each) for each in ATTENDANCES.values() for strategy in pair]
+        strategies, schedules = tuple(dict.fromkeys([*named.values(), engage, *others])), decision.schedules
+        return cls(decision.setting, strategies, decision.attendance, best=pair[1], engage=engage, schedules=schedules)
+
+    def batch(self, dynamics: Dynamics) -> Batch:
+        return PricedBatch(dynamics, by_year=True)
+
+    def measure(self, batch: Batch, result: Result) -> Floats:
+        assert isinstance(batch, PricedBatch)
+        return np.vstack([super().measure(batch, result), batch.by_year(result).reshape(len(YEARLY), -1)])
+
+    def describe(self, planner: Batch, histories: np.ndarray, results: Mapping[BatchStrategy, Personal]) -> np.ndarray:
+        assert self.best and self.engage
+        people, best = np.zeros(len(histories), PERSON), results[self.best]
+        people["scan_ages"] = (1 << planner.ages - s.FIRST_AGE) @ best.scans
+        people["gain_days"] = DAYS_PER_YEAR * best.measures["qalys"]
+        people["cost"] = prices_of(self.setting.parameters) @ np.array([best.measures[item] for item in ITEMS])
+        scans = [results[each].scans for each in self.schedules]
+        people["stake"] = stakes_of(results[self.engage].measures["qalys"], scans)
+        return people
+
+
+def attended(decision: DecisionProblem, strategy: BatchStrategy, attendance: Attendance) -> BatchStrategy:
+    """What a base case calls a strategy at this attendance."""
+    return strategy if attendance == decision.attendance else AtAttendance(strategy, attendance)

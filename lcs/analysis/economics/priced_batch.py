@@ -1,14 +1,15 @@
 """A batch that counts the amount of everything that has a price, so that prices can be varied afterwards."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from lcs.analysis.population.batch import Batch, Result
 from lcs.clinical import states as s
 from lcs.clinical.models.calibrated.costs import care_by_year
 from lcs.clinical.models.interface import Dynamics
-from lcs.clinical.prices import AT_THE_SCAN, ITEMS
+from lcs.clinical.prices import AT_THE_SCAN, ITEMS, prices_of
 from lcs.pomdp.evaluating.entrants import FULL
-from lcs.pomdp.evaluating.ledger import Totals
 from lcs.pomdp.model import Floats
 from lcs.pomdp.policy import BatchPolicy
 from lcs.pomdp.solving.batch import solve_batch
@@ -19,6 +20,18 @@ FIRST_YEARS = 10
 
 def cost_of(result: Result, prices: Floats) -> Floats:
     return prices @ np.array([result.amounts[item] for item in ITEMS])
+
+
+@dataclass(frozen=True)
+class BestValue:
+    """The policy that gives the best value for money at a willingness to pay. At an infinite one it is ENGAGE."""
+
+    willingness: float
+
+    def for_batch(self, batch: Batch) -> Result:
+        assert isinstance(batch, PricedBatch) and batch.dynamics
+        prices = prices_of(batch.dynamics.setting.parameters)
+        return batch.followed(batch.once(self, lambda: batch.best_policy(prices, self.willingness)))
 
 
 class PricedBatch(Batch):
@@ -43,9 +56,6 @@ class PricedBatch(Batch):
         result = self.attending(FULL).followed(policy)
         gains = (result.amounts["qalys"] > cost_of(result, prices) / willingness)[:, None]
         return BatchPolicy(policy.vectors, [{m: each * gains for m, each in year.items()} for year in policy.actions])
-
-    def measures(self, amounts: Totals) -> Floats:
-        return np.array([amounts[name] for name in QUANTITIES])
 
     def followed(self, policy: BatchPolicy) -> Result:
         return self._followed(policy, self._environments)

@@ -1,7 +1,5 @@
 """What `lcs economics` and `lcs.economics` give."""
 
-from typing import Any
-
 import pandas as pd
 
 from lcs.analysis.economics.appraisal import LEANING, Appraisal
@@ -41,7 +39,7 @@ class Economics(Reading):
         self.strategies = appraisal.strategies.reset_index(drop=True).assign(chance_best=uncertainty.chance_best.array)
         self.best, self.evpi, self.curves = appraisal.best, uncertainty.evpi, uncertainty.curves
         self.yearly, self.by_attendance = appraisal.yearly(size), appraisal.by_attendance
-        self.tornado = uncertainty.tornado(decision.guideline)
+        self.tornado = uncertainty.tornado(decision.guideline.name)
         self.notes = [LEANING, cost_note(parameters), uncertainty.sample_note, *roster.notes]
         self.notes += (
             counted_notes(appraisal.histories, decision.setting)
@@ -60,10 +58,6 @@ class Economics(Reading):
             "For each person, against no screening. `icer` is the cost per extra QALY along the frontier:",
             shown.to_string(na_rep="", float_format=lambda each: f"{each:,.0f}" if each % 1 == 0 else f"{each:.2f}"),
         ]
-
-    def as_dict(self) -> dict[str, Any]:
-        given = super().as_dict().items()
-        return {key: value.to_dict("records") if isinstance(value, pd.DataFrame) else value for key, value in given}
 
     @property
     def draws(self) -> dict[str, pd.DataFrame]:

@@ -64,7 +64,7 @@ class Uncertainty:
         """The best policy's `net_benefit` over the guideline or over none, with one input at each end of its range."""
         appraisal, decision = self._appraisal, self._appraisal.decision
         ours, theirs = (list(decision.labels).index(name) for name in (VALUE, rival))
-        lead = appraisal.nominal.totals[ours] - appraisal.nominal.totals[theirs]
+        lead = appraisal.totals[ours] - appraisal.totals[theirs]
         nominal, extremes = float(appraisal.net_benefit(lead)), plausible.extremes(decision.setting)
         ends = np.repeat(["low", "high"], len(extremes.labels))
         benefits = appraisal.net_benefit(self._extremes[:, ours] - self._extremes[:, theirs])

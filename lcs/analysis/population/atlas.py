@@ -6,10 +6,10 @@ from lcs.analysis.economics.decision_problem import DecisionProblem
 from lcs.analysis.economics.priced_batch import PricedBatch
 from lcs.analysis.patient.decision import VERDICTS, verdict_of
 from lcs.analysis.population.batch import Batch, Result
-from lcs.analysis.population.chunks import days_gained
 from lcs.clinical.eligibility import Mask
 from lcs.clinical.models.interface import Dynamics, Setting
 from lcs.clinical.models.screening import dynamics_class
+from lcs.clinical.outcomes import DAYS_PER_YEAR
 from lcs.clinical.patient import Patient
 from lcs.clinical.prices import prices_of
 from lcs.pomdp.model import Floats, Ints
@@ -73,6 +73,11 @@ def _verdicts(batch: Batch, dynamics: Dynamics, known: Result, epsilon: float) -
 def _schedules(batch: Batch, result: Result) -> list[Floats]:
     soon = result.scans & (np.arange(len(result.scans))[:, None] < batch.entry + YEARS_AHEAD)
     return [_intervals(result.scans, soon), soon.sum(0), days_gained(result)]
+
+
+def days_gained(result: Result) -> Floats:
+    """Each person's gain over no screening, in days of healthy life."""
+    return DAYS_PER_YEAR * result.amounts["qalys"]
 
 
 def _intervals(scans: Mask, soon: Mask) -> Floats:

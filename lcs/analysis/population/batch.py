@@ -1,15 +1,15 @@
 """A few hundred people, solved and evaluated together. They all smoke, or have all quit."""
 
 import copy
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Protocol, Self
 
 import numpy as np
 
 from lcs.analysis.population.rule_pass import follow_rule
-from lcs.analysis.tally import accounts_for, as_gains
+from lcs.analysis.tally import accounts_for, in_units
 from lcs.clinical import states as s
 from lcs.clinical.decisions import Futures, decisions_of
 from lcs.clinical.eligibility import Mask
@@ -24,7 +24,7 @@ from lcs.pomdp.evaluating.controller import Controller
 from lcs.pomdp.evaluating.entrants import Attendance
 from lcs.pomdp.evaluating.forward import Run, propagate
 from lcs.pomdp.evaluating.greedy import GreedyController, actions_along
-from lcs.pomdp.evaluating.ledger import Advantage, Ledger, Totals
+from lcs.pomdp.evaluating.ledger import Ledger, Totals
 from lcs.pomdp.model import Floats, Ints
 from lcs.pomdp.policy import BatchPolicy, Points
 from lcs.pomdp.solving.batch import solve_batch
@@ -48,19 +48,57 @@ _AFTER_NODULES = ((2, *NODULE.step), (9, *NORMAL.step), (9, *NODULE.step))
 _AFTER_ALARMS = ((0, *NODULE.step), (9, *NO_SCAN.step), (2, *HEMOPTYSIS.step))
 
 
+class Plan(Protocol):
+    """What a strategy has decided for the people of a batch. They can follow it in any model."""
+
+    def followed_in(self, batch: "Batch") -> "Result": ...
+
+    def for_person(self, index: int, entry: int) -> "Plan":
+        """Gives one person's own part, for a batch that holds them alone in many models."""
+
+
 @dataclass(frozen=True, eq=False)
 class Result:
     """What one strategy does for each person in a batch."""
 
     amounts: Totals  # what each account gains over no screening
+    ever_screened: Floats  # (E,) the chance of at least one scan
     scans: Mask  # (T, E) if results stay normal
-    controller: Controller | None  # None if only some of the people were followed
-    run: Run  # of those who were
+    plan: Plan
+    run: Run  # of those who were followed, who need not be everyone
     policy: BatchPolicy | None = None  # if one was solved for everyone
 
-    @cached_property
-    def gains(self) -> Totals:
-        return as_gains(self.amounts)
+
+@dataclass(frozen=True, eq=False)
+class _PolicyPlan:
+    """Solved policies, with the edges that were chosen in the model that they were solved in."""
+
+    controller: Controller
+    scans: Mask
+    among: Ints | None = None  # whom it is for, if the rest are never scanned
+
+    def followed_in(self, batch: "Batch") -> Result:
+        at = slice(None) if self.among is None else self.among
+        environments = batch._environments if self.among is None else batch._environments[at]
+        run = propagate(environments, self.controller, replace(batch.entrants[at], counts_reach=True))
+        return batch._result(self, run, self.scans, at)
+
+    def for_person(self, index: int, entry: int) -> Plan:
+        assert self.among is None
+        return _PolicyPlan(self.controller.for_environment(index, entry), self.scans[entry:, [index]])
+
+
+@dataclass(frozen=True)
+class _RulePlan:
+    """A rule, which decides alike in every model."""
+
+    rule: Rule
+
+    def followed_in(self, batch: "Batch") -> Result:
+        return batch.under(self.rule)
+
+    def for_person(self, index: int, entry: int) -> Plan:
+        return self
 
 
 class Batch:
@@ -70,11 +108,15 @@ class Batch:
     """
 
     def __init__(self, dynamics: Dynamics, outcomes: Collection[str] = GAINS) -> None:
-        self.patients, self.ages, self.entrants = dynamics.patients, dynamics.ages, dynamics.entrants
-        self.entry, self._environments = dynamics.entry, dynamics.unrewarded.without_exits()
-        self._advantages = _advantages(dynamics, outcomes)
-        self.dynamics, self._futures = dynamics, Futures(self.patients, self.ages)
+        self.dynamics: Dynamics | None = dynamics  # None once nothing more is to be solved
+        self.patients, self.ages, self.entry = dynamics.patients, dynamics.ages, dynamics.entry
+        # Where first scans are kept apart anyway, counting who is ever scanned costs nothing.
+        self.entrants = replace(dynamics.entrants, counts_reach=dynamics.first_scan_differs)
+        self._environments, self._futures = dynamics.unrewarded.without_exits(), Futures(self.patients, self.ages)
+        ledger = _ledger(dynamics, outcomes)
+        self._advantages, self._unscreened = ledger.advantages, ledger.of_waiting(s.OWN, dynamics.start)
         self._tracks = TRACKS + (_AFTER_NODULES if dynamics.nodules_hide_cancer else _AFTER_ALARMS)
+        self._known: dict[Hashable, Any] = {}
 
     @classmethod
     def of(
@@ -91,21 +133,33 @@ class Batch:
         other.entrants = replace(self.entrants, attendance=attendance)
         return other
 
+    def for_following(self, planner: "Batch | None" = None) -> Self:
+        """A light copy that solves nothing. It follows rules, and the plans of a `planner` for the same people."""
+        planner = planner or self
+        other = self.attending(planner.entrants.attendance)
+        other.dynamics, other._futures = None, planner._futures
+        return other
+
+    def once(self, key: Hashable, compute: Callable[[], Any]) -> Any:
+        """Gives what was computed under this key before, at any attendance, or else computes it."""
+        if key not in self._known:
+            self._known[key] = compute()
+        return self._known[key]
+
+    def unscreened(self, outcome: str) -> Floats:
+        """Each person's outcome (E,) without screening, in its own unit."""
+        return in_units(self._unscreened, [outcome])[outcome]
+
+    def by_epoch(self, run: Run) -> Totals:
+        """What a run gains (T, E) in each account, by the year of the scans that brought it."""
+        return {name: each.by_epoch(run) for name, each in self._advantages.items()}
+
     def under(self, rule: Rule, only_in: Sequence[int] | None = None) -> Result:
         """Follows a rule, or just its scans in these years from each person's entry."""
         decisions = decisions_of(rule, self._futures)
         decisions = decisions if only_in is None else decisions.only_in(only_in)
         run = follow_rule(decisions, self._environments, self.entrants)
-        amounts = {name: each.of(run) for name, each in self._advantages.items()}
-        return Result(amounts, decisions.if_normal(len(self.ages)), None, run)
-
-    def amounts(self, controller: Controller) -> Totals:
-        run = propagate(self._environments, controller, self.entrants)
-        return {name: each.of(run) for name, each in self._advantages.items()}
-
-    def measures(self, amounts: Totals) -> Floats:
-        """The amounts as the rows (measure, E) that a population's totals are made of."""
-        return np.array(list(as_gains(amounts).values()))
+        return self._result(_RulePlan(rule), run, decisions.if_normal(len(self.ages)))
 
     def best(self, price: float = 0, cheaper: Result | None = None) -> Result:
         """ENGAGE, for which each scan may cost a `price` in QALYs, whenever it falls.
@@ -138,6 +192,7 @@ class Batch:
         """It acts at nominal beliefs, but plans on those that the adversary's rows lead to, so it needs both."""
         if not epsilon:
             return self.best()
+        assert self.dynamics
         goal = self.dynamics.with_reward(self.dynamics.qalys_in_ball(epsilon))
         planned = tracked_beliefs(with_worst_case_transitions(goal, epsilon), self.entry, TRACKS[:8])
         points = [
@@ -149,8 +204,8 @@ class Batch:
     def with_qalys_of(self, dynamics: Dynamics) -> "Batch":
         """The same people and disease under another burden of scans. It counts scans and QALYs only."""
         other = copy.copy(self)
-        other.dynamics = dynamics
-        other._points, other._advantages = self._points, _advantages(dynamics, ["screens", "qalys"])
+        other.dynamics, other._known = dynamics, {}
+        other._points, other._advantages = self._points, _ledger(dynamics, ["screens", "qalys"]).advantages
         return other
 
     def _followed(self, policy: BatchPolicy, environments: Environments, among: Ints | None = None) -> Result:
@@ -158,19 +213,24 @@ class Batch:
         entrants = self.entrants[at]
         greedy = GreedyController(policy, environments, entrants)
         run = propagate(environments, greedy, entrants)
-        amounts = {name: np.zeros(len(self.entry)) for name in self._advantages}
-        for name, advantage in self._advantages.items():
-            amounts[name][at] = advantage.of(run, at)
+        if not entrants.counts_reach:
+            # A second pass, because an extra group's rounding would change which of tied edges the first chooses.
+            run = replace(run, reach=propagate(environments, greedy.frozen, replace(entrants, counts_reach=True)).reach)
         scans = np.zeros((len(self.ages), len(self.entry)), dtype=bool)
         scans[:, at] = actions_along(policy, environments, entrants.epoch, s.NO_FINDING)
-        if among is not None:
-            return Result(amounts, scans, None, run)
-        return Result(amounts, scans, greedy.frozen, run, policy)
+        result = self._result(_PolicyPlan(greedy.frozen, scans, among), run, scans, at)
+        return replace(result, policy=policy) if among is None else result
+
+    def _result(self, plan: Plan, run: Run, scans: Mask, at: Ints | slice = slice(None)) -> Result:
+        """Adds up a run of the people `at` these places. The rest gain nothing."""
+        totals = np.zeros((1 + len(self._advantages), len(self._environments)))
+        totals[:, at] = [run.reach.sum(0), *(each.of(run, at) for each in self._advantages.values())]
+        return Result(dict(zip(self._advantages, totals[1:], strict=True)), totals[0], scans, plan, run)
 
     @cached_property
     def _points(self) -> Points:
         return tracked_beliefs(self._environments, self.entry, self._tracks)
 
 
-def _advantages(dynamics: Dynamics, outcomes: Collection[str]) -> Mapping[str, Advantage]:
-    return Ledger(dynamics.unrewarded, dynamics.accounts(accounts_for(outcomes)), dynamics.entry).advantages
+def _ledger(dynamics: Dynamics, outcomes: Collection[str]) -> Ledger:
+    return Ledger(dynamics.unrewarded, dynamics.accounts(accounts_for(outcomes)), dynamics.entry)

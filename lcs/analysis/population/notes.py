@@ -1,12 +1,16 @@
-"""The notes that each person would get alone, as counts."""
+"""The notes of a population: those that each person would get alone, as counts, and those about the model."""
 
 from collections import Counter
 
 import numpy as np
 
 from lcs.analysis.population.roster import BLOCK_ROWS, Histories, unpack
+from lcs.clinical.attendance import name_of
 from lcs.clinical.models.interface import Setting
-from lcs.clinical.models.screening import wording_of
+from lcs.clinical.models.plausibility import plausibility_warnings
+from lcs.clinical.models.screening import set_notes, wording_of
+from lcs.clinical.prices import cost_note
+from lcs.pomdp.evaluating.entrants import FULL, Attendance
 
 
 def counted_notes(histories: Histories, setting: Setting) -> list[str]:
@@ -18,3 +22,13 @@ def counted_notes(histories: Histories, setting: Setting) -> list[str]:
         for patient, alike in zip(unpack(histories.packed[block]), people[block].tolist(), strict=True):
             counts.update(dict.fromkeys(wording.assumptions(patient, setting, in_general=True), alike))
     return [f"{note} ({count:,} of {everyone:,} people.)" for note, count in counts.most_common()]
+
+
+def model_notes(histories: Histories, setting: Setting, attendance: Attendance) -> list[str]:
+    """The counted notes, and then those about the model, its costs and the attendance."""
+    parameters = setting.parameters
+    notes = [*counted_notes(histories, setting), *filter(None, [wording_of(parameters).not_for_counselling])]
+    notes += [*set_notes(parameters), *plausibility_warnings(parameters), cost_note(parameters)]
+    if attendance != FULL:
+        notes.append(f"Outcomes are at attendance {name_of(attendance)}. The advice supposes that people come.")
+    return notes

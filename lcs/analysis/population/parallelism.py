@@ -1,11 +1,9 @@
 """How a population's histories are cut into chunks, and handed to whoever works on them."""
 
 from collections.abc import Callable, Generator, Iterable
-from contextlib import closing
 from dataclasses import dataclass
 from typing import Any
 
-from lcs.analysis.case import Progress
 from lcs.analysis.memo import code_version
 from lcs.analysis.population.roster import Histories
 from lcs.analysis.population.workers import Answer, in_order
@@ -35,20 +33,6 @@ class Parallelism:
             for start, end, step in [(0, former, size), (former, count, -(-size // 2))]
             for first in range(start, end, step)
         ]
-
-    def over_histories(
-        self, work: Callable[..., Answer], job: object, histories: Histories, progress: Progress | None
-    ) -> list[Answer]:
-        """Runs `work` on each chunk, giving it the job and the chunk's histories and weights."""
-        parts = self.parts(histories)
-        tasks = [(job, histories.packed[part], histories.weights[part]) for part in parts]
-        answers = []
-        with closing(self.run(work, tasks, len(tasks))) as running:
-            for part, answer in zip(parts, running, strict=True):
-                answers.append(answer)
-                if progress:
-                    progress(part.stop, len(histories.packed), "Solving")
-        return answers
 
     def run(
         self, work: Callable[..., Answer], tasks: Iterable[tuple[Any, ...]], count: int

@@ -5,7 +5,7 @@ import struct
 import sys
 from array import array
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -13,10 +13,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from lcs.analysis.memo import digest_of
 from lcs.analysis.patient.decision import RecentScan
 from lcs.analysis.population.doubts import held_back
-from lcs.analysis.population.groups import Groups
-from lcs.clinical.patient import CONDITIONS, RACES, SEXES, Patient
+from lcs.analysis.population.groups import NOT_GIVEN, Groups
+from lcs.clinical.patient import CONDITIONS, EDUCATION, RACES, SEXES, Patient
+from lcs.clinical.people import People
 from lcs.pomdp.model import Floats, Ints
 
 # Smoking and age come first, so that sorted histories fall into batches of like people.
@@ -33,6 +35,14 @@ _SMOKING = np.dtype(
 )
 _LONGEST_AGO = 63
 BLOCK_ROWS = 20_000
+# The ways of grouping people that follow from a history, each with its groups' labels.
+GROUPINGS: dict[str, tuple[str, ...]] = {
+    "sex": SEXES,
+    "age": ("50-59", "60-69", "70-79", "80+"),
+    "race": (*RACES, NOT_GIVEN),
+    "education": (*EDUCATION.values(), NOT_GIVEN),
+    "smoking": ("former", "current"),
+}
 
 
 class Person(NamedTuple):
@@ -117,6 +127,11 @@ def recent_scans_of(histories: np.ndarray) -> list[RecentScan]:
     return [RecentScan(each) for each in histories.tobytes()[_RECENT_SCAN :: HISTORY.itemsize]]
 
 
+def people_today(patients: Sequence[Patient], recent_scans: Sequence[RecentScan]) -> People:
+    """Patients as they are today. Someone who has had this year's scan is held as they will be a year on."""
+    return People.of(patients).later(-1.0 * np.array(recent_scans, dtype=bool))
+
+
 def _set_bits(bits: int) -> list[int]:
     return [bit for bit in range(bits.bit_length()) if bits >> bit & 1]
 
@@ -129,6 +144,19 @@ class Histories:
     weights: Floats
     of_person: Ints
 
+    @classmethod
+    def of(cls, weights: Mapping[Patient, float]) -> "Histories":
+        """The histories of some patients, each with a weight."""
+        roster = Roster()
+        for row, (patient, weight) in enumerate(weights.items()):
+            roster.add(row, "", patient, weight)
+        return roster.histories()
+
+    @property
+    def key(self) -> list[str]:
+        """What tells these people from any others, for a cache."""
+        return [digest_of(self.packed), digest_of(self.weights)]
+
     def _byte(self, position: int) -> Ints:
         return self.packed.view(np.int8).reshape(-1, HISTORY.itemsize)[:, position].astype(np.intp)
 
@@ -136,12 +164,20 @@ class Histories:
     def smokes(self) -> Ints:
         return self._byte(0)
 
-    def groups(self, by: str) -> np.ndarray:
-        """Each history's sex, race or ten-year age band."""
+    def part(self, part: slice) -> "Histories":
+        """Some of the histories, without their people."""
+        return Histories(self.packed[part], self.weights[part], self.of_person[:0])
+
+    def group_codes(self, by: str) -> Ints:
+        """Each history's group under one of GROUPINGS, as a position in its labels."""
         if by == "age":
-            age_today = self._byte(1) - (self._byte(_RECENT_SCAN) > 0)
-            return np.array(["50-59", "60-69", "70-79", "80+"])[np.minimum(age_today // 10 - 5, 3)]
-        return np.array(SEXES)[self._byte(2)] if by == "sex" else np.array([*RACES, "not given"])[self._byte(4)]
+            return np.minimum((self._byte(1) - (self._byte(_RECENT_SCAN) > 0)) // 10 - 5, 3)
+        codes = self._byte({"smoking": 0, "sex": 2, "race": 4, "education": 8}[by])
+        return np.where(codes < 0, len(GROUPINGS[by]) - 1, codes - (by == "education"))
+
+    def groups(self, by: str) -> np.ndarray:
+        """Each history's label under one of GROUPINGS."""
+        return np.array(GROUPINGS[by])[self.group_codes(by)]
 
 
 def _spread(values: np.ndarray) -> dict[str, float] | None:
@@ -224,6 +260,11 @@ class Roster:
         rows = Counter(self.ids[at].strip() for at in np.flatnonzero(suspects))
         return Counter({each: count for each, count in rows.items() if count > 1})
 
+    @property
+    def shares(self) -> Floats:
+        """Each person's weight, as a share of everyone's."""
+        return np.frombuffer(self._weights) / math.fsum(self._weights)
+
     def histories(self) -> Histories:
         packed, of_person = np.unique(np.frombuffer(self._packed, HISTORY), return_inverse=True)
         weights = np.frombuffer(self._weights)
@@ -232,14 +273,9 @@ class Roster:
         return Histories(packed, np.bincount(of_person[order], weights[order]) / math.fsum(weights), of_person)
 
     def blocks(
-        self,
-        results: np.ndarray,
-        histories: Histories,
-        columns: Callable[[np.ndarray], dict[str, Any]],
-        size: int,
-        personal: Mapping[str, Any] | None = None,
+        self, histories: Histories, columns: Callable[[Ints], dict[str, Any]], size: int
     ) -> Iterator[pd.DataFrame]:
-        """Yields every row, a block at a time, with the `columns` of its history's results and its `personal` ones."""
+        """Yields every row, a block at a time, with the `columns` for the positions of its people's histories."""
         used = 0
         for first in range(0, len(self.rows), size):
             block = slice(first, first + size)
@@ -251,6 +287,5 @@ class Roster:
                 table["repeated_id"] = [each.strip() in self.repeated_ids for each in self.ids[block]]
             at = table.index[table["skipped"] == ""]
             people = slice(used, used := used + len(at))
-            own = {name: np.asarray(values[people]) for name, values in (personal or {}).items()}
-            found = pd.DataFrame(columns(results[histories.of_person[people]]) | own, index=at)
+            found = pd.DataFrame(columns(histories.of_person[people]), index=at)
             yield table.join(held_back(found, self.doubts[people]))

@@ -1,46 +1,40 @@
-"""A population under ENGAGE, the robust policy and the guidelines, and the frontier between scans and gain."""
+"""A population under ENGAGE, the robust policy and some rules: what `lcs population` and `lcs.population` give."""
 
+import copy
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
-from lcs.analysis.case import Progress
 from lcs.analysis.patient.decision import CHECK_RECORD, VERDICTS
 from lcs.analysis.population.advice import advice_columns
-from lcs.analysis.population.batch import Batch, Result
-from lcs.analysis.population.chunks import GAIN_KEYS, OTHERS, PRICES, Chunk, Job, run_chunk
+from lcs.analysis.population.comparison import GROUP_COLUMNS, MATCHED, Comparison
 from lcs.analysis.population.doubts import status_counts
-from lcs.analysis.population.notes import counted_notes
-from lcs.analysis.population.parallelism import Parallelism
+from lcs.analysis.population.frontier import FRONTIER, Priced
+from lcs.analysis.population.job import PopulationJob
+from lcs.analysis.population.notes import model_notes
+from lcs.analysis.population.pipeline import GAIN_KEYS, BatchStrategy, Job, Outcomes
 from lcs.analysis.population.reading import Reading
-from lcs.analysis.population.roster import BLOCK_ROWS, Histories, Roster, unpack
+from lcs.analysis.population.roster import BLOCK_ROWS, Histories, Roster
+from lcs.analysis.population.rules_today import covered_today, scanned_today
 from lcs.analysis.population.sampling import sample_of, totals_in_other_models
-from lcs.analysis.strategies import Robust
-from lcs.clinical.attendance import attendance_record, name_of
-from lcs.clinical.guidelines import DEFAULT_GUIDELINE, GUIDELINES
-from lcs.clinical.models.plausibility import plausibility_warnings
-from lcs.clinical.models.screening import dynamics_class, set_notes, wording_of
-from lcs.clinical.prices import cost_note
+from lcs.analysis.population.subgroups import SMALL_GROUP, Subgroups
+from lcs.analysis.strategies import Robust, Schedule
+from lcs.clinical.attendance import attendance_record
+from lcs.clinical.guidelines import USPSTF_2021
+from lcs.clinical.models.screening import dynamics_class
+from lcs.clinical.models.worlds import OWN_WORLD
+from lcs.clinical.rules import Rule
 from lcs.defaults import PAPER_SEED, SAMPLED_PEOPLE
-from lcs.errors import require_choice, weightiest_first
-from lcs.pomdp.evaluating.entrants import FULL
+from lcs.errors import listed, require_choice, weightiest_first
 from lcs.pomdp.model import Floats
 
-MATCHED = "engage-matched"
 RANGE_MODELS = 50
-GROUPINGS = ("sex", "age", "race")
+OVERLAP_GROUPINGS = ("sex", "age", "race")
 SAME_MODEL = "Both are judged inside the same model, which favours the policy that was optimised for it."
-
-
-def solve_histories(
-    histories: Histories, job: Job, parallelism: Parallelism, progress: Progress | None = None
-) -> Chunk:
-    """Solve and evaluate every strategy for every history, a chunk at a time."""
-    chunks = parallelism.over_histories(run_chunk, job, histories, progress)
-    return Chunk(np.sum([chunk.totals for chunk in chunks], axis=0), np.concatenate([chunk.people for chunk in chunks]))
+LEFT_OUT = "The ranges and the share of the best suppose that the model is right, so they are left out."
 
 
 class Population(Reading):
@@ -48,48 +42,63 @@ class Population(Reading):
 
     Attributes:
         people: The rows that were used. The other attributes of a `Reading` say how they were read.
-        this_year: How many people are `due`, `can-wait`, `not-advised`, `in-follow-up`, `needs-review` and
-            `check-record`.
+        this_year: How many people have each status, such as `due` and `can-wait`.
         strategies: One row for each: `name`, `label`, `screens` and `qaly_days_gained` a person, and per 100,000
-            `deaths_averted`, `life_years_gained`, `false_positives` and `overdiagnosed`; and `cost` a person.
-        frontier: The same for ENGAGE at each `price` of a scan.
-        ranges: The main differences from USPSTF 2021, with their 90% range across plausible models.
+            `deaths_averted`, `life_years_gained`, `false_positives` and `overdiagnosed`; `cost` a person; and from 0
+            to 1, `share_of_best`, `ever_screened` and `mortality_reduction`.
+        frontier: The gains of ENGAGE at each `price` of a scan.
+        groups: With `by`, one row for each `group` and strategy `name`. A group has its `share` of everyone, its
+            number of `people`, whether that is `small`, and its own outcomes.
+        ranges: The main differences from the guideline, with their 90% range across plausible models.
         per_person: One row for each row of the file, in order.
         notes: What was assumed.
     """
 
     _COMPUTED = ("ranges", "per_person")
 
-    def __init__(self, roster: Roster, histories: Histories, job: Job, solved: Chunk) -> None:
-        self._roster, self._histories, self._job, self._solved = roster, histories, job, solved
+    def __init__(
+        self,
+        roster: Roster,
+        histories: Histories,
+        subgroups: Subgroups,
+        outcomes: Outcomes,
+        guideline: Rule = USPSTF_2021,
+        by: str | None = None,
+    ) -> None:
+        job = cast(PopulationJob, outcomes.job)
+        self._roster, self._histories, self._subgroups, self._job, self._by = roster, histories, subgroups, job, by
         super().__init__(roster)
-        self.this_year = status_counts(solved.people["this_year"][histories.of_person], roster.doubts)
-        parameters = job.setting.parameters
-        caveat = wording_of(parameters).not_for_counselling
-        self.notes = [*roster.notes, *counted_notes(histories, job.setting), *([caveat] if caveat else [])]
-        self.notes += [*set_notes(parameters), *plausibility_warnings(parameters), cost_note(parameters)]
-        self.notes = weightiest_first(self.notes)
-        if job.attendance != FULL:
-            self.notes.append(
-                f"Outcomes are at attendance {name_of(job.attendance)}. The advice supposes that people come."
-            )
+        self.this_year = status_counts(outcomes.people["this_year"][histories.of_person], roster.doubts)
+        self._compare(outcomes, guideline)
 
-        rows = {name: {row: 1.0} for row, name in enumerate(OTHERS, len(PRICES))}
-        scans = solved.totals[:, GAIN_KEYS.index("screens")]
-        budget = scans[len(PRICES) + OTHERS.index(DEFAULT_GUIDELINE)]
-        self._mixes = {"engage": {0: 1.0}, MATCHED: held_to(scans[: len(PRICES)], budget)} | rows
-        labels = {
-            "engage": "ENGAGE",
-            MATCHED: "ENGAGE, held to USPSTF 2021's scans",
-            "robust": Robust(job.epsilon).label,
-        }
-        labels |= {name: each.label for name, each in GUIDELINES.items()}
-        self.strategies = pd.DataFrame(
-            {"name": name, "label": labels[name]}
-            | dict(zip(GAIN_KEYS, self._mixed(name, solved.totals).tolist(), strict=True))
-            for name in self._mixes
-        )
-        self.frontier = pd.DataFrame(solved.totals[: len(PRICES)], columns=GAIN_KEYS).assign(price=PRICES)
+        (world,) = job.worlds
+        self.notes = weightiest_first([*roster.notes, *model_notes(histories, job.setting, job.attendance)])
+        if world != OWN_WORLD:
+            self.notes.append(f"{world.note} {LEFT_OUT}")
+        if small := list(dict.fromkeys(self.groups["group"][self.groups["small"]])):
+            self.notes.append(f"These groups are small, with under {SMALL_GROUP} rows each: {listed(small)}.")
+
+    def _compare(self, outcomes: Outcomes, guideline: Rule) -> None:
+        job = cast(PopulationJob, outcomes.job)
+        self._comparison = comparison = Comparison(outcomes, guideline, job.rules, Robust(job.epsilon))
+        self._outcomes, self.strategies, self.frontier = outcomes, comparison.strategies, comparison.frontier
+        self.groups = self._groups_by(self._by) if self._by else pd.DataFrame(columns=GROUP_COLUMNS)
+        self._scanned = dict[str, Floats]()
+
+    def _with(self, more: Outcomes | None = None, guideline: Rule | None = None) -> "Population":
+        """The same people with more rules' outcomes, or held to another of the rules. Nothing is solved again."""
+        other = copy.copy(self)
+        other._compare(self._outcomes.joined(more) if more else self._outcomes, guideline or self._guideline)
+        if other._guideline != self._guideline:
+            vars(other).pop("ranges", None)
+        return other
+
+    @property
+    def _guideline(self) -> Rule:
+        return self._comparison.guideline
+
+    def _groups_by(self, by: str) -> pd.DataFrame:
+        return self._comparison.groups(self._subgroups, by)
 
     def _lines(self) -> list[str | None]:
         shown = self.strategies.set_index("label")[["screens", "qaly_days_gained", "deaths_averted"]]
@@ -97,36 +106,41 @@ class Population(Reading):
         this_year = ", ".join(f"{count:,} {name}" for name, count in statuses if count)
         return [
             f"{self._head_count} This year: {this_year}.",
+            None if self._comparison.world == OWN_WORLD else self._comparison.world.note,
             "Against no screening, for life. Scans and days are for each person, and deaths per 100,000:",
             shown.rename_axis(None).to_string(float_format="{:,.1f}".format),
         ]
 
-    def __getitem__(self, key: str) -> Any:
-        value = getattr(self, key)
-        return value.to_dict("records") if isinstance(value, pd.DataFrame) else value
+    def _keys(self) -> list[str]:
+        return list(dict.fromkeys([*super()._keys(), "ranges", "overlap"]))
 
-    def as_dict(self) -> dict[str, Any]:
-        keys = [*super().as_dict().keys(), "ranges"]
-        overlap = {by: self.overlap(by=by).to_dict("records") for by in GROUPINGS}
-        return {key: self[key] for key in dict.fromkeys(keys)} | {"overlap": overlap}
+    def _value(self, key: str) -> Any:
+        if key == "overlap":
+            return {by: self.overlap(by=by).to_dict("records") for by in OVERLAP_GROUPINGS}
+        return super()._value(key)
 
     @cached_property
     def ranges(self) -> pd.DataFrame:
-        varied = self._in_plausible_models()
-        table = []
+        varied, comparison, table = self._in_plausible_models(), self._comparison, []
+
+        def difference(name: str, value_of: Any) -> Floats:
+            return comparison.mixed(name, value_of) - comparison.mixed(self._guideline.name, value_of)
+
         for name in (MATCHED, "engage") if varied else ():
-            nominal, draws = (
-                self._mixed(name, each) - self._mixed(DEFAULT_GUIDELINE, each) for each in (self._solved.totals, varied)
-            )
-            for key, difference, each in zip(GAIN_KEYS, nominal, draws.T, strict=True):
+            nominal = difference(name, lambda each: self._outcomes.by_group(each)[0])
+            draws = difference(name, varied.get)
+            for key, value, each in zip(GAIN_KEYS, nominal, draws, strict=False):
                 if key != "screens":
-                    table.append((name, key, difference, *np.percentile(each, [5, 95])))
+                    table.append((name, key, value, *np.percentile(each, [5, 95])))
         return pd.DataFrame(table, columns=["name", "measure", "difference", "low", "high"])
 
-    def overlap(self, first: str = MATCHED, second: str = DEFAULT_GUIDELINE, by: str = "sex") -> pd.DataFrame:
-        """Who is scanned this year: the share of each group under `both` strategies, one only, or `neither`."""
-        require_choice("by", by, GROUPINGS)
-        ours, theirs = (self._scanned_now(name) for name in (first, second))
+    def overlap(self, first: str = MATCHED, second: str | None = None, by: str = "sex") -> pd.DataFrame:
+        """Who is scanned this year: the share of each group under `both` strategies, one only, or `neither`.
+
+        The strategies are named as in `strategies`. The second is the guideline unless given.
+        """
+        require_choice("by", by, OVERLAP_GROUPINGS)
+        ours, theirs = (self._undoubted * self._scanned_now(name) for name in (first, second or self._guideline.name))
         both = np.minimum(ours, theirs)
         shares = pd.DataFrame({"share": 1, "both": both, "only_first": ours - both, "only_second": theirs - both})
         weighted = shares.mul(self._histories.weights, axis=0)
@@ -136,19 +150,21 @@ class Population(Reading):
         return table.assign(neither=1 - table.iloc[:, 1:].sum(axis=1)).rename_axis("group").reset_index()
 
     def verdict_shares(self) -> dict[str, float]:
-        shares = np.bincount(self._solved.people["verdict"], self._histories.weights, len(VERDICTS))
+        """The weighted share of people who have each verdict."""
+        shares = np.bincount(self._outcomes.people["verdict"], self._histories.weights, len(VERDICTS))
         return dict(zip(VERDICTS, shares.tolist(), strict=True))
 
     @property
     def record(self) -> dict[str, object]:
         """How the results were made, for exports."""
-        setting = self._job.setting
+        setting, (world,) = self._job.setting, self._job.worlds
         return {
             "parameters": setting.parameters.describe(),
             "formulation": setting.formulation,
             "scan_burden": setting.burden,
             "epsilon": self._job.epsilon,
             **attendance_record(self._job.attendance),
+            **({} if world == OWN_WORLD else {"world": world.name}),
         }
 
     @property
@@ -157,55 +173,48 @@ class Population(Reading):
 
     def person_blocks(self, size: int = BLOCK_ROWS) -> Iterator[pd.DataFrame]:
         """`per_person`, a block of rows at a time."""
-        return self._roster.blocks(self._solved.people, self._histories, _columns, size)
+        return self._roster.blocks(self._histories, self._columns, size)
 
-    def _in_plausible_models(self) -> dict[int, Floats] | None:
-        """The totals (model, measure) of the rows behind the ranges. None if the set has no plausible models."""
-        job = self._job
+    def _columns(self, histories: np.ndarray) -> dict[str, Any]:
+        people, rules = self._outcomes.people[histories], self._comparison.rules
+        advice, covered = advice_columns(people), covered_today(rules.values(), self._histories.packed[histories])
+        return {
+            **{name: advice.pop(name) for name in ("verdict", "next_scan_age", "scans")},
+            **{name: people[name] for name in ("gain_days", "robust_gain_days", "plcom2012")},
+            **{f"eligible_{name}": pd.array(each, "boolean") for name, each in zip(rules, covered, strict=True)},
+            **advice,
+        }
+
+    def _in_plausible_models(self) -> dict[BatchStrategy, Floats]:
+        """The totals (measure, model) of the strategies behind the ranges, if there are plausible models to run."""
+        job, mixes = self._job, self._comparison.mixes
         perturbations = dynamics_class(job.setting.parameters).plausible(job.setting, RANGE_MODELS, PAPER_SEED)
-        if perturbations is None:
-            return None
-        # The guideline's row comes after those of the prices, so it is the last.
-        rows = sorted({row for name in ("engage", MATCHED, DEFAULT_GUIDELINE) for row in self._mixes[name]})
-
-        def solve(packed: np.ndarray) -> tuple[Batch, dict[str, Result]]:
-            batch = Batch.of(unpack(packed), job.setting).attending(job.attendance)
-            priced = {f"price {row}": batch.best(PRICES[row]) for row in rows[:-1]}
-            return batch, priced | {DEFAULT_GUIDELINE: batch.under(GUIDELINES[DEFAULT_GUIDELINE])}
-
-        sample = sample_of(self._histories, self._solved.people["stake"], SAMPLED_PEOPLE)
+        if perturbations is None or job.worlds != (OWN_WORLD,):
+            return {}
+        priced = [each for each in FRONTIER if each == FRONTIER[0] or each in mixes[MATCHED]]
+        # Without its cheaper neighbours, each is solved for everyone in the sample.
+        strategies = {each: Priced(each.price) for each in priced} | {(rule := Schedule(self._guideline)): rule}
         varied = totals_in_other_models(
-            self._solved.totals[rows], sample, solve, job.setting, perturbations, Parallelism()
+            Job(job.setting, tuple(strategies.values()), job.attendance),
+            self._outcomes.table(list(strategies)).to_numpy(),
+            sample_of(self._histories, self._outcomes.people["stake"], SAMPLED_PEOPLE),
+            perturbations,
         )
-        return {row: each.T for row, each in zip(rows, varied, strict=True)}
+        return dict(zip(strategies, varied, strict=True))
 
-    def _mixed(self, name: str, rows: Any) -> Floats:
-        return sum((share * rows[row] for row, share in self._mixes[name].items()), np.zeros(len(GAIN_KEYS)))
+    @cached_property
+    def _undoubted(self) -> Floats:
+        """The share of each history's weight whose record needs no check. Nobody else is invited."""
+        shares, of_person = self._roster.shares, self._histories.of_person
+        is_doubted = np.fromiter(map(bool, self._roster.doubts), bool, len(shares))
+        doubted, everyone = np.bincount(of_person, shares * is_doubted), np.bincount(of_person, shares)
+        return 1 - np.divide(doubted, everyone, out=np.zeros(len(everyone)), where=everyone > 0)
 
     def _scanned_now(self, name: str) -> Floats:
-        require_choice("strategy", name, self._mixes)
-        bits = self._solved.people["scanned_now"]
-        return sum((share * (bits >> row & 1) for row, share in self._mixes[name].items()), np.zeros(len(bits)))
-
-
-def _columns(people: np.ndarray) -> dict[str, Any]:
-    advice = advice_columns(people)
-    return {
-        **{name: advice.pop(name) for name in ("verdict", "next_scan_age", "scans")},
-        **{name: people[name] for name in ("gain_days", "robust_gain_days", "plcom2012")},
-        **{
-            f"eligible_{name}": pd.array(people["eligible"] >> bit & 1 > 0, "boolean")
-            for bit, name in enumerate(GUIDELINES)
-        },
-        **advice,
-    }
-
-
-def held_to(scans: Floats, budget: float) -> dict[int, float]:
-    """Shares of the two neighbouring prices whose mix has `budget` scans. Past the last price is no screening."""
-    if scans[0] <= budget:
-        return {0: 1.0}
-    scans = np.append(scans, 0)
-    under = int((scans <= budget).argmax())
-    share = float((budget - scans[under]) / (scans[under - 1] - scans[under]))
-    return {under - 1: share} | ({under: 1 - share} if under < len(scans) - 1 else {})
+        require_choice("strategy", name, self._comparison.mixes)
+        if rule := self._comparison.rules.get(name):
+            if name not in self._scanned:
+                self._scanned = {name: scanned_today(rule, self._histories.packed).astype(float)}
+            return self._scanned[name]
+        scanned, policies = self._outcomes.people["scanned_now"], self._job.policies
+        return self._comparison.mixed(name, lambda each: 1.0 * scanned[:, policies.index(each)])

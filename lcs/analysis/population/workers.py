@@ -20,7 +20,7 @@ from lcs.errors import InputError, SolverError, quoted
 
 CONNECT_SECONDS, WORKER_SECONDS, SILENT_SECONDS, CLOSING_SECONDS = 10, 30, 30, 2
 # Whoever can look this up has the package and all that a chunk needs.
-_PROOF_OF_PACKAGE = "lcs.analysis.population.chunks:PRICES"
+_PROOF_OF_PACKAGE = "lcs.analysis.population.job:PERSON"
 _INSTALL = "Install the same lcs on the scheduler and on every worker."
 
 Answer = TypeVar("Answer")

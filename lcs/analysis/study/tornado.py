@@ -28,7 +28,7 @@ def tornado(
     case: Case, strategy: Strategy, baseline: Strategy, extremes: Extremes, design: Design | None = None
 ) -> pd.DataFrame:
     """The expected difference in each outcome with one input at an end and the rest nominal, then with all nominal."""
-    expected = Design(beliefs=design.beliefs, attendance=design.attendance) if design else Design()
+    expected = Design(beliefs=design.beliefs, attendance=design.attendance, world=design.world) if design else Design()
     evaluators = (Evaluator(case, each, expected) for each in (extremes.perturbations, NOMINAL))
     table = pd.concat([each.outcomes(strategy) - each.outcomes(baseline) for each in evaluators], ignore_index=True)
     ends = np.repeat(["low", "high"], len(extremes.labels))

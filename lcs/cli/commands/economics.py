@@ -40,10 +40,14 @@ def economics(
     from lcs.output_files import all_or_nothing, writable_folder
     from lcs.storage.draws import DRAW_FILES, draw_file
     from lcs.storage.people.file import BUILT_IN
+    from lcs.storage.rule_file import rule_from
 
     parameters, notes = inputs.load("calibrated")
     decision = DecisionProblem(
-        Setting(parameters, *model.choices), willingness_to_pay, attendance_of(attendance), guideline
+        Setting(parameters, *model.choices),
+        willingness_to_pay,
+        attendance_of(attendance),
+        rule_from(guideline, "guideline"),
     )
     design, size, where = DrawDesign(models, seed, sample), checked_size(population_size), parallelism.build()
     roster = files.read(source, inputs)

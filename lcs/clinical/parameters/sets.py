@@ -103,6 +103,11 @@ class ParameterSet:
         return {key: entry.value for key, entry in self.entries.items() if entry.value != base[key]}
 
     @property
+    def numbers(self) -> list[Any]:
+        """Gives everything in it that can change a result. Names and sources cannot."""
+        return [{key: self[key] for key in self.entries}, [group.model_dump() for group in self.age_table]]
+
+    @property
     def is_changed(self) -> bool:
         """Says whether it differs from its named set at all."""
         return bool(self.age_table or self.changes)

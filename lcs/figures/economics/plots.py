@@ -79,10 +79,10 @@ def acceptability(appraisal: Appraisal, curves: pd.DataFrame) -> go.Figure:
     """
     decision, traces, words = appraisal.decision, list[Trace](), list[Trace]()
     for name, label in decision.labels.items():
-        if name in (VALUE, decision.guideline) or curves[name].max() >= 0.05:
+        if name in (VALUE, decision.guideline.name) or curves[name].max() >= 0.05:
             kind = VALUE if name.startswith(VALUE) else name
             line = style.line(kind, 3 if name == VALUE else 1.8)
-            if name not in (VALUE, "engage", decision.guideline):
+            if name not in (VALUE, "engage", decision.guideline.name):
                 line["dash"] = _DASHES[sum(each["line"]["dash"] != "solid" for each in traces) % len(_DASHES)]
             place = {"x": curves["willingness_to_pay"], "y": curves[name], "hovertemplate": "%{y:.0%} at %{x:,.0f}"}
             traces.append(place | {"name": label, "mode": "lines", "line": line})
@@ -135,7 +135,7 @@ def first_years(appraisal: Appraisal, yearly: pd.DataFrame, measure: str) -> go.
         }
         for name, label, hatch in [
             (VALUE, "Personal", ""),
-            (appraisal.decision.guideline, appraisal.decision.labels[appraisal.decision.guideline], "/"),
+            (appraisal.decision.guideline.name, appraisal.decision.guideline.label, "/"),
         ]
     ]
     return style.figure(traces, 240, xaxis=style.titled("Year", dtick=1), yaxis=style.titled(titles[measure]))

@@ -31,9 +31,9 @@ def headline(appraisal: Appraisal) -> str:
     """Asks which strategy is the best value at the willingness to pay, and answers."""
     decision, best = appraisal.decision, appraisal.best
     question = f"At {decision.willingness:,.16g} {currency(appraisal)} a QALY, which screening is the best value?"
-    guideline, days = decision.labels[decision.guideline], _against_guideline(appraisal, "qaly_days_gained")
+    guideline, days = decision.guideline.label, _against_guideline(appraisal, "qaly_days_gained")
     answer = "Personal schedules" if best.startswith(VALUE) else decision.labels[best]
-    if best == decision.guideline:
+    if best == decision.guideline.name:
         return f"{question} {answer}."
     if not days and not _against_guideline(appraisal, "cost"):
         return f"{question} {answer}; {guideline} gives the same here."
@@ -45,12 +45,12 @@ def headline(appraisal: Appraisal) -> str:
 
 def _against_guideline(appraisal: Appraisal, measure: str) -> float:
     table = appraisal.strategies.set_index("name")[measure]
-    return float(table[appraisal.best] - table[appraisal.decision.guideline])
+    return float(table[appraisal.best] - table[appraisal.decision.guideline.name])
 
 
 def cost_and_certainty(appraisal: Appraisal, uncertainty: Uncertainty | None) -> str:
     """Follows the headline with what its choice costs and, once that is known, how often it beats the guideline."""
-    best, guideline = appraisal.best, appraisal.decision.guideline
+    best, guideline = appraisal.best, appraisal.decision.guideline.name
     if not (cost := _against_guideline(appraisal, "cost")):
         return (
             f"That is the best value in {uncertainty.chance_best[best]:.0%} of plausible models." if uncertainty else ""
@@ -101,7 +101,7 @@ def information_sentence(appraisal: Appraisal, uncertainty: Uncertainty) -> str:
 
 def _yearly(appraisal: Appraisal, size: int) -> list[pd.DataFrame]:
     table = appraisal.yearly(size)
-    return [table[table["name"] == name].set_index("year") for name in (VALUE, appraisal.decision.guideline)]
+    return [table[table["name"] == name].set_index("year") for name in (VALUE, appraisal.decision.guideline.name)]
 
 
 def first_year_sentence(appraisal: Appraisal, size: int) -> str:
@@ -110,14 +110,14 @@ def first_year_sentence(appraisal: Appraisal, size: int) -> str:
     return (
         f"For {size:,} people, personal schedules need {roughly(ours['scans'])} scans in the first year and"
         f" {roughly(ours['spending'])} {currency(appraisal)}."
-        f" {appraisal.decision.labels[appraisal.decision.guideline]} needs"
+        f" {appraisal.decision.guideline.label} needs"
         f" {roughly(theirs['scans'])} and {roughly(theirs['spending'])}."
     )
 
 
 def yearly_table(appraisal: Appraisal, size: int) -> Table:
     """The headings and rows of the table of the first ten years."""
-    measures, guideline = ["scans", "nodules", "spending"], appraisal.decision.labels[appraisal.decision.guideline]
+    measures, guideline = ["scans", "nodules", "spending"], appraisal.decision.guideline.label
     both = pd.concat([each[name] for name in measures for each in _yearly(appraisal, size)], axis=1)
     both.loc["All ten"] = both.sum()
     headings = [f"{name.capitalize()}: {who}" for name in measures for who in ("personal", guideline)]
@@ -128,7 +128,7 @@ def attendance_sentence(appraisal: Appraisal) -> str:
     """Sets what better attendance gains beside what personal schedules gain."""
     days, guideline = (
         appraisal.by_attendance.set_index(["attendance", "name"])["qaly_days_gained"],
-        appraisal.decision.guideline,
+        appraisal.decision.guideline.name,
     )
     start = days["usual", guideline]
     better, personal, both = (

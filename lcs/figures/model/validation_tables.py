@@ -56,7 +56,7 @@ def other_worlds_sentence(checks: Sequence[Check]) -> str:
     own, *others = (
         f"{(check.ours or 0) - 1:+.0%}"
         for check in sorted(
-            checks, key=lambda check: (not check.name.startswith(other_worlds.OWN_WORLD), check.ours or 0)
+            checks, key=lambda check: (not check.name.startswith(other_worlds.OWN_TITLE), check.ours or 0)
         )
         if check.group == other_worlds.GROUP and other_worlds.HEALTHY_LIFE in check.name
     )

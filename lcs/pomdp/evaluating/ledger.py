@@ -74,10 +74,15 @@ class Ledger:
         """Returns each account's total, for a run that began in this observed state with shares `start` (S, E or 1)."""
         if run.counts:
             return {name: self._as_counted(name, run, run.counts) for name in self._accounts}
-        totals = self.gains(run)
+        waiting = self.of_waiting(observed, start)
+        return {name: gain + waiting[name] for name, gain in self.gains(run).items()}
+
+    def of_waiting(self, observed: int, start: Floats) -> Totals:
+        """Returns each account's total for waiting for ever, from the same beginning."""
+        totals = {}
         for name, waiting in self._waiting.items():
             at_entry = np.take_along_axis(waiting[:, observed], self._entry[None, None], axis=0)[0]
-            totals[name] += np.einsum("se,se->e", at_entry, start)
+            totals[name] = np.einsum("se,se->e", at_entry, start)
         return totals
 
     def _as_counted(self, name: str, run: Run, counts: Counts) -> Floats:

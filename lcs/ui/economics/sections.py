@@ -46,7 +46,7 @@ def answer() -> Iterator[Work]:
         model_settings.choose_guideline("costs_guideline", width=150)
         programme.choose_attendance()
     decision = DecisionProblem(
-        state.case().setting, programme.willingness(), programme.attendance(), state.scenario().guideline.name
+        state.case().setting, programme.willingness(), programme.attendance(), state.scenario().guideline
     )
     work = Work(decision, own_file, st.empty())
     headline.html(markup.paragraph(words.headline(work.appraisal), "headline"))
@@ -129,7 +129,7 @@ def how_sure(work: Work) -> None:
 
 def one_at_a_time(work: Work) -> None:
     """The tab with the tornado plot of net benefit."""
-    appraisal, guideline = work.appraisal, work.appraisal.decision.guideline
+    appraisal, guideline = work.appraisal, work.appraisal.decision.guideline.name
     against_none = st.toggle("Against no screening", key="against_none", persist_state="session")
     ends = work.uncertainty.tornado(rival := "none" if against_none else guideline)
     charts.show(plots.tornado(appraisal, ends, rival), "costs-tornado")

@@ -7,14 +7,15 @@ from typing import Any
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from lcs.analysis.case import setting_values
 from lcs.analysis.economics.appraisal import Appraisal
 from lcs.analysis.economics.decision_problem import DecisionProblem
 from lcs.analysis.economics.draws import DrawDesign, varied_totals
-from lcs.analysis.economics.nominal import BaseCase, solve_nominal
+from lcs.analysis.economics.nominal import BaseCaseJob, QuantityJob
 from lcs.analysis.economics.uncertainty import Uncertainty
-from lcs.analysis.memo import Arrays, digest, digest_of
+from lcs.analysis.memo import Arrays
+from lcs.analysis.population import pipeline
 from lcs.analysis.population.notes import counted_notes
-from lcs.analysis.population.parallelism import Parallelism
 from lcs.storage.cache.store import default_store
 from lcs.ui import widgets
 from lcs.ui.population import source
@@ -41,17 +42,18 @@ class Work:
         )
         histories = _in_session("costs_histories", identity, roster.histories)
         self.people_notes = roster.notes + _in_session(
-            "costs_notes", (identity, decision.key), lambda: counted_notes(histories, decision.setting)
+            "costs_notes",
+            (identity, setting_values(decision.setting)),
+            lambda: counted_notes(histories, decision.setting),
         )
-        self._key = digest(decision.key, digest_of(histories.packed), digest_of(histories.weights))
+        job = BaseCaseJob.of(decision)
 
         def solve() -> Arrays:
             with self._slot, widgets.progress() as progress:
-                return vars(solve_nominal(decision, histories, Parallelism(), progress))
+                return pipeline.run(job, histories, progress=progress).to_arrays()
 
-        self.appraisal = Appraisal(
-            roster, histories, decision, BaseCase(**self._fetch("nominal", decision.guideline, solve))
-        )
+        nominal = pipeline.Outcomes(job, **self._fetch("nominal", job.key_for(histories.key), solve))
+        self.appraisal = Appraisal(roster, histories, decision, nominal)
 
     @cached_property
     def uncertainty(self) -> Uncertainty:
@@ -59,11 +61,10 @@ class Work:
 
         def run() -> Arrays:
             with self._slot, widgets.progress() as progress:
-                totals = varied_totals(given.decision, given.histories, given.nominal, DESIGN, Parallelism(), progress)
-            return {"totals": totals}
+                return {"totals": varied_totals(given, DESIGN, progress=progress)}
 
-        return Uncertainty(given, DESIGN, self._fetch("draws", repr(DESIGN), run)["totals"])
+        key = QuantityJob.of(given.decision).key_for([given.histories.key, repr(DESIGN)])
+        return Uncertainty(given, DESIGN, self._fetch("draws", key, run)["totals"])
 
-    def _fetch(self, question: str, detail: str, compute: Callable[[], Arrays]) -> Arrays:
-        key = digest(self._key, question, detail)
+    def _fetch(self, question: str, key: str, compute: Callable[[], Arrays]) -> Arrays:
         return _in_session(f"costs_{question}", key, compute) if self._own_file else default_store().fetch(key, compute)

@@ -9,7 +9,7 @@ from typing import BinaryIO
 import pandas as pd
 import streamlit as st
 
-from lcs.analysis.population.study import GROUPINGS, MATCHED, SAME_MODEL, Population
+from lcs.analysis.population.study import MATCHED, OVERLAP_GROUPINGS, SAME_MODEL, Population
 from lcs.clinical.guidelines import DEFAULT_GUIDELINE, GUIDELINES
 from lcs.clinical.prices import cost_note
 from lcs.figures.numbers import interval, rounded
@@ -123,7 +123,7 @@ def who_is_screened(population: Population) -> None:
             width=170,
             persist_state="session",
         )
-    tables = [population.overlap(first, second, by) for by in GROUPINGS]
+    tables = [population.overlap(first, second, by) for by in OVERLAP_GROUPINGS]
     is_advice, guideline = first == "engage", GUIDELINES[second].label
     st.markdown(f"**{words.overlap_sentence(tables[0], guideline, is_advice)}**")
     widgets.table(*words.overlap_table(tables, "the advice" if is_advice else "the policy", guideline))

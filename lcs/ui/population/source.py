@@ -5,12 +5,12 @@ from collections.abc import Callable
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from lcs.analysis.case import setting_values
-from lcs.analysis.memo import Arrays, digest, digest_of
-from lcs.analysis.population.chunks import Chunk, Job
-from lcs.analysis.population.parallelism import Parallelism
-from lcs.analysis.population.roster import Roster
-from lcs.analysis.population.study import Population, solve_histories
+from lcs.analysis.memo import Arrays
+from lcs.analysis.population import pipeline
+from lcs.analysis.population.job import PopulationJob
+from lcs.analysis.population.roster import GROUPINGS, Roster
+from lcs.analysis.population.study import Population
+from lcs.analysis.population.subgroups import Subgroups
 from lcs.errors import InputError, OpenQuestion
 from lcs.figures.population import reading
 from lcs.storage.cache.store import default_store
@@ -24,8 +24,8 @@ MOST_ROWS, LARGEST_MB = 200_000, 100
 BUILT_IN, OWN = "US ever-smokers", "Your own file"
 
 
-def job() -> Job:
-    return Job(state.case().setting, state.scenario().robust.epsilon, programme.attendance())
+def job() -> PopulationJob:
+    return PopulationJob.of(state.case().setting, state.scenario().robust.epsilon, programme.attendance())
 
 
 def built_in_roster() -> Roster:
@@ -77,21 +77,19 @@ def file_notes() -> list[str]:
 def _remembered(slot: str, identity: object, read: Callable[[], Roster]) -> Population:
     """Only the built-in table's results go to the cache. An uploaded file's stay in this session."""
     wanted = job()
-    key = digest(setting_values(wanted.setting), wanted.epsilon, repr(wanted.attendance), "population")
+    key = wanted.key_for(None)
     if st.session_state.get(slot, (None,))[0] != (key, identity):
         roster = read()
         histories = roster.histories()
+        subgroups = Subgroups(histories, list(GROUPINGS))
         with widgets.progress() as progress:
 
             def solve() -> Arrays:
-                return vars(solve_histories(histories, wanted, Parallelism(), progress))
+                return pipeline.run(wanted, histories, progress=progress, subgroups=subgroups).to_arrays()
 
-            solved = (
-                default_store().fetch(digest(key, digest_of(histories.packed), digest_of(histories.weights)), solve)
-                if identity is None
-                else solve()
-            )
-        st.session_state[slot] = (key, identity), Population(roster, histories, wanted, Chunk(**solved))
+            solved = default_store().fetch(wanted.key_for(histories.key), solve) if identity is None else solve()
+        population = Population(roster, histories, subgroups, pipeline.Outcomes(wanted, **solved))
+        st.session_state[slot] = (key, identity), population
     return st.session_state[slot][1]
 
 

@@ -11,6 +11,7 @@ from heormodel.voi import evpi
 import lcs
 from lcs.analysis.case import Case
 from lcs.analysis.economics.decision_problem import DecisionProblem
+from lcs.analysis.economics.nominal import BaseCaseJob
 from lcs.analysis.patient.journey import replay
 from lcs.analysis.patient.prospects import outcomes_from
 from lcs.analysis.population import atlas, sampling
@@ -201,7 +202,12 @@ def test_the_cache_key_tells_apart_prices_willingness_and_attendance():
 
     first, dearer = DecisionProblem(Setting(CALIBRATED)), decision_with(costs={"scan": 400, "currency": "euros"})
     assert (
-        len({each.key for each in (first, dearer, decision_with(), replace(first, attendance=ATTENDANCES["usual"]))})
+        len(
+            {
+                BaseCaseJob.of(each).key_for(None)
+                for each in (first, dearer, decision_with(), replace(first, attendance=ATTENDANCES["usual"]))
+            }
+        )
         == 4
     )
 
@@ -222,7 +228,7 @@ def test_the_atlas_shows_the_best_policy_scanning_less_than_engage(monkeypatch):
         ("--models 60000", "models must be a whole number from 2 to 50,000"),
         ("--models 5000 --sample 700", "3,500,000 runs (models × sampled people), and the limit is 2,000,000"),
         ("--population-size 0", "population size"),
-        ("--guideline annual", "guideline must be one of"),
+        ("--guideline anual", "guideline must be one of"),
     ],
 )
 def test_bad_input_is_refused_before_any_work(command, options, reason, monkeypatch):

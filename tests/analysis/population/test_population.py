@@ -13,10 +13,12 @@ from hypothesis import given
 import lcs
 from lcs.analysis.case import Case
 from lcs.analysis.population import workers
+from lcs.analysis.population.atlas import days_gained
 from lcs.analysis.population.batch import Batch
-from lcs.analysis.population.chunks import GAIN_KEYS, PRICES, days_gained
+from lcs.analysis.population.frontier import PRICES, held_to
+from lcs.analysis.population.pipeline import GAIN_KEYS
 from lcs.analysis.population.roster import HISTORY, pack, unpack
-from lcs.analysis.population.study import RANGE_MODELS, held_to
+from lcs.analysis.population.study import RANGE_MODELS
 from lcs.analysis.strategies import ENGAGE, Schedule
 from lcs.analysis.study.evaluation import Evaluator
 from lcs.clinical.models.interface import Setting
@@ -87,7 +89,7 @@ def test_a_history_is_packed_without_loss(patient):
 @pytest.mark.parametrize(("parameters", "epsilon"), [("calibrated", 0.1), ("engage", 0.5), ("trial", 0.1)])
 def test_each_person_and_every_total_agree_with_single_evaluations(sample, parameters, epsilon):
     result = lcs.population(sample, parameters=parameters, epsilon=epsilon)
-    totals = result.strategies.set_index("name")[GAIN_KEYS]
+    totals = result.strategies.set_index("name")[list(GAIN_KEYS)]
     for name in ("uspstf-2021", "acs-2023", "england", "australia"):
         assert totals.loc[name].tolist() == pytest.approx(
             WEIGHTS @ one_by_one(parameters, schedule=name) / WEIGHTS.sum(), rel=1e-9, nan_ok=True
@@ -172,7 +174,7 @@ def test_a_price_buys_what_the_certified_solver_buys_at_that_cost_of_a_scan():
 def test_a_cheaper_prices_result_saves_work_and_changes_nothing():
     batch = Batch.of([known.HEAVY, known.LONG_HISTORY, known.OLD_AND_ILL], Setting(named_set("calibrated")))
     quick, plain = batch.best(0.0005, cheaper=batch.best(0.0004)), batch.best(0.0005)
-    np.testing.assert_allclose(pd.DataFrame(quick.gains), pd.DataFrame(plain.gains), rtol=1e-9)
+    np.testing.assert_allclose(pd.DataFrame(quick.amounts), pd.DataFrame(plain.amounts), rtol=1e-9)
     assert plain.scans.any()
     assert (quick.scans == plain.scans).all()
 

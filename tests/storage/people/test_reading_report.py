@@ -23,7 +23,7 @@ def clinic(tmp_path):
 
 
 def test_a_check_names_every_column_and_describes_the_people_without_solving(command, answer, clinic, monkeypatch):
-    monkeypatch.delattr("lcs.analysis.population.chunks.Batch")
+    monkeypatch.delattr("lcs.analysis.population.pipeline.Batch")
     report = answer("population", clinic, *QUIT, "--check")
     assert (report["columns"], report["unread_columns"]) == (COLUMNS | {"years_quit": ["Q17"]}, ["Q17_unit", "surname"])
     assert (report["people"], report["skipped_by_cause"]) == (3, {"under 50": 1})
