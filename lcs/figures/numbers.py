@@ -18,8 +18,8 @@ def rounded(value: float | None, digits: int = 3, signed: bool = False) -> str:
 
 
 def with_unit(figure: str, unit: str) -> str:
-    """A figure that is already in words, with its unit: "1 day", but "1.5 days"."""
-    return f"{figure} {unit}{'' if figure.lstrip('+−') == '1' else 's'}"
+    """A figure or a range that is already text, with its unit: "1 day", but "1.5 days"."""
+    return f"{figure} {unit}{'' if figure.rpartition(' ')[2].lstrip('+−') == '1' else 's'}"
 
 
 def in_thousand(chance: float) -> str:

@@ -134,7 +134,7 @@ def _conditions(entry: Entry) -> None:
         placeholder="None of them",
     )
     st.checkbox("Needs a cane, a wheelchair or the like", entry.needs_aid, _key("needs_aid"), on_change=_read_widgets)
-    widgets.quiet("Every other condition counts as absent, so someone with one mild one is healthier than is typical.")
+    widgets.quiet("Every other condition counts as absent, which can be healthier than is typical.")
 
 
 def _row() -> DeltaGenerator:

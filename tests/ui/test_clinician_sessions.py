@@ -127,9 +127,11 @@ def test_a_simulated_patient_hides_the_truth_until_asked():
     lesson.click("Find a seed with cancer")
     lesson.click("Play one year")
     lesson.sees("At 51,")
+    lesson.enter("The patient follows", "annual")
+    lesson.sees("At 51,")
     lesson.click("Play to the end")
     assert "pill truth-" not in lesson.text
     years = lesson.text.count('class="pill')
     lesson.enter("Reveal the truth", True)
-    lesson.sees(re.compile("The cancer had been there from|It had arisen that same year"))
+    lesson.sees(re.compile("A lung cancer had been there from|It had arisen that same year"))
     assert lesson.text.count("pill truth-") == years > 1

@@ -68,7 +68,7 @@ VISITS = {
         ({"map_view": "Threshold by age"}, "the lowest chance of cancer"),
     ],
     "sensitivity": [
-        ({"sensitivity_tab": "Across ε and α"}, "(?s)At α = 1, .*A larger ε adds scans"),
+        ({"sensitivity_tab": "Across ε and α"}, "At α = 1, "),
         (PLAUSIBLE, "Whiskers hold"),
         (PLAUSIBLE | {"plausible_question": "One input at a time"}, "Each input is at"),
         (PLAUSIBLE | {"plausible_question": "Regret"}, "In the plausible models"),

@@ -57,7 +57,7 @@ def test_matching_a_messy_file_and_downloading_its_results_and_draws(tmp_path, m
     page.sees("must be a number above 0")
     page.field("Willingness to pay").set_value(50_000)
     page.enter("attendance", "usual")
-    page.sees("At 50,000 US dollars a QALY", re.compile("value in .* of plausible models"))
+    page.sees("At 50,000 US dollars a QALY", re.compile("strategies in .* of plausible models"))
     assert table_from(page.download("schedule as CSV"))["attendance"][0] == "usual"
     page.tab(costs_tab="How sure")
     (path := tmp_path / "people.csv").write_text("sex,age,cpd,years_smoked,years_quit\nf,71,30,53,\nm,74,20,40,14")

@@ -17,6 +17,13 @@ def table_from(download):
     return pd.read_csv(io.BytesIO(download))
 
 
+def test_two_values_of_epsilon_open_different_and_say_so_if_they_are_made_equal():
+    maps = Session("maps", Scenario(OPENING_PATIENT.older(30)), comparison="Two values of ε", compared_under="evidence")
+    assert (maps.field("First ε").value, maps.scenario.robust.epsilon) == (0.5, 0.1)
+    maps.enter("First ε", 0.1)
+    maps.sees("Choose another value of ε")
+
+
 def test_jumping_to_a_disagreement_changing_the_smoking_state_and_inspecting_a_belief():
     maps = Session("maps")
     age = int(re.search(r"first disagree at (\d+)", maps.text)[1])

@@ -32,7 +32,7 @@ def checked_willingness(amount: float) -> float:
 
 def best_at(willingness: float) -> str:
     """The label of the policy that is optimised for this willingness to pay."""
-    return f"Best at {willingness:,.16g}"
+    return f"Cost-aware ({willingness:,.16g})"
 
 
 @dataclass(frozen=True)

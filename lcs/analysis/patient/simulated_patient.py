@@ -11,6 +11,7 @@ from lcs.analysis.patient import advice
 from lcs.analysis.patient.journey import Journey, Year, replay
 from lcs.analysis.patient.timeline import advice_of
 from lcs.analysis.strategies import Strategy
+from lcs.analysis.tally import accounts_for
 from lcs.clinical import states as s
 from lcs.clinical.events import CANCER_ADVANCED, CANCER_EARLY, RESULTS, SYMPTOM_DIAGNOSIS
 from lcs.pomdp.model import Floats, Model
@@ -69,6 +70,15 @@ def _pick(chances: Floats, draw: float) -> int:
 def has_cancer(course: pd.DataFrame) -> bool:
     """Whether a simulated course has a cancer, even one that arose and was diagnosed within a year."""
     return bool((course["truth"] != s.FREE).any() or course["event"].iloc[-1] == "symptom-diagnosis")
+
+
+def died_of_cancer(case: Case, course: pd.DataFrame, seed: int) -> bool:
+    """Whether a course that ends in death does so from lung cancer. The POMDP has one state for every cause."""
+    year, truth, nominal = course["year"].iloc[-1], course["truth"].iloc[-1], case.model.nominal
+    at = year.epoch, year.smoking, s.WAIT, truth
+    accounts = nominal.accounts(accounts_for(["lung_cancer_deaths"])).values()
+    of_cancer = sum(nominal.with_reward(each).reward[at].item() for each in accounts)
+    return bool(np.random.default_rng([seed, s.DEAD]).random() * case.model.pomdp.transition[at][s.DEAD] < of_cancer)
 
 
 def played_so_far(case: Case, course: pd.DataFrame, played: int) -> Journey:

@@ -40,7 +40,10 @@ ADVICE = np.dtype(
         ("ask_again_age", np.int8),
     ]
 )
-_REASON_WORDS = {LOW_RISK: "The risk of lung cancer is low.", SHORT_LIFE: "Life expectancy is short."}
+_REASON_WORDS = {
+    LOW_RISK: "The risk of lung cancer is too low to outweigh the harms.",
+    SHORT_LIFE: "Life expectancy is short.",
+}
 
 
 def advice_of(batch: Batch, dynamics: Dynamics, engage: Result, recent_scans: Sequence[RecentScan]) -> np.ndarray:

@@ -40,11 +40,11 @@ def plane(appraisal: Appraisal) -> go.Figure:
         points(table[table["status"] == FRONTIER], "Frontier", mode="lines", line=style.line(VALUE)),
         points(
             others,
-            "Best at another willingness to pay",
+            "Cost-aware, at another willingness to pay",
             marker=style.marker(VALUE) | {"symbol": "circle-open"},
             **named,
         ),
-        points(policies.loc[[VALUE]], "Best at yours", marker=style.marker(VALUE, 16), **named),
+        points(policies.loc[[VALUE]], "Cost-aware, at yours", marker=style.marker(VALUE, 16), **named),
         points(policies.loc[["engage"]], "ENGAGE, which ignores cost", marker=style.marker("engage", 11), **named),
         points(guidelines, "Guidelines", marker=style.marker("guideline", 10)),
     ]
@@ -88,7 +88,7 @@ def acceptability(appraisal: Appraisal, curves: pd.DataFrame) -> go.Figure:
             traces.append(place | {"name": label, "mode": "lines", "line": line})
             if name.startswith(VALUE) and curves[name].max() >= 0.2:
                 peak = curves.loc[[curves[name].idxmax()]]
-                at_peak = {"x": peak["willingness_to_pay"], "y": peak[name], "text": label.removeprefix("Best at ")}
+                at_peak = {"x": peak["willingness_to_pay"], "y": peak[name], "text": f"{decision.policies[name]:,.16g}"}
                 look = {"mode": "text", "textposition": "top center", "showlegend": False, "hoverinfo": "skip"}
                 words.append(at_peak | look)
     chance = style.titled("Chance of being best", range=[-0.02, 1.08], tickformat=".0%")
@@ -115,14 +115,14 @@ def tornado(appraisal: Appraisal, ends: pd.DataFrame, rival: str) -> go.Figure:
     widest = [*reach[~is_price].nlargest(WIDEST_INPUTS).index, *reach[is_price].nlargest(WIDEST_PRICES).index]
     shown = ends[ends["parameter"].isin([*widest, "Attendance", ""])]
     unit = f"net benefit, {_money(appraisal)} a person"
-    sides = (VALUE, "Personal"), (rival, appraisal.decision.labels[rival])
+    sides = (VALUE, "Cost-aware"), (rival, appraisal.decision.labels[rival])
     return tornado_bars(
         shown.rename(columns={"net_benefit": "value"}), *sides, unit, 1, 1e-4 * appraisal.decision.willingness
     )
 
 
 def first_years(appraisal: Appraisal, yearly: pd.DataFrame, measure: str) -> go.Figure:
-    """A bar chart of one measure in each of the first years, for personal schedules and the guideline."""
+    """A bar chart of one measure in each of the first years, for the cost-aware schedules and the guideline."""
     titles = {"scans": "Scans", "nodules": "Nodules to follow up", "spending": f"Spending ({_money(appraisal)})"}
     traces = [
         {
@@ -134,7 +134,7 @@ def first_years(appraisal: Appraisal, yearly: pd.DataFrame, measure: str) -> go.
             "hovertemplate": "Year %{x}: %{y:,.0f}",
         }
         for name, label, hatch in [
-            (VALUE, "Personal", ""),
+            (VALUE, "Cost-aware", ""),
             (appraisal.decision.guideline.name, appraisal.decision.guideline.label, "/"),
         ]
     ]

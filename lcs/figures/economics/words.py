@@ -8,7 +8,7 @@ from lcs.analysis.economics.ratios import DOMINATED, EXTENDED
 from lcs.analysis.economics.uncertainty import Uncertainty
 from lcs.clinical.attendance import ATTENDANCES
 from lcs.clinical.prices import PARTS
-from lcs.figures.numbers import rounded
+from lcs.figures.numbers import rounded, with_unit
 from lcs.pomdp.evaluating.entrants import FULL
 
 Table = tuple[list[str], list[list[str]]]
@@ -32,15 +32,13 @@ def headline(appraisal: Appraisal) -> str:
     decision, best = appraisal.decision, appraisal.best
     question = f"At {decision.willingness:,.16g} {currency(appraisal)} a QALY, which screening is the best value?"
     guideline, days = decision.guideline.label, _against_guideline(appraisal, "qaly_days_gained")
-    answer = "Personal schedules" if best.startswith(VALUE) else decision.labels[best]
+    answer = "Cost-aware schedules" if best == VALUE else decision.labels[best]
     if best == decision.guideline.name:
         return f"{question} {answer}."
     if not days and not _against_guideline(appraisal, "cost"):
         return f"{question} {answer}; {guideline} gives the same here."
-    return (
-        f"{question} {answer}, with {rounded(abs(days), 2)} {'more' if days >= 0 else 'fewer'} healthy days a person"
-        f" than {guideline}."
-    )
+    gain = with_unit(rounded(abs(days), 2), f"{'more' if days >= 0 else 'fewer'} healthy day")
+    return f"{question} {answer}, with {gain} a person than {guideline}."
 
 
 def _against_guideline(appraisal: Appraisal, measure: str) -> float:
@@ -49,28 +47,26 @@ def _against_guideline(appraisal: Appraisal, measure: str) -> float:
 
 
 def cost_and_certainty(appraisal: Appraisal, uncertainty: Uncertainty | None) -> str:
-    """Follows the headline with what its choice costs and, once that is known, how often it beats the guideline."""
+    """Follows the headline with what its choice costs and, once that is known, how sure the choice is."""
     best, guideline = appraisal.best, appraisal.decision.guideline.name
-    if not (cost := _against_guideline(appraisal, "cost")):
-        return (
-            f"That is the best value in {uncertainty.chance_best[best]:.0%} of plausible models." if uncertainty else ""
-        )
-    text = f"That costs {amount(abs(cost))} {currency(appraisal)} {'more' if cost > 0 else 'less'} a person"
+    cost = _against_guideline(appraisal, "cost")
+    change = f"{amount(abs(cost))} {currency(appraisal)} {'more' if cost > 0 else 'less'}"
+    price = f"That costs {change} a person. " if cost else ""
     if uncertainty is None:
-        return f"{text}."
-    return (
-        f"{text}, and is the better value in {uncertainty.chance_of_beating(best, guideline):.0%} of plausible models."
-    )
+        return price.strip()
+    sure = f"It is the best of all the strategies in {uncertainty.chance_best[best]:.0%} of plausible models"
+    beats = f", and better value than {appraisal.decision.labels[guideline]} in"
+    return f"{price}{sure}{beats} {uncertainty.chance_of_beating(best, guideline):.0%}." if cost else f"{sure}."
 
 
 def how_sure(appraisal: Appraisal, uncertainty: Uncertainty) -> str:
-    """Says how often the headline's choice, and any personal schedule, comes first among all the strategies."""
+    """Says how often the headline's choice, and any cost-aware one, comes first among all the strategies."""
     chances = uncertainty.chance_best
-    personal = chances[[name for name in chances.index if name in appraisal.decision.policies]].sum()
+    cost_aware = chances[chances.index.str.startswith(VALUE)].sum()
     missed = " No schedule plans for missed scans." if appraisal.decision.attendance != FULL else ""
     return (
         f"Among all the strategies, the one in the headline comes first in {chances[appraisal.best]:.0%} of plausible"
-        f" models. Some personal schedule is best in {personal:.0%}.{missed}"
+        f" models. Cost-aware schedules at one amount or another come first in {cost_aware:.0%}.{missed}"
     )
 
 
@@ -108,7 +104,7 @@ def first_year_sentence(appraisal: Appraisal, size: int) -> str:
     """Says what a programme of this size needs in its first year."""
     ours, theirs = (each.loc[1] for each in _yearly(appraisal, size))
     return (
-        f"For {size:,} people, personal schedules need {roughly(ours['scans'])} scans in the first year and"
+        f"For {size:,} people, cost-aware schedules need {roughly(ours['scans'])} scans in the first year and"
         f" {roughly(ours['spending'])} {currency(appraisal)}."
         f" {appraisal.decision.guideline.label} needs"
         f" {roughly(theirs['scans'])} and {roughly(theirs['spending'])}."
@@ -120,25 +116,25 @@ def yearly_table(appraisal: Appraisal, size: int) -> Table:
     measures, guideline = ["scans", "nodules", "spending"], appraisal.decision.guideline.label
     both = pd.concat([each[name] for name in measures for each in _yearly(appraisal, size)], axis=1)
     both.loc["All ten"] = both.sum()
-    headings = [f"{name.capitalize()}: {who}" for name in measures for who in ("personal", guideline)]
+    headings = [f"{name.capitalize()}: {who}" for name in measures for who in ("cost-aware", guideline)]
     return ["Year", *headings], [[str(year), *map(roughly, row)] for year, row in both.iterrows()]
 
 
 def attendance_sentence(appraisal: Appraisal) -> str:
-    """Sets what better attendance gains beside what personal schedules gain."""
+    """Sets what better attendance gains beside what cost-aware schedules gain."""
     days, guideline = (
         appraisal.by_attendance.set_index(["attendance", "name"])["qaly_days_gained"],
         appraisal.decision.guideline.name,
     )
     start = days["usual", guideline]
-    better, personal, both = (
+    better, cost_aware, both = (
         rounded(round(days[each] - start, 2), 2, signed=True)
         for each in [("trial", guideline), ("usual", VALUE), ("trial", VALUE)]
     )
+    gain = with_unit(rounded(round(start, 2), 2), "healthy day")
     return (
-        f"At usual attendance {appraisal.decision.labels[guideline]} gains {rounded(round(start, 2), 2)} healthy days a"
-        f" person. The trials' attendance would change that by {better}, personal schedules by {personal}, and both by"
-        f" {both}."
+        f"At usual attendance {appraisal.decision.labels[guideline]} gains {gain} a person. The trials' attendance"
+        f" would change that by {better}, cost-aware schedules by {cost_aware}, and both by {both}."
     )
 
 

@@ -78,13 +78,15 @@ def what_changed(journey: Journey, judgement: Judgement) -> str:
 def _change_on_quitting(cause: str, before: Year, smoker: Year, now: Judgement) -> str:
     """`smoker` is the patient today, had they not quit. An earlier scan is a surprise, so it gets its reason."""
     planned, due = judge(smoker).advised_ages, now.advised_ages
+    earlier = judge(before)
     if not (planned and due and due[0] < planned[0]):
-        return _change(cause, judge(before), now)
+        return _change(cause, earlier, now)
+    new_verdict = _change(cause, earlier, now) if earlier.verdict != now.verdict else ""
     sparser = " and fewer later scans to catch it" if len(due) < len(planned) else ""
     return (
-        f"Quitting brings the next scan forward from {planned[0]} to {due[0]}: a cancer may already be there, and there"
-        f" is now a longer life to save{sparser}."
-    )
+        f"{new_verdict} Quitting brings the next scan forward from {planned[0]} to {due[0]}: a cancer may already be"
+        f" there, and there is now a longer life to save{sparser}."
+    ).lstrip()
 
 
 def _change(cause: str, before: Judgement, now: Judgement) -> str:

@@ -1,18 +1,23 @@
 """What a study means, in a sentence."""
 
+import re
+
+import numpy as np
 import pandas as pd
 
 from lcs.analysis.strategies import ENGAGE, Strategy
 from lcs.analysis.study.comparison import MEAN, WORST, compared_cells
 from lcs.clinical.outcomes import DAYS_PER_YEAR, OUTCOMES
 from lcs.errors import exact, listed
-from lcs.figures.numbers import interval, rounded
+from lcs.figures.numbers import interval, rounded, with_unit
 
 _DECIDING = ("qalys", "lung_cancer_deaths", "false_positives")
-WHY_MODELS_DIFFER = (
-    "A larger ε adds scans in the paper's model, where a diagnosis frees the patient from the errors that the policy"
-    " fears, and removes them in the calibrated one, where those errors shorten life either way and leave less to save."
-)
+_LARGER_EPSILON = {
+    1: "Here a larger ε adds scans. In the paper's model a diagnosis frees the patient from the errors that the policy"
+    " fears, which makes a scan worth more.",
+    -1: "Here a larger ε removes scans. In the calibrated model the errors that the policy fears shorten life with or"
+    " without a diagnosis, which leaves less to save.",
+}
 # How to name more and less of an outcome, where its label would not read well.
 _AMOUNTS = {
     "qalys": ("more", "fewer", "healthy days a person"),
@@ -32,12 +37,19 @@ def headline(table: pd.DataFrame, name: str, baseline: Strategy) -> str:
     on_average, at_worst = (cells[cells[lead] > 0] for lead in ("mean_lead", "worst_lead"))
     opening = f"On {topic}, {subject} clearly beats {rival}"
     if len(on_average):
-        return f"{opening} {_which_alphas(on_average, cells)}{_which_epsilons(on_average, cells)}."
+        return f"{opening} {_where(on_average, cells)}."
     if len(at_worst):
-        return f"{opening} only in the worst 5% of environments, {_which_alphas(at_worst, cells)}."
+        return f"{opening} only in the worst 5% of environments, {_where(at_worst, cells)}."
     if (cells[[MEAN, WORST]].abs() < OUTCOMES[name].negligible).all(axis=None):
         return f"On {topic}, {subject} wins nowhere on this grid: it is practically the same as {rival}."
     return f"On {topic}, nowhere on this grid does {subject} clearly beat {rival}."
+
+
+def _where(wins: pd.DataFrame, cells: pd.DataFrame) -> str:
+    """Values of α and of ε are named only if every pair of them won. Otherwise the cells are counted."""
+    if len(wins) < wins["alpha"].nunique() * wins["label"].nunique():
+        return f"in {len(wins)} of the {len(cells)} cells"
+    return _which_alphas(wins, cells) + _which_epsilons(wins, cells)
 
 
 def _which_alphas(wins: pd.DataFrame, cells: pd.DataFrame) -> str:
@@ -59,9 +71,20 @@ def _which_epsilons(wins: pd.DataFrame, cells: pd.DataFrame) -> str:
         return f", but only with {listed(wins['label'].unique(), 'or')}"
     if won == tested:
         return ", whatever ε is"
+    if len(won) == 1:
+        return f", for ε = {exact(won[0])}"
     if won == tested[-len(won) :]:
         return f", once ε reaches {exact(won[0])}"
     return f", while ε is at most {exact(won[-1])}" if won == tested[: len(won)] else ", for some values of ε"
+
+
+def larger_epsilon(table: pd.DataFrame, is_papers_model: bool) -> str | None:
+    """Says why a larger ε changes the number of scans, if it changes it in the model's usual way at every α."""
+    rows = table[(table["outcome"] == "screens") & (table["seed"] == table["seed"].iloc[0])].dropna(subset="epsilon")
+    direction = 1 if is_papers_model else -1
+    scans = direction * rows.pivot(index="epsilon", columns="alpha", values="mean").to_numpy()
+    agrees = (np.diff(scans, axis=0) > -1e-9).all() and (scans[-1] - scans[0] >= OUTCOMES["screens"].negligible).all()
+    return _LARGER_EPSILON[direction] if agrees else None
 
 
 def verdict(cell: pd.DataFrame, strategy: Strategy, baseline: Strategy) -> str:
@@ -85,8 +108,8 @@ def verdict(cell: pd.DataFrame, strategy: Strategy, baseline: Strategy) -> str:
         return f"these runs cannot tell whether {strategy.label} or {baseline.label} gives more QALYs."
     days = cell["difference"]["qalys"] * DAYS_PER_YEAR
     return (
-        f"{strategy.label} {'gains' if days > 0 else 'loses'} {rounded(abs(days), 2)} days of healthy life per"
-        f" person against {baseline.label}, on average."
+        f"{strategy.label} {'gains' if days > 0 else 'loses'} {with_unit(rounded(abs(days), 2), 'day')} of healthy life"
+        f" per person against {baseline.label}, on average."
     )
 
 
@@ -101,7 +124,9 @@ def gained_and_lost(cell: pd.DataFrame, chosen: str) -> tuple[list[str], list[st
         if abs(change) < outcome.negligible / 20:
             continue
         more, less, things = _AMOUNTS.get(name, ("more", "fewer", f"{outcome.label.lower()} {outcome.unit}"))
-        text = f"{rounded(round(float(f'{abs(change):.2g}'), 2), 2)} {more if change > 0 else less} {things}"
+        size = rounded(round(float(f"{abs(change):.2g}"), 2), 2)
+        things = re.sub(r"(day|scan|death|positive|cancer)s\b", r"\1", things, count=1) if size == "1" else things
+        text = f"{size} {more if change > 0 else less} {things}"
         where = " in the worst 5%" if column == WORST else ""
         (gained if change * outcome.better > 0 else lost).append(text + where)
     return gained, lost
@@ -114,8 +139,8 @@ def what_robustness_buys(regrets: pd.DataFrame) -> str:
     amount = "very little" if mean < OUTCOMES["qalys"].negligible else "little" if mean < 7 else "something"
     return (
         f"Robustness can buy {amount} here. Even knowing the true environment would beat ENGAGE by"
-        f" {rounded(mean, 2)} days of healthy life per person on average, and by {rounded(worst, 2)} in ENGAGE's"
-        " worst 5% of environments. No robust policy can gain more than that."
+        f" {with_unit(rounded(mean, 2), 'day')} of healthy life per person on average, and by {rounded(worst, 2)} in"
+        " ENGAGE's worst 5% of environments. No robust policy can gain more than that."
     )
 
 
@@ -125,8 +150,8 @@ def plausible_gain(gains: pd.DataFrame) -> str:
     if not engage["high"] and not engage["low"]:
         return "ENGAGE does not scan this patient, so it gains nothing in any plausible model."
     return (
-        f"ENGAGE gains about {rounded(engage['nominal'], 2)} healthy days against never screening. Nine in ten"
-        f" plausible models give {interval(engage['low'], engage['high'], signed=False)} days."
+        f"ENGAGE gains about {with_unit(rounded(engage['nominal'], 2), 'healthy day')} against never screening. Nine in"
+        f" ten plausible models give {with_unit(interval(engage['low'], engage['high'], signed=False), 'day')}."
     )
 
 

@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 
 from lcs.errors import exact
 from lcs.figures import style
-from lcs.figures.numbers import rounded
+from lcs.figures.numbers import rounded, with_unit
 from lcs.figures.sensitivity.plots import honest_range
 
 
@@ -34,7 +34,8 @@ def gain_boxes(gains: pd.DataFrame) -> go.Figure:
     ]
     beside = {"x": 1, "xref": "paper", "xanchor": "left", "showarrow": False}
     shares = [
-        beside | {"y": position, "text": f"{rounded(row.nominal, 2)} days; harm in {row.share_negative:.1%}"}
+        beside
+        | {"y": position, "text": f"{with_unit(rounded(row.nominal, 2), 'day')}; harm in {row.share_negative:.1%}"}
         for position, row in enumerate(gains.itertuples())
     ]
     return style.figure(

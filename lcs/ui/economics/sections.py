@@ -55,7 +55,8 @@ def answer() -> Iterator[Work]:
     sure.html(markup.paragraph(f"{words.cost_and_certainty(work.appraisal, work.uncertainty)} {LEANING}", "quiet"))
     notes.show(
         words.how_sure(work.appraisal, work.uncertainty),
-        "A strategy named “Best at” gives everyone their own best schedule at that willingness to pay. The frontier"
+        "Cost-aware schedules give each person the scans that are worth their cost, at the willingness to pay in"
+        " brackets. The personal schedules on the Population page ignore cost, and ration scans instead. The frontier"
         " joins the strategies that buy the most health for their cost.",
         "Each cost per extra QALY is against the strategy before it on the frontier. A dominated strategy gains no"
         " more than a cheaper one, and an extendedly dominated one gains less than a mix of two others.",
@@ -170,7 +171,7 @@ def first_years(work: Work) -> None:
 
 
 def attendance(work: Work) -> None:
-    """The tab that sets better attendance beside personal schedules."""
+    """The tab that sets better attendance beside cost-aware schedules."""
     widgets.finding(words.attendance_sentence(work.appraisal))
     widgets.table(*words.attendance_table(work.appraisal), text_columns=2)
     widgets.quiet(f"A person, against no screening. The schedules do not plan for missed scans. {SOURCES}")

@@ -34,7 +34,7 @@ def show(_: Population) -> None:
     current, setting = state.scenario(), state.case().setting
     epsilon = current.robust.epsilon
     policies = ["ENGAGE", current.robust.label, "Their difference"]
-    policies += [f"{best_at(programme.willingness())} a QALY"] if has_costs(setting.parameters) else []
+    policies += [best_at(programme.willingness())] if has_costs(setting.parameters) else []
     with st.container(horizontal=True, gap="xsmall"):
         layer = st.selectbox(
             "Policy", range(len(policies)), 0, policies.__getitem__, "atlas_policy", width=215, persist_state="session"

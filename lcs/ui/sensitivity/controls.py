@@ -123,6 +123,11 @@ def show(view: Exploration, *wanted: str) -> None:
             st.button("Run the paper's full grid", on_click=st.session_state.update, args=({"study": FULL_STUDY},))
 
 
+def say_comparator_is_unused(view: Exploration, instead: str) -> None:
+    """For a tab that does not follow "Compared with", although the headline above it does."""
+    widgets.quiet(f"This tab does not follow “Compared with” ({view.study.baseline.label}): {instead}.")
+
+
 def _choose(
     label: str, key: str, value: object, options: Sequence[Any], name: Callable[[Any], str], **look: Any
 ) -> None:

@@ -44,7 +44,8 @@ def heatmap(view: Exploration) -> None:
     numbers = view.csv(view.table[view.table["outcome"] == view.outcome])
     charts.downloads("heatmap", "", numbers, caption=caption(view.table, view.outcome))
     _chosen_cell(view)
-    widgets.quiet(findings.WHY_MODELS_DIFFER)
+    if why := findings.larger_epsilon(view.table, is_papers_model=not view.case.model.dynamics_class.has_evidence):
+        widgets.quiet(why)
     _notes(view)
 
 

@@ -43,6 +43,7 @@ def show(view: Exploration) -> None:
         persist_state="session",
         label_visibility="collapsed",
     )
+    controls.say_comparator_is_unused(view, "each question names what it is set against")
     questions[chosen](view, evaluator)
 
 
@@ -73,7 +74,7 @@ def _one_at_a_time(view: Exploration, evaluator: Evaluator) -> None:
         controls.choose_outcome(view)
         strategy, baseline = (
             st.selectbox(label, strategies, index, lambda each: each.label, width=220)
-            for label, index in [("Policy", 0), ("Compared with", strategies.index(NO_SCREENING))]
+            for label, index in [("Policy", 0), ("Against", strategies.index(NO_SCREENING))]
         )
     extremes = evaluator.case.model.dynamics_class.plausible_extremes(evaluator.case.setting)
     assert extremes is not None

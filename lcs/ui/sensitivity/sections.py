@@ -72,6 +72,7 @@ def _every_outcome(view: Exploration, ours: pd.DataFrame, theirs: pd.DataFrame) 
 def trade_off(view: Exploration) -> None:
     """The tab that sets deaths averted against false positives, for every policy and schedule."""
     controls.show(view, "alpha")
+    controls.say_comparator_is_unused(view, "everything is set against no screening")
     view = view.with_schedules()
     st.markdown(
         f"**Every policy and schedule against no screening, at α = {exact(view.alpha)}.** Up and to the left is"
@@ -119,6 +120,7 @@ def one_at_a_time(view: Exploration) -> None:
 def regret(view: Exploration) -> None:
     """The tab that says how much better anyone could do who knew the true environment."""
     controls.show(view, "alpha")
+    controls.say_comparator_is_unused(view, "regret is against the best policy for each environment")
     view = view.with_schedules()
     record = {"alpha": view.alpha} | exports.study_record(view.case, view.study)
     show_regret(view.evaluator, view.study.strategies, f"At α = {exact(view.alpha)}", record)

@@ -1,18 +1,14 @@
 """The simulated patient's page."""
 
-import pandas as pd
 import streamlit as st
 
 from lcs.analysis.case import Case
-from lcs.analysis.patient.simulated_patient import DIED, has_cancer, played_so_far, simulate
+from lcs.analysis.patient.simulated_patient import has_cancer, played_so_far, simulate
 from lcs.analysis.patient.timeline import timeline_of
 from lcs.analysis.strategies import ENGAGE, NO_SCREENING, Schedule, Strategy
 from lcs.analysis.study.evaluation import LARGEST_SEED
-from lcs.clinical import states as s
 from lcs.clinical.guidelines import SCHEDULES
-from lcs.errors import listed
-from lcs.figures.numbers import in_thousand
-from lcs.figures.patient.verdict_words import BACK_TO_YEARLY
+from lcs.figures.patient.simulation_words import story
 from lcs.ui import state, timeline, widgets
 
 SEEDS_TRIED = 500
@@ -41,10 +37,11 @@ def show() -> None:
     followed = strategies[name]
     course = simulate(case, followed, seed, as_advised=True)
 
-    if st.session_state.get("simulation_of") != (case.key, followed, seed):
-        st.session_state.update(simulation_of=(case.key, followed, seed), years_played=0, revealed=False)
-    played = st.session_state["years_played"]
-    finished = played >= len(course)
+    # Another policy meets the same life, so the years played are kept.
+    if st.session_state.get("simulation_of") != (case.key, seed):
+        st.session_state.update(simulation_of=(case.key, seed), years_played=0, revealed=False)
+    played = min(st.session_state["years_played"], len(course))
+    finished = played == len(course)
     with st.container(horizontal=True, vertical_alignment="center"):
         for label, years, kind in [
             ("Play one year", played + 1, "primary"),
@@ -55,7 +52,7 @@ def show() -> None:
         revealed = st.toggle("Reveal the truth", key="revealed")
 
     with top:
-        widgets.headline(_story(course, played, revealed))
+        widgets.headline(story(case, course, seed, played, revealed))
         widgets.quiet(
             f"{case.patient.describe()}. The true course is drawn at random from the seed; the policy sees only the"
             " results. A seed gives the same disease under every policy, so here a nodule changes only the advice."
@@ -70,37 +67,6 @@ def show() -> None:
 
 def _play(years: int) -> None:
     st.session_state["years_played"] = years
-
-
-def _story(course: pd.DataFrame, played: int, revealed: bool) -> str:
-    if played < len(course):
-        year = course.iloc[played]
-        if year["year"].needs_work_up:
-            return f"At {year['age']}, this patient has coughed up blood and needs a diagnostic work-up."
-        if year["year"].needs_review:
-            return f"At {year['age']}, this patient needs a specialist's review. The simulation carries on without one."
-        advice = "a scan" if year["action"] == "screen" else "no scan"
-        aside = f" {BACK_TO_YEARLY}" if year["year"].had_nodule and year["action"] == "wait" else ""
-        return (
-            f"At {year['age']}, the chance of undiagnosed cancer is {in_thousand(year['chance'])}; the advice is"
-            f" {advice}.{aside}"
-        )
-    last = course.iloc[-1]
-    endings = {
-        DIED: "The patient died at {age}.",
-        "cancer-early": "A scan found an early cancer at {age}.",
-        "cancer-advanced": "A scan found an advanced cancer at {age}.",
-        "symptom-diagnosis": "Cancer was diagnosed through symptoms at {age}.",
-    }
-    story = endings.get(last["event"], "The patient reached 100.").format(age=last["age"])
-    if not revealed:
-        return story
-    with_cancer = course["age"][course["truth"] != s.FREE]
-    if len(with_cancer):
-        hidden = course["age"][(course["truth"] != s.FREE) & (course["event"] == "benign")]
-        behind = f", and hid behind a nodule at {listed(map(str, hidden))}" if len(hidden) else ""
-        return f"{story} The cancer had been there from {with_cancer.min()}{behind}."
-    return f"{story} {'It had arisen that same year.' if has_cancer(course) else 'There was never a cancer.'}"
 
 
 def _next_seed_with_cancer(case: Case) -> None:

@@ -105,7 +105,7 @@ def test_a_higher_willingness_to_pay_buys_more_until_the_policy_is_engage(path, 
     rich = quick(path, willingness_to_pay=1e13)
     ours, engage = (rich.strategies.set_index("name").loc[name] for name in ("engage-value", "engage"))
     assert (ours["screens"], ours["cost"]) == pytest.approx((engage["screens"], engage["cost"]), rel=1e-6)
-    assert rich.per_person["scans"].tolist() == lcs.population(path).per_person["scans"].tolist()
+    assert rich.per_person["scans"].tolist() == [len(lcs.advise(each).scan_ages) for each in PEOPLE]
     assert quick(path, willingness_to_pay=1).best == "none"
 
 

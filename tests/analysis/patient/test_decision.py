@@ -129,9 +129,8 @@ def test_a_scan_that_quitting_brings_forward_is_explained():
     smoker, quitter = (replay(case, events) for events in (["normal"], ["normal", "quit"]))
     before, after = judge(smoker.today), judge(quitter.today)
     assert (smoker.today.chance, before.life_expectancy < after.life_expectancy) == (quitter.today.chance, True)
-    assert explanations.what_changed(quitter, after).startswith(
-        f"Quitting brings the next scan forward from {before.advised_ages[0]} to {after.advised_ages[0]}"
-    )
+    moved = f"Quitting brings the next scan forward from {before.advised_ages[0]} to {after.advised_ages[0]}"
+    assert moved in explanations.what_changed(quitter, after)
 
 
 @pytest.mark.parametrize("event", ["cancer-early", "symptom-diagnosis"])
