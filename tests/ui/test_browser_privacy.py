@@ -92,7 +92,9 @@ def test_uploads_leave_no_trace_on_disk_and_leaving_stops_the_work_and_frees_the
         assert_no_trace(tmp_path)
 
         # Solving these would take minutes, and the running script holds the people until it stops.
-        text = "sex,age,cpd,years_smoked\n" + "".join(f"f,50,{10 + each / 1000},30\n" for each in range(12_000))
+        text = "id,sex,age,cpd,years_smoked\n" + "".join(
+            f"{each},f,50,{10 + each / 1000},30\n" for each in range(12_000)
+        )
         upload = {"name": "people.csv", "mimeType": "text/plain", "buffer": text.encode()}
         visitor.main.locator("input[type=file]").set_input_files(upload)
         for shown in ("12,000 people aged 50", "Solving:"):
