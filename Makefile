@@ -8,7 +8,9 @@ ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 run: .venv/.runtime
 	$(BIN)/lcs app
 
+# The tests start many processes, and each would compile the source again if PYTHONDONTWRITEBYTECODE is set.
 test: .venv/.development
+	$(BIN)/python -m compileall -q lcs
 	$(ONE_THREAD) $(BIN)/python -m pytest --numprocesses 2 --dist worksteal
 
 lint: .venv/.development

@@ -385,7 +385,8 @@ def population(  # type: ignore[misc]
         How the source was read: `people`, `skipped`, `columns`, `unread_columns`, `summary` and `notes`. Without
         `check`, also `this_year` and the tables `strategies`, `frontier`, `ranges` and `per_person`.
 
-    >>> scans = population("us").strategies.set_index("name")["screens"]
+    >>> people = pd.DataFrame({"sex": ["f", "m"], "age": [70, 74], "cigarettes_per_day": 20, "years_smoked": 50})
+    >>> scans = population(people).strategies.set_index("name")["screens"]
     >>> bool(abs(scans["engage-matched"] - scans["uspstf-2021"]) < 1e-9)
     True
     """
@@ -436,7 +437,8 @@ def economics(
     Returns:
         `strategies`, `best`, `evpi`, `curves`, `yearly`, `by_attendance`, `tornado`, `draws` and `per_person`.
 
-    >>> economics("us", willingness_to_pay=50_000, models=5, sample=3).best
+    >>> people = pd.DataFrame({"sex": ["f", "m"], "age": [70, 74], "cigarettes_per_day": 20, "years_smoked": 50})
+    >>> economics(people, willingness_to_pay=50_000, models=5).best
     'engage-value'
     """
     setting = Setting(load_parameters(parameters), burden=scan_burden)

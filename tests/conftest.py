@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+import lcs
 from lcs import cli
 from tests import dashboard
 
@@ -40,6 +41,11 @@ def private_cache(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("LCS_CACHE_DIR", str(cache))
         yield cache
+
+
+@pytest.fixture(scope="session")
+def validation():
+    return lcs.validate()
 
 
 @pytest.fixture

@@ -93,6 +93,7 @@ def simulate_people(model, decide, multipliers, people, seed, own_beliefs=False)
     observation, utility = model.nominal.environments.marginal_observation[..., 0], model.nominal.utility[..., 0]
     exit_years, formulation = model.nominal.life_years.exit_value[..., 0], model.setting.formulation
     names = "qalys life_years screens false_positives detected_early detected_advanced lung_cancer_deaths"
+    names += " deaths_after_early_diagnosis deaths_after_advanced_diagnosis deaths_undiagnosed"
     result = {name: np.zeros(people) for name in names.split()}
     discount = 1 / (1 + parameters["rewards.discount_rate"])
 
@@ -145,6 +146,9 @@ def simulate_people(model, decide, multipliers, people, seed, own_beliefs=False)
         excess = np.maximum(1 - true[smoking, 0, 4] / death, 0)
         fatal = fatality(model, t)[smoking + quits, state - 1]
         result["lung_cancer_deaths"][who] += 1e5 * np.where(diagnosed, fatal, (following == 4) * excess)
+        result["deaths_after_early_diagnosis"][who] += 1e5 * fatal * (diagnosed & (state == 1))
+        result["deaths_after_advanced_diagnosis"][who] += 1e5 * fatal * (diagnosed & (state == 2))
+        result["deaths_undiagnosed"][who] += 1e5 * excess * (~diagnosed & (following == 4))
 
         belief = belief * np.where(positive[:, None], positive_chance, 1 - positive_chance)
         if formulation == "linked":

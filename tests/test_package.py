@@ -16,21 +16,13 @@ ROOT = Path(__file__).resolve().parent.parent
 pytestmark = pytest.mark.skipif(not os.environ.get("CI"), reason="set CI=true to build and install the package")
 
 
-@pytest.fixture(scope="module")
-def scripts(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("environment")
-    subprocess.run([sys.executable, "-m", "venv", folder], check=True)
-    return folder / "bin"
-
-
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_an_installed_package_solves_and_serves_every_page_from_any_folder(source, scripts, browser, tmp_path):
-    target = f"git+{ROOT.as_uri()}"
-    if source == "wheel":
-        subprocess.run([sys.executable, "-m", "build", "--outdir", tmp_path, ROOT], check=True)
-        (target,) = tmp_path.glob("*.whl")
-    subprocess.run([scripts / "pip", "uninstall", "--quiet", "--yes", "lcs-screening"], check=True)
-    subprocess.run([scripts / "pip", "install", "--quiet", target], check=True)
+def test_an_installed_package_solves_and_serves_every_page_from_any_folder(browser, tmp_path):
+    # A fresh clone, as `pip install git+…` makes, so that a file which was never committed is missed.
+    subprocess.run(["git", "clone", "--quiet", ROOT, tmp_path / "clone"], check=True)
+    subprocess.run([sys.executable, "-m", "build", "--outdir", tmp_path, tmp_path / "clone"], check=True)
+    subprocess.run([sys.executable, "-m", "venv", tmp_path / "environment"], check=True)
+    scripts = tmp_path / "environment" / "bin"
+    subprocess.run([scripts / "pip", "install", "--quiet", *tmp_path.glob("*.whl")], check=True)
 
     environment = {name: value for name, value in os.environ.items() if name != "LCS_CACHE_DIR"}
     environment |= {"HOME": str(tmp_path), "XDG_CACHE_HOME": str(tmp_path)}

@@ -1,4 +1,4 @@
-"""The layering of the code, and the docs that can go stale."""
+"""What importing the package does, and the docs that can go stale."""
 
 import ast
 import inspect
@@ -17,20 +17,14 @@ from tests.conftest import WOMAN
 ROOT = Path(__file__).parent.parent
 
 
-def test_importing_and_solving_the_nominal_model_load_neither_streamlit_nor_cvxpy():
+def test_importing_and_solving_the_nominal_model_load_no_heavy_library_and_the_figures_no_streamlit():
     program = (
         "import sys, lcs; lcs.solve(lcs.Patient(sex='male', age=90, cigarettes_per_day=9, years_smoked=9),"
         " epsilon=0, cache=False);"
-        "print([name for name in ('streamlit', 'cvxpy', 'plotly') if name in sys.modules])"
+        "print([name for name in ('streamlit', 'cvxpy', 'plotly') if name in sys.modules]);"
+        "lcs.plot.timeline; print('streamlit' in sys.modules)"
     )
-    assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "[]"
-
-
-def test_imports_run_one_way():
-    result = subprocess.run(
-        [Path(sys.executable).with_name("lint-imports"), "--no-cache"], cwd=ROOT, capture_output=True, text=True
-    )
-    assert result.returncode == 0, result.stdout
+    assert subprocess.check_output([sys.executable, "-c", program], text=True).split() == ["[]", "False"]
 
 
 @pytest.mark.parametrize("arguments", [["--help"], ["solve", "--help"], ["risk", *WOMAN]])

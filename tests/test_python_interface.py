@@ -1,8 +1,6 @@
 """What a researcher meets in a notebook: the tutorial, the figures, and results that print and match the commands."""
 
 import re
-import subprocess
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +12,6 @@ from lcs.analysis.case import Case
 from lcs.analysis.maps.patient_path import PatientPath
 from lcs.analysis.patient.journey import WORK_UP, replay
 from lcs.analysis.strategies import ENGAGE, Robust
-from lcs.analysis.validation.report import paper_report
 from lcs.clinical.parameters.sets import named_set
 from lcs.figures.maps.overlay import overlay_figure
 from lcs.storage.cache.store import default_store
@@ -48,11 +45,6 @@ def test_the_tutorial_runs_from_any_folder_and_what_it_says_to_notice_is_so(tmp_
     excluded = given["advised"].iloc[[0, 3]]
     assert excluded["verdict"].eq("depends").all() and not excluded["eligible_uspstf-2021"].any()
     assert (tmp_path / "heatmap.html").exists()
-
-
-def test_the_figures_need_no_streamlit():
-    program = "import sys, lcs; lcs.plot.timeline; print('streamlit' in sys.modules)"
-    assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "False"
 
 
 def test_the_timeline_agrees_with_the_advice_and_the_map_is_the_pages():
@@ -127,12 +119,12 @@ def test_the_other_functions_give_their_commands_notes_and_ending(answer, tmp_pa
         ("Solution", lambda: lcs.solve(MAN), r"Robust \(ε = 0.5\) says"),
         ("Population", lambda: lcs.population(ONE_PERSON), r"USPSTF 2021 +\d"),
         ("Economics", lambda: lcs.economics(ONE_PERSON, models=2), "most net benefit"),
-        ("Validation", lambda: paper_report(default_store()), r"\d+ of \d+: "),
+        ("Validation", "validation", r"\d+ of \d+: "),
         ("ParameterSet", lambda: named_set("calibrated").with_values({"cure.early": 0.3}), "cure.early = 0.3"),
     ],
 )
-def test_each_result_has_an_exported_type_and_prints_as_a_short_summary(kind, make, words):
-    result = make()
+def test_each_result_has_an_exported_type_and_prints_as_a_short_summary(kind, make, words, request):
+    result = make() if callable(make) else request.getfixturevalue(make)
     assert type(result) is getattr(lcs, kind)
     text, lines = repr(result), repr(result).splitlines()
     assert str(result) == text and re.search(words, text)

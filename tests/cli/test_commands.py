@@ -79,7 +79,8 @@ def test_the_released_commands_keep_the_papers_set_and_have_no_harms_there(answe
 
 def test_solve_gives_its_guarantee_and_its_programs(answer):
     default, by_program = (answer("solve", *OLDER_MAN, "--method", each) for each in ("auto", "lp"))
-    assert default["guarantee"] <= default["value"]
+    man = lcs.Patient(sex="male", age=88, cigarettes_per_day=20, years_smoked=50)
+    assert default["guarantee"] == lcs.solve(man).guarantee
     assert 1 <= default["linear_programs"] < 12 <= by_program["linear_programs"]
 
 
@@ -188,7 +189,6 @@ def test_the_help_names_every_schedule_and_condition():
     [
         (["advise", *WOMAN], "Screening is worthwhile"),
         (["risk", *WOMAN], "PLCOm2012): 1.31%"),
-        (["validate"], "less benefit than the trials"),
     ],
 )
 def test_readable_output(command, arguments, text):

@@ -36,6 +36,8 @@ def test_trajectory(answer):
 
 def test_evaluate(answer):
     result = answer("evaluate", *WOMAN, "--schedule", "uspstf-2013", "--alpha", 1, "--environments", 5, "--regret")
+    # She is eligible from 55, and most of her kind live to have each scan.
+    assert 4 < result["screens_by_decade"][0] < 5 < result["screens_by_decade"][2] < result["screens_by_decade"][1] < 10
     assert sum(result["screens_by_decade"]) == pytest.approx(result["screens"])
     assert result["screens_by_decade"][-1] == 0
     assert (
@@ -63,8 +65,12 @@ def test_risk(answer):
     assert result["life_expectancy"] == pytest.approx(unscreened["life_years"])
 
 
-def test_validate(answer):
-    assert all({"name", "published", "ours", "agrees"} <= check.keys() for check in answer("validate")["checks"])
+def test_validate(answer, command, validation, monkeypatch):
+    monkeypatch.setattr("lcs.analysis.validation.report.validate", lambda _: validation)
+    checks = answer("validate")["checks"]
+    assert checks and all({"name", "published", "ours", "agrees"} <= check.keys() for check in checks)
+    printed = command("validate")[1]
+    assert "10,944" in printed and "less benefit than the trials" in printed
 
 
 @pytest.mark.parametrize(
@@ -74,7 +80,6 @@ def test_validate(answer):
         (["trajectory", *OLDER_MAN, "--history", "cancer-early"], "ends with a diagnosis"),
         (["evaluate", *OLDER_MAN, "--environments", 1, "--cohort", 1000], "Lung cancer deaths"),
         (["risk", *OLDER_MAN], "Age 88 is outside 50 to 80"),
-        (["validate"], "10,944"),
         (["--version"], lcs.__version__),
     ],
 )

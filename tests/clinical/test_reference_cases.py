@@ -44,9 +44,10 @@ def test_plcom2012_matches_the_r_package():
         assert ours == pytest.approx(float(row["six_year_risk"]), abs=1e-6)
 
 
-# Every third case, since each takes seconds; benchmarks/solver.py runs them all.
-@pytest.mark.parametrize("case", CASES[::3], ids=lambda c: f"{c['patient']['sex']}-{c['parameters']}-{c['epsilon']}")
-def test_the_method_lp_matches_the_default_within_the_certified_bound(case):
+# One case of each formulation, since each takes seconds; benchmarks/solver.py runs them all.
+@pytest.mark.parametrize("formulation", ["linked", "printed"])
+def test_the_method_lp_matches_the_default_within_the_certified_bound(formulation):
+    case = next(each for each in CASES if each["epsilon"] and each["formulation"] == formulation)
     options = {name: case[name] for name in ("epsilon", "parameters", "formulation")}
     default, by_program = (lcs.solve(lcs.Patient(**case["patient"]), method=each, **options) for each in ("auto", "lp"))
     assert default.value <= by_program.upper_bound

@@ -67,18 +67,34 @@ def test_the_table_and_every_draw_agree_with_evaluating_each_person(path, attend
         assert [row["cost"], row["qaly_days_gained"] / 365.25] == pytest.approx(
             centre.loc[0, ["cost", "qalys"]].tolist(), rel=error
         )
-        assert row["cost"] == pytest.approx(row[["cost_scans", "cost_follow_up", "cost_cancer_care"]].sum())
         np.testing.assert_allclose(result.draws["costs"][strategy.name], varied["cost"], rtol=error)
         np.testing.assert_allclose(result.draws["effects"][strategy.name], varied["qalys"], rtol=error)
 
 
-@pytest.mark.parametrize("willingness", [15_000, 40_000, 100_000, 400_000])
+@pytest.mark.parametrize("willingness", [15_000, 60_000, 400_000])
 def test_at_its_own_willingness_to_pay_no_strategy_beats_the_best_policy(path, willingness):
     result = quick(path, willingness_to_pay=willingness)
     benefit = result.strategies.set_index("name")["net_benefit"] / willingness
     assert benefit["engage-value"] >= benefit.max() - 1e-5
     people = result.per_person
     assert (people["gain_days"] / 365.25 >= people["cost"] / willingness).all()
+
+
+@pytest.mark.parametrize(
+    ("part", "prices"),
+    [
+        ("cost_scans", "scan first_visit"),
+        ("cost_follow_up", "nodule"),
+        ("cost_cancer_care", "early_diagnosis advanced_diagnosis yearly_care cancer_death"),
+    ],
+)
+def test_each_part_of_the_cost_is_what_evaluation_gives_when_all_else_is_free(result, part, prices):
+    only = CALIBRATED.with_values({item: 0 for item in ITEMS if item.removeprefix("costs.") not in prices.split()})
+    ours, none = (
+        [lcs.evaluate(each, schedule=name, parameters=only, environments=1)["cost"][0] for each in PEOPLE]
+        for name in ("acs-2023", "none")
+    )
+    assert result.strategies.set_index("name")[part]["acs-2023"] == pytest.approx(WEIGHTS @ np.subtract(ours, none))
 
 
 def test_the_best_policy_earns_what_the_certified_solver_earns_with_that_reward(tmp_path):

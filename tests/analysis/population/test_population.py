@@ -20,7 +20,8 @@ from lcs.analysis.population.pipeline import GAIN_KEYS
 from lcs.analysis.population.roster import HISTORY, pack, unpack
 from lcs.analysis.population.study import RANGE_MODELS
 from lcs.analysis.strategies import ENGAGE, Schedule
-from lcs.analysis.study.evaluation import Evaluator
+from lcs.analysis.study.evaluation import Design, Evaluator
+from lcs.clinical.attendance import ATTENDANCES
 from lcs.clinical.models.interface import Setting
 from lcs.clinical.parameters.sets import named_set
 from lcs.storage.cache.store import default_store
@@ -213,16 +214,17 @@ def test_who_is_screened_by_one_rule_and_not_the_other(result):
     assert result.verdict_shares()["not-worthwhile"] == pytest.approx(WEIGHTS[[2, 3, 5]].sum() / WEIGHTS.sum())
 
 
-def test_the_ranges_are_those_of_evaluating_everyone_in_each_plausible_model(tmp_path):
+@pytest.mark.parametrize("attendance", ["full", "usual"])
+def test_the_ranges_are_those_of_evaluating_everyone_in_each_plausible_model(tmp_path, attendance):
     people, weights = [known.LONG_HISTORY, known.MODERATE], np.array([1, 3])
     row = (
-        lcs.population(write(tmp_path / "two.csv", people, weights))
+        lcs.population(write(tmp_path / "two.csv", people, weights), attendance=attendance)
         .ranges.query("name == 'engage' and measure == 'qaly_days_gained'")
         .iloc[0]
     )
-    evaluators = [
-        Evaluator.plausible(Case(each, named_set("calibrated"), memo=default_store()), RANGE_MODELS) for each in people
-    ]
+    cases = [Case(each, named_set("calibrated"), memo=default_store()) for each in people]
+    design = Design(attendance=ATTENDANCES[attendance])
+    evaluators = [Evaluator(case, Evaluator.plausible(case, RANGE_MODELS).perturbations, design) for case in cases]
     days = (
         weights
         @ np.array(
@@ -243,22 +245,24 @@ def test_the_built_in_population_shows_that_personal_schedules_pay():
     assert 1.05 < table["deaths_averted"]["engage-matched"] / table["deaths_averted"]["uspstf-2021"] < 1.3
 
 
-def test_nothing_about_a_file_reaches_the_cache_and_the_result_crosses_processes(sample, tmp_path, monkeypatch):
+def test_nothing_about_a_file_reaches_the_cache_and_the_result_crosses_processes(tmp_path, monkeypatch):
+    sample = write(tmp_path / "people.csv", [known.OLD_AND_WELL], [1])
     monkeypatch.setenv("LCS_CACHE_DIR", str(tmp_path / "cache"))
     result = lcs.population(sample)
     assert pickle.loads(pickle.dumps(result)).as_dict()["ranges"] == result.as_dict()["ranges"]
     assert not (tmp_path / "cache").exists()
 
 
-def test_several_processes_give_identical_results(sample):
+def test_several_processes_give_identical_results(tmp_path):
+    sample = write(tmp_path / "people.csv", PEOPLE[2:6], WEIGHTS[2:6])
     alone, together = (lcs.population(sample, chunk_size=1, workers=each) for each in (1, 2))
     assert together.strategies.equals(alone.strategies)
     assert together.per_person.equals(alone.per_person)
 
 
 def test_a_dask_cluster_gives_identical_results_even_when_a_worker_is_killed(tmp_path):
-    people = [known.LONG_HISTORY.older(15).changed(cigarettes_per_day=10 + each) for each in range(16)]
-    path, killed = write(tmp_path / "people.csv", people, [1] * 16), []
+    people = [known.LONG_HISTORY.older(20).changed(cigarettes_per_day=10 + each) for each in range(10)]
+    path, killed = write(tmp_path / "people.csv", people, [1] * 10), []
     options = {
         "host": "127.0.0.1",
         "scheduler_port": 0,

@@ -31,13 +31,18 @@ def pool(*arguments, make=workers.ProcessPoolExecutor):
 
 workers.ProcessPoolExecutor = pool
 """
+# A busy computer needs the usual patience until the scheduler has been frozen.
+IMPATIENT_WHEN_TOLD = """
+import lcs.analysis.population.workers as w
+signal.signal(signal.SIGUSR1, lambda *_: vars(w).update(SILENT_SECONDS=0.3, CLOSING_SECONDS=0.1))
+"""
 WITHOUT_LCS = "import sys; sys.modules['lcs'] = None; "
 
 
 @pytest.fixture(scope="module")
 def path(tmp_path_factory):
-    people = [known.LONG_HISTORY.changed(cigarettes_per_day=10 + each / 10) for each in range(200)]
-    return write(tmp_path_factory.mktemp("people") / "people.csv", people, [1] * 200)
+    people = [known.LONG_HISTORY.changed(cigarettes_per_day=10 + each) for each in range(30)]
+    return write(tmp_path_factory.mktemp("people") / "people.csv", people, [1] * 30)
 
 
 @pytest.fixture
@@ -71,10 +76,6 @@ class Cluster:
         return self._start("-c", program, *options, "--host", "127.0.0.1", "--no-dashboard", stderr=subprocess.DEVNULL)
 
 
-def impatient(seconds):
-    return f"import lcs.analysis.population.workers as w; w.SILENT_SECONDS, w.CLOSING_SECONDS = {seconds}, 0.2; "
-
-
 def running(start, path, *options, prelude=""):
     arguments = ["-c", IN_FOREGROUND + prelude + QUICK, "population", path, "--chunk-size", 2, *options]
     return start(*arguments, stderr=subprocess.PIPE, text=True, start_new_session=True)
@@ -85,7 +86,7 @@ def test_a_scheduler_without_the_package_is_named(start, path):
         lcs.population(path, scheduler=Cluster(start, WITHOUT_LCS).address)
 
 
-def test_a_worker_without_the_package_the_last_workers_death_and_the_schedulers(start, path, monkeypatch):
+def test_an_unfit_worker_the_last_workers_death_and_a_scheduler_that_freezes_or_dies(start, path, monkeypatch):
     cluster = Cluster(start)
     unfit = cluster.worker(WITHOUT_LCS)
     with pytest.raises(lcs.InputError, match=r"worker at .* cannot import lcs"):
@@ -100,28 +101,22 @@ def test_a_worker_without_the_package_the_last_workers_death_and_the_schedulers(
     with pytest.raises(lcs.SolverError, match="lost its last worker, and none came within 1 seconds"):
         lcs.population(path, chunk_size=2, scheduler=cluster.address, progress=kill_it)
     cluster.worker()
-    command = running(start, path, "--scheduler", cluster.address)
-    assert "distinct histories" in command.stderr.readline()
-    cluster.scheduler.kill()
-    said = [line for line in command.communicate(timeout=60)[1].splitlines() if "distinct" not in line]
-    assert (command.returncode, len(said), "stopped answering" in said[0]) == (1, 1, True), said
-
-
-def test_a_frozen_scheduler_is_given_up(start, path):
-    cluster = Cluster(start)
-    cluster.worker()
-    command = running(start, path, "--scheduler", cluster.address, prelude=impatient(5))
-    assert "distinct histories" in command.stderr.readline()
-    cluster.scheduler.send_signal(signal.SIGSTOP)
-    said = [line for line in command.communicate(timeout=60)[1].splitlines() if "distinct" not in line]
-    assert (command.returncode, len(said), "stopped answering" in said[0]) == (1, 1, True), said
+    for fault in (signal.SIGSTOP, signal.SIGKILL):
+        cluster.scheduler.send_signal(signal.SIGCONT)
+        command = running(start, path, "--scheduler", cluster.address, prelude=IMPATIENT_WHEN_TOLD)
+        assert "distinct histories" in command.stderr.readline()
+        cluster.scheduler.send_signal(fault)
+        if fault == signal.SIGSTOP:
+            command.send_signal(signal.SIGUSR1)
+        said = [line for line in command.communicate(timeout=60)[1].splitlines() if "distinct" not in line]
+        assert (command.returncode, len(said), "stopped answering" in said[0]) == (1, 1, True), said
 
 
 def test_a_scheduler_that_is_frozen_from_the_start_is_given_up(start, path):
     # As with a frozen process, the system accepts the connection and nothing ever answers.
     with socket.create_server(("127.0.0.1", 0)) as frozen:
         address = f"tcp://127.0.0.1:{frozen.getsockname()[1]}"
-        command = running(start, path, "--scheduler", address, prelude=impatient(0.3))
+        command = running(start, path, "--scheduler", address, prelude=IMPATIENT_WHEN_TOLD + "w.SILENT_SECONDS = 0.3; ")
         said = command.communicate(timeout=60)[1]
     assert (command.returncode, said) == (1, f"Error: The Dask scheduler at '{address}' stopped answering.\n")
 
@@ -168,7 +163,7 @@ def test_tasks_under_way_are_dropped_when_their_answers_are_no_longer_wanted(tmp
 
 @pytest.mark.parametrize("stage", ["Solving", "Running the plausible models"])
 def test_the_workers_end_when_the_progress_callback_raises(tmp_path, stage):
-    people = [known.LONG_HISTORY.changed(cigarettes_per_day=10 + each) for each in range(6)]
+    people = [known.LONG_HISTORY.older(20).changed(cigarettes_per_day=10 + each) for each in range(6)]
     working = []
 
     def leave(done, total, label):

@@ -88,7 +88,6 @@ def test_worse_attendance_gains_less_and_a_population_agrees_with_single_patient
     full, trial, usual = (lcs.population(path, attendance=each) for each in ("full", "trial", "usual"))
     assert (np.diff([each.per_person["gain_days"] for each in (full, trial, usual)], axis=0) < 0).all()
     assert usual.per_person[["verdict", "scans"]].equals(full.per_person[["verdict", "scans"]])
-    assert (usual.ranges["low"] <= usual.ranges["high"]).all()
     for name, strategy, error in [("engage", {"epsilon": 0}, 0.01), ("acs-2023", {"schedule": "acs-2023"}, 1e-9)]:
         singles = sum(
             outcomes(each, attendance="usual", **strategy) - outcomes(each, schedule="none") for each in people

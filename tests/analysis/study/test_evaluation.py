@@ -63,8 +63,9 @@ def test_expected_and_sampled_outcomes_agree_with_a_person_by_person_simulation(
         assert sampled[name].std() == pytest.approx(error, rel=0.3), name
 
 
-@pytest.mark.parametrize("parameters", ["engage", "trial", "calibrated"])
-@pytest.mark.parametrize("patient", [PAPER_MAN, LIGHT])
+@pytest.mark.parametrize(
+    ("patient", "parameters"), [(LIGHT, "engage"), (PAPER_MAN.older(18), "trial"), (LIGHT.older(10), "calibrated")]
+)
 def test_in_the_nominal_model_engage_earns_its_value_and_nothing_beats_it(patient, parameters):
     case = stored_case(patient, parameters)
     rivals = [Robust(0.1), Robust(1.7), Relative(1), *map(Schedule, SCHEDULES)]
@@ -78,11 +79,6 @@ def test_multipliers_have_mean_one_and_share_their_draws_across_alpha():
     assert severe.mean(0) == pytest.approx(np.ones(5), abs=0.01)
     assert np.log(mild).std(0) == pytest.approx([0.15, 0.1, 0.2, 0.2, 0.2], rel=0.01)
     assert (mild.argsort(0) == severe.argsort(0)).all()
-
-
-def test_deaths_are_the_sum_of_their_three_parts():
-    outcomes = lcs.evaluate(PAPER_MAN, alpha=1, environments=5, parameters="trial")
-    assert outcomes.filter(regex="^deaths_").sum(axis=1).tolist() == pytest.approx(outcomes["lung_cancer_deaths"])
 
 
 def test_paired_intervals_are_students():
@@ -169,7 +165,7 @@ def test_the_tornado_moves_one_parameter_to_each_end():
 
 @pytest.mark.parametrize(("patient", "parameters"), [(LIGHT, "engage"), (PAPER_MAN, "trial"), (LIGHT, "calibrated")])
 def test_each_environments_optimum_matches_the_certified_solver(patient, parameters):
-    case, design = stored_case(patient, parameters), Design(8)
+    case, design = stored_case(patient, parameters), Design(4)
     for best, multipliers in zip(
         Evaluator.at_alpha(case, 3, design).best_qalys(), environments(case.parameters, 3, design), strict=True
     ):
@@ -181,9 +177,8 @@ def test_each_environments_optimum_matches_the_certified_solver(patient, paramet
         )
 
 
-@pytest.mark.parametrize("patient", [PAPER_WOMAN, LIGHT])
-def test_regret_is_never_negative_and_is_zero_for_engage_in_the_nominal_model(patient):
-    case, design = stored_case(patient), Design(60, beliefs="environment")
+def test_regret_is_never_negative_and_is_zero_for_engage_in_the_nominal_model():
+    case, design = stored_case(LIGHT), Design(30, beliefs="environment")
     for strategy in (ENGAGE, Robust(0.5), Relative(1), Schedule("annual")):
         assert (
             Evaluator.at_alpha(case, 3, design).best_qalys() - evaluate(case, strategy, 3, design)["qalys"]

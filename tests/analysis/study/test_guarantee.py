@@ -1,5 +1,6 @@
 from dataclasses import replace
 from itertools import product
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -28,9 +29,15 @@ def case_of(patient, name, formulation="linked"):
     return Case(patient, named_set(name), formulation, default_store())
 
 
-@pytest.mark.parametrize("band_alpha", [1, 4])
-@pytest.mark.parametrize("name", ["engage", "calibrated"])
-@pytest.mark.parametrize("patient", PATIENTS)
+@pytest.mark.parametrize(
+    ("patient", "name", "band_alpha"),
+    [
+        (PATIENTS[0], "engage", 1),
+        (PATIENTS[1], "engage", 4),
+        (PATIENTS[1], "calibrated", 1),
+        (PATIENTS[2], "calibrated", 4),
+    ],
+)
 def test_no_corner_and_no_draw_inside_the_band_falls_below_the_guarantee(patient, name, band_alpha):
     case, strategy = case_of(patient, name), Relative(band_alpha)
     low, high = case.model.band(band_alpha, 0.95)
@@ -75,12 +82,12 @@ def run_in(case, strategy, kernel):
     )
 
 
-@pytest.mark.parametrize("epsilon", [0.1, 0.6])
+@pytest.mark.parametrize(("epsilon", "first"), [(0.1, 0), (0.6, 1)])
 @pytest.mark.parametrize(
-    ("name", "formulation"), [("engage", "linked"), ("engage", "printed"), ("calibrated", "linked")]
+    ("name", "formulation", "step"), [("engage", "linked", 0), ("engage", "printed", 1), ("calibrated", "linked", 2)]
 )
-@pytest.mark.parametrize("patient", PATIENTS)
-def test_no_kernel_in_the_ball_holds_the_policy_below_its_guarantee(patient, name, formulation, epsilon):
+def test_no_kernel_in_the_ball_holds_the_policy_below_its_guarantee(name, formulation, step, epsilon, first):
+    patient = PATIENTS[(first + step) % 3]
     case, strategy, random = case_of(patient, name, formulation), Robust(epsilon), np.random.default_rng(0)
     problem = case.problem(strategy)
     nominal = problem.pomdp.transition
@@ -96,14 +103,30 @@ def test_no_kernel_in_the_ball_holds_the_policy_below_its_guarantee(patient, nam
 def test_the_papers_woman_has_the_known_guarantees():
     ball, band = lcs.solve(PAPER_WOMAN, epsilon=0.1), lcs.solve(PAPER_WOMAN, ambiguity="relative", band_alpha=1)
     assert (ball.value, ball.guarantee) == pytest.approx((8.9089, 8.8970), abs=1e-4)
-    assert 15.03 < band.guarantee <= band.value <= 15.0442  # her band's worst corner
+    assert band.guarantee > 15.03 and band.value <= 15.0442  # her band's worst corner
+
+
+def uncapped_guarantee(case, strategy):
+    """`Case.guarantee` gives the smaller of this and the value, which would hide a figure that is too high."""
+    with patch.object(Case, "value", return_value=np.inf):
+        return case.guarantee(strategy)
+
+
+@pytest.mark.parametrize(
+    ("name", "strategy"),
+    [*product(["engage", "calibrated"], [Robust(0.1), Relative(1)]), ("engage", Robust(0.5)), ("calibrated", EVIDENCE)],
+)
+def test_the_policy_as_it_is_run_never_guarantees_more_than_the_certified_optimum(name, strategy):
+    case = case_of(PAPER_WOMAN, name)
+    assert uncapped_guarantee(case, strategy) <= case.value(strategy) + case.policy(strategy).error_bounds[0]
 
 
 def test_without_an_adversary_the_guarantee_is_the_value():
     for name in ("engage", "calibrated"):
         case = case_of(PAPER_MAN, name)
         assert case.guarantee(ENGAGE) == pytest.approx(case.value(ENGAGE), abs=1e-6)
-        assert case.guarantee(Relative(0)) == pytest.approx(case.value(ENGAGE), abs=1e-4)
+        for strategy in (ENGAGE, Relative(0)):
+            assert uncapped_guarantee(case, strategy) == pytest.approx(case.value(ENGAGE), abs=1e-4)
 
 
 def test_the_regret_table_counts_and_averages_what_it_says():
@@ -152,7 +175,8 @@ def test_in_plausible_models_the_evidence_policy_is_the_safer_one_at_a_small_cos
 
 def test_the_evidence_policy_is_certified_and_checked_and_the_papers_sets_refuse_it(answer, command):
     solved = answer("solve", *WOMAN, "--parameters", "calibrated", "--ambiguity", "evidence")
-    assert solved["guarantee"] <= solved["value"] <= solved["upper_bound"] <= solved["value"] + 1e-4
+    assert solved["guarantee"] == case_of(PAPER_WOMAN, "calibrated").guarantee(EVIDENCE)
+    assert solved["value"] <= solved["upper_bound"] <= solved["value"] + 1e-4
     assert solved["linear_programs"] > 0 <= solved["check_gap"] < 1e-5
     for words, reason in [
         ("solve", "the set engage does not have"),

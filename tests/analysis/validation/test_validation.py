@@ -15,7 +15,6 @@ from lcs.analysis.validation.checks import Check, inside, near
 from lcs.analysis.validation.economic_checks import economic_checks
 from lcs.analysis.validation.leanings import leanings
 from lcs.analysis.validation.other_worlds import curves_with_bachs_onset
-from lcs.analysis.validation.report import validate
 from lcs.clinical.models.calibrated.curves import curves_at
 from lcs.clinical.models.calibrated.scans import Scan
 from lcs.clinical.models.calibrated.trial_runs import Round, TrialRuns
@@ -27,14 +26,13 @@ from lcs.clinical.patient import PAPER_MAN
 from lcs.clinical.risk import bach
 from lcs.figures.model.forest import forest_figure, results_figure
 from lcs.figures.model.validation_tables import check_rows, other_worlds_sentence, paper_sentence, trials_sentence
-from lcs.storage.cache.store import default_store
 from scripts import calibrate, calibrate_trial
 from tests import patients as known
 
 
 @pytest.fixture(scope="module")
-def checks():
-    return validate(default_store()).checks
+def checks(validation):
+    return validation.checks
 
 
 def test_the_robust_policy_is_within_one_percent_of_the_paper(checks):
@@ -226,8 +224,8 @@ def test_the_forest_plot_sets_each_trial_beside_the_model(checks):
     assert (list(as_run["y"]), as_run["x"][2] < model["x"][2]) == (list(model["y"][:3]), True)
 
 
-def test_the_figures_in_the_limits_are_computed():
-    limits = " ".join(validate(default_store()).limits)
+def test_the_figures_in_the_limits_are_computed(validation):
+    limits = " ".join(validation.limits)
     assert (
         f"({lcs.solve(PAPER_MAN.changed(sex='female'), epsilon=0.1, parameters='published').value:.1f} QALYs" in limits
     )

@@ -177,7 +177,7 @@ def test_cached_policies_equal_fresh_ones_for_every_strategy_and_parameter(tmp_p
 @pytest.mark.parametrize(
     "name",
     [
-        "pomdp/solve.py",
+        "pomdp/solving/solve.py",
         "clinical/models/calibrated/chain.py",
         "clinical/parameters/calibration.toml",
         "analysis/study/evaluation.py",
@@ -189,7 +189,7 @@ def test_an_edit_to_the_source_changes_every_key(tmp_path, monkeypatch, name):
     monkeypatch.setattr(memo, "code_version", memo.code_version.__wrapped__)
     before = memo.digest("question")
     assert memo.digest("question") == before
-    with (tmp_path / "lcs" / name).open("a") as source:
+    with (tmp_path / "lcs" / name).open("r+") as source:
         source.write("# edited")
     assert memo.digest("question") != before
 
