@@ -205,9 +205,9 @@ def test_a_sample_is_weighted_says_so_and_is_near_a_full_run(tmp_path):
     assert sample.weights @ stakes[sample.of_person] == pytest.approx(histories.weights @ stakes)
 
 
-def test_chunks_blocks_of_models_and_workers_change_nothing(path, result, monkeypatch):
+def test_chunks_and_blocks_of_models_change_nothing(path, result, monkeypatch):
     monkeypatch.setattr(sampling, "MODELS_AT_ONCE", 20)
-    other = lcs.economics(path, models=12, chunk_size=1, workers=2)
+    other = lcs.economics(path, models=12, chunk_size=1)
     for name in ("strategies", "yearly", "tornado", "curves", "per_person"):
         pd.testing.assert_frame_equal(getattr(other, name), getattr(result, name), rtol=1e-7)
 

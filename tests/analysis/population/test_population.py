@@ -1,13 +1,9 @@
-import logging
-import os
 import pickle
-import signal
 import socket
 
 import numpy as np
 import pandas as pd
 import pytest
-from distributed import LocalCluster
 from hypothesis import given
 
 import lcs
@@ -258,29 +254,6 @@ def test_several_processes_give_identical_results(tmp_path):
     alone, together = (lcs.population(sample, chunk_size=1, workers=each) for each in (1, 2))
     assert together.strategies.equals(alone.strategies)
     assert together.per_person.equals(alone.per_person)
-
-
-def test_a_dask_cluster_gives_identical_results_even_when_a_worker_is_killed(tmp_path):
-    people = [known.LONG_HISTORY.older(20).changed(cigarettes_per_day=10 + each) for each in range(10)]
-    path, killed = write(tmp_path / "people.csv", people, [1] * 10), []
-    options = {
-        "host": "127.0.0.1",
-        "scheduler_port": 0,
-        "dashboard_address": "127.0.0.1:0",
-        "local_directory": tmp_path,
-    }
-    with LocalCluster(n_workers=2, threads_per_worker=1, silence_logs=logging.CRITICAL, **options) as cluster:
-
-        def kill_one(done, total, label):
-            if not killed:
-                killed.append(done)
-                os.kill(cluster.workers[0].pid, signal.SIGKILL)
-
-        there = lcs.population(path, chunk_size=2, scheduler=cluster.scheduler_address, progress=kill_one)
-    here = lcs.population(path, chunk_size=2)
-    assert killed == [1]
-    assert there.strategies.equals(here.strategies)
-    assert there.per_person.equals(here.per_person)
 
 
 def test_a_scheduler_that_does_not_answer_is_named(sample, monkeypatch):

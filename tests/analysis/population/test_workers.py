@@ -86,7 +86,7 @@ def test_a_scheduler_without_the_package_is_named(start, path):
         lcs.population(path, scheduler=Cluster(start, WITHOUT_LCS).address)
 
 
-def test_an_unfit_worker_the_last_workers_death_and_a_scheduler_that_freezes_or_dies(start, path, monkeypatch):
+def test_a_cluster_outlives_a_replaced_worker_and_every_other_fault_is_named(start, path, monkeypatch, tmp_path):
     cluster = Cluster(start)
     unfit = cluster.worker(WITHOUT_LCS)
     with pytest.raises(lcs.InputError, match=r"worker at .* cannot import lcs"):
@@ -100,7 +100,20 @@ def test_an_unfit_worker_the_last_workers_death_and_a_scheduler_that_freezes_or_
 
     with pytest.raises(lcs.SolverError, match="lost its last worker, and none came within 1 seconds"):
         lcs.population(path, chunk_size=2, scheduler=cluster.address, progress=kill_it)
-    cluster.worker()
+    monkeypatch.undo()
+
+    doomed = [cluster.worker()]
+
+    def replace_it(*_):
+        if doomed:
+            doomed.pop().kill()
+            cluster.worker()
+
+    few = write(tmp_path / "few.csv", [known.OLD_AND_WELL.older(each) for each in range(8)], [1] * 8)
+    there = lcs.population(few, chunk_size=2, scheduler=cluster.address, progress=replace_it)
+    here = lcs.population(few, chunk_size=2)
+    assert not doomed and there.strategies.equals(here.strategies) and there.per_person.equals(here.per_person)
+
     for fault in (signal.SIGSTOP, signal.SIGKILL):
         cluster.scheduler.send_signal(signal.SIGCONT)
         command = running(start, path, "--scheduler", cluster.address, prelude=IMPATIENT_WHEN_TOLD)
