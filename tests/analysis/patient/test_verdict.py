@@ -6,7 +6,7 @@ import pytest
 import lcs
 from lcs.analysis.case import Case
 from lcs.analysis.patient import advice, prospects
-from lcs.analysis.patient.decision import verdict_of
+from lcs.analysis.patient.decision import Findings, calls_for_review, decide, verdict_of
 from lcs.analysis.patient.journey import replay
 from lcs.analysis.patient.simulated_patient import played_so_far, simulate
 from lcs.analysis.patient.timeline import timeline_of
@@ -50,6 +50,12 @@ def test_the_verdict_is_the_same_at_every_burden_and_the_schedule_is_not(patient
     assert {(each.verdict, each.reason) for each in (low, usual, high)} == {(verdict, reason)}
     if reason is None:
         assert len(low.scan_ages) > len(usual.scan_ages) > len(high.scan_ages)
+
+
+def test_ten_years_are_not_a_short_life_and_one_in_ten_calls_for_a_review():
+    found = Findings(60, 0, 0, 0, worthwhile_ages=[], life_expectancy=10)
+    assert decide(found).reason == "low-risk"
+    assert [calls_for_review(*each) for each in [(True, 0.1), (True, 0.099), (False, 0.5)]] == [True, False, False]
 
 
 def test_worthwhile_goes_by_the_gain_at_the_high_burden():
