@@ -1,10 +1,12 @@
 """Hypothetical people on a grid of age and smoking history, with what each policy advises them."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from lcs.analysis.economics.decision_problem import DecisionProblem
 from lcs.analysis.economics.priced_batch import PricedBatch
-from lcs.analysis.patient.decision import VERDICTS, verdict_of
+from lcs.analysis.patient.decision import NOT_WORTHWHILE, VERDICTS, verdict_of
 from lcs.analysis.population.batch import Batch, Result
 from lcs.clinical.eligibility import Mask
 from lcs.clinical.models.interface import Dynamics, Setting
@@ -45,7 +47,10 @@ def atlas(setting: Setting, epsilon: float, sex: str, axis: str) -> Floats:
     batch, layers = Batch(dynamics, ["screens", "qalys"]), []
     for radius in (0, epsilon):
         result = batch.robust(radius)
-        layers.append([_verdicts(batch, dynamics, result, radius), *_schedules(batch, result)])
+        verdicts = np.array(_verdicts(batch, dynamics, result, radius))
+        # Where screening is not worthwhile, no schedule is advised.
+        advised = replace(result, scans=result.scans & (verdicts != VERDICTS.index(NOT_WORTHWHILE)))
+        layers.append([verdicts, *_schedules(batch, advised)])
     return np.array(layers, dtype=float).reshape(2, len(COLUMNS), -1, len(AGES))
 
 

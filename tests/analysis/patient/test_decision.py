@@ -7,11 +7,13 @@ import pytest
 
 import lcs
 from lcs.analysis.case import Case
-from lcs.analysis.patient.decision import Decision, Findings, RecentScan, decide
+from lcs.analysis.patient.decision import VERDICTS, Decision, Findings, RecentScan, decide
 from lcs.analysis.patient.journey import replay
 from lcs.analysis.patient.verdict import judge
+from lcs.analysis.population import atlas
 from lcs.analysis.strategies import ENGAGE
 from lcs.clinical.guidelines import USPSTF_2021
+from lcs.clinical.models.interface import Setting
 from lcs.clinical.parameters.sets import named_set
 from lcs.clinical.patient import OPENING_PATIENT
 from lcs.figures.patient import explanations
@@ -139,3 +141,12 @@ def test_after_a_diagnosis_the_sheet_has_no_screening_figures(event):
     sheet = summary_html(journey, ENGAGE, USPSTF_2021).split("<body>")[1]
     assert "no longer apply to you" in sheet
     assert not any(words in sheet for words in ("1,000", "Routine scans", "PLCOm2012", "life expectancy"))
+
+
+def test_the_atlas_draws_no_schedule_where_screening_is_not_worthwhile(monkeypatch):
+    monkeypatch.setattr(atlas, "AGES", (70, 84, 86))
+    layers = atlas.atlas(Setting(named_set("calibrated")), 0, "male", "Years since quitting")
+    verdicts, _, scans, days = layers[0]
+    is_negligible = verdicts == VERDICTS.index("not-worthwhile")
+    assert (days[is_negligible] > 0.1).any()
+    assert not scans[is_negligible].any() and scans[~is_negligible].all()
