@@ -85,8 +85,25 @@ def test_the_page_says_how_it_read_a_register_offers_a_match_and_counts_who_is_d
     page.enter("Count dates from", "2026-06-30")
     page.enter("Several columns for a field", True)
     page.enter("columns_cigarettes_per_day", ["then", "now"])
-    page.sees("cigarettes_per_day from 'then' or 'now'", "2 people are due for a scan this year, and 1 can wait")
+    page.sees("cigarettes_per_day from 'then' or 'now'", "1 record must be checked")
     page.click("Read `*Died* on (date)` as death_date")  # a code span, so that the heading stays text
     page.sees("1 person is due for a scan this year, and 1 can wait", "Not read: the column 'name'")
     assert "looks like" not in page.text
     assert "Secret" not in page.text + "".join(each.value.to_csv() for each in page.app.dataframe)
+
+
+def test_the_page_can_answer_every_question_and_lists_the_records_to_check_first():
+    rows = ["Sex|Gender|age|cpd|years_smoked|dod", "M||71|30|50|", "H||74|20|55|1900-01-01"]
+    page = uploaded("people.txt", "\n".join(rows).encode())
+    page.enter("Columns are divided by", "comma")
+    page.sees("what separates them?")
+    page.enter("Columns are divided by", "pipe")
+    page.sees("could both be sex")
+    page.click("Read `Sex` as sex")
+    page.enter("code_sex_0", "male")
+    page.sees("sex holds the code 'm'")
+    page.enter("code_sex_1", "female")
+    page.sees("1 record must be checked before any invitation. 1 person is due", "death_date is a placeholder")
+    assert page.app.dataframe[0].value["This year"].tolist() == ["Check record", "Due"]
+    page.enter("code_death_date_0", "dead")
+    page.sees("1 row used, 1 skipped")

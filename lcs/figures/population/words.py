@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from lcs.analysis.patient.decision import CHECK_RECORD
 from lcs.analysis.population.roster import Roster
 from lcs.analysis.population.study import MATCHED, Population
 from lcs.clinical.guidelines import DEFAULT_GUIDELINE, GUIDELINES
@@ -159,4 +160,5 @@ def readable_people(block: pd.DataFrame) -> pd.DataFrame:
         for key in _PERSON_HEADINGS
         if key in table and (key not in ("skipped", "reason") or table[key].fillna("").any())
     ]
-    return table[shown].rename(columns=_PERSON_HEADINGS)
+    to_check_first = np.argsort(block["this_year"].ne(CHECK_RECORD).to_numpy(bool), kind="stable")
+    return table.iloc[to_check_first][shown].rename(columns=_PERSON_HEADINGS)

@@ -107,7 +107,9 @@ def with_last_scan(
         scanned = scanned.changed(**{name: [*getattr(scanned, name), ago or 1]})
     except PatientError:
         return patient, RecentScan.NONE, f"{_UNCLEAR_SCAN}: it contradicts the age or the earlier scans."
-    assumed += [Assumption.NODULE_WAS_BENIGN] * (result != NORMAL) + [Assumption.SCANNED_THIS_YEAR] * (ago == 0)
+    assumed += [Assumption.NODULE_WAS_BENIGN] * (result != NORMAL and not doubt) + [Assumption.SCANNED_THIS_YEAR] * (
+        ago == 0
+    )
     return scanned, recent, doubt
 
 

@@ -130,8 +130,13 @@ def header_by_values(grid: Grid) -> Header | None:
         ages = [at for at, cells in enumerate(columns) if run_through_ages(cells)]
         if not ages:
             continue
-        # A title or a period fills one cell, and a row of headings fills more.
-        above = [at for at in range(max(start - 4, 0), start) if sum(map(bool, rows[at])) > 1]
+        # A title or a period fills one cell. A row of headings fills more, and stands over some of the values.
+        values = [at for at, cells in enumerate(columns) if at not in ages and parse_number(cells[0]) is not None]
+        above = [
+            at
+            for at in range(max(start - 6, 0), start)
+            if sum(map(bool, rows[at])) > 1 and any("".join(rows[at][column : column + 1]) for column in values)
+        ]
         if len({columns[at] for at in ages}) > 1 or not above or any(map(parse_number, rows[above[-1]])):
             return None
         texts = rows[above[-1]] + [""] * (len(columns) - len(rows[above[-1]]))

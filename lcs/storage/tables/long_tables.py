@@ -23,7 +23,7 @@ def rows_meant(rows: list[Row], headings: list[Heading], where: Mapping[str, str
         found = [each for each in values if each.lower() == wanted] or [
             each for each in values if wanted in each.lower()
         ]
-        if len({each.lower() for each in found}) != 1:
+        if values and len({each.lower() for each in found}) != 1:
             raise _question(f"{quoted(wanted)} is not one value of {quoted(heading.text)}", heading, values, file)
         rows = [row for row in rows if _cell(row, heading) in found]
 

@@ -1,5 +1,6 @@
 """The boxes in which a user says what an uploaded file's columns, dates and codes mean."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -81,9 +82,14 @@ def choose_separator(upload_number: int) -> None:
     )
 
 
-def _match(field: str, headings: list[str] | str | None) -> None:
+def _matcher(field: str) -> Callable[[list[str] | str | None], None]:
+    """It keeps to this file's matches, because Streamlit may call an old box's callback after the next upload."""
+    return partial(_match, _chosen()["columns"], field)
+
+
+def _match(columns: dict[str, list[str]], field: str, headings: list[str] | str | None) -> None:
     """A column serves one field, so any other that the user had given it lets it go."""
-    columns, wanted = _chosen()["columns"], [headings] if isinstance(headings, str) else headings or []
+    wanted = [headings] if isinstance(headings, str) else headings or []
     for other in columns:
         columns[other] = [heading for heading in columns[other] if heading not in wanted]
     columns[field] = wanted
@@ -98,9 +104,9 @@ def offer_lookalikes(people: PeopleFile) -> None:
         for index, (heading, field) in enumerate(offers):
             # A label is Markdown, and a code span shows its contents as they are.
             shown = quoted(heading, 40).strip("'\"").replace("`", "'")
-            st.button(f"Read `{shown}` as {_label(field)}", f"offer_{index}", on_click=_match, args=(field, heading))
+            st.button(f"Read `{shown}` as {_label(field)}", f"offer_{index}", on_click=_matcher(field), args=(heading,))
             if field in WATCHED_FIELDS:
-                st.button(f"Ignore `{shown}`", f"ignore_{index}", on_click=_match, args=(field, None))
+                st.button(f"Ignore `{shown}`", f"ignore_{index}", on_click=_matcher(field), args=(None,))
 
 
 def _label(field: str) -> str:
@@ -122,7 +128,7 @@ def match_columns(people: PeopleFile) -> None:
         )
     with boxes:
         for field in (each for each in FIELDS if everything or each in (*essential, *columns, *_chosen()["columns"])):
-            read, label, match = columns.get(field, []), _label(field), partial(_match, field)
+            read, label, match = columns.get(field, []), _label(field), _matcher(field)
             common = {"options": headings, "placeholder": _NOT_MATCHED}
             if several or len(read) > 1:
                 widgets.bound(st.multiselect, label, f"columns_{field}", read, match, width=300, **common)
