@@ -17,6 +17,7 @@ STAYS = Rule(quit_within=10, stays_eligible=True)
     [
         (EITHER, {}, True, "Age 60 is within 50 to 80; 30 years smoked is at least 25."),
         (EITHER.changed(needs="all"), {}, False, "15 pack-years is under 20."),
+        (EITHER, {"age": 81}, False, "Age 81 is outside 50 to 80."),
         (EITHER, {"years_smoked": 24}, False, "12 pack-years is under 20; 24 years smoked is under 25."),
         (STAYS, {}, False, "Quit 10 or more years ago."),
         (STAYS, {"years_quit": 9}, True, "Age 60 is within 50 to 80; quit under 10 years ago."),
