@@ -140,11 +140,12 @@ def open_people(source: PeopleSource, matches: Matches) -> PeopleFile:
         return PeopleFile(source, matches, MOST_PEOPLE)
     if not isinstance(source, str | os.PathLike):
         raise InputError(
-            f"The population must be {BUILT_IN}, the path of a CSV or xlsx file, or a pandas DataFrame, not a"
-            f" {quoted(type(source).__name__)}."
+            f"The population must be {', '.join(BUILT_IN)}, the path of a CSV or xlsx file, or a pandas DataFrame, not"
+            f" a {quoted(type(source).__name__)}."
         )
-    file = built_in_file() if source == BUILT_IN else UserFile.open(source, LARGEST_PEOPLE_FILE_MB, forgiving=True)
-    return PeopleFile(file, matches, MOST_PEOPLE)
+    if source in BUILT_IN:
+        return PeopleFile(built_in_file(str(source)), matches, MOST_PEOPLE)
+    return PeopleFile(UserFile.open(source, LARGEST_PEOPLE_FILE_MB, forgiving=True), matches, MOST_PEOPLE)
 
 
 def population_job(

@@ -17,7 +17,9 @@ if TYPE_CHECKING:
     from lcs.analysis.population.roster import Roster
     from lcs.storage.people.export import PerPerson
 
-Source = Annotated[str, typer.Argument(metavar="FILE|us", help="A CSV or xlsx file with one person a row, or us.")]
+Source = Annotated[
+    str, typer.Argument(metavar="FILE|us", help="A CSV or xlsx file with one person a row, us or us-at-50.")
+]
 
 
 @dataclass(frozen=True)

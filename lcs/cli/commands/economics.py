@@ -52,7 +52,7 @@ def economics(
     design, size, where = DrawDesign(models, seed, sample), checked_size(population_size), parallelism.build()
     roster = files.read(source, inputs)
     paths = writable_folder(draws, DRAW_FILES, [source, *inputs.files]) if draws else []
-    if is_reported := not as_json and source != BUILT_IN:
+    if is_reported := not as_json and source not in BUILT_IN:
         print_reading(roster)
     with progress_bar("done") as progress:
         appraisal, uncertainty = study_economics(roster, decision, design, where, progress)

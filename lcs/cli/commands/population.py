@@ -31,7 +31,7 @@ def population(
     parameters, notes = inputs.load("calibrated")
     job, where = population_job(Setting(parameters, *model.choices), epsilon, attendance), parallelism.build()
     roster = files.read(source, inputs)
-    is_reported = not as_json and (check or source != BUILT_IN)
+    is_reported = not as_json and (check or source not in BUILT_IN)
     if is_reported:
         print_reading(roster)
     if check:

@@ -24,12 +24,23 @@ from lcs.storage.people.table import SAMPLE_ROWS, FileTable
 from lcs.storage.tables.grids import clean
 from lcs.storage.user_files import UserFile
 
-BUILT_IN = "us"
-BUILT_IN_NOTE = (
-    "US ever-smokers aged 50 or more, as rounded histories weighted from NHANES 2013-2016 (National Center for Health"
-    " Statistics). Smoking is self-reported, today's or the last daily amount stands for the lifetime average, everyone"
-    " over 79 counts as 83, and of the optional factors only race is given, with Asian people under other."
+_SURVEY = (
+    "as rounded histories weighted from NHANES 2013-2016 (National Center for Health Statistics). Smoking is"
+    " self-reported, today's or the last daily amount stands for the lifetime average,"
 )
+_FACTORS = "of the optional factors only race is given, with Asian people under other."
+# Each built-in population's file, and the note that describes it.
+BUILT_IN = {
+    "us": (
+        "us_smokers.csv",
+        f"US ever-smokers aged 50 or more, {_SURVEY} everyone over 79 counts as 83, and {_FACTORS}",
+    ),
+    "us-at-50": (
+        "us_smokers_at_50.csv",
+        f"US ever-smokers in their fifties, followed from 50 with the history that they had then, {_SURVEY} and"
+        f" {_FACTORS}",
+    ),
+}
 ROWS_BETWEEN_REPORTS = 2000
 TEMPLATE = """id,weight,sex,age,cigarettes_per_day,years_smoked,years_quit,\
 copd,cancer_history,family_history,education,bmi,race,conditions,earlier_scans,earlier_nodules
@@ -40,9 +51,9 @@ copd,cancer_history,family_history,education,bmi,race,conditions,earlier_scans,e
 _AMOUNTS, _DURATIONS = {"cigarettes_per_day", "packs_per_day"}, {"years_smoked", "age_started"}
 
 
-def built_in_file() -> UserFile:
-    """Returns the built-in table of US ever-smokers, as if a user had given it."""
-    return UserFile(BUILT_IN, files("lcs.clinical").joinpath("us_smokers.csv").read_bytes())
+def built_in_file(name: str = "us") -> UserFile:
+    """Returns a built-in table of US ever-smokers, as if a user had given it."""
+    return UserFile(name, files("lcs.clinical").joinpath(BUILT_IN[name][0]).read_bytes())
 
 
 class PeopleFile:
@@ -229,8 +240,8 @@ class PeopleFile:
 
     def _notes(self, roster: Roster, short_rows: int, hints: Hints) -> Iterator[str]:
         have = set(self.positions)
-        if self._table.name == BUILT_IN:
-            yield BUILT_IN_NOTE
+        if self._table.name in BUILT_IN:
+            yield BUILT_IN[self._table.name][1]
             return
         if repeated := roster.repeated_ids:
             yield (
