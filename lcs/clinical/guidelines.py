@@ -61,28 +61,31 @@ GUIDELINES = _by_name(
         "england",
         "England",
         "National programme, June 2023. Checked against reports of it, not its protocol. Its LLPv2 route is"
-        " not covered.",
+        " not covered, and the year after a nodule was not checked against a source.",
         ages=(55, 74),
         risk=0.0151,
         every=2,
+        after_nodule=1,
     ),
     BuiltInRule(
         "ontario",
         "Ontario",
-        "Programme of 2021. Checked against Cancer Care Ontario's page and its pilot's report. One hospital now lists"
-        " ages up to 80, which was not confirmed.",
-        ages=(55, 74),
+        "Programme of 2021. Checked against its pilot's report, and Cancer Care Ontario's page on referrals. An older"
+        " page there still ends at 74.",
+        ages=(55, 80),
         years_smoked=20,
         risk=0.02,
     ),
     BuiltInRule(
         "australia",
         "Australia",
-        "July 2025. Checked against the programme's own page.",
+        "July 2025. Checked against the programme's own page, except for the year after a nodule.",
         ages=(50, 70),
         pack_years=30,
         quit_within=10,
+        stays_eligible=True,
         every=2,
+        after_nodule=1,
     ),
 )
 DEFAULT_GUIDELINE = USPSTF_2021.name

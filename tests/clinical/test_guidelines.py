@@ -61,14 +61,14 @@ def test_guideline_boundaries(age, pack_years, years_quit, eligible):
     ] == eligible.split()
 
 
-@pytest.mark.parametrize("age", [54, 55, 60, 74, 75])
+@pytest.mark.parametrize("age", [54, 55, 74, 75, 80, 81])
 @pytest.mark.parametrize("years", [19, 20, 30, 38])
 @pytest.mark.parametrize("copd", [False, True])
 def test_england_and_ontario_go_by_plcom2012(age, years, copd):
     patient = person(age, 1.5 * years, years=years, copd=copd)
     risk = plco.patient_risk(patient, named_set("calibrated").calibrated.plco)
     assert eligibility(GUIDELINES["england"], patient).eligible == (55 <= age <= 74 and risk >= 0.0151)
-    assert eligibility(GUIDELINES["ontario"], patient).eligible == (55 <= age <= 74 and risk >= 0.02 and years >= 20)
+    assert eligibility(GUIDELINES["ontario"], patient).eligible == (55 <= age <= 80 and risk >= 0.02 and years >= 20)
 
 
 def test_a_verdict_gives_every_reason_without_rounding():
