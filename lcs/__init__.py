@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     )
     from lcs.clinical.parameters.sets import ParameterSet
     from lcs.clinical.patient import Patient
+    from lcs.clinical.rules import Rule
 
 __all__ = [
     "Advice",
@@ -40,6 +41,7 @@ __all__ = [
     "Patient",
     "Population",
     "Risk",
+    "Rule",
     "Solution",
     "SolverError",
     "Validation",

@@ -29,7 +29,7 @@ from lcs.clinical.guidelines import DEFAULT_GUIDELINE
 from lcs.clinical.models.interface import Setting
 from lcs.clinical.parameters.sets import CALIBRATED_SET, PAPER_SET, ParameterSet
 from lcs.clinical.patient import Patient
-from lcs.clinical.prices import cost_note
+from lcs.clinical.rules import Rule as Rule
 from lcs.defaults import (
     PAPER_ALPHAS,
     PAPER_ENVIRONMENTS,
@@ -183,6 +183,7 @@ def evaluate(
     cohort: int | None = None,
     beliefs: str = "nominal",
     attendance: AttendanceGiven = "full",
+    world: ParameterSource | None = None,
     parameters: ParameterSource = PAPER_SET,
     formulation: str = "linked",
     ambiguity: str = "l1",
@@ -196,7 +197,8 @@ def evaluate(
 
     Args:
         patient: Whom it is for.
-        schedule: Instead of a policy: "none", "annual", "biennial" or a guideline such as "uspstf-2021".
+        schedule: Instead of a policy: a `Rule`, a rule file, CISNET's shorthand such as "A-50-80-20-15", a guideline
+            such as "uspstf-2021", or "none", "annual" or "biennial".
         regret: Also compare with the policy that is optimal in each environment.
         alpha: How wrong the environments are. At 0 they are the nominal model.
         environments: How many are drawn.
@@ -205,6 +207,8 @@ def evaluate(
         beliefs: Update them with the "nominal" or the "environment" model.
         attendance: "full", "trial", "usual", or the chances of attending a later scan and of leaving for good, as
             (0.8, 0.1).
+        world: What really happens, while the policy is still planned under `parameters`: any parameter set, or under
+            "calibrated" one of "fewer-cancers", "bach-onset", "mixed-speed", "fast" and "slow".
         epsilon, parameters, formulation, ambiguity, band_alpha, coverage, scan_burden, method, cache: As for `solve`.
 
     Returns:
@@ -218,11 +222,11 @@ def evaluate(
     """
     rule = None if schedule is None else rule_from(schedule, "schedule")
     strategy = any_strategy(rule, epsilon, ambiguity, band_alpha, coverage)
-    design = evaluation.Design(environments, seed, cohort, beliefs, attendance_of(attendance))
     case = operations.case_for(patient, parameters, formulation, scan_burden, method, cache)
-    return operations.noted(
-        operations.outcomes_for(case, strategy, alpha, design, regret), case, cost_note(case.parameters)
-    )
+    truth = operations.world_from(world, case.parameters)
+    design = evaluation.Design(environments, seed, cohort, beliefs, attendance_of(attendance), truth)
+    outcomes = operations.outcomes_for(case, strategy, alpha, design, regret)
+    return operations.noted(outcomes, case, *operations.world_notes(case, truth))
 
 
 def sweep(
@@ -237,6 +241,7 @@ def sweep(
     cohort: int | None = None,
     beliefs: str = "nominal",
     attendance: AttendanceGiven = "full",
+    world: ParameterSource | None = None,
     parameters: ParameterSource = PAPER_SET,
     formulation: str = "linked",
     ambiguity: str = "l1",
@@ -255,9 +260,9 @@ def sweep(
         ambiguity: "relative", "evidence" or "relative,evidence" adds those policies.
         alphas: How wrong the environments are.
         seeds: The study is repeated for each.
-        schedules: Fixed schedules to include.
-        comparator: "engage" or a schedule.
-        environments, cohort, beliefs, attendance: As for `evaluate`.
+        schedules: Rules to include, each given as `schedule` is to `evaluate`.
+        comparator: "engage" or a rule.
+        environments, cohort, beliefs, attendance, world: As for `evaluate`. Alpha perturbs the world.
         parameters, formulation, band_alpha, coverage, scan_burden, method, progress, cache: As for `solve`.
 
     Returns:
@@ -267,15 +272,16 @@ def sweep(
     >>> sweep(man, epsilons=[0.5], alphas=[1], environments=10).query("outcome == 'qalys'")["policy"].tolist()
     ['engage', 'robust']
     """
-    design = evaluation.Design(environments, cohort=cohort, beliefs=beliefs, attendance=attendance_of(attendance))
+    case = operations.case_for(patient, parameters, formulation, scan_burden, method, cache)
+    truth = operations.world_from(world, case.parameters)
+    design = evaluation.Design(environments, PAPER_SEED, cohort, beliefs, attendance_of(attendance), truth)
     boxes = box_strategies(ambiguity, band_alpha, coverage)
     epsilons, alphas, seeds, schedules = operations.checked_lists(
         epsilons=epsilons, alphas=alphas, seeds=seeds, schedules=schedules
     )
     rules, baseline = operations.compared_in_sweep(schedules, comparator)
     study = sweeps.Study(epsilons, alphas, seeds, design, rules, boxes, baseline)
-    case = operations.case_for(patient, parameters, formulation, scan_burden, method, cache)
-    return operations.noted(sweeps.sweep(case, study, progress), case, cost_note(case.parameters))
+    return operations.noted(sweeps.sweep(case, study, progress), case, *operations.world_notes(case, truth))
 
 
 def risk(patient: Patient, *, parameters: ParameterSource = PAPER_SET) -> Risk:
@@ -347,6 +353,10 @@ def population(source: FilePath | pd.DataFrame = "us", *, check: Literal[True], 
 def population(  # type: ignore[misc]
     source: FilePath | pd.DataFrame = "us",
     *,
+    rules: Iterable[RuleSource] = (),
+    guideline: RuleSource = DEFAULT_GUIDELINE,
+    by: str | None = None,
+    world: ParameterSource | None = None,
     parameters: ParameterSource = CALIBRATED_SET,
     formulation: str = "linked",
     scan_burden: str = "usual",
@@ -357,6 +367,7 @@ def population(  # type: ignore[misc]
     sheet: str | None = None,
     as_of: str | date | None = None,
     date_order: str | None = None,
+    separator: str | None = None,
     chunk_size: int = CHUNK_SIZE,
     workers: int = 1,
     scheduler: str | None = None,
@@ -366,7 +377,12 @@ def population(  # type: ignore[misc]
     """Solve and evaluate everyone in a population. Nothing about them is cached.
 
     Args:
-        source: "us", the path of a CSV or xlsx file, or a DataFrame, with one person a row.
+        source: "us", "us-at-50", the path of a CSV or xlsx file, or a DataFrame, with one person a row.
+        rules: Rules to score beside the guidelines, each given as `schedule` is to `evaluate`.
+        guideline: The rule whose number of scans ENGAGE is held to.
+        by: Also give the outcomes by "sex", "age", "race", "education", "smoking", or a heading of the source that has
+            at most 30 values.
+        world: As for `evaluate`. It changes the outcomes, and not the advice.
         epsilon: The robust policy's. 0.1 under "calibrated" and otherwise 0.5, unless given.
         attendance: As for `evaluate`. It changes the outcomes, and not the advice.
         columns: The heading of each field that is not recognised, as {"sex": "RIAGENDR"}. Given a list of
@@ -375,6 +391,7 @@ def population(  # type: ignore[misc]
         sheet: Which sheet holds the people, if several could.
         as_of: The day that dates of birth, of quitting and of scans are counted from, as "2026-06-30".
         date_order: "day-first" or "month-first", where the dates could be either.
+        separator: What divides a text file's columns, such as "comma", "tab" or ";".
         check: Only report how the source is read, and solve nothing.
         chunk_size: The most histories solved together.
         workers: Processes to use. With more than 1, call this under `if __name__ == "__main__":`.
@@ -383,7 +400,7 @@ def population(  # type: ignore[misc]
 
     Returns:
         How the source was read: `people`, `skipped`, `columns`, `unread_columns`, `summary` and `notes`. Without
-        `check`, also `this_year` and the tables `strategies`, `frontier`, `ranges` and `per_person`.
+        `check`, also `this_year` and the tables `strategies`, `frontier`, `groups`, `ranges` and `per_person`.
 
     >>> people = pd.DataFrame({"sex": ["f", "m"], "age": [70, 74], "cigarettes_per_day": 20, "years_smoked": 50})
     >>> scans = population(people).strategies.set_index("name")["screens"]
@@ -391,12 +408,13 @@ def population(  # type: ignore[misc]
     True
     """
     setting = Setting(load_parameters(parameters), formulation, scan_burden)
-    job, parallelism = (
-        operations.population_job(setting, epsilon, attendance),
-        Parallelism(chunk_size, workers, scheduler),
-    )
-    roster = operations.read_people(source, Matches(columns or {}, codes or {}, sheet, as_of, date_order))
-    return Reading(roster) if check else operations.study_population(roster, job, parallelism, progress)
+    own, comparator = operations.compared_in_population(rules, guideline)
+    truth = operations.world_from(world, setting.parameters)
+    job = operations.population_job(setting, epsilon, attendance, [*own, comparator], truth)
+    parallelism, heading = Parallelism(chunk_size, workers, scheduler), operations.heading_to_group_by(by)
+    matches = Matches(columns or {}, codes or {}, sheet, as_of, date_order, separator, heading)
+    roster = operations.read_people(source, matches)
+    return Reading(roster) if check else operations.study_population(roster, job, parallelism, progress, comparator, by)
 
 
 def economics(
@@ -404,7 +422,8 @@ def economics(
     *,
     willingness_to_pay: float = WILLINGNESS_TO_PAY,
     attendance: AttendanceGiven = "full",
-    guideline: str = DEFAULT_GUIDELINE,
+    guideline: RuleSource = DEFAULT_GUIDELINE,
+    rules: Iterable[RuleSource] = (),
     population_size: int = POPULATION_SIZE,
     models: int = PLAUSIBLE_MODELS,
     seed: int = PAPER_SEED,
@@ -416,6 +435,7 @@ def economics(
     sheet: str | None = None,
     as_of: str | date | None = None,
     date_order: str | None = None,
+    separator: str | None = None,
     chunk_size: int = CHUNK_SIZE,
     workers: int = 1,
     scheduler: str | None = None,
@@ -424,14 +444,14 @@ def economics(
     """What each strategy costs for the health that it gains in a population, and how sure that is.
 
     Args:
-        source: "us", the path of a CSV or xlsx file, or a DataFrame, with one person a row.
+        source, rules: As for `population`.
         willingness_to_pay: For one QALY, in the set's currency.
-        guideline: The one that the best policy is set beside.
+        guideline: The rule that the best policy is set beside.
         population_size: How many people the first ten years are for.
         models: How many plausible models are drawn, from `seed`.
         sample: The most histories that they run on.
-        attendance, parameters, scan_burden, columns, codes, sheet, as_of, date_order, chunk_size, workers, scheduler,
-            progress: As for `population`.
+        attendance, parameters, scan_burden, columns, codes, sheet, as_of, date_order, separator, chunk_size, workers,
+            scheduler, progress: As for `population`.
         seed: Seeds the plausible models and their prices.
 
     Returns:
@@ -442,12 +462,11 @@ def economics(
     'engage-value'
     """
     setting = Setting(load_parameters(parameters), burden=scan_burden)
-    decision, size = (
-        DecisionProblem(setting, willingness_to_pay, attendance_of(attendance), rule_from(guideline, "guideline")),
-        checked_size(population_size),
-    )
+    own, comparator = operations.compared_in_population(rules, guideline)
+    decision = DecisionProblem(setting, willingness_to_pay, attendance_of(attendance), comparator, own)
+    size = checked_size(population_size)
     design, parallelism = DrawDesign(models, seed, sample), Parallelism(chunk_size, workers, scheduler)
-    roster = operations.read_people(source, Matches(columns or {}, codes or {}, sheet, as_of, date_order))
+    roster = operations.read_people(source, Matches(columns or {}, codes or {}, sheet, as_of, date_order, separator))
     return Economics(*operations.study_economics(roster, decision, design, parallelism, progress), size)
 
 

@@ -23,7 +23,7 @@ from lcs.analysis.patient.verdict import Advice, certainty, judge
 from lcs.analysis.population import pipeline
 from lcs.analysis.population.job import PopulationJob
 from lcs.analysis.population.parallelism import Parallelism
-from lcs.analysis.population.roster import Roster
+from lcs.analysis.population.roster import GROUPINGS, Roster
 from lcs.analysis.population.study import Population
 from lcs.analysis.population.subgroups import Subgroups
 from lcs.analysis.solution import recommendations
@@ -39,12 +39,13 @@ from lcs.clinical.models.screening import dynamics_class, set_notes
 from lcs.clinical.models.worlds import OWN_WORLD, World
 from lcs.clinical.parameters.sets import ParameterSet
 from lcs.clinical.patient import Patient
+from lcs.clinical.prices import cost_note
 from lcs.clinical.rules import Rule
 from lcs.errors import InputError, NoteKind, OpenQuestion, note_kind, quoted, weightiest_first
 from lcs.figures.patient import verdict_words
 from lcs.pomdp.evaluating.entrants import FULL
 from lcs.storage.cache.store import default_store
-from lcs.storage.parameter_sources import FilePath, ParameterSource, find_parameters
+from lcs.storage.parameter_sources import FilePath, ParameterSource, find_parameters, find_world
 from lcs.storage.people.columns import Matches
 from lcs.storage.people.file import BUILT_IN, PeopleFile, built_in_file
 from lcs.storage.rule_file import RuleSource, rules_from
@@ -55,6 +56,8 @@ from lcs.storage.user_files import UserFile
 PeopleSource: TypeAlias = FilePath | pd.DataFrame
 MOST_PEOPLE, LARGEST_PEOPLE_FILE_MB = 10_000_000, 4000
 WORK_UP_ASSUMED = "This assumes that coughing up blood was worked up, and that no cancer was found."
+
+NO_GUARANTEE = "Regret is against that world's own optimum, and no guarantee is given, because none holds there."
 
 
 def saved_case(path: FilePath, burden: str | None, memo: Memo | None) -> tuple[Case, list[str], list[str]]:
@@ -106,6 +109,7 @@ def advice_for(case: Case, events: Sequence[str], notes: Sequence[str] = ()) -> 
         needs_work_up=today.needs_work_up,
         summary=verdict_words.headline(journey, judgement),
         notes=list(dict.fromkeys([*filter(None, alerts), *weightiest_first([*notes, *assumed])])),
+        changed_inputs=case.parameters.changed_inputs,
     )
 
 
@@ -132,6 +136,19 @@ def compared_in_sweep(schedules: Iterable[RuleSource], comparator: RuleSource) -
     """The rules that a sweep includes, and the strategy that it compares everything with."""
     rules, baseline = rules_from(schedule=schedules, comparator=[] if comparator == ENGAGE.name else [comparator])
     return tuple(rules), Schedule(*baseline) if baseline else ENGAGE
+
+
+def compared_in_population(rules: Iterable[RuleSource], guideline: RuleSource) -> tuple[tuple[Rule, ...], Rule]:
+    """A user's rules, and the guideline that the policies are set beside."""
+    (comparator,), own = rules_from(guideline=[guideline], rule=checked_lists(rules=rules)[0])
+    return tuple(own), comparator
+
+
+def heading_to_group_by(by: str | None) -> str | None:
+    """The column that the reader has to keep for this grouping. The built-in groupings need none."""
+    if by is not None and not isinstance(by, str):
+        raise InputError(f"by must be one of {', '.join(GROUPINGS)} or a heading of the file, not {quoted(by)}.")
+    return None if by in GROUPINGS else by
 
 
 def open_people(source: PeopleSource, matches: Matches) -> PeopleFile:
@@ -200,6 +217,20 @@ def parameters_from(
     for note in notes:
         warnings.warn(note, stacklevel=3)
     return parameters
+
+
+def world_from(source: ParameterSource | None, planned: ParameterSet) -> World:
+    """A world for a Python caller, who gets the notes about its file as warnings."""
+    world, notes = find_world(source, planned)
+    for note in notes:
+        warnings.warn(note, stacklevel=3)
+    return world
+
+
+def world_notes(case: Case, world: World) -> list[str]:
+    """What a patient's outcomes in this world are in, and what they leave out."""
+    costs = cost_note(world.parameters or case.parameters)
+    return [costs] if world == OWN_WORLD else [f"{world.note} {NO_GUARANTEE}", costs]
 
 
 def checked_patient(patient: object) -> Patient:

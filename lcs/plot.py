@@ -6,7 +6,6 @@ Each function draws with the same code as its page, and adds the page's headline
 
 import textwrap
 from collections.abc import Sequence
-from html import escape
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -21,6 +20,7 @@ from lcs.analysis.population.study import Population
 from lcs.analysis.strategies import ENGAGE, Schedule, solved_strategy
 from lcs.analysis.study.comparison import comparator_of
 from lcs.clinical.guidelines import DEFAULT_GUIDELINE
+from lcs.clinical.models.worlds import OWN_WORLD
 from lcs.clinical.parameters.sets import PAPER_SET
 from lcs.clinical.patient import Patient
 from lcs.clinical.states import END_AGE, LAST_AGE
@@ -28,6 +28,7 @@ from lcs.errors import InputError, require_range
 from lcs.figures.economics import plots as economics_plots
 from lcs.figures.maps import words as map_words
 from lcs.figures.maps.overlay import overlay_figure
+from lcs.figures.markup import for_chart
 from lcs.figures.patient import verdict_words, visit
 from lcs.figures.patient.timeline_figure import timeline_figure
 from lcs.figures.population import words as population_words
@@ -163,7 +164,10 @@ def frontier(result: Population | Economics) -> go.Figure:
     'Scans a person, for life'
     """
     if isinstance(result, Population):
-        return _standalone(frontier_figure(result), population_words.headline(result.strategies))
+        judged = [] if (world := result._comparison.world) == OWN_WORLD else [world.note]
+        return _standalone(
+            frontier_figure(result), population_words.headline(result.strategies, result._guideline), *judged
+        )
     if isinstance(result, Economics):
         key = "Each policy is labelled with the willingness to pay for a QALY that it is optimised for."
         return _standalone(economics_plots.plane(result._appraisal), "The most health that each cost can buy", key)
@@ -178,9 +182,9 @@ def _about(journey: Journey) -> list[str]:
 def _standalone(figure: go.Figure, headline: str, *details: str) -> go.Figure:
     """A page's figure with what the page would give it: a theme, a width, and the sentences above it."""
     figure = go.Figure([trace.to_plotly_json() for trace in figure.data], figure.layout.to_plotly_json())
-    lines = [f"<b>{escape(line, quote=False)}</b>" for line in textwrap.wrap(headline, 90)]
+    lines = [f"<b>{for_chart(line)}</b>" for line in textwrap.wrap(headline, 90)]
     lines += [
-        f'<span style="font-size:12px">{escape(line, quote=False)}</span>'
+        f'<span style="font-size:12px">{for_chart(line)}</span>'
         for detail in details
         for line in textwrap.wrap(detail, 140)
     ]

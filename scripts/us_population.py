@@ -79,6 +79,7 @@ def rounded_histories(people: pd.DataFrame) -> pd.DataFrame:
     merged = weighted.groupby(["sex", "age", "race", quit_class, amount_class]).sum(min_count=1).reset_index()
     for name, step in ROUNDING.items():
         merged[name] = (merged[name] / merged["weight"] / step).round().clip(lower=1) * step
+    merged["years_quit"] = merged["years_quit"].clip(upper=merged["age"] - 7)
     merged["years_smoked"] = merged["years_smoked"].clip(upper=merged["age"] - merged["years_quit"].fillna(0) - 6)
     return merged.assign(weight=merged["weight"].round().clip(lower=1))[list(kept)]
 

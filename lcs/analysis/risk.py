@@ -13,6 +13,7 @@ from lcs.clinical.parameters.sets import CALIBRATED_SET, ParameterSet, named_set
 from lcs.clinical.patient import Patient
 from lcs.clinical.risk import bach, plco
 from lcs.errors import weightiest_first
+from lcs.version import __version__
 
 
 @dataclass(frozen=True, repr=False)
@@ -26,6 +27,8 @@ class Risk(Record):
     eligible: dict[str, bool]
     reasons: dict[str, str]
     notes: list[str]
+    changed_inputs: dict[str, object]
+    lcs_version: str = __version__
 
     def _lines(self) -> list[str | None]:
         eligible = [GUIDELINES[name].label for name, covers in self.eligible.items() if covers]
@@ -51,4 +54,5 @@ def assess(patient: Patient, parameters: ParameterSet) -> Risk:
         {name: verdict.eligible for name, verdict in verdicts.items()},
         {name: verdict.reason for name, verdict in verdicts.items()},
         weightiest_first([*filter(None, notes), *set_notes(parameters), *plausibility_warnings(parameters)]),
+        parameters.changed_inputs,
     )

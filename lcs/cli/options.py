@@ -15,10 +15,13 @@ if TYPE_CHECKING:
     from lcs.analysis.case import Case
     from lcs.analysis.memo import Memo
     from lcs.analysis.study.evaluation import Design
+    from lcs.clinical.models.worlds import World
     from lcs.clinical.parameters.sets import ParameterSet
     from lcs.clinical.patient import Patient
 
 SCHEDULES = "none, annual, biennial, uspstf-2013, uspstf-2021, acs-2023, medicare, england, ontario, australia"
+A_RULE = "a rule file, a shorthand such as A-50-80-20-15, or one of"
+WORLDS = "fewer-cancers, bach-onset, mixed-speed, fast, slow"
 CONDITIONS = (
     "hypertension, coronary-disease, angina, heart-attack, other-heart-disease, stroke, diabetes, chronic-bronchitis,"
     " kidney-disease, liver-disease, special-equipment"
@@ -49,6 +52,14 @@ Method = Annotated[str, option("auto, or lp to send every backup through CVXPY."
 History = Annotated[str, option(f"Events, separated by commas: {', '.join([*EVENTS, *OTHER_SPELLINGS])}.")]
 AttendanceOption = Annotated[
     str, option("full, trial, usual, or the chances of attending and of leaving for good, as in 0.8,0.1.", "Evaluation")
+]
+WorldOption = Annotated[
+    str | None,
+    option(
+        f"The truth, if it is not the model that policies are planned in: {WORLDS}, a parameter set or its file.",
+        "Evaluation",
+        metavar="NAME|FILE",
+    ),
 ]
 BandAlpha = Annotated[float | None, option("The alpha that sets the relative bands.", "Policy")]
 Coverage = Annotated[float | None, option("The bands' joint coverage.", "Policy", show_default="0.95")]
@@ -205,12 +216,24 @@ class RunOptions:
         str, option("Update beliefs with the nominal or the environment's model: nominal or environment.", "Evaluation")
     ] = "nominal"
     attendance: AttendanceOption = "full"
+    world: WorldOption = None
 
-    def design(self, seed: int = PAPER_SEED) -> "Design":
+    def design(self, planned: "ParameterSet", seed: int = PAPER_SEED) -> "Design":
         from lcs.analysis.study.evaluation import Design
         from lcs.clinical.attendance import attendance_of
 
-        return Design(self.environments, seed, self.cohort, self.beliefs, attendance_of(self.attendance))
+        world = open_world(self.world, planned)
+        return Design(self.environments, seed, self.cohort, self.beliefs, attendance_of(self.attendance), world)
+
+
+def open_world(given: str | None, planned: "ParameterSet") -> "World":
+    """The world that the option names. The notes about its file are said at once."""
+    from lcs.storage.parameter_sources import find_world
+
+    world, notes = find_world(given, planned)
+    for note in notes:
+        tell(note)
+    return world
 
 
 def open_case(

@@ -13,9 +13,13 @@ from dataclasses import asdict, is_dataclass
 from typing import TYPE_CHECKING, Any
 
 from lcs.errors import weightiest_first
+from lcs.version import __version__
 
 if TYPE_CHECKING:
     from rich.console import Console
+
+    from lcs.clinical.parameters.sets import ParameterSet
+
 
 QUIET_SECONDS = 3
 _PLAIN = {
@@ -53,8 +57,9 @@ def tell(message: str) -> None:
     print(message, file=sys.stderr)
 
 
-def print_json(result: dict[str, Any]) -> None:
-    """Print a result as one JSON object."""
+def print_json(result: dict[str, Any], parameters: "ParameterSet | None") -> None:
+    """Print a result as one JSON object, with the release and the changed inputs that it came from."""
+    result = result | {"lcs_version": __version__, "changed_inputs": parameters.changed_inputs if parameters else {}}
     if "notes" in result:
         result = result | {"notes": weightiest_first(result["notes"])}
     print(json.dumps(_jsonable(result), indent=2))

@@ -2,13 +2,14 @@
 
 import re
 import shlex
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from lcs.cli.options import SetOptions, option, pair
+from lcs.cli.options import A_RULE, SCHEDULES, option, pair
 from lcs.cli.output import print_table, print_text
 from lcs.errors import OpenQuestion
 
@@ -19,6 +20,10 @@ if TYPE_CHECKING:
 
 Source = Annotated[
     str, typer.Argument(metavar="FILE|us", help="A CSV or xlsx file with one person a row, us or us-at-50.")
+]
+Rules = Annotated[
+    list[str] | None,
+    option(f"Also score this rule: {A_RULE} {SCHEDULES}. Repeat it for more.", None, "--rule", metavar="RULE"),
 ]
 
 
@@ -51,23 +56,21 @@ class FileOptions:
     def wants_workbook(self) -> bool:
         return self.out is not None and self.out.suffix.lower() == ".xlsx"
 
-    def read(self, source: str, inputs: SetOptions) -> "Roster":
-        """It also refuses an output that could not be written, before any long work."""
+    def read(self, source: str, other_inputs: Sequence[str | Path | None], group_by: str | None = None) -> "Roster":
+        """It also refuses an output that could not be written, or is one of the inputs, before any long work."""
         from lcs.operations import open_people
         from lcs.output_files import check_writable
         from lcs.storage.people import export
         from lcs.storage.people.columns import Hints, Matches
 
         if self.out:
-            check_writable(self.out, [source, *inputs.files], workbook_allowed=True)
+            check_writable(self.out, [source, *other_inputs], workbook_allowed=True)
         columns: dict[str, list[str]] = {}
         for name, heading in (pair(each, "--column sex=RIAGENDR") for each in self.column or ()):
             columns.setdefault(name, []).append(heading)
         try:
-            people = open_people(
-                source,
-                Matches(columns, _codes(self.code or []), self.sheet, self.as_of, self.date_order, self.separator),
-            )
+            choices = self.sheet, self.as_of, self.date_order, self.separator, group_by
+            people = open_people(source, Matches(columns, _codes(self.code or []), *choices))
         except OpenQuestion as question:
             raise question.answerable_with(f"--{question.topic}") from None
         roster = people.read(

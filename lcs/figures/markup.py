@@ -1,6 +1,7 @@
 """Small pieces of HTML. Every text is escaped here, so a user's words stay words."""
 
 import base64
+import textwrap
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from html import escape
@@ -61,3 +62,9 @@ def notice(text: str, kind: str = "note") -> str:
 def paragraph(text: str, kind: str = "") -> str:
     """A paragraph of text, with the CSS class `kind`."""
     return f'<p class="{kind}">{escape(text)}</p>'
+
+
+def for_chart(text: str, width: int | None = None) -> str:
+    """A user's words for a chart, in lines of this width. Plotly would read tags in them, templates and formulas."""
+    lines = textwrap.wrap(text, width) if width else [text]
+    return "<br>".join(escape(line, quote=False).replace("%{", "&#37;{").replace("$", "&#36;") for line in lines)

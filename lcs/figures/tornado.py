@@ -5,6 +5,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from lcs.figures import style
+from lcs.figures.markup import for_chart
 from lcs.figures.numbers import rounded
 
 Side = tuple[str, str]  # a strategy's name and label
@@ -17,8 +18,9 @@ def tornado_bars(rows: pd.DataFrame, ours: Side, theirs: Side, unit: str, better
     """
     nominal, rows = rows["value"][rows["end"] == "nominal"].item(), rows[rows["end"] != "nominal"].copy()
     order = rows.groupby("parameter")["value"].agg(np.ptp).sort_values().index
+    winners = for_chart(ours[1]), for_chart(theirs[1])
     lead = better * rows["value"]
-    rows["winner"] = np.select([lead > 1e-6, lead < -1e-6], [ours[1], theirs[1]], "Tie")
+    rows["winner"] = np.select([lead > 1e-6, lead < -1e-6], list(winners), "Tie")
     rows["colour"] = np.where(lead > 0, style.colour(ours[0]), style.colour(theirs[0]))
     traces = [
         {
@@ -49,7 +51,7 @@ def tornado_bars(rows: pd.DataFrame, ours: Side, theirs: Side, unit: str, better
         110 + 36 * len(order),
         showlegend=False,
         xaxis=style.titled(
-            f"{ours[1]} minus {theirs[1]} ({unit})",
+            f"{winners[0]} minus {winners[1]} ({unit})",
             range=[low - room, high + room],
             **style.ZERO_LINE,
         ),

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from lcs.analysis.economics.uncertainty import Uncertainty
+from lcs.storage.exports import inert
 
 DRAW_FILES = ("parameters.csv", "costs.csv", "effects.csv", "bceaweb.csv")
 
@@ -18,4 +19,4 @@ def draw_file(uncertainty: Uncertainty, name: str) -> bytes:
     )
     table = [uncertainty.parameters, uncertainty.costs, uncertainty.effects, paired][DRAW_FILES.index(name)]
     in_full = partial(np.format_float_positional, trim="-")
-    return (table + 0.0).to_csv(index=False, lineterminator="\n", float_format=in_full).encode()
+    return (table + 0.0).rename(columns=inert).to_csv(index=False, lineterminator="\n", float_format=in_full).encode()

@@ -10,13 +10,14 @@ from lcs.analysis.case import Case
 from lcs.analysis.study.sweep import Study
 from lcs.clinical.attendance import attendance_record
 from lcs.clinical.guidelines import SCHEDULES
+from lcs.clinical.models.worlds import OWN_WORLD, World
+from lcs.clinical.parameters.document import write_parameters
 from lcs.clinical.rules import Rule
 from lcs.errors import exact
-from lcs.storage.parameter_file import write_parameters
 from lcs.storage.rule_file import file_name_of
 from lcs.version import __version__
 
-PARAMETER_FILE_NAME = "parameters.toml"
+PARAMETER_FILE_NAME, WORLD_FILE_NAME = "parameters.toml", "world.toml"
 
 
 def case_arguments(case: Case) -> list[str]:
@@ -50,6 +51,7 @@ def sweep_command(case: Case, study: Study) -> str:
         "schedule": tuple(map(rule_argument, study.rules)),
         "comparator": rule_argument(study.baseline.rule) if study.baseline.rule else study.baseline.name,
         **attendance_record(study.design.attendance),
+        "world": _world_argument(study.design.world),
     }
     options["ambiguity"] = ",".join(box.name for box in study.boxes) or None
     for box in study.boxes:
@@ -68,6 +70,7 @@ def rule_argument(rule: Rule) -> str:
 
 def study_record(case: Case, study: Study) -> dict[str, object]:
     """Returns the columns that say how a sweep was made."""
+    files = study_files(study)
     return {
         "epsilon_grid": " ".join(map(_text, study.epsilons)),
         "alpha_grid": " ".join(map(_text, study.alphas)),
@@ -78,13 +81,28 @@ def study_record(case: Case, study: Study) -> dict[str, object]:
         "comparator": study.baseline.name,
         "command": sweep_command(case, study),
         **attendance_record(study.design.attendance),
+        **({} if study.design.world == OWN_WORLD else {"world": study.design.world.name}),
+        **({"input_files": "\n".join(f"# {name}\n{text}" for name, text in files.items())} if files else {}),
     }
+
+
+def study_files(study: Study) -> dict[str, str]:
+    """Returns the text of each rule file and world's file that a sweep's command reads, by its name."""
+    rules, truth = [*study.rules, study.baseline.rule], study.design.world.parameters
+    files = {rule_argument(rule): rule.as_toml() for rule in rules if rule and rule_argument(rule) != rule.name}
+    return files | ({WORLD_FILE_NAME: write_parameters(truth, changes_only=True)} if truth and truth.is_changed else {})
+
+
+def _world_argument(world: World) -> str | None:
+    if world.parameters:
+        return WORLD_FILE_NAME if world.parameters.is_changed else world.parameters.base
+    return None if world == OWN_WORLD else world.name
 
 
 def to_csv(table: pd.DataFrame, case: Case, record: Mapping[str, object] | None = None) -> bytes:
     """Returns a table as CSV, with added columns that say how it was made.
 
-    The two long ones are filled in the first row only.
+    The long ones are filled in the first row only.
     """
     entered = case.patient.model_dump(exclude_defaults=True)
     patient = {
@@ -102,15 +120,17 @@ def to_csv(table: pd.DataFrame, case: Case, record: Mapping[str, object] | None 
         facts["parameter_file"] = write_parameters(case.parameters, changes_only=True)
     # An empty table keeps one row, for the record.
     export = table.reset_index(drop=True).reindex(range(max(len(table), 1))).assign(**facts)
-    export.loc[1:, [name for name in ("command", "parameter_file") if name in facts]] = ""
+    export.loc[1:, [name for name in ("command", "parameter_file", "input_files") if name in facts]] = ""
     return as_csv(export)
 
 
 def as_csv(table: pd.DataFrame) -> bytes:
     """Returns a table as CSV that is safe to open in a spreadsheet."""
-    export = table.assign(**{name: table[name].map(inert) for name in table.select_dtypes(exclude=["number", "bool"])})
+    export = table.copy()
+    for name in table.select_dtypes(exclude=["number", "bool"]):
+        export[name] = table[name].map(inert)
     # The byte-order mark tells Excel that ε and α are UTF-8.
-    return export.to_csv(index=False, lineterminator="\n").encode("utf-8-sig")
+    return export.rename(columns=inert).to_csv(index=False, lineterminator="\n").encode("utf-8-sig")
 
 
 def _text(value: object) -> str:

@@ -1,21 +1,18 @@
 """Parameter files: versioned TOML that overrides any part of a named set."""
 
-import re
 from collections.abc import Mapping
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any
 
-import tomli_w
 from pydantic import ValidationError
 
 from lcs.clinical.parameters.age_table import COLUMNS, AgeCurves, AgeTable, curve_rule, table_faults
-from lcs.clinical.parameters.inputs import nested
+from lcs.clinical.parameters.document import FORMAT_VERSION
 from lcs.clinical.parameters.sets import NAMED_SETS, PAPER_SET, ParameterSet, named_set, override
 from lcs.errors import fault_list, quoted, suggestion
 from lcs.storage.toml_files import WORDS, read_toml, with_numbers
 from lcs.storage.user_files import SEX_WORDS, UserFile, version_of
 
-FORMAT_VERSION = 1
 LONGEST_NAME = 200
 _SETTINGS = ("version", "base", "name", "age_table")
 
@@ -50,28 +47,6 @@ def from_document(document: dict[str, Any], file: UserFile) -> ParameterSet:
     if faults := faults + value_faults + [f"age_table: {fault}" for fault in age_faults]:
         raise fault_list(file.name, faults)
     return replace(parameters, name=name, age_table=table)
-
-
-def to_document(parameters: ParameterSet, *, changes_only: bool = False) -> dict[str, Any]:
-    document: dict[str, Any] = {"version": FORMAT_VERSION, "base": parameters.base, "name": parameters.name}
-    keys = parameters.changes if changes_only else parameters.entries
-    document |= nested({key: asdict(parameters.entries[key]) for key in keys})
-    if parameters.age_table:
-        document["age_table"] = [
-            group.model_dump(exclude={"curves"}, exclude_none=True) | group.model_dump()["curves"]
-            for group in parameters.age_table
-        ]
-    return document
-
-
-def write_parameters(parameters: ParameterSet, *, changes_only: bool = False) -> str:
-    """Returns a parameter set as the text of a parameter file."""
-    text = tomli_w.dumps(to_document(parameters, changes_only=changes_only), indent=0)
-    # The writer gives each number of a list its own line.
-    text = re.sub(r"= \[\n((?:[-+.\de]+,\n)+)\]", lambda found: f"= [{' '.join(found[1].split())[:-1]}]", text)
-    return (
-        text if changes_only else "# Keep only the inputs you change, if you like; the rest come from `base`.\n" + text
-    )
 
 
 def _age_table(groups: Any) -> tuple[AgeTable, list[str]]:

@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
+from lcs.clinical.models.worlds import OWN_WORLD, WORLDS, World, worlds_for
 from lcs.clinical.parameters.sets import NAMED_SETS, ParameterSet, named_set
 from lcs.errors import InputError, quoted, suggestion
 from lcs.storage.tables.table_choices import TableChoices
@@ -24,9 +25,9 @@ def find_parameters(
     files = []
     if isinstance(source, ParameterSet):
         parameters = source
-    elif isinstance(source, str) and source in NAMED_SETS:
-        parameters = named_set(source)
-    elif isinstance(source, str | os.PathLike) and (Path(source).suffix or os.path.exists(source)):
+    elif _names_a_set(source):
+        parameters = named_set(str(source))
+    elif _names_a_file(source):
         from lcs.storage.parameter_file import read_parameters
 
         files.append(UserFile.open(source))
@@ -44,6 +45,34 @@ def find_parameters(
     elif choices not in (None, TableChoices()):
         raise InputError("The table's sheet, rows, year, column, curve, unit and bands apply only with an age table.")
     return parameters, [f"{file.name}: {note}" for file in files for note in file.notes]
+
+
+def find_world(source: ParameterSource | None, planned: ParameterSet) -> tuple[World, list[str]]:
+    """The world that a name, a path or a parameter set stands for, and what was assumed while reading it."""
+    if source is None:
+        return OWN_WORLD, []
+    if isinstance(source, str) and source in WORLDS:
+        if source not in worlds_for(planned):
+            raise InputError(
+                f"The world {source} is a change to the calibrated model, and not to the set {planned.base}: give the"
+                " parameters calibrated, or name a parameter set as the world."
+            )
+        return WORLDS[source], []
+    if not (isinstance(source, ParameterSet) or _names_a_set(source) or _names_a_file(source)):
+        raise InputError(
+            f"world must be one of {', '.join([*WORLDS, *NAMED_SETS])} or a parameter file, not {quoted(source)}."
+            + suggestion(str(source), [*WORLDS, *NAMED_SETS])
+        )
+    truth, notes = find_parameters(source)
+    return OWN_WORLD if truth.numbers == planned.numbers else World.of(truth), notes
+
+
+def _names_a_set(source: object) -> bool:
+    return isinstance(source, str) and source in NAMED_SETS
+
+
+def _names_a_file(source: object) -> bool:
+    return isinstance(source, str | os.PathLike) and bool(Path(source).suffix or os.path.exists(source))
 
 
 def _table_file(source: TableSource) -> UserFile:

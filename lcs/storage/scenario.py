@@ -1,7 +1,7 @@
 """Scenario files: a patient, their path, the settings and every parameter, as versioned JSON."""
 
 import json
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from lcs.analysis.case import Case
@@ -9,23 +9,29 @@ from lcs.analysis.memo import Memo
 from lcs.analysis.patient.journey import replay
 from lcs.analysis.strategies import AMBIGUITIES, EVIDENCE, Relative, Robust, Solved
 from lcs.clinical.events import event_names
-from lcs.clinical.guidelines import CURRENT_GUIDELINES, DEFAULT_GUIDELINE, USPSTF_2021
+from lcs.clinical.guidelines import CURRENT_GUIDELINES, DEFAULT_GUIDELINE, USPSTF_2021, named_apart
 from lcs.clinical.models.screening import dynamics_class
-from lcs.clinical.parameters.sets import CALIBRATED_SET, ParameterSet, named_set
+from lcs.clinical.models.worlds import OWN_WORLD, WORLDS, World, worlds_for
+from lcs.clinical.parameters.document import to_document
+from lcs.clinical.parameters.sets import CALIBRATED_SET, NAMED_SETS, PAPER_SET, ParameterSet, named_set
 from lcs.clinical.patient import OPENING_PATIENT, Patient
 from lcs.clinical.rules import Rule
 from lcs.errors import InputError, quoted, require_choice, suggestion
 from lcs.storage import parameter_file
+from lcs.storage.parameter_sources import find_world
+from lcs.storage.rule_file import rule_of_fields
 from lcs.storage.user_files import SEX_WORDS, UserFile, parse_number, plain_keys, version_of
 from lcs.version import __version__
 
 FORMAT = "lcs-scenario"
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 _PARTS: dict[str, type] = {"patient": dict, "events": list, "settings": dict, "parameters": dict}
 # What version 2 added to the settings, as a version 1 file means it.
 _ADDED_SETTINGS = {"scan_burden": "usual", "guideline": DEFAULT_GUIDELINE, "method": "auto"}
 # Version 3 added the ambiguity, and the patient's earlier_nodules, whose default is what an older file means.
-_SETTINGS = ("epsilon", "formulation", "band_alpha", "coverage", *_ADDED_SETTINGS, "ambiguity")
+# Version 4 added the user's own rule, and the world.
+_SETTINGS = ("epsilon", "formulation", "band_alpha", "coverage", *_ADDED_SETTINGS, "ambiguity", "rule", "world")
+_OWN_RULE = "own"  # as the guideline
 
 
 @dataclass(frozen=True)
@@ -42,9 +48,13 @@ class Scenario:
     guideline: Rule = USPSTF_2021
     method: str = "auto"
     ambiguity: str = "evidence"  # what the clinician's second policy guards against
+    rule: Rule | None = None  # the user's own, which may also be the `guideline`
+    world: str | None = None  # the name of a world or of a parameter set, in which the policies are tested
 
     def __post_init__(self) -> None:
         require_choice("ambiguity", self.ambiguity, AMBIGUITIES)
+        if self.world is not None:
+            require_choice("world", self.world, [*WORLDS, *NAMED_SETS])
         if self.epsilon is not None:
             object.__setattr__(self, "epsilon", Robust(self.epsilon).epsilon)
 
@@ -69,6 +79,29 @@ class Scenario:
         """The policy that a clinician sees beside ENGAGE."""
         return self.guarded_policies[self.guard]
 
+    @property
+    def rules(self) -> list[Rule]:
+        """The rules that can be chosen as the guideline."""
+        return list(dict.fromkeys([*CURRENT_GUIDELINES, *filter(None, [self.rule])]))
+
+    def with_rule(self, rule: Rule) -> "Scenario":
+        """Gives a copy in which this is the user's own rule. It is the guideline too if their last one was."""
+        (rule,) = named_apart([rule])
+        return replace(self, rule=rule, guideline=self.guideline if self.guideline in CURRENT_GUIDELINES else rule)
+
+    @property
+    def worlds(self) -> dict[str | None, World]:
+        """The worlds that this scenario's policies can be tested in, by name. None names the model's own."""
+        others = {name: find_world(name, self.parameters)[0] for name in (CALIBRATED_SET, PAPER_SET)}
+        sets = {name: world for name, world in others.items() if world != OWN_WORLD}
+        return {None: OWN_WORLD, **worlds_for(self.parameters), **sets}  # type: ignore[dict-item]
+
+    @property
+    def true_world(self) -> World:
+        """The chosen world, or the model's own if this model has no such world."""
+        is_named_set = self.world in NAMED_SETS
+        return find_world(self.world, self.parameters)[0] if is_named_set else self.worlds.get(self.world, OWN_WORLD)
+
     def case(self, memo: Memo | None = None) -> Case:
         """Returns the case that this scenario describes, before any of its events."""
         return Case(self.patient, self.parameters, self.formulation, memo, self.burden, self.method)
@@ -86,9 +119,11 @@ def write_scenario(scenario: Scenario) -> str:
         scenario.relative.band_alpha,
         scenario.relative.coverage,
         scenario.burden,
-        scenario.guideline.name,
+        scenario.guideline.name if scenario.guideline in CURRENT_GUIDELINES else _OWN_RULE,
         scenario.method,
         scenario.ambiguity,
+        scenario.rule and scenario.rule.as_dict(),
+        scenario.world,
     )
     document = {
         "format": FORMAT,
@@ -98,7 +133,7 @@ def write_scenario(scenario: Scenario) -> str:
         "events": scenario.events,
         "settings": dict(zip(_SETTINGS, settings, strict=True)),
         # In full, so that the scenario means the same after a named set is revised.
-        "parameters": parameter_file.to_document(scenario.parameters),
+        "parameters": to_document(scenario.parameters),
     }
     return json.dumps(document, indent=2) + "\n"
 
@@ -122,10 +157,15 @@ def read_scenario(file: UserFile) -> Scenario:
         # These showed the relative policy under the calibrated model, until an epsilon was picked.
         was_relative = document["settings"].get("epsilon") is None and dynamics_class(parameters).has_evidence
         document["settings"].setdefault("ambiguity", "relative" if was_relative else "l1")
+    if version < 4:
+        document["settings"] = {"rule": None, "world": None} | document["settings"]
     _refuse_unknown(document["settings"], list(_SETTINGS), file)
     if missing := [name for name in _SETTINGS if name not in document["settings"]]:
         raise file.error(f"the file is damaged: settings lacks {', '.join(missing)}.")
     settings = {key: _as_typed(value) for key, value in document["settings"].items()}
+    if not isinstance(settings["rule"], dict | None):
+        raise file.error("the file is damaged: settings.rule is not an object.")
+    rule = None if settings["rule"] is None else named_apart([rule_of_fields(settings["rule"], file)])[0]
     try:
         scenario = Scenario(
             Patient(**{key: _as_typed(value) for key, value in document["patient"].items()}),
@@ -135,9 +175,11 @@ def read_scenario(file: UserFile) -> Scenario:
             settings["formulation"],
             parameters,
             settings["scan_burden"],
-            _guideline(settings["guideline"]),
+            _guideline(settings["guideline"], rule),
             settings["method"],
             settings["ambiguity"],
+            rule,
+            settings["world"],
         )
         scenario.check()
     except InputError as error:
@@ -145,8 +187,8 @@ def read_scenario(file: UserFile) -> Scenario:
     return scenario
 
 
-def _guideline(name: Any) -> Rule:
-    known = {rule.name: rule for rule in CURRENT_GUIDELINES}
+def _guideline(name: Any, own: Rule | None) -> Rule:
+    known = {rule.name: rule for rule in CURRENT_GUIDELINES} | ({_OWN_RULE: own} if own else {})
     require_choice("guideline", name, known)
     return known[name]
 

@@ -44,6 +44,11 @@ def notice(text: str | None, kind: str = "note") -> None:
         st.html(markup.notice(text, kind))
 
 
+def as_markdown(text: str) -> str:
+    """A user's words for a label that Streamlit reads as Markdown."""
+    return re.sub(r"[!-/:-@\[-`{-~]", r"\\\g<0>", text)
+
+
 def table(headings: Sequence[str], rows: Iterable[Sequence[object]], text_columns: int = 1) -> None:
     """Draw a table whose cells stay text."""
     st.html(markup.table(headings, rows, text_columns))
@@ -98,7 +103,7 @@ def progress() -> Iterator[Progress]:
         nonlocal next_update
         if time.monotonic() > next_update:
             next_update = time.monotonic() + 0.1
-            slot.progress(done / total, f"{label}: {done:,} of {total:,}")
+            slot.progress(done / total, f"{as_markdown(label)}: {done:,} of {total:,}")
 
     yield advance
     slot.empty()

@@ -13,13 +13,16 @@ import lcs
 from lcs.analysis.case import Case
 from lcs.analysis.strategies import Relative, Robust
 from lcs.clinical.guidelines import GUIDELINES
+from lcs.clinical.models.worlds import OWN_WORLD, WORLDS
+from lcs.clinical.parameters.document import write_parameters
 from lcs.clinical.parameters.sets import NAMED_SETS, named_set
 from lcs.clinical.patient import PAPER_MAN
 from lcs.storage import exports
-from lcs.storage.parameter_file import read_parameters, write_parameters
+from lcs.storage.parameter_file import read_parameters
+from lcs.storage.rule_file import rule_from
 from lcs.storage.scenario import Scenario, read_scenario, write_scenario
 from lcs.storage.user_files import UserFile
-from tests.conftest import DATA
+from tests.conftest import DATA, OLDER_MAN
 from tests.patients import EVERYTHING_ENTERED
 
 STORED_PARAMETERS = (DATA / "parameters-v1.toml").read_text(encoding="utf-8")
@@ -208,7 +211,7 @@ def changed_scenario(**changes):
 BAD_SCENARIOS = {
     "damaged or is not JSON": STORED_SCENARIO[:500],
     "not a scenario file": "[]",
-    "version 4, but this release": changed_scenario(version=4, patient=None),
+    "version 5, but this release": changed_scenario(version=5, patient=None),
     "patient is missing": changed_scenario(patient=None),
     "age is missing": changed_scenario(patient={"sex": "male"}),
     "Event 2, normal, cannot happen": changed_scenario(events=["cancer-early", "normal"]),
@@ -244,3 +247,45 @@ def test_files_stored_before_an_input_existed_get_its_built_in_value():
     assert len(calibrated) >= 2
     for parameters in calibrated:
         assert [parameters.entries[key] for key in later] == [today.entries[key] for key in later]
+
+
+def test_a_version_4_scenario_opens_with_its_rule_and_its_world():
+    earlier, scenario = (read_scenario(UserFile.open(DATA / f"scenario-v{version}.json")) for version in (3, 4))
+    rule = rule_from(DATA / "rule-v1.toml")
+    assert (earlier.rule, earlier.true_world) == (None, OWN_WORLD)
+    assert scenario == replace(earlier, rule=rule, guideline=rule, world="fewer-cancers")
+    assert scenario.true_world == WORLDS["fewer-cancers"]
+    edited = scenario.with_rule(rule.changed(name="2030", every=2))
+    assert scenario_from(write_scenario(edited)) == edited
+    assert edited.guideline.name == "2030"
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ({"rule": {"risk": 1.5}}, "write 0.015"),
+        ({"rule": "england"}, "settings.rule is not an object"),
+        ({"rule": None}, "guideline must be one of"),
+        ({"world": "quick"}, "world must be one of fewer-cancers"),
+    ],
+)
+def test_a_scenarios_bad_rule_or_world_is_refused(settings, words):
+    document = json.loads((DATA / "scenario-v4.json").read_text())
+    document["settings"] |= settings
+    with pytest.raises(lcs.InputError, match=words):
+        scenario_from(json.dumps(document))
+
+
+def test_a_saved_parameter_set_is_named_in_every_answer(answer, tmp_path):
+    changed = named_set("calibrated").with_values({"cure.early": 0.2})
+    changed.save(path := tmp_path / "mine.toml")
+    assert lcs.load_parameters(path) == changed
+    for command, more in [
+        ("risk", []),
+        ("advise", []),
+        ("solve", ["--epsilon", 0]),
+        ("trajectory", ["--epsilon", 0, "--history", "normal"]),
+    ]:
+        result = answer(command, *OLDER_MAN, "--parameters", path, *more)
+        assert (result["lcs_version"], result["changed_inputs"]) == (lcs.__version__, {"cure.early": 0.2})
+    assert answer("risk", *OLDER_MAN)["changed_inputs"] == {}

@@ -11,6 +11,7 @@ from lcs.clinical.models.plausibility import plausibility_warnings
 from lcs.clinical.models.screening import set_notes
 from lcs.clinical.prices import cost_note, money
 from lcs.errors import weightiest_first
+from lcs.version import __version__
 
 
 class Economics(Reading):
@@ -40,6 +41,7 @@ class Economics(Reading):
         self.best, self.evpi, self.curves = appraisal.best, uncertainty.evpi, uncertainty.curves
         self.yearly, self.by_attendance = appraisal.yearly(size), appraisal.by_attendance
         self.tornado = uncertainty.tornado(decision.guideline.name)
+        self.lcs_version, self.changed_inputs = __version__, parameters.changed_inputs
         self.notes = [LEANING, cost_note(parameters), uncertainty.sample_note, *roster.notes]
         self.notes += (
             counted_notes(appraisal.histories, decision.setting)

@@ -15,6 +15,7 @@ from lcs.clinical import states as s
 from lcs.clinical.outcomes import DAYS_PER_YEAR
 from lcs.clinical.risk import plco
 from lcs.defaults import PAPER_SEED, PLAUSIBLE_MODELS
+from lcs.version import __version__
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,7 @@ class Advice(Record):
             `needs_review`.
         needs_work_up: True in the year after coughing up blood.
         notes: What was assumed, ignored or extrapolated.
+        changed_inputs: Each input that differs from the named set, with its value.
     """
 
     age: int
@@ -78,6 +80,8 @@ class Advice(Record):
     summary: str
     plan: str | None
     notes: list[str]
+    changed_inputs: dict[str, object]
+    lcs_version: str = __version__
 
     def _lines(self) -> list[str | None]:
         gain = f"Screening gains {self.gain_days:.1f} days of healthy life on average"

@@ -1,16 +1,18 @@
 """The most health that each number of scans can gain, found by charging a price for every scan."""
 
 from dataclasses import dataclass
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from lcs.analysis.population.batch import Batch, Result
+from lcs.clinical.outcomes import DAYS_PER_YEAR
 from lcs.pomdp.model import Floats
 
 PRICES = (0, 0.0007, 0.0014, 0.0023, 0.0036, 0.006, 0.01, 0.018, 0.035, 0.07, 0.15)
+_STEPS = 12  # in which the stretch between two prices is drawn
 
 
 @dataclass(frozen=True)
@@ -41,10 +43,29 @@ def held_to(scans: Floats, budget: float) -> dict[int, float]:
     return {under - 1: share} | ({under: 1 - share} if under < len(scans) - 1 else {})
 
 
+def curve(frontier: pd.DataFrame) -> tuple[Floats, Floats]:
+    """Gives scans and healthy days along the frontier, from none to ENGAGE's, filled in between the prices.
+
+    A straight line between two prices would understate it, and so flatter every rule. The price at a point is the
+    frontier's slope there, so each stretch is the parabola that has those slopes at its ends. Where they do not enclose
+    the straight line, as when people miss scans, the line stands.
+    """
+    points = frontier.iloc[::-1][["screens", "qaly_days_gained", "price"]].to_numpy()
+    along, steps = np.linspace(0, 1, _STEPS + 1)[1:, None], [np.zeros((1, 2)), points[:1, :2]]
+    for start, end in pairwise(points):
+        (width, rise), steep, shallow = end[:2] - start[:2], DAYS_PER_YEAR * start[2], DAYS_PER_YEAR * end[2]
+        if shallow * width < rise < steep * width:
+            corner = start[:2] + (rise - shallow * width) / (steep - shallow) * np.array([1, steep])
+            steps.append((1 - along) ** 2 * start[:2] + 2 * along * (1 - along) * corner + along**2 * end[:2])
+        else:
+            steps.append(end[None, :2])
+    scans, days = np.vstack(steps).T
+    return scans, days
+
+
 def most_days(frontier: pd.DataFrame, scans: ArrayLike) -> Floats:
     """The healthy days that the frontier gains with so many scans. More scans than ENGAGE's gain no more than it."""
-    points = frontier.iloc[::-1]
-    return np.interp(np.asarray(scans, dtype=float), [0, *points["screens"]], [0, *points["qaly_days_gained"]])
+    return np.interp(np.asarray(scans, dtype=float), *curve(frontier))
 
 
 def share_of_best(frontier: pd.DataFrame, table: pd.DataFrame) -> Floats:

@@ -30,6 +30,7 @@ from lcs.clinical.rules import Rule
 from lcs.defaults import PAPER_SEED, SAMPLED_PEOPLE
 from lcs.errors import listed, require_choice, weightiest_first
 from lcs.pomdp.model import Floats
+from lcs.version import __version__
 
 RANGE_MODELS = 50
 OVERLAP_GROUPINGS = ("sex", "age", "race")
@@ -71,6 +72,7 @@ class Population(Reading):
         self.this_year = status_counts(outcomes.people["this_year"][histories.of_person], roster.doubts)
         self._compare(outcomes, guideline)
 
+        self.lcs_version, self.changed_inputs = __version__, job.setting.parameters.changed_inputs
         (world,) = job.worlds
         self.notes = weightiest_first([*roster.notes, *model_notes(histories, job.setting, job.attendance)])
         if world != OWN_WORLD:

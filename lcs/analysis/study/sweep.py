@@ -9,6 +9,7 @@ from lcs.analysis.case import Case, Progress
 from lcs.analysis.strategies import ENGAGE, NO_SCREENING, Evidence, Relative, Robust, Schedule, Solved, Strategy
 from lcs.analysis.study.evaluation import Design, Evaluator, checked_alpha
 from lcs.analysis.study.statistics import excludes_zero, mean_interval, worst_share
+from lcs.clinical.models.worlds import OWN_WORLD
 from lcs.clinical.outcomes import OUTCOMES
 from lcs.clinical.rules import Rule
 from lcs.defaults import PAPER_ALPHAS, PAPER_EPSILONS, PAPER_SEED
@@ -97,6 +98,7 @@ def sweep(case: Case, study: Study, progress: Progress | None = None) -> pd.Data
     table.attrs["description"] = (
         f"{case.patient.describe()}. Parameters: {case.parameters.base}{', changed' * case.parameters.is_changed}."
         f" Each cell has {study.design.environments:,} environments."
+        + ("" if study.design.world == OWN_WORLD else f" The truth is that {study.design.world.truth}.")
     )
     return table
 

@@ -1,6 +1,6 @@
 """Published figures beside both models', computed afresh."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from lcs.analysis.case import Case
 from lcs.analysis.memo import Memo, NoMemo
@@ -13,6 +13,7 @@ from lcs.analysis.validation.other_worlds import other_world_checks
 from lcs.analysis.validation.quitting_checks import quitting_checks
 from lcs.analysis.validation.result_checks import result_histories
 from lcs.clinical.parameters.sets import CALIBRATED_SET, named_set
+from lcs.version import __version__
 
 CALIBRATED_GROUPS = {
     "held-out": (
@@ -109,6 +110,8 @@ class Validation(Record):
     unreproduced: list[str]
     groups: dict[str, str]
     limits: list[str]
+    changed_inputs: dict[str, object] = field(default_factory=dict)  # none: it runs on the built-in sets
+    lcs_version: str = __version__
 
     def _lines(self) -> list[str | None]:
         agreeing = {name: [each.agrees for each in self.checks if each.group == name] for name in self.groups}

@@ -35,7 +35,7 @@ def advise(
     with solving() as progress, case.reporting(progress):
         advice = advice_for(case, saved + event_names(history), notes)
     if as_json:
-        print_json(advice.as_dict())
+        print_json(advice.as_dict(), case.parameters)
         return
     rows, ahead = [("This year", advice.this_year.replace("-", " ").capitalize())], advice.advised_ages
     is_on_hold = advice.needs_work_up or advice.needs_review

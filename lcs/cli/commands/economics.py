@@ -5,7 +5,7 @@ from typing import Annotated
 
 from lcs.cli.options import AsJson, AttendanceOption, ModelOptions, SetOptions, option
 from lcs.cli.output import print_json, print_table, print_text, progress_bar
-from lcs.cli.people_options import FileOptions, ParallelismOptions, Source, print_reading
+from lcs.cli.people_options import FileOptions, ParallelismOptions, Rules, Source, print_reading
 from lcs.defaults import PAPER_SEED, PLAUSIBLE_MODELS, POPULATION_SIZE, SAMPLED_PEOPLE, WILLINGNESS_TO_PAY
 
 
@@ -16,7 +16,8 @@ def economics(
     files: FileOptions,
     parallelism: ParallelismOptions,
     willingness_to_pay: Annotated[float, option("For one QALY, in the set's currency.")] = WILLINGNESS_TO_PAY,
-    guideline: Annotated[str, option("The one that the best policy is set beside.")] = "uspstf-2021",
+    guideline: Annotated[str, option("The rule that the best policy is set beside.")] = "uspstf-2021",
+    rules: Rules = None,
     population_size: Annotated[int, option("How many people the first ten years are for.")] = POPULATION_SIZE,
     attendance: AttendanceOption = "full",
     models: Annotated[int, option("How many plausible models.", "Evaluation")] = PLAUSIBLE_MODELS,
@@ -36,22 +37,18 @@ def economics(
     from lcs.clinical.models.interface import Setting
     from lcs.figures.economics import words
     from lcs.figures.population.words import head_count
-    from lcs.operations import study_economics
+    from lcs.operations import compared_in_population, study_economics
     from lcs.output_files import all_or_nothing, writable_folder
     from lcs.storage.draws import DRAW_FILES, draw_file
     from lcs.storage.people.file import BUILT_IN
-    from lcs.storage.rule_file import rule_from
 
     parameters, notes = inputs.load("calibrated")
-    decision = DecisionProblem(
-        Setting(parameters, *model.choices),
-        willingness_to_pay,
-        attendance_of(attendance),
-        rule_from(guideline, "guideline"),
-    )
+    own, comparator = compared_in_population(rules or (), guideline)
+    setting, read = Setting(parameters, *model.choices), [*inputs.files, *(rules or ()), guideline]
+    decision = DecisionProblem(setting, willingness_to_pay, attendance_of(attendance), comparator, own)
     design, size, where = DrawDesign(models, seed, sample), checked_size(population_size), parallelism.build()
-    roster = files.read(source, inputs)
-    paths = writable_folder(draws, DRAW_FILES, [source, *inputs.files]) if draws else []
+    roster = files.read(source, read)
+    paths = writable_folder(draws, DRAW_FILES, [source, *read]) if draws else []
     if is_reported := not as_json and source not in BUILT_IN:
         print_reading(roster)
     with progress_bar("done") as progress:
@@ -62,7 +59,7 @@ def economics(
             stream.write(draw_file(uncertainty, path.name))
     if as_json:
         places = {"out": files.out and str(files.out), "draws": draws and str(draws)}
-        print_json(result.as_dict() | {"notes": notes + result.notes} | places)
+        print_json(result.as_dict() | {"notes": notes + result.notes} | places, parameters)
         return
 
     print_text(f"{head_count(roster)} Parameters: {parameters.describe()}.", "")

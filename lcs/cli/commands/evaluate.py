@@ -3,6 +3,7 @@
 from typing import Annotated
 
 from lcs.cli.options import (
+    A_RULE,
     SCHEDULES,
     AsJson,
     Method,
@@ -24,7 +25,7 @@ def evaluate(
     model: ModelOptions,
     policy: PolicyOptions,
     runs: RunOptions,
-    schedule: Annotated[str | None, option(f"Instead of a policy: {SCHEDULES}.", "Policy")] = None,
+    schedule: Annotated[str | None, option(f"Instead of a policy: {A_RULE} {SCHEDULES}.", "Policy")] = None,
     alpha: Annotated[float, option("How wrong the test environments are.", "Evaluation")] = 0,
     seed: Annotated[int, option("Seeds the environments and the cohort.", "Evaluation")] = PAPER_SEED,
     regret: Annotated[bool, option("Also compare with each environment's optimum.", "Evaluation", "--regret")] = False,
@@ -35,15 +36,15 @@ def evaluate(
     from lcs.analysis.strategies import any_strategy
     from lcs.analysis.study.statistics import mean_interval
     from lcs.clinical.outcomes import DAYS_PER_YEAR, DECADES, OUTCOMES
-    from lcs.clinical.prices import cost_note
     from lcs.figures.numbers import interval, rounded
-    from lcs.operations import outcomes_for
+    from lcs.operations import outcomes_for, world_notes
     from lcs.storage.rule_file import rule_from
 
     rule = None if schedule is None else rule_from(schedule, "schedule")
-    strategy, design = any_strategy(rule, **vars(policy)), runs.design(seed)
+    strategy = any_strategy(rule, **vars(policy))
     case, notes = open_case(patient, inputs, model, method)
-    notes.append(cost_note(case.parameters))
+    design = runs.design(case.parameters, seed)
+    notes += world_notes(case, design.world)
     with solving() as progress, case.reporting(progress):
         table = outcomes_for(case, strategy, alpha, design, regret)
     outcomes, regrets = table.drop(columns="regret", errors="ignore"), table.attrs
@@ -53,7 +54,8 @@ def evaluate(
             {name: mean.get(name) for name in OUTCOMES if name not in DECADES}
             | {"screens_by_decade": [mean[name] for name in DECADES]}
             | regrets
-            | {"intervals": {name: [low[name], high[name]] for name in mean}, "notes": notes}
+            | {"intervals": {name: [low[name], high[name]] for name in mean}, "notes": notes},
+            case.parameters,
         )
         return
     rows = [

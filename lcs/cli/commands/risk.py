@@ -12,7 +12,7 @@ def risk(patient: PatientOptions, inputs: SetOptions, as_json: AsJson = False) -
     person, (parameters, notes) = patient.build(), inputs.load()
     result = assess(person, parameters)
     if as_json:
-        print_json(result.as_dict() | {"notes": notes + result.notes})
+        print_json(result.as_dict() | {"notes": notes + result.notes}, parameters)
         return
     print_text(
         f"{person.describe()}.",

@@ -29,7 +29,8 @@ def solve(
     values = solution.action_values(patient.age, solution.belief)
     notes = list(dict.fromkeys(notes + solution.notes))
     if as_json:
-        print_json({name: getattr(solution, name) for name in _KEYS} | {"action_values": values, "notes": notes})
+        result = {name: getattr(solution, name) for name in _KEYS} | {"action_values": values, "notes": notes}
+        print_json(result, case.parameters)
         return
     print_text(f"{case.patient.describe()}. Parameters: {case.parameters.describe()}.")
     print_table(

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Annotated
 
 from lcs.cli.options import (
+    A_RULE,
     SCHEDULES,
     AsJson,
     BandAlpha,
@@ -31,7 +32,7 @@ def sweep(
     epsilon: Annotated[list[float] | None, option("One or more.", "Policy", show_default="the paper's 15")] = None,
     alpha: Annotated[list[float] | None, option("One or more.", "Evaluation", show_default="the paper's 7")] = None,
     seed: Annotated[list[int] | None, option("One or more.", "Evaluation", show_default=str(PAPER_SEED))] = None,
-    schedule: Annotated[list[str] | None, option(f"Any of {SCHEDULES}.", "Policy")] = None,
+    schedule: Annotated[list[str] | None, option(f"Each is {A_RULE} {SCHEDULES}.", "Policy")] = None,
     comparator: Annotated[str, option("engage or a schedule.", "Evaluation")] = "engage",
     ambiguity: Annotated[str, option("relative, evidence or relative,evidence adds those policies.", "Policy")] = "l1",
     band_alpha: BandAlpha = None,
@@ -42,30 +43,29 @@ def sweep(
     """Evaluate a grid of policies and alphas, and write the tidy table."""
     from lcs.analysis.strategies import box_strategies
     from lcs.analysis.study import sweep as sweeps
-    from lcs.clinical.prices import cost_note
-    from lcs.operations import compared_in_sweep
+    from lcs.operations import compared_in_sweep, world_notes
     from lcs.output_files import all_or_nothing, check_writable
     from lcs.storage import exports
 
+    check_writable(out, [*inputs.files, *(schedule or ()), comparator, runs.world])
     rules, baseline = compared_in_sweep(schedule or (), comparator)
+    case, notes = open_case(patient, inputs, model, method)
     study = sweeps.Study(
         tuple(epsilon or PAPER_EPSILONS),
         tuple(alpha or PAPER_ALPHAS),
         tuple(seed or [PAPER_SEED]),
-        runs.design(),
+        runs.design(case.parameters),
         rules,
         box_strategies(ambiguity, band_alpha, coverage),
         baseline,
     )
-    check_writable(out, inputs.files)
-    case, notes = open_case(patient, inputs, model, method)
-    notes.append(cost_note(case.parameters))
+    notes += world_notes(case, study.design.world)
     with progress_bar("cells") as progress:
         table = sweeps.sweep(case, study, progress)
     with all_or_nothing(out) as stream:
         stream.write(exports.to_csv(table, case, exports.study_record(case, study)))
     if as_json:
-        print_json({"out": str(out), "cells": study.cells, "rows": len(table), "notes": notes})
+        print_json({"out": str(out), "cells": study.cells, "rows": len(table), "notes": notes}, case.parameters)
     else:
         print_text(f"Wrote {len(table):,} rows for {study.cells:,} cells to {out}.", *notes)
 

@@ -25,7 +25,7 @@ def trajectory(
         result = trajectory_for(case, events, strategy)
     years, ending, notes = result["years"], result["ending"], notes + result["notes"]
     if as_json:
-        print_json(result | {"notes": notes})
+        print_json(result | {"notes": notes}, case.parameters)
         return
     print_table(
         ["Age", "Smoking", "Undiagnosed cancer", "ENGAGE", strategy.label, "What happened"],

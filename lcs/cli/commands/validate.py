@@ -12,7 +12,7 @@ def validate(as_json: AsJson = False, no_cache: NoCache = False) -> None:
 
     result = report.validate(None if no_cache else default_store())
     if as_json:
-        print_json(result.as_dict())
+        print_json(result.as_dict(), None)
         return
     remarks = {
         "economic": result.leanings,

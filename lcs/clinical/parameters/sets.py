@@ -1,15 +1,20 @@
 """Parameter sets: every input's value, with its status and source."""
 
+import json
+import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
+from pathlib import Path
 from typing import Any
 
 from lcs.clinical.parameters.age_table import AgeTable
 from lcs.clinical.parameters.calibrated_inputs import CalibratedInputs
+from lcs.clinical.parameters.document import to_document, write_parameters
 from lcs.clinical.parameters.inputs import STATUSES, Input, Value, inputs_of, nested, read_data
 from lcs.clinical.parameters.paper_inputs import PaperInputs
 from lcs.errors import counted, fault_list, listed, quoted, require_choice, suggestion
+from lcs.output_files import save_text
 
 Inputs = PaperInputs | CalibratedInputs
 
@@ -61,8 +66,11 @@ class Entry:
 
 
 @dataclass(frozen=True)
-class ParameterSet:
-    """A value for every input of one model. It starts from a named set, its `base`, and may hold a user's changes."""
+class ParameterSet(Mapping[str, Value]):
+    """A value for every input of one model, by its key.
+
+    It starts from a named set, its `base`, and may hold a user's changes.
+    """
 
     name: str
     base: str
@@ -75,6 +83,12 @@ class ParameterSet:
 
     def __getitem__(self, key: str) -> Value:
         return self.entries[key].value
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.entries)
+
+    def __len__(self) -> int:
+        return len(self.entries)
 
     @property
     def rules(self) -> dict[str, Input]:
@@ -132,6 +146,16 @@ class ParameterSet:
             changes.append("an age table")
         text = f"{self.base} with {listed(changes)}" if changes else self.base
         return text if self.name == self.base else f"{self.name} ({text})"
+
+    @property
+    def changed_inputs(self) -> dict[str, Any]:
+        """Gives the `changes` and any age table, as plain JSON values, for the record of a result."""
+        table = {"age_table": to_document(self)["age_table"]} if self.age_table else {}
+        return json.loads(json.dumps(self.changes | table))
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes every input as a parameter file, which can be given as `parameters` or as a `world`."""
+        save_text(Path(path), write_parameters(self))
 
     def with_values(self, values: Mapping[str, Any]) -> "ParameterSet":
         """Gives a copy with inputs changed, for example {"natural_history.progression": 0.3}."""

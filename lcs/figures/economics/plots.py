@@ -1,7 +1,5 @@
 """The cost-effectiveness plane, the curves, the tornado and the first years."""
 
-from html import escape
-
 import pandas as pd
 import plotly.graph_objects as go
 
@@ -10,6 +8,7 @@ from lcs.analysis.economics.decision_problem import VALUE
 from lcs.analysis.economics.ratios import FRONTIER
 from lcs.figures import style
 from lcs.figures.economics.words import currency
+from lcs.figures.markup import for_chart
 from lcs.figures.population.frontier import guideline_names
 from lcs.figures.style import Trace
 from lcs.figures.tornado import tornado_bars
@@ -19,8 +18,7 @@ _DASHES = ("2px,2px", "5px,3px", "9px,3px,2px,3px", "12px,3px")
 
 
 def _money(appraisal: Appraisal) -> str:
-    """Plotly reads tags, and takes text between two dollar signs for a formula."""
-    return escape(currency(appraisal), quote=False).replace("$", "&#36;")
+    return for_chart(currency(appraisal))
 
 
 def plane(appraisal: Appraisal) -> go.Figure:
@@ -30,7 +28,12 @@ def plane(appraisal: Appraisal) -> go.Figure:
     guidelines = table.drop(index=["none", *decision.policies])
 
     def points(rows: pd.DataFrame, name: str, **look: object) -> Trace:
-        place = {"x": rows["cost"], "y": rows["qaly_days_gained"], "text": rows["label"], "cliponaxis": False}
+        place = {
+            "x": rows["cost"],
+            "y": rows["qaly_days_gained"],
+            "text": rows["label"].map(for_chart),
+            "cliponaxis": False,
+        }
         hover = "%{text}<br>%{y:.1f} healthy days for %{x:,.0f}<extra></extra>"
         return place | {"name": name, "mode": "markers", "hovertemplate": hover} | look
 
@@ -85,7 +88,7 @@ def acceptability(appraisal: Appraisal, curves: pd.DataFrame) -> go.Figure:
             if name not in (VALUE, "engage", decision.guideline.name):
                 line["dash"] = _DASHES[sum(each["line"]["dash"] != "solid" for each in traces) % len(_DASHES)]
             place = {"x": curves["willingness_to_pay"], "y": curves[name], "hovertemplate": "%{y:.0%} at %{x:,.0f}"}
-            traces.append(place | {"name": label, "mode": "lines", "line": line})
+            traces.append(place | {"name": for_chart(label), "mode": "lines", "line": line})
             if name.startswith(VALUE) and curves[name].max() >= 0.2:
                 peak = curves.loc[[curves[name].idxmax()]]
                 at_peak = {"x": peak["willingness_to_pay"], "y": peak[name], "text": f"{decision.policies[name]:,.16g}"}
@@ -129,7 +132,7 @@ def first_years(appraisal: Appraisal, yearly: pd.DataFrame, measure: str) -> go.
             "type": "bar",
             "x": yearly["year"][yearly["name"] == name],
             "y": yearly[measure][yearly["name"] == name],
-            "name": label,
+            "name": for_chart(label),
             "marker": {"color": style.colour(name), "pattern": {"shape": hatch, "fillmode": "overlay"}},
             "hovertemplate": "Year %{x}: %{y:,.0f}",
         }

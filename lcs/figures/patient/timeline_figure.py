@@ -8,6 +8,7 @@ from lcs.analysis.patient.timeline import Timeline, TimelineYear
 from lcs.analysis.strategies import Strategy
 from lcs.clinical.events import NO_SCAN, NODULE, NORMAL, QUIT
 from lcs.figures import style
+from lcs.figures.markup import for_chart
 from lcs.figures.numbers import rounded
 from lcs.figures.patient.timeline import AHEAD, event_labels, in_place_of_advice
 from lcs.figures.style import Trace
@@ -33,7 +34,7 @@ def timeline_figure(timeline: Timeline, years_ahead: int) -> go.Figure:
         remarks.append(_remark("<b>Today</b>", today, 0 if is_labelled else -0.5) | {"xanchor": "center"})
         band = {"type": "rect", "x0": today - 0.5, "x1": today + 0.5, "y0": 0, "y1": 1, "yref": "paper"}
         shapes.append(band | {"fillcolor": style.tint("#5B8FDB", 0.16), "line": {"width": 0}, "layer": "below"})
-    rows = ["What happened", *(each.label for each in timeline.strategies)]
+    rows = ["What happened", *(for_chart(each.label, 30) for each in timeline.strategies)]
     tallest = max(1000 * (each.chance or 0) for each in years)
     return style.figure(
         traces,
@@ -88,12 +89,12 @@ def _events(years: list[TimelineYear], is_labelled: bool) -> Trace:
 def _scans(years: list[TimelineYear], strategy: Strategy, row: int) -> Trace:
     ages = [each.age for each in years if each.scans.get(strategy)]
     return {
-        "name": strategy.label,
+        "name": for_chart(strategy.label),
         "x": ages,
         "y": [row] * len(ages),
         "mode": "markers",
         "marker": {"color": style.colour(strategy.name), "size": 12},
-        "hovertemplate": f"{strategy.label} scans at %{{x}}<extra></extra>",
+        "hovertemplate": f"{for_chart(strategy.label)} scans at %{{x}}<extra></extra>",
     }
 
 

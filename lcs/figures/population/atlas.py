@@ -8,6 +8,7 @@ from lcs.analysis.patient.decision import VERDICTS
 from lcs.analysis.population.atlas import AGES, AXES, COLUMNS
 from lcs.clinical.eligibility import Mask
 from lcs.figures import style
+from lcs.figures.markup import for_chart
 from lcs.figures.style import Trace
 from lcs.pomdp.model import Floats, Ints
 
@@ -49,7 +50,7 @@ def atlas_figure(
         ),
         dict(zip("xy", _outline(covered), strict=True))
         | {
-            "name": f"Eligible under {guideline}",
+            "name": f"Eligible under {for_chart(guideline)}",
             "mode": "lines",
             "line": {"color": style.TRUTH, "width": 3},
             "hoverinfo": "skip",

@@ -6,6 +6,7 @@ import plotly.graph_objects as go
 from lcs.analysis.population.study import MATCHED, Population
 from lcs.clinical.guidelines import DEFAULT_GUIDELINE, GUIDELINES
 from lcs.figures import style
+from lcs.figures.markup import for_chart
 from lcs.figures.population.words import MEASURE_LABELS
 from lcs.figures.style import Trace
 
@@ -18,7 +19,7 @@ def frontier_figure(population: Population, measure: str = "qaly_days_gained") -
     pair, guidelines = table.loc[[DEFAULT_GUIDELINE, MATCHED]], table.loc[list(GUIDELINES)]
 
     def points(rows: pd.DataFrame, name: str, marker: dict[str, object]) -> Trace:
-        place = {"x": rows["screens"], "y": rows[measure], "customdata": rows["label"]}
+        place = {"x": rows["screens"], "y": rows[measure], "customdata": rows["label"].map(for_chart)}
         return place | {
             "name": name,
             "mode": "markers",
@@ -77,7 +78,7 @@ def guideline_names(guidelines: pd.DataFrame, across: str, measure: str, widest:
             {
                 "x": row[across],
                 "y": row[measure],
-                "text": row["label"],
+                "text": for_chart(row["label"], 30),
                 "xanchor": "left",
                 "ax": 10,
                 "ay": 14 + 14 * depth,

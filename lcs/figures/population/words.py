@@ -4,14 +4,22 @@ import numpy as np
 import pandas as pd
 
 from lcs.analysis.patient.decision import CHECK_RECORD
+from lcs.analysis.population.comparison import MATCHED
 from lcs.analysis.population.roster import Roster
-from lcs.analysis.population.study import MATCHED, Population
-from lcs.clinical.guidelines import DEFAULT_GUIDELINE, GUIDELINES
+from lcs.analysis.population.study import SAME_MODEL, Population
+from lcs.clinical.guidelines import GUIDELINES, USPSTF_2021
+from lcs.clinical.models.worlds import OWN_WORLD, World
 from lcs.clinical.outcomes import GAINS
+from lcs.clinical.rules import Rule
 from lcs.errors import counted
 from lcs.figures.numbers import interval, rounded
 
 MEASURE_LABELS = {gain.key: gain.label for gain in GAINS.values()}
+_SHARES = {
+    "ever_screened": "People ever screened",
+    "mortality_reduction": "Fall in lung cancer deaths",
+    "share_of_best": "Share of the most that its scans could gain",
+}
 _PERSON_HEADINGS = {
     "row": "Row",
     "id": "ID",
@@ -35,21 +43,17 @@ def head_count(people: Population | Roster) -> str:
     return f"{counted(people.people, 'row')} used, {people.skipped:,} skipped."
 
 
-def headline(strategies: pd.DataFrame) -> str:
-    """Sets personal schedules against USPSTF 2021: their gain and, where the model counts them, cost and harm."""
+def headline(strategies: pd.DataFrame, guideline: Rule = USPSTF_2021) -> str:
+    """Sets personal schedules against the guideline: their gain and, where the model counts them, cost and harm."""
     table = strategies.set_index("name")
-    ours, theirs = table.loc[MATCHED], table.loc[DEFAULT_GUIDELINE]
+    ours, theirs = table.loc[MATCHED], table.loc[guideline.name]
     if theirs["screens"] == 0:
-        return (
-            f"USPSTF 2021 scans nobody here. ENGAGE would give {rounded(table['screens']['engage'], 2)} scans a person."
-        )
+        scans = rounded(table["screens"]["engage"], 2)
+        return f"{guideline.label} scans nobody here. ENGAGE would give {scans} scans a person."
     fewer = 1 - ours["screens"] / theirs["screens"]
-    opening = (
-        "With the same number of scans as USPSTF 2021"
-        if fewer < 0.005
-        else f"With {fewer:.0%} fewer scans than USPSTF 2021"
-    )
-    days, deaths = (table[name][[MATCHED, DEFAULT_GUIDELINE]] for name in ("qaly_days_gained", "deaths_averted"))
+    amount = "the same number of scans as" if fewer < 0.005 else f"{fewer:.0%} fewer scans than"
+    opening = f"With {amount} {guideline.label}"
+    days, deaths = (table[name][[MATCHED, guideline.name]] for name in ("qaly_days_gained", "deaths_averted"))
     if (days <= 0).any() or (deaths <= 0).any():
         return (
             f"{opening}, personal schedules change healthy life by {rounded(days.iloc[0], 2, signed=True)}"
@@ -57,12 +61,46 @@ def headline(strategies: pd.DataFrame) -> str:
             f" against its {rounded(days.iloc[1], 2, signed=True)}."
         )
     gain = f"{opening}, personal schedules gain {_relative(days, 'less')} healthy life"
-    burdens = table.reindex(index=[MATCHED, DEFAULT_GUIDELINE], columns=["cost", "overdiagnosed"])
+    burdens = table.reindex(index=[MATCHED, guideline.name], columns=["cost", "overdiagnosed"])
     if not (burdens > 0).all(axis=None):
         return f"{gain} and avert {_relative(deaths, 'fewer')} lung cancer deaths."
     return (
         f"{gain}. They cost {_relative(burdens['cost'], 'less')}, and overdiagnose"
         f" {_relative(burdens['overdiagnosed'], 'fewer')} cancers."
+    )
+
+
+def where_judged(world: World) -> str:
+    """Says in which model the strategies were judged."""
+    return SAME_MODEL if world == OWN_WORLD else world.note
+
+
+def share_sentence(row: pd.Series) -> str:
+    """Says how near one strategy's row comes to the frontier."""
+    if not row["screens"]:
+        return f"{row['label']} scans nobody here."
+    if row["qaly_days_gained"] <= 0:
+        return f"{row['label']} does more harm than good here."
+    return f"{row['label']} gains {row['share_of_best']:.0%} of the most that its scans could."
+
+
+def rule_against_guideline(strategies: pd.DataFrame, rule: Rule, guideline: Rule) -> str:
+    """Sets a rule's healthy life and scans against the guideline's and, where there is one, against the frontier."""
+    table = strategies.set_index("name")
+    row = table.loc[rule.name]
+    share = share_sentence(row) if "share_of_best" in row or not row["screens"] else ""
+    return f"{against(row, table.loc[guideline.name])} {share}".strip()
+
+
+def against(ours: pd.Series, theirs: pd.Series) -> str:
+    """Says how one strategy's healthy life and scans differ from another's, where both have some."""
+    pairs = pd.DataFrame([ours, theirs])[["qaly_days_gained", "screens"]]
+    if ours["label"] == theirs["label"] or not (pairs > 0).all(axis=None):
+        return ""
+    life, scans = _relative(pairs["qaly_days_gained"], "less"), _relative(pairs["screens"], "fewer")
+    life, scans = ("the same" if each.startswith("0%") else each for each in (life, scans))
+    return (
+        f"It gains {life} healthy life {'as' if life == 'the same' else 'than'} {theirs['label']}, with {scans} scans."
     )
 
 
@@ -72,7 +110,7 @@ def _relative(pair: pd.Series, lower: str) -> str:
 
 
 def range_sentence(ranges: pd.DataFrame) -> str | None:
-    """Gives the differences from USPSTF 2021 with their ranges, if the model has plausible alternatives."""
+    """Gives the differences from the guideline with their ranges, if the model has plausible alternatives."""
     if ranges.empty:
         return None
     rows = ranges[ranges["name"] == MATCHED].set_index("measure")
@@ -97,6 +135,16 @@ def strategy_table(strategies: pd.DataFrame) -> tuple[list[str], list[list[str]]
         for _, row in strategies.iterrows()
     ]
     return ["For life (* per 100,000)", *(MEASURE_LABELS[name] for name in shown)], rows
+
+
+def share_table(strategies: pd.DataFrame) -> tuple[list[str], list[list[str]]]:
+    """The headings and rows of the table of every strategy's shares."""
+    shown = [name for name in _SHARES if name in strategies]
+    rows = [
+        [row["label"], *("–" if pd.isna(row[name]) else f"{row[name]:.0%}" for name in shown)]
+        for _, row in strategies.iterrows()
+    ]
+    return ["For life", *(_SHARES[name] for name in shown)], rows
 
 
 def overlap_sentence(overlap: pd.DataFrame, guideline: str, is_advice: bool) -> str:

@@ -11,6 +11,7 @@ from lcs.analysis.study.comparison import MEAN, WORST, comparator_of, compared_c
 from lcs.clinical.outcomes import OUTCOMES, Outcome
 from lcs.errors import exact
 from lcs.figures import style
+from lcs.figures.markup import for_chart
 from lcs.figures.numbers import rounded
 from lcs.figures.style import Trace
 
@@ -83,9 +84,10 @@ def caption(table: pd.DataFrame, outcome: str) -> str:
 
 def _title(outcome: Outcome, baseline: Strategy) -> dict[str, Any]:
     name = outcome.label.replace("QALYs", "Healthy life")
-    key = f"Orange favours the policy, and {'blue' if baseline.name == 'engage' else 'grey'} {baseline.label}."
+    rival = for_chart(baseline.label)
+    key = f"Orange favours the policy, and {'blue' if baseline.name == 'engage' else 'grey'} {rival}."
     return {
-        "text": f"<b>{name}: each policy minus {baseline.label}</b> ({outcome.difference_unit})"
+        "text": f"<b>{name}: each policy minus {rival}</b> ({outcome.difference_unit})"
         f'<br><span style="font-size:12px">{key} Bold is a clear difference.</span>',
         "font": {"size": 14},
         "x": 0,

@@ -6,6 +6,7 @@ import plotly.graph_objects as go
 
 from lcs.errors import exact
 from lcs.figures import style
+from lcs.figures.markup import for_chart
 from lcs.figures.numbers import rounded, with_unit
 from lcs.figures.sensitivity.plots import honest_range
 
@@ -17,7 +18,7 @@ def gain_boxes(gains: pd.DataFrame) -> go.Figure:
             "type": "box",
             "orientation": "h",
             "y": [position],
-            "name": row.label,
+            "name": for_chart(row.label),
             **{
                 part: [value]
                 for part, value in zip(
@@ -52,7 +53,7 @@ def gain_boxes(gains: pd.DataFrame) -> go.Figure:
         ),
         yaxis={
             "tickvals": list(range(len(gains))),
-            "ticktext": list(gains["label"]),
+            "ticktext": [for_chart(label, 30) for label in gains["label"]],
             "autorange": "reversed",
             "zeroline": False,
             "automargin": True,

@@ -12,6 +12,7 @@ from lcs.analysis.study.sweep import rows_of
 from lcs.clinical.outcomes import DAYS_PER_YEAR, DECADES, OUTCOMES, Outcome
 from lcs.errors import exact
 from lcs.figures import style
+from lcs.figures.markup import for_chart
 from lcs.figures.style import Trace
 from lcs.figures.tornado import tornado_bars
 
@@ -36,7 +37,7 @@ def qalys_by_epsilon(at_alpha: pd.DataFrame, baseline: Strategy, magnified: bool
             {
                 "x": span,
                 "y": [row.difference] * 2,
-                "name": row.label.split(" (")[0],
+                "name": for_chart(_short(row.policy, row.label)),
                 "mode": "lines",
                 "line": style.line(row.policy),
             }
@@ -70,7 +71,7 @@ def qalys_by_epsilon(at_alpha: pd.DataFrame, baseline: Strategy, magnified: bool
         traces,
         340,
         xaxis=style.titled("ε", range=span, zeroline=False),
-        yaxis=style.titled(f"Days per person, minus {baseline.label}", range=shown, zeroline=False),
+        yaxis=style.titled(f"Days per person, minus {for_chart(baseline.label)}", range=shown, zeroline=False),
         yaxis2=style.titled(
             "Mean QALYs",
             range=[base + day / DAYS_PER_YEAR for day in shown],
@@ -124,7 +125,7 @@ def screens_by_decade(at_alpha: pd.DataFrame, strategies: list[Strategy]) -> go.
             "type": "bar",
             "x": [f"{ages[0]}-{ages[-1]}" for ages in DECADES.values()],
             "y": rows_of(at_alpha, strategy).set_index("outcome")["mean"][list(DECADES)].tolist(),
-            "name": strategy.label,
+            "name": for_chart(strategy.label),
             "marker": {
                 "color": style.colour(strategy.name),
                 "pattern": {"shape": "/" if position else "", "fillmode": "overlay"},
@@ -163,7 +164,7 @@ def trade_off(means: Mapping[Strategy, pd.Series]) -> go.Figure:
                 {
                     "x": places[strategy][:1],
                     "y": places[strategy][1:],
-                    "text": [strategy.label],
+                    "text": [for_chart(strategy.label)],
                     "mode": "markers",
                     "marker": marker | ({"symbol": f"{marker['symbol']}-open"} if depth else {}),
                     "cliponaxis": False,
@@ -211,9 +212,14 @@ def coinciding(places: Mapping[Strategy, np.ndarray], span: np.ndarray) -> list[
     return groups
 
 
+def _short(name: str, label: str) -> str:
+    """A label without the relative policy's band."""
+    return label.split(" (")[0] if name == "relative" else label
+
+
 def _group_label(group: list[Strategy]) -> str:
     radii = sorted(each.epsilon for each in group if isinstance(each, Robust) and each.epsilon)
-    names = [each.label.split(" (")[0] for each in group if each.name != "robust"]
+    names = [for_chart(_short(each.name, each.label)) for each in group if each.name != "robust"]
     if radii:
         names.append(
             f"ε = {', '.join(map(exact, radii))}"

@@ -34,7 +34,7 @@ def check_fits_workbook(rows: int) -> None:
 def write_csv(results: PerPerson, stream: BinaryIO, block_rows: int = BLOCK_ROWS) -> None:
     """Writes each person's results as CSV."""
     for position, block in enumerate(_blocks(results, block_rows)):
-        for name in {"id", "parameters", "currency"} & set(block):
+        for name in {"id", "parameters", "currency", "world"} & set(block):
             block[name] = block[name].map(inert)
         stream.write(
             block.to_csv(index=False, header=not position, lineterminator="\n").encode(

@@ -10,11 +10,12 @@ from lcs.analysis.case import Case
 from lcs.clinical.models.plausibility import plausibility_warnings
 from lcs.clinical.models.screening import set_notes
 from lcs.clinical.parameters.age_table import RATIOS, columns_of
+from lcs.clinical.parameters.document import write_parameters
 from lcs.clinical.parameters.sets import ParameterSet, named_set
 from lcs.errors import InputError, OpenQuestion
 from lcs.figures.model.model_inputs import table_figures
 from lcs.storage.exports import PARAMETER_FILE_NAME
-from lcs.storage.parameter_file import read_parameters, write_parameters
+from lcs.storage.parameter_file import read_parameters
 from lcs.storage.tables import age_table_file
 from lcs.storage.tables.table_choices import TableChoices
 from lcs.storage.user_files import LARGEST_FILE_MB, UserFile

@@ -9,7 +9,7 @@ from lcs.analysis.strategies import ENGAGE, Schedule
 from lcs.clinical.guidelines import SHORT_LIFE_YEARS
 from lcs.clinical.parameters.age_table import RATIOS
 from lcs.clinical.states import END_AGE
-from lcs.figures import paths
+from lcs.figures import markup, paths
 from lcs.figures.patient import benefits, explanations, verdict_words, visit
 from lcs.figures.patient.summary import summary_html
 from lcs.storage.scenario import read_scenario, write_scenario
@@ -65,9 +65,8 @@ def why(journey: Journey) -> None:
         if judgement:
             st.write(explanations.against_threshold(today, judgement, current.cautious))
             st.write(f"{explanations.last_move(journey)} {explanations.stake(today, judgement)}")
-            st.write(
-                f"{visit.risk_and_life(judgement)} {explanations.departure(today, judgement, current.guideline) or ''}"
-            )
+            departure = explanations.departure(today, judgement, current.guideline) or ""
+            st.html(markup.paragraph(f"{visit.risk_and_life(judgement)} {departure}"))
         whole_life = st.toggle("Show every age to 99", key="whole_life", persist_state="session")
     has_lines = not (judgement and (judgement.is_negligible or judgement.is_on_hold))
     with picture:

@@ -130,7 +130,7 @@ def show_regret(evaluator: Evaluator, strategies: list[Strategy], where: str, re
     """Draws the table of regrets and guarantees for any set of environments."""
     with st.spinner("Finding the best policy for each environment…"):
         table = regret_table(evaluator, strategies)
-    st.markdown(f"**{findings.what_robustness_buys(table)}**")
+    widgets.finding(findings.what_robustness_buys(table))
     widgets.table(
         [
             where,

@@ -7,8 +7,8 @@ import streamlit as st
 
 from lcs.analysis.study.paper_tables import PAPER_TABLES
 from lcs.clinical.outcomes import OUTCOMES
+from lcs.clinical.parameters.document import write_parameters
 from lcs.storage import exports
-from lcs.storage.parameter_file import write_parameters
 from lcs.ui import widgets
 from lcs.ui.sensitivity import controls
 from lcs.ui.sensitivity.controls import Exploration

@@ -12,10 +12,11 @@ import pytest
 import lcs
 from lcs.clinical.models.plausibility import plausibility_warnings
 from lcs.clinical.models.screening import dynamics_class
+from lcs.clinical.parameters.document import write_parameters
 from lcs.clinical.people import People
 from lcs.clinical.risk import mortality
 from lcs.errors import OpenQuestion
-from lcs.storage.parameter_file import read_parameters, write_parameters
+from lcs.storage.parameter_file import read_parameters
 from lcs.storage.scenario import Scenario, read_scenario, write_scenario
 from lcs.storage.tables.age_table_file import with_age_table
 from lcs.storage.tables.table_choices import TableChoices

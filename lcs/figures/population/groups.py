@@ -1,0 +1,139 @@
+"""Who gains and who loses: one strategy against another, in each group of a population."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from lcs.analysis.population.groups import NOT_GIVEN
+from lcs.errors import counted, listed
+from lcs.figures import markup, style
+
+# What a group can lose: the word for less of it, its name in a sentence, and its axis.
+MEASURES = {
+    "qaly_days_gained": ("less", "healthy life", "Healthy days gained a person"),
+    "deaths_averted": ("fewer", "deaths averted", "Deaths averted per 100,000"),
+}
+_MOST_NAMED = 3
+NOTICEABLE = 0.02  # a group's gain or loss, as a share of what it has under the other strategy
+_NAMES = {
+    "sex": {"female": "Women", "male": "Men"},
+    "smoking": {"former": "Former smokers", "current": "Current smokers"},
+    "race": {"other": "People of other races", NOT_GIVEN: "People whose race is not given"},
+    "education": {NOT_GIVEN: "People whose education is not given"},
+}
+_PATTERNS = {"age": "People aged {}", "race": "{} people", "education": "People whose education is “{}”"}
+
+
+def group_name(by: str, group: str) -> str:
+    """What a group is called. The labels of a user's own column are kept as they are."""
+    pattern = _PATTERNS.get(by, "Those whose {by} is “{}”")
+    return _NAMES.get(by, {}).get(group) or pattern.format(group.capitalize() if by == "race" else group, by=by)
+
+
+def changes(groups: pd.DataFrame, by: str, name: str, against: str) -> pd.DataFrame:
+    """A row for each group, with its scans and each of MEASURES under a strategy, and the same `_against` another.
+
+    A measure's `_change` is the share by which it differs. That is infinite where the other strategy gains nothing.
+    """
+    ours, theirs = (groups[groups["name"] == each].reset_index(drop=True) for each in (name, against))
+    table = ours[["group", "share", "people", "small"]].assign(title=[group_name(by, each) for each in ours["group"]])
+    for measure in ("screens", *MEASURES):
+        difference = ours[measure] - theirs[measure]
+        change = (difference / theirs[measure].abs()).where(difference != 0, 0)
+        table[[measure, f"{measure}_against", f"{measure}_change"]] = np.c_[ours[measure], theirs[measure], change]
+    return table
+
+
+def who_loses(table: pd.DataFrame, label: str, against: str) -> str:
+    """Says which groups in a table of `changes` lose healthy life or have fewer deaths averted, the worst first."""
+    moved = table[[f"{measure}_change" for measure in MEASURES]]
+    losers = table.loc[moved.min(axis=1).loc[lambda worst: worst <= -NOTICEABLE].sort_values(kind="stable").index]
+    if losers.empty:
+        if (moved < NOTICEABLE).all(axis=None):
+            return f"{label} gives every group practically the same as {against}."
+        return f"Against {against}, no group loses under {label}."
+    named = [f"{_in_a_sentence(row['title'])} ({_losses(row)})" for _, row in losers[:_MOST_NAMED].iterrows()]
+    if len(losers) == len(table) > 1:
+        return f"Against {against}, every group loses under {label}, most of all {named[0]}."
+    rest = [counted(len(losers) - _MOST_NAMED, "other group")] * (len(losers) > _MOST_NAMED)
+    return f"Against {against}, the losers under {label} are {listed([*named, *rest])}."
+
+
+def _in_a_sentence(title: str) -> str:
+    return title if title.endswith(" people") else title[0].lower() + title[1:]
+
+
+def _losses(row: pd.Series) -> str:
+    losses = [
+        f"{_change_in_words(change, less)} {things}" if change >= -1 else "a net harm"
+        for measure, (less, things, _) in MEASURES.items()
+        if (change := row[f"{measure}_change"]) <= -NOTICEABLE
+    ]
+    return listed(dict.fromkeys(losses)) + "; a small group" * row["small"]
+
+
+def group_table(groups: pd.DataFrame, by: str, names: list[str]) -> tuple[list[str], list[list[str]]]:
+    """The headings and rows of the table of these strategies' outcomes in each group."""
+    rows = [
+        [
+            f"{row.group} ({row.share:.0%}{', small' * row.small})" if row.name == names[0] else "",
+            row.label,
+            f"{row.screens:.1f}",
+            f"{row.qaly_days_gained:.1f}",
+            f"{row.deaths_averted:,.0f}",
+            f"{row.ever_screened:.0%}",
+        ]
+        for _, group in groups.groupby("group", sort=False)
+        for row in group.set_index("name", drop=False).loc[names].itertuples(index=False)
+    ]
+    headings = ["Scans a person", "Healthy days gained a person", "Deaths averted per 100,000", "Ever screened"]
+    return [f"By {by}", "Strategy", *headings], rows
+
+
+def groups_figure(table: pd.DataFrame, measure: str, name: str, label: str, against: str) -> go.Figure:
+    """Draws one of MEASURES for each group under two strategies, joined by a line, from a table of `changes`."""
+    rows, (less, _, unit) = np.arange(len(table)), MEASURES[measure]
+    ours, theirs, change = (table[f"{measure}{suffix}"].to_numpy() for suffix in ("", "_against", "_change"))
+    links = [
+        {"x": [theirs[at], ours[at]], "y": [at, at], "mode": "lines", "showlegend": False, "hoverinfo": "skip"}
+        | {"line": {"color": style.TRUTH if change[at] <= -NOTICEABLE else style.GREY, "width": 3}}
+        for at in rows.tolist()
+    ]
+    points = [
+        {"x": values, "y": rows, "name": markup.for_chart(text), "mode": "markers", "marker": style.marker(kind, 12)}
+        | {
+            "customdata": scans,
+            "hovertemplate": "%{x:,.3~r}, from %{customdata:.1f} scans a person",
+            "cliponaxis": False,
+        }
+        for values, scans, text, kind in [
+            (theirs, table["screens_against"], against, "guideline"),
+            (ours, table["screens"], label, name),
+        ]
+    ]
+    words = [
+        {"x": max(ours[at], theirs[at]), "y": at, "text": _change_in_words(change[at], less), "showarrow": False}
+        | {"xanchor": "left", "xshift": 10, "font": {"size": 12}}
+        for at in rows.tolist()
+    ]
+    ticks = [
+        f"{markup.for_chart(row.title, 24)}<br>({row.share:.0%} of all{', a small group' * row.small})"
+        for row in table.itertuples(index=False)
+    ]
+    span = [min(*ours, *theirs, 0), 1.3 * max(*ours, *theirs, 1)]
+    return style.figure(
+        [*links, *points],
+        110 + 52 * len(table),
+        annotations=words,
+        xaxis=style.titled(unit, range=span, tickformat=",~r"),
+        yaxis={"tickvals": rows, "ticktext": ticks, "range": [len(table) - 0.5, -0.5]}
+        | {"automargin": True, "zeroline": False},
+    )
+
+
+def _change_in_words(change: float, less: str) -> str:
+    if abs(change) < NOTICEABLE:
+        return "the same"
+    if change < 0:
+        return f"{-change:.0%} {less}" if change >= -1 else "a net harm"
+    return f"{change:.0%} more" if np.isfinite(change) else "up from none"
