@@ -50,7 +50,7 @@ from lcs.storage.tables.table_choices import TableChoices
 def load_parameters(
     source: ParameterSource = PAPER_SET,
     *,
-    age_table: FilePath | None = None,
+    age_table: FilePath | pd.DataFrame | None = None,
     table_sheet: str | None = None,
     table_year: str | int | None = None,
     table_column: str | None = None,
@@ -64,7 +64,7 @@ def load_parameters(
 
     Args:
         source: "engage", "published", "calibrated", "trial", or the path of a parameter file.
-        age_table: The path of a CSV, text or xlsx file of curves by age.
+        age_table: Curves by age, as the path of a CSV, text or xlsx file, or as a DataFrame.
         table_sheet: Which sheet holds the table, if several do.
         table_year: Which year or year of birth to use, if the table has several.
         table_column: Which column holds the values, if none names a curve.

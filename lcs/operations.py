@@ -204,7 +204,7 @@ def study_economics(
 
 
 def parameters_from(
-    source: ParameterSource, age_table: FilePath | None = None, choices: TableChoices | None = None
+    source: ParameterSource, age_table: FilePath | pd.DataFrame | None = None, choices: TableChoices | None = None
 ) -> ParameterSet:
     """A parameter set for a Python caller, who gets the notes about its files as warnings."""
     try:

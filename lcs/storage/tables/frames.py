@@ -31,10 +31,12 @@ def columns_of(frame: pd.DataFrame) -> list[pd.Series]:
 
 
 def heading_of(column: pd.Series) -> str:
+    """Returns a column's name as text. The levels of a MultiIndex are joined by spaces."""
     return printable(" ".join(map(_text, column.name)) if isinstance(column.name, tuple) else _text(column.name))
 
 
 def cells_of(column: pd.Series) -> list[str]:
+    """Returns a column's values as text, with a missing one left empty."""
     # Going through the array keeps a float32 as one, whose shortest text is what was entered.
     return ["" if missing else _text(value) for value, missing in zip(column.array, column.isna(), strict=True)]
 

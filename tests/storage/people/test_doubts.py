@@ -117,6 +117,7 @@ def test_any_separator_can_be_named(command, answer, tmp_path):
     assert people(content, separator="^") == people(CLEAN, separator="comma") == [SMOKER, FORMER]
     assert "Say which with --separator" in command("population", path)[2]
     assert answer("population", path, "--separator", "^", "--check")["people"] == 2
+    assert lcs.population(path, separator="^", check=True).people == 2
     with pytest.raises(lcs.InputError, match="must be tab, semicolon"):
         people(CLEAN, separator="commas")
 
