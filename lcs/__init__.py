@@ -15,12 +15,14 @@ if TYPE_CHECKING:
     from lcs.analysis.patient.verdict import Advice
     from lcs.analysis.population.study import Population
     from lcs.analysis.risk import Risk
+    from lcs.analysis.search.result import RuleSearch
     from lcs.analysis.solution import Solution
     from lcs.analysis.validation.report import Validation
     from lcs.api import (
         advise,
         economics,
         evaluate,
+        find_rule,
         load_parameters,
         population,
         risk,
@@ -42,6 +44,7 @@ __all__ = [
     "Population",
     "Risk",
     "Rule",
+    "RuleSearch",
     "Solution",
     "SolverError",
     "Validation",
@@ -49,6 +52,7 @@ __all__ = [
     "advise",
     "economics",
     "evaluate",
+    "find_rule",
     "load_parameters",
     "plot",
     "population",

@@ -17,6 +17,8 @@ from lcs.analysis.population.parallelism import CHUNK_SIZE, Parallelism
 from lcs.analysis.population.reading import Reading
 from lcs.analysis.population.study import Population
 from lcs.analysis.risk import Risk, assess
+from lcs.analysis.search.result import RuleSearch
+from lcs.analysis.search.search import checked_scans
 from lcs.analysis.solution import Solution
 from lcs.analysis.strategies import any_strategy, box_strategies, solved_strategy
 from lcs.analysis.study import evaluation
@@ -415,6 +417,53 @@ def population(  # type: ignore[misc]
     matches = Matches(columns or {}, codes or {}, sheet, as_of, date_order, separator, heading)
     roster = operations.read_people(source, matches)
     return Reading(roster) if check else operations.study_population(roster, job, parallelism, progress, comparator, by)
+
+
+def find_rule(
+    source: FilePath | pd.DataFrame = "us",
+    *,
+    scans: float | None = None,
+    guideline: RuleSource = DEFAULT_GUIDELINE,
+    attendance: AttendanceGiven = "full",
+    parameters: ParameterSource = CALIBRATED_SET,
+    formulation: str = "linked",
+    scan_burden: str = "usual",
+    columns: Mapping[str, str | Sequence[str]] | None = None,
+    codes: Mapping[str, Mapping[str, str]] | None = None,
+    sheet: str | None = None,
+    as_of: str | date | None = None,
+    date_order: str | None = None,
+    separator: str | None = None,
+    chunk_size: int = CHUNK_SIZE,
+    workers: int = 1,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> RuleSearch:
+    """Find the rule that fits in a sentence and gains a population the most healthy life within a number of scans.
+
+    Args:
+        source: As for `population`.
+        scans: The most scans a person, for life. It is as many as the guideline's unless given.
+        guideline: The rule that the winners are set beside.
+        attendance, parameters, formulation, scan_burden, columns, codes, sheet, as_of, date_order, separator,
+            chunk_size, workers, scheduler, progress: As for `population`.
+
+    Returns:
+        The `best` rule of each family, their outcomes in `strategies` and in other `worlds`, and all the `rules` that
+        were tried.
+
+    >>> people = pd.DataFrame({"sex": ["female"], "age": [83], "cigarettes_per_day": [20], "years_smoked": [60]})
+    >>> find_rule(people, scans=2).best["history"].ages
+    (50, 85)
+    """
+    setting, comparator = (
+        Setting(load_parameters(parameters), formulation, scan_burden),
+        rule_from(guideline, "guideline"),
+    )
+    question = setting, attendance_of(attendance), comparator, checked_scans(scans)
+    parallelism = Parallelism(chunk_size, workers, scheduler)
+    roster = operations.read_people(source, Matches(columns or {}, codes or {}, sheet, as_of, date_order, separator))
+    return operations.search_rules(roster, *question, parallelism, progress)
 
 
 def economics(

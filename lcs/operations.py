@@ -4,6 +4,7 @@ import os
 import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, TypeAlias
 
 import pandas as pd
@@ -26,6 +27,7 @@ from lcs.analysis.population.parallelism import Parallelism
 from lcs.analysis.population.roster import GROUPINGS, Roster
 from lcs.analysis.population.study import Population
 from lcs.analysis.population.subgroups import Subgroups
+from lcs.analysis.search.result import RuleSearch
 from lcs.analysis.solution import recommendations
 from lcs.analysis.strategies import ENGAGE, Robust, Schedule, Solved, Strategy
 from lcs.analysis.study.evaluation import Design, Evaluator
@@ -43,7 +45,7 @@ from lcs.clinical.prices import cost_note
 from lcs.clinical.rules import Rule
 from lcs.errors import InputError, NoteKind, OpenQuestion, note_kind, quoted, weightiest_first
 from lcs.figures.patient import verdict_words
-from lcs.pomdp.evaluating.entrants import FULL
+from lcs.pomdp.evaluating.entrants import FULL, Attendance
 from lcs.storage.cache.store import default_store
 from lcs.storage.parameter_sources import FilePath, ParameterSource, find_parameters, find_world
 from lcs.storage.people.columns import Matches
@@ -190,6 +192,20 @@ def study_population(
     subgroups = Subgroups(histories, [by] if by else [], roster)
     outcomes = pipeline.run(job, histories, parallelism, progress, subgroups)
     return Population(roster, histories, subgroups, outcomes, guideline, by)
+
+
+def search_rules(
+    roster: Roster,
+    setting: Setting,
+    attendance: Attendance,
+    guideline: Rule,
+    scans: float | None,
+    parallelism: Parallelism,
+    progress: Progress | None,
+) -> RuleSearch:
+    """Find the best rules for everyone in the roster."""
+    run = partial(pipeline.run, parallelism=parallelism, progress=progress)
+    return RuleSearch(roster, setting, attendance, guideline, scans, run)
 
 
 def study_economics(

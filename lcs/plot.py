@@ -17,6 +17,7 @@ from lcs.analysis.patient.journey import Journey, replay
 from lcs.analysis.patient.timeline import timeline_of
 from lcs.analysis.patient.verdict import judge
 from lcs.analysis.population.study import Population
+from lcs.analysis.search.result import RuleSearch
 from lcs.analysis.strategies import ENGAGE, Schedule, solved_strategy
 from lcs.analysis.study.comparison import comparator_of
 from lcs.clinical.guidelines import DEFAULT_GUIDELINE
@@ -31,7 +32,9 @@ from lcs.figures.maps.overlay import overlay_figure
 from lcs.figures.markup import for_chart
 from lcs.figures.patient import verdict_words, visit
 from lcs.figures.patient.timeline_figure import timeline_figure
+from lcs.figures.population import search_words
 from lcs.figures.population import words as population_words
+from lcs.figures.population.design import design_figure
 from lcs.figures.population.frontier import frontier_figure
 from lcs.figures.sensitivity import findings
 from lcs.figures.sensitivity.heatmap import caption, heatmap_figure
@@ -149,11 +152,11 @@ def sensitivity(table: pd.DataFrame, outcome: str = "qalys") -> go.Figure:
     return _standalone(heatmap_figure(table, outcome), headline, caption(table, outcome))
 
 
-def frontier(result: Population | Economics) -> go.Figure:
+def frontier(result: Population | RuleSearch | Economics) -> go.Figure:
     """Draw the most health that a population can gain for each number of scans, or for each cost.
 
     Args:
-        result: What `lcs.population` returned, for scans, or what `lcs.economics` returned, for cost.
+        result: What `lcs.population` or `lcs.find_rule` returned, for scans, or what `lcs.economics` returned, for cost.
 
     Returns:
         The frontier of the Population page or of the Costs page, as a Plotly figure.
@@ -168,10 +171,16 @@ def frontier(result: Population | Economics) -> go.Figure:
         return _standalone(
             frontier_figure(result), population_words.headline(result.strategies, result._guideline), *judged
         )
+    if isinstance(result, RuleSearch):
+        figure = design_figure(result.frontier, result.strategies[:1], search=(result.rules, result._choice))
+        winners = (f"{search_words.TITLES[family]}: {rule}" for family, rule in result.best.items())
+        return _standalone(figure, search_words.headline(result._choice), *winners)
     if isinstance(result, Economics):
         key = "Each policy is labelled with the willingness to pay for a QALY that it is optimised for."
         return _standalone(economics_plots.plane(result._appraisal), "The most health that each cost can buy", key)
-    raise InputError(f"result must be what lcs.population or lcs.economics returns, not a {type(result).__name__}.")
+    raise InputError(
+        f"result must be what lcs.population, lcs.find_rule or lcs.economics returns, not a {type(result).__name__}."
+    )
 
 
 def _about(journey: Journey) -> list[str]:

@@ -8,7 +8,19 @@ from typing import Annotated
 
 import typer
 
-from lcs.cli.commands import advise, app, economics, evaluate, population, risk, solve, sweep, trajectory, validate
+from lcs.cli.commands import (
+    advise,
+    app,
+    economics,
+    evaluate,
+    find_rule,
+    population,
+    risk,
+    solve,
+    sweep,
+    trajectory,
+    validate,
+)
 from lcs.cli.groups import with_groups
 from lcs.cli.output import tell, use_plain_letters_where_needed
 from lcs.errors import InputError, SolverError
@@ -20,6 +32,7 @@ for command in (
     advise.advise,
     risk.risk,
     population.population,
+    find_rule.find_rule,
     economics.economics,
     solve.solve,
     trajectory.trajectory,

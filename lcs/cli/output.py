@@ -85,8 +85,13 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], text_col
 
 
 @contextmanager
-def progress_bar(unit: str, only_if_slow: bool = False) -> Iterator[Callable[[int, int, str], None]]:
-    """Show progress as a bar on a terminal, or as a line for each tenth of the work in a log."""
+def progress_bar(
+    unit: str, only_if_slow: bool = False, in_steps: bool = False
+) -> Iterator[Callable[[int, int, str], None]]:
+    """Show progress as a bar on a terminal, or as a line for each tenth of the work in a log.
+
+    Work that goes `in_steps` counts each from nothing, so the log names the step.
+    """
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress
 
@@ -102,7 +107,7 @@ def progress_bar(unit: str, only_if_slow: bool = False) -> Iterator[Callable[[in
             bar.start()
             bar.update(task, completed=done, total=total, description=label)
         elif tenths != (tenths := 10 * done // total):
-            tell(f"{done:,} of {total:,} {unit}")
+            tell(f"{label}: " * in_steps + f"{done:,} of {total:,} {unit}")
 
     try:
         yield advance

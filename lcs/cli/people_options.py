@@ -28,10 +28,9 @@ Rules = Annotated[
 
 
 @dataclass(frozen=True)
-class FileOptions:
-    """The options that say how a file of people is read, and where the results go."""
+class ReadingOptions:
+    """The options that say how a file of people is read."""
 
-    out: Annotated[Path | None, option("Write each person's results to this .csv or .xlsx file.")] = None
     column: Annotated[
         list[str] | None,
         option(
@@ -52,19 +51,10 @@ class FileOptions:
     ] = None
     date_order: Annotated[str | None, option("day-first or month-first, where dates could be either.", "File")] = None
 
-    @property
-    def wants_workbook(self) -> bool:
-        return self.out is not None and self.out.suffix.lower() == ".xlsx"
-
-    def read(self, source: str, other_inputs: Sequence[str | Path | None], group_by: str | None = None) -> "Roster":
-        """It also refuses an output that could not be written, or is one of the inputs, before any long work."""
+    def read(self, source: str, group_by: str | None = None) -> "Roster":
         from lcs.operations import open_people
-        from lcs.output_files import check_writable
-        from lcs.storage.people import export
         from lcs.storage.people.columns import Hints, Matches
 
-        if self.out:
-            check_writable(self.out, [source, *other_inputs], workbook_allowed=True)
         columns: dict[str, list[str]] = {}
         for name, heading in (pair(each, "--column sex=RIAGENDR") for each in self.column or ()):
             columns.setdefault(name, []).append(heading)
@@ -73,7 +63,7 @@ class FileOptions:
             people = open_people(source, Matches(columns, _codes(self.code or []), *choices))
         except OpenQuestion as question:
             raise question.answerable_with(f"--{question.topic}") from None
-        roster = people.read(
+        return people.read(
             Hints(
                 lambda name, heading: f"--column {shlex.quote(f'{name}={heading}')}",
                 lambda name, code, meaning: f"--code {shlex.quote(f'{name}:{code}={meaning}')}",
@@ -82,6 +72,26 @@ class FileOptions:
                 "--separator",
             )
         )
+
+
+@dataclass(frozen=True)
+class FileOptions(ReadingOptions):
+    """The same, and where each person's results go."""
+
+    out: Annotated[Path | None, option("Write each person's results to this .csv or .xlsx file.")] = None
+
+    @property
+    def wants_workbook(self) -> bool:
+        return self.out is not None and self.out.suffix.lower() == ".xlsx"
+
+    def prepare(self, source: str, other_inputs: Sequence[str | Path | None], group_by: str | None = None) -> "Roster":
+        """Reads the people. It refuses an output that could not be written, or is an input, before any long work."""
+        from lcs.output_files import check_writable
+        from lcs.storage.people import export
+
+        if self.out:
+            check_writable(self.out, [source, *other_inputs], workbook_allowed=True)
+        roster = self.read(source, group_by)
         if self.wants_workbook:
             export.check_fits_workbook(len(roster.rows))
         return roster

@@ -96,7 +96,8 @@ BIENNIAL = BuiltInRule("biennial", "Biennial", ages=(FIRST_AGE, LAST_AGE), every
 SCHEDULES = _by_name(NOBODY, ANNUAL, BIENNIAL) | GUIDELINES
 # Results call the solved policies by these names, or by names that begin with one of them.
 POLICY_NAMES = ("engage", "robust", "relative", "evidence")
-_OTHER_HEADINGS = ("evpi", "willingness_to_pay", "frontier")
+# So do the columns beside a strategy's, and the marks of a chart.
+_OTHER_HEADINGS = ("evpi", "willingness_to_pay", "frontier", "own-rule", "winner")
 
 
 def named_apart(rules: Iterable[Rule]) -> list[Rule]:

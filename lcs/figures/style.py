@@ -16,6 +16,8 @@ _COLOURS = {
     "relative": "#009E73",
     "evidence": "#B455A0",
     "engage-value": "#12A5B5",
+    "own-rule": "#8A63D2",
+    "winner": "#B8860B",
 }
 _DASHES = {"engage": "solid", "robust": "dash", "relative": "dot", "evidence": "10px,3px"}
 _SYMBOLS = {
@@ -24,6 +26,7 @@ _SYMBOLS = {
     "relative": "square",
     "evidence": "pentagon",
     "engage-value": "star",
+    "own-rule": "circle-open-dot",
 }
 ZERO_LINE = {"zeroline": True, "zerolinecolor": GREY}
 DECADE_TICKS = [0.001, 0.01, 0.1, 1, 10, 100, 1000]

@@ -54,6 +54,7 @@ class Job:
     attendance: Attendance = FULL
     worlds: tuple[World, ...] = (OWN_WORLD,)
     measures: ClassVar[tuple[str, ...]] = (*GAIN_KEYS, EVER_SCREENED, UNSCREENED_DEATHS)
+    doing: ClassVar[str] = "Solving"  # what its progress is called
 
     def key_for(self, people: object) -> str:
         """Gives a cache's key for its results. It holds every rule's fields and every world's numbers."""
@@ -125,7 +126,7 @@ def run(
             totals = totals + chunk_totals
             people.append(chunk_people)
             if progress:
-                progress(part.stop, len(histories.packed), "Solving")
+                progress(part.stop, len(histories.packed), job.doing)
     return Outcomes(job, totals, np.concatenate(people))
 
 

@@ -47,7 +47,7 @@ def economics(
     setting, read = Setting(parameters, *model.choices), [*inputs.files, *(rules or ()), guideline]
     decision = DecisionProblem(setting, willingness_to_pay, attendance_of(attendance), comparator, own)
     design, size, where = DrawDesign(models, seed, sample), checked_size(population_size), parallelism.build()
-    roster = files.read(source, read)
+    roster = files.prepare(source, read)
     paths = writable_folder(draws, DRAW_FILES, [source, *read]) if draws else []
     if is_reported := not as_json and source not in BUILT_IN:
         print_reading(roster)

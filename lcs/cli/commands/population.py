@@ -40,7 +40,9 @@ def population(
     own, comparator = operations.compared_in_population(rules or (), guideline)
     setting, truth = Setting(parameters, *model.choices), open_world(world, parameters)
     job, where = operations.population_job(setting, epsilon, attendance, [*own, comparator], truth), parallelism.build()
-    roster = files.read(source, [*inputs.files, *(rules or ()), guideline, world], operations.heading_to_group_by(by))
+    roster = files.prepare(
+        source, [*inputs.files, *(rules or ()), guideline, world], operations.heading_to_group_by(by)
+    )
     is_reported = not as_json and (check or source not in BUILT_IN)
     if is_reported:
         print_reading(roster)

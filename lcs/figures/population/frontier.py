@@ -3,66 +3,64 @@
 import pandas as pd
 import plotly.graph_objects as go
 
-from lcs.analysis.population.study import MATCHED, Population
-from lcs.clinical.guidelines import DEFAULT_GUIDELINE, GUIDELINES
+from lcs.analysis.population.comparison import MATCHED
+from lcs.analysis.population.frontier import curve
+from lcs.analysis.population.study import Population
+from lcs.clinical.guidelines import GUIDELINES
 from lcs.figures import style
 from lcs.figures.markup import for_chart
 from lcs.figures.population.words import MEASURE_LABELS
 from lcs.figures.style import Trace
 
+SCANS_AXIS = "Scans a person, for life"
+
 
 def frontier_figure(population: Population, measure: str = "qaly_days_gained") -> go.Figure:
-    """The most that each number of scans can gain in a population, with the policies and guidelines marked."""
-    frontier, table = population.frontier, population.strategies.set_index("name")
-    unit = MEASURE_LABELS[measure].replace("*", " per 100,000")
-    hover = "%{x:.2f} scans a person<br>" + unit + ": %{y:,.3~r}<extra></extra>"
-    pair, guidelines = table.loc[[DEFAULT_GUIDELINE, MATCHED]], table.loc[list(GUIDELINES)]
-
-    def points(rows: pd.DataFrame, name: str, marker: dict[str, object]) -> Trace:
-        place = {"x": rows["screens"], "y": rows[measure], "customdata": rows["label"].map(for_chart)}
-        return place | {
-            "name": name,
-            "mode": "markers",
-            "marker": marker,
-            "cliponaxis": False,
-            "hovertemplate": "%{customdata}<br>" + hover,
-        }
-
+    """The most that each number of scans can gain in a population, with the policies and the rules marked."""
+    table, guideline = population.strategies.set_index("name"), population._guideline
+    pair, rules = table.loc[[guideline.name, MATCHED]], table.loc[list(population._comparison.rules)]
+    gap = {"x": pair["screens"], "y": pair[measure], "mode": "lines", "line": {"color": style.GREY, "dash": "dot"}}
+    matched, is_published = f"ENGAGE, with as many scans as {guideline.label}", rules.index.isin(list(GUIDELINES))
     traces: list[Trace] = [
-        {
-            "x": [*frontier["screens"], 0],
-            "y": [*frontier[measure], 0],
-            "customdata": [*frontier["price"], "any higher price"],
-            "name": "Best schedules",
-            "mode": "lines+markers",
-            "line": style.line("engage"),
-            "marker": {"size": 4},
-            "hovertemplate": "QALYs charged a scan: %{customdata}<br>" + hover,
-        },
-        {
-            "x": pair["screens"],
-            "y": pair[measure],
-            "mode": "lines",
-            "line": {"color": style.GREY, "dash": "dot"},
-            "showlegend": False,
-            "hoverinfo": "skip",
-        },
-        points(table.loc[["engage"]], "ENGAGE", style.marker("engage", 12)),
-        points(
-            table.loc[[MATCHED]],
-            "Personal schedules: ENGAGE, held to USPSTF 2021's scans",
-            style.marker("engage", 15) | {"symbol": "star"},
-        ),
-        points(table.loc[["robust"]], table["label"]["robust"], style.marker("robust", 11)),
-        points(guidelines, "Guidelines", style.marker("guideline", 10)),
+        frontier_line(population.frontier, measure),
+        gap | {"showlegend": False, "hoverinfo": "skip"},
+        points(table.loc[["engage"]], measure, "ENGAGE", style.marker("engage", 12)),
+        points(table.loc[[MATCHED]], measure, for_chart(matched, 60), style.marker("engage", 15) | {"symbol": "star"}),
+        points(table.loc[["robust"]], measure, table["label"]["robust"], style.marker("robust", 11)),
+        points(rules[is_published], measure, "Guidelines", style.marker("guideline", 10)),
     ]
+    if not is_published.all():
+        traces.append(points(rules[~is_published], measure, "Your rules", style.marker("own-rule", 12)))
     return style.figure(
         traces,
         370,
-        annotations=guideline_names(guidelines, "screens", measure, float(table["screens"].max())),
-        xaxis=style.titled("Scans a person, for life", rangemode="tozero"),
-        yaxis=style.titled(unit, rangemode="tozero", tickformat=",~r"),
+        annotations=guideline_names(rules, "screens", measure, float(table["screens"].max())),
+        xaxis=style.titled(SCANS_AXIS, rangemode="tozero"),
+        yaxis=style.titled(_unit(measure), rangemode="tozero", tickformat=",~r"),
     )
+
+
+def _unit(measure: str) -> str:
+    return MEASURE_LABELS[measure].replace("*", " per 100,000")
+
+
+def _hover(measure: str) -> str:
+    return "%{x:.2f} scans a person<br>" + _unit(measure) + ": %{y:,.3~r}<extra></extra>"
+
+
+def points(rows: pd.DataFrame, measure: str, name: str, marker: dict[str, object]) -> Trace:
+    """Some strategies as marks, each at its scans and its measure."""
+    place = {"x": rows["screens"], "y": rows[measure], "customdata": rows["label"].map(for_chart)}
+    look = {"name": name, "mode": "markers", "marker": marker, "cliponaxis": False}
+    return place | look | {"hovertemplate": "%{customdata}<br>" + _hover(measure)}
+
+
+def frontier_line(frontier: pd.DataFrame, measure: str) -> Trace:
+    """ENGAGE at every price of a scan. Healthy life, which it maximises, follows the curve that rules are scored on."""
+    is_maximised = measure == "qaly_days_gained"
+    scans, gains = curve(frontier) if is_maximised else ([*frontier["screens"], 0], [*frontier[measure], 0])
+    look = {"name": "Best schedules", "mode": "lines", "line": style.line("engage"), "hovertemplate": _hover(measure)}
+    return {"x": scans, "y": gains} | look
 
 
 def guideline_names(guidelines: pd.DataFrame, across: str, measure: str, widest: float) -> list[dict[str, object]]:
