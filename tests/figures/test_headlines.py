@@ -45,7 +45,7 @@ def test_sensitivity_claims_exactly_the_cells_that_won():
             assert int(count[1]) == won.sum()
         elif won.any() and "some values" not in sentence:
             rows = named_by(sentence, ALPHAS, equal="at α =", greater_equal="from α =", less_equal="up to α =")
-            columns = named_by(sentence, EPSILONS, equal="for ε =", greater_equal="ε reaches", less_equal="at most")
+            columns = named_by(sentence, EPSILONS, equal="for ε =", greater_equal="ε reaches", less_equal="for ε ≤")
             assert (np.outer(rows, columns) == won).all(), sentence
     assert 20 < counted < 100
 

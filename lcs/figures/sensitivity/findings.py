@@ -75,7 +75,7 @@ def _which_epsilons(wins: pd.DataFrame, cells: pd.DataFrame) -> str:
         return f", for ε = {exact(won[0])}"
     if won == tested[-len(won) :]:
         return f", once ε reaches {exact(won[0])}"
-    return f", while ε is at most {exact(won[-1])}" if won == tested[: len(won)] else ", for some values of ε"
+    return f", for ε ≤ {exact(won[-1])}" if won == tested[: len(won)] else ", for some values of ε"
 
 
 def larger_epsilon(table: pd.DataFrame, is_papers_model: bool) -> str | None:

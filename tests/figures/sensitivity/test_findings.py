@@ -62,7 +62,7 @@ def grid(mean, worst=0, outcome="qalys", significant=True):
         (grid(-3, [[0], [2], [2]]), "only in the worst 5% of environments, from α = 2."),
         (grid(2), "beats ENGAGE at every α."),
         (grid([[2], [0], [2]]), "beats ENGAGE at some values of α."),
-        (grid([[2, 2, 0], [2, 2, 0], [0, 0, 0]]), "up to α = 2, while ε is at most 0.2."),
+        (grid([[2, 2, 0], [2, 2, 0], [0, 0, 0]]), "up to α = 2, for ε ≤ 0.2."),
         (grid([[2, 2, 0], [2, 0, 0], [0, 0, 0]]), "in 3 of the 9 cells."),
         (grid([0, -60, -60], outcome="lung_cancer_deaths"), "at every α, once ε reaches 0.2."),
         (grid(60, outcome="lung_cancer_deaths"), "does a robust policy clearly beat ENGAGE."),
