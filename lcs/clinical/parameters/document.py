@@ -15,6 +15,7 @@ FORMAT_VERSION = 1
 
 
 def to_document(parameters: "ParameterSet", *, changes_only: bool = False) -> dict[str, Any]:
+    """A parameter set as the tables of its file: every input, or only those that differ from its base."""
     document: dict[str, Any] = {"version": FORMAT_VERSION, "base": parameters.base, "name": parameters.name}
     keys = parameters.changes if changes_only else parameters.entries
     document |= nested({key: asdict(parameters.entries[key]) for key in keys})

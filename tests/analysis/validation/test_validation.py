@@ -14,12 +14,12 @@ from lcs.analysis.validation import trials as nlst
 from lcs.analysis.validation.checks import Check, inside, near
 from lcs.analysis.validation.economic_checks import economic_checks
 from lcs.analysis.validation.leanings import leanings
-from lcs.analysis.validation.other_worlds import curves_with_bachs_onset
 from lcs.clinical.models.calibrated.curves import curves_at
 from lcs.clinical.models.calibrated.scans import Scan
 from lcs.clinical.models.calibrated.trial_runs import Round, TrialRuns
 from lcs.clinical.models.interface import NOMINAL, Setting
 from lcs.clinical.models.screening import ScreeningModel
+from lcs.clinical.models.worlds import _curves_with_bachs_onset
 from lcs.clinical.parameters.inputs import read_data
 from lcs.clinical.parameters.sets import named_set
 from lcs.clinical.patient import PAPER_MAN
@@ -114,7 +114,7 @@ def test_the_other_worlds_keep_their_recorded_ratios_and_the_readme_quotes_them(
 def test_bachs_world_has_bachs_published_risk_and_the_models_other_deaths():
     parameters, ages = named_set("calibrated"), 68.0 + np.arange(5)[:, None, None]
     man = lcs.Patient(sex="male", age=68, cigarettes_per_day=40, years_smoked=50)
-    theirs, ours = (each([man], parameters, ages, False).columns for each in (curves_with_bachs_onset, curves_at))
+    theirs, ours = (each([man], parameters, ages, False).columns for each in (_curves_with_bachs_onset, curves_at))
     onset, _ = bach.one_year_risks(parameters.paper.bach, man, ages.ravel(), ages.ravel() - 18, 0)
     assert 1 - np.exp(-theirs["onset"][:, 0, 0]) == pytest.approx(onset)
     assert (theirs["other_death"] == ours["other_death"]).all()
