@@ -18,9 +18,17 @@ def prepared(page, scenario, **session):
     """A page that has yet to run, with a small study."""
     app = AppTest.from_file(Path(__file__).parents[1] / "app.py", default_timeout=120)
     study = Study((0.5,), (0, 1), design=Design(1 if scenario.robust.epsilon == 0 else 4))
-    for key, value in ({"scenario": scenario, "study": study} | session).items():
-        app.session_state[key] = value
+    app.session_state["choices"] = {}
+    choose(app, **{"scenario": scenario, "study": study} | session)
     return app.switch_page(f"pages/{page}.py") if page else app
+
+
+def choose(app, **values):
+    """As if these had been chosen earlier: each is a choice, or else a part of the session that no tab keeps."""
+    for key, value in values.items():
+        app.session_state[key] = value
+        if isinstance(value, str | int | float):
+            app.session_state["choices"][key] = value
 
 
 def text_of(app):
@@ -43,8 +51,7 @@ class Session:
             return draw(label, content, *rest, **options)
 
         self._downloads.clear()
-        for key, name in self._tabs.items():  # AppTest forgets which tab is open
-            self.app.session_state[key] = name
+        choose(self.app, **self._tabs)  # AppTest forgets which tab is open
         with patch.object(st, "download_button", offer):
             assert not self.app.run().exception
 

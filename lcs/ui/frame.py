@@ -54,7 +54,7 @@ def page(title: str, counsels: bool = False, has_patient: bool = True) -> Iterat
             link(name)
     with st.container(key="disclaimer", gap="xsmall"):
         tab_memory.keep()
-        _caveats(counsels)
+        _caveats(counsels, offers_undo=title != "Patient")  # which has Undo beside its events
         if has_patient:
             with st.container(key="open_form"):
                 widgets.scripted(
@@ -78,17 +78,26 @@ def page(title: str, counsels: bool = False, has_patient: bool = True) -> Iterat
     _load_cvxpy()
 
 
-def _caveats(counsels: bool) -> None:
-    """One quiet line, and at most one warning."""
+def _caveats(counsels: bool, offers_undo: bool) -> None:
+    """One quiet line with the offer to undo, and at most one warning."""
     parameters = state.scenario().parameters
     changed = [f"A changed parameter set is in use: {parameters.describe()}."] if parameters.is_changed else []
-    widgets.quiet(" ".join([DISCLAIMER, *changed, *set_notes(parameters)]))
+    with st.container(horizontal=True, wrap=False, vertical_alignment="center", key="small_print"):
+        widgets.quiet(" ".join([DISCLAIMER, *changed, *set_notes(parameters)]))
+        if offers_undo and state.steps():
+            label = widgets.as_markdown(f"Undo {state.steps()[-1].what}")
+            undo = "undo", state.undo
+            st.button(label, "undo", on_click=widgets.attempt, args=undo, type="tertiary", icon=":material/undo:")
+    widgets.show_refusal("undo")
     if parameters.from_earlier_calibration:
         st.button(
             "Use today's calibration",
             help="Your own changes stay.",
             on_click=widgets.attempt,
-            args=("calibration", lambda: state.update(parameters=parameters.recalibrated())),
+            args=(
+                "calibration",
+                lambda: state.change("the change of calibration", parameters=parameters.recalibrated()),
+            ),
         )
         widgets.show_refusal("calibration")
     caveat = wording_of(parameters).not_for_counselling if counsels else None

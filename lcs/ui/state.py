@@ -1,7 +1,12 @@
-"""One browser session's work: a scenario, shared by every page. It is never put in the URL or on the server's disk."""
+"""One browser session's work: a scenario, shared by every page, and the steps that Undo takes back.
 
-from collections.abc import Sequence
-from dataclasses import fields, replace
+It is never put in the URL or on the server's disk.
+"""
+
+import json
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from typing import Any
 
 import streamlit as st
@@ -9,10 +14,29 @@ import streamlit as st
 from lcs.analysis.case import Case
 from lcs.analysis.patient.corrections import possible_part
 from lcs.analysis.patient.journey import Journey, replay
-from lcs.clinical.parameters.sets import ParameterSet, named_set
+from lcs.clinical.events import event_names
+from lcs.clinical.parameters.document import to_document
+from lcs.clinical.parameters.sets import NAMED_SETS, ParameterSet, named_set
 from lcs.clinical.patient import PRESETS, Patient
+from lcs.storage import parameter_file
 from lcs.storage.cache.store import default_store, store_in
-from lcs.storage.scenario import Scenario
+from lcs.storage.scenario import Scenario, read_scenario, write_scenario
+from lcs.storage.user_files import UserFile
+from lcs.ui import choices
+
+CHANGE_OF_PATIENT, CHANGE_OF_EVENTS = "the change of patient", "the change of events"
+_MOST_STEPS = 200
+
+
+@dataclass(frozen=True)
+class Step:
+    """A change that `undo` can take back. It holds what was replaced as plain JSON, so that it outlasts a reload."""
+
+    what: str  # it follows the word "Undo"
+    field: str | None  # where it was typed, if it was
+    scenario: dict[str, Any]  # parts of a scenario file, and single settings
+    choices: dict[str, Any]
+    new_choices: list[str]
 
 
 def scenario() -> Scenario:
@@ -20,6 +44,13 @@ def scenario() -> Scenario:
     if "scenario" not in st.session_state:
         st.session_state["scenario"] = Scenario()
     return st.session_state["scenario"]
+
+
+def scenario_text() -> str:
+    """The scenario as a file would hold it."""
+    if st.session_state.get("written", (None,))[0] is not scenario():
+        st.session_state["written"] = scenario(), write_scenario(scenario())
+    return st.session_state["written"][1]
 
 
 def case() -> Case:
@@ -50,53 +81,101 @@ def update(**changes: Any) -> None:
 def adopt(new: Scenario) -> None:
     """Make this the session's scenario. Raises InputError if its events cannot happen."""
     replay(_case_of(new), new.events)
+    is_new_set = new.parameters is not scenario().parameters
     st.session_state["scenario"] = new
-    if new.parameters != named_set(new.parameters.base):
-        own_parameters()[new.parameters.base] = new.parameters
+    if is_new_set and new.parameters != named_set(new.parameters.base):
+        choices.put(f"own_{new.parameters.base}", json.dumps(to_document(new.parameters)))
 
 
 def own_parameters() -> dict[str, ParameterSet]:
     """The user's latest change of each named set, kept while they look at another."""
-    return st.session_state.setdefault("own_parameters", {})
+    texts = {base: text for base in NAMED_SETS if (text := choices.get(f"own_{base}", ""))}
+    if st.session_state.get("own_parameters", (None,))[0] != texts:
+        sets = {base: choices.read(f"own_{base}", _parameters_from, None) for base in texts}
+        st.session_state["own_parameters"] = texts, {base: own for base, own in sets.items() if own}
+    return st.session_state["own_parameters"][1]
 
 
-def _set_aside() -> list[tuple[str | None, dict[str, Any]]]:
-    """What `undo` brings back, latest last. Each entry has the form's field that replaced it, if one did."""
-    return st.session_state.setdefault("set_aside", [])
+def _parameters_from(text: str) -> ParameterSet:
+    return parameter_file.from_document(dict(json.loads(text)), UserFile("Your own set", text.encode()))
+
+
+def steps() -> list[Step]:
+    """What `undo` takes back, latest last."""
+    return st.session_state.setdefault("steps", [])
+
+
+@contextmanager
+def undoable(what: str, field: str | None = None) -> Iterator[None]:
+    """Make the block's changes to the scenario and the choices one step, which a button offers as "Undo `what`".
+
+    Changes that follow one another in the same `field` are undone together, because each keystroke is one.
+    """
+    parts, chosen = _scenario_parts(), dict(choices.everything())
+    yield
+    replaced, now = _replaced(parts, _scenario_parts()), choices.everything()
+    if "rule" in replaced:  # the guideline may come to be that rule
+        replaced["guideline"] = parts["guideline"]
+    step = Step(what, field, replaced, _replaced(chosen, now), [key for key in now if key not in chosen])
+    if not (step.scenario or step.choices or step.new_choices):
+        return
+    if field and steps() and steps()[-1].field == field:
+        first = steps().pop()
+        added = first.new_choices + step.new_choices
+        step = Step(what, field, step.scenario | first.scenario, step.choices | first.choices, added)
+    steps()[:] = [*steps(), step][-_MOST_STEPS:]
+
+
+def _scenario_parts() -> dict[str, Any]:
+    document = json.loads(scenario_text())
+    return {part: document[part] for part in ("patient", "events", "parameters")} | document["settings"]
+
+
+def _replaced(before: dict[str, Any], after: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in before.items() if key not in after or after[key] != value}
 
 
 def change_story(patient: Patient | None = None, events: Sequence[str] | None = None, field: str | None = None) -> None:
     """Change the patient or the events, in a way that `undo` can take back.
 
-    Without `events`, the present ones are kept as far as they can happen to the new patient. Changes that follow one
-    another in the same `field` of the form are undone together, because each keystroke is one.
+    Without `events`, the present ones are kept as far as they can happen to the new patient.
     """
     before = scenario()
-    patient = patient or before.patient
-    if events is None:
-        events = possible_part(_case_of(replace(before, patient=patient)), before.events)
-    update(patient=patient, events=tuple(events))
-    if scenario() != before and not (field and _set_aside() and _set_aside()[-1][0] == field):
-        _set_aside().append((field, {"patient": before.patient, "events": before.events}))
+    with undoable(CHANGE_OF_PATIENT if patient else CHANGE_OF_EVENTS, field):
+        patient = patient or before.patient
+        if events is None:
+            events = possible_part(_case_of(replace(before, patient=patient)), before.events)
+        update(patient=patient, events=tuple(events))
 
 
-def load(new: Scenario) -> None:
-    """Replace everything, in a way that `undo` can take back."""
-    before = scenario()
-    adopt(new)
-    if new != before:
-        _set_aside().append((None, {field.name: getattr(before, field.name) for field in fields(before)}))
+def change(what: str, **changes: Any) -> None:
+    """As `update`, but a button offers to "Undo `what`"."""
+    with undoable(what):
+        update(**changes)
 
 
 def can_undo() -> bool:
-    """Whether there is a change or an event to take back."""
-    return bool(scenario().events or _set_aside())
+    """Whether there is a step or an event to take back."""
+    return bool(scenario().events or steps())
 
 
 def undo() -> None:
-    """Take back the latest change. After a reload only the events are known, so those are taken back one by one."""
-    if _set_aside():
-        earlier = replace(scenario(), **_set_aside().pop()[1])
-        adopt(replace(earlier, events=possible_part(_case_of(earlier), earlier.events)))
-    else:
+    """Take back the latest step. Once there is none, the events are taken back one by one."""
+    if not steps():
         update(events=scenario().events[:-1])
+        return
+    step = steps().pop()
+    if step.scenario:
+        adopt(_with_parts(step.scenario))
+    choices.everything().update(step.choices)
+    choices.forget(*step.new_choices)
+
+
+def _with_parts(parts: dict[str, Any]) -> Scenario:
+    """The scenario with these earlier parts, and as many of its events as can happen under them."""
+    document = json.loads(scenario_text())
+    for name, value in parts.items():
+        (document if name in document else document["settings"])[name] = value
+    events, document["events"] = document["events"], []
+    earlier = read_scenario(UserFile("The step to undo", json.dumps(document).encode()))
+    return replace(earlier, events=possible_part(_case_of(earlier), event_names(list(map(str, events or [])))))

@@ -13,11 +13,12 @@ import streamlit as st
 
 from lcs.analysis.case import Case, Progress
 from lcs.analysis.strategies import Solved
-from lcs.errors import InputError, quoted
+from lcs.errors import InputError, quoted, require_range
 from lcs.figures import markup
 from lcs.locations import ASSETS
 from lcs.storage import exports
 from lcs.storage.user_files import parse_number
+from lcs.ui import choices
 
 QUIET_SECONDS = 0.5
 Subject = TypeVar("Subject")
@@ -81,14 +82,49 @@ def bound(
     **options: Any,
 ) -> None:
     """A widget that shows `value` and hands changes to `apply`. A refused change snaps back, with the reason."""
-    st.session_state[key] = value
+    if widget in (st.text_input, st.number_input) and st.session_state.get(key, value) == value:
+        options["value"] = value  # setting it would wipe out what is being typed while the page runs
+    else:
+        st.session_state[key] = value
     widget(label, key=key, on_change=lambda: attempt(key, lambda: apply(st.session_state[key])), **options)
     show_refusal(key)
 
 
+def kept(
+    widget: Callable[..., Any],
+    label: str,
+    key: str,
+    default: Any = None,
+    check: Callable[[Any], object] | None = None,
+    given: object = None,
+    **options: Any,
+) -> Any:
+    """Draw a widget whose value outlasts a reload and a change of page, and return that value.
+
+    It is the choice `key`, which `choices` describes. A list of `options` needs no default. A value for which `check`
+    raises InputError is refused.
+    """
+
+    def checked(value: Any) -> Any:
+        if "max_value" in options:
+            require_range(label, value, options["min_value"], options["max_value"])
+        if check:
+            check(value)
+        return value
+
+    if "options" in options:
+        value = choices.among(key, options["options"], default, given=given)
+    else:
+        value = choices.get(key, default, checked, given)
+    bound(widget, label, key, value, lambda new: choices.put(key, checked(new), given), **options)
+    return value
+
+
 def lazy_tabs(key: str, sections: Mapping[str, Callable[[Subject], None]], subject: Subject) -> None:
-    """Draw tabs, of which only the open one is computed."""
-    for tab, section in zip(st.tabs(list(sections), key=key, on_change="rerun"), sections.values(), strict=True):
+    """Draw tabs, of which only the open one is computed. Which that is, is the choice `key`."""
+    st.session_state[key] = choices.among(key, sections)
+    tabs = st.tabs(list(sections), key=key, on_change=lambda: choices.put(key, st.session_state[key]))
+    for tab, section in zip(tabs, sections.values(), strict=True):
         if tab.open:
             with tab, st.container(gap="xsmall"):
                 section(subject)

@@ -5,7 +5,6 @@ import re
 
 import plotly.graph_objects as go
 import pytest
-from streamlit.testing.v1 import AppTest
 
 from lcs import InputError
 from lcs.analysis.economics.draws import DrawDesign
@@ -19,12 +18,12 @@ from lcs.clinical.patient import PAPER_MAN
 from lcs.figures.patient.summary import summary_html
 from lcs.pomdp.evaluating.entrants import Attendance
 from lcs.pomdp.solving import solve
-from lcs.storage.scenario import Scenario, read_scenario
+from lcs.storage.scenario import Scenario, read_scenario, write_scenario
 from lcs.storage.user_files import UserFile
 from lcs.ui import charts, widgets
 from tests.conftest import DATA
 from tests.doubting import DoubtingMemo
-from tests.headless import prepared, text_of
+from tests.headless import Session, choose, prepared, text_of
 
 ENGAGE = named_set("engage")
 OLD = PAPER_MAN.older(42)
@@ -126,8 +125,7 @@ def checked_figures(monkeypatch):
 
 def visit_each(app, visits):
     for settings, words in visits:
-        for key, value in settings.items():
-            app.session_state[key] = value
+        choose(app, **settings)
         assert re.search(words, shown(app.run())), settings
 
 
@@ -272,18 +270,11 @@ def test_a_set_that_cannot_hold_the_path_is_refused():
 
 
 def test_undo_brings_back_what_loading_a_scenario_replaced():
-    def script(loaded):
-        import streamlit as st
-
-        from lcs.ui import state
-
-        st.button("Load", on_click=state.load, args=(loaded,))
-        st.button("Undo", on_click=state.undo)
-
-    app = AppTest.from_function(script, args=(SCENARIOS["never screens"],), default_timeout=120)
-    app.session_state["scenario"] = SCENARIOS["diagnosed"]
-    assert app.run().button[0].click().run().session_state["scenario"] == SCENARIOS["never screens"]
-    assert app.button[1].click().run().session_state["scenario"] == SCENARIOS["diagnosed"]
+    visit = Session("patient", SCENARIOS["diagnosed"], patient_tab="Print, save or load")
+    visit.upload("Load a scenario", "other.json", write_scenario(SCENARIOS["never screens"]).encode())
+    assert visit.scenario == SCENARIOS["never screens"]
+    visit.click("Undo")
+    assert visit.scenario == SCENARIOS["diagnosed"]
 
 
 def test_undo_brings_back_a_patient_who_had_no_events():
@@ -296,10 +287,10 @@ def test_undo_brings_back_a_patient_who_had_no_events():
 def test_changing_one_set_keeps_the_changes_to_another():
     app = opened("model", Scenario(OLD))
     for name, text in [("The paper's model", "0.21"), ("Calibrated to the trials", "0.22")]:
-        app.session_state["model_tab"] = "Inputs"
+        choose(app, model_tab="Inputs")
         app.radio(key="parameter_set").set_value(name).run()
         app.text_input(key="input_natural_history.progression").set_value(text)
-        app.session_state["model_tab"] = "Inputs"
+        choose(app, model_tab="Inputs")
         next(button for button in app.button if button.label == "Apply changes").click().run()
     app.radio(key="parameter_set").set_value("Your own engage").run()
     assert app.session_state["scenario"].parameters.changes == {"natural_history.progression": 0.21}
@@ -307,9 +298,7 @@ def test_changing_one_set_keeps_the_changes_to_another():
 
 def test_a_simulated_patient_who_coughs_up_blood_is_sent_for_a_work_up():
     always = named_set("engage").with_values({"hemoptysis.specificity": 0, "hemoptysis.sensitivity": 1})
-    app = opened("simulation", Scenario(PAPER_MAN))
-    app.session_state["own_parameters"] = {"engage": always}
-    app.run().radio(key="parameter_set").set_value("Your own engage").run()
+    app = opened("simulation", Scenario(PAPER_MAN, parameters=always))
     app.selectbox(key="simulation_policy").select("none").run()
     next(button for button in app.button if button.label == "Play one year").click().run()
     assert any("needs a diagnostic work-up" in each.proto.body for each in app.get("html"))

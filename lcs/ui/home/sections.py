@@ -3,7 +3,7 @@
 import streamlit as st
 
 from lcs.figures import markup
-from lcs.ui import frame, widgets
+from lcs.ui import choices, frame, widgets
 from lcs.ui.model.validation import PAPER_TAB
 
 # Each view's sketch, what the sketch shows, the view's question, and the words of its link.
@@ -62,7 +62,7 @@ def other_ways_in() -> None:
         for page, label in _OTHER_PAGES.items():
             frame.link(page, label)
     if st.button("Reproduce the paper", icon=":material/article:"):
-        st.session_state["model_tab"] = PAPER_TAB
+        choices.put("model_tab", PAPER_TAB)
         frame.go_to("Model")
 
 

@@ -1,7 +1,5 @@
 """The model page's two tabs of checks."""
 
-from dataclasses import replace
-
 import streamlit as st
 
 from lcs.analysis.case import Case
@@ -18,7 +16,7 @@ from lcs.figures.model.validation_tables import (
     trials_sentence,
 )
 from lcs.storage.cache.store import default_store
-from lcs.ui import charts, frame, state, widgets
+from lcs.ui import charts, choices, frame, state, widgets
 
 PAPER_TAB = "Reproducing the paper"
 _BUILT_IN = "These checks run on the built-in sets, whatever you have changed."
@@ -59,17 +57,11 @@ def paper(_: Case) -> None:
     if st.button(
         "Rerun the paper's whole study", help="Opens Sensitivity with the paper's woman, its tables' set and its grid."
     ):
-        state.load(
-            replace(
-                state.scenario(),
-                patient=PAPER_WOMAN,
-                events=(),
-                parameters=named_set("published"),
-                formulation="linked",
-                burden="usual",
-            )
-        )
-        st.session_state.update(study=Study(), sensitivity_tab="Tables and command")
+        with state.undoable("the switch to the paper's study"):
+            paper = {"parameters": named_set("published"), "formulation": "linked", "burden": "usual"}
+            state.update(patient=PAPER_WOMAN, events=(), **paper)
+            st.session_state.update(study=Study())
+        choices.put("sensitivity_tab", "Tables and command")
         frame.go_to("Sensitivity")
     _groups(result, report.PAPER_GROUPS, open_first=2)
 

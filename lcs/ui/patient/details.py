@@ -14,7 +14,7 @@ from lcs.figures.patient import benefits, explanations, verdict_words, visit
 from lcs.figures.patient.summary import summary_html
 from lcs.storage.scenario import read_scenario, write_scenario
 from lcs.storage.user_files import LARGEST_FILE_MB, UserFile
-from lcs.ui import charts, notes, state, widgets
+from lcs.ui import charts, choices, notes, state, widgets
 
 YEARS_SHOWN_AHEAD = 10
 
@@ -41,10 +41,10 @@ def benefits_and_harms(journey: Journey) -> None:
     current, today = state.scenario(), journey.today
     top = st.container(gap="xsmall")
     with st.container(horizontal=True, gap="medium"):
-        for_life = today.case.model.dynamics_class.dates_deaths and st.toggle(
-            "For life", key="for_life", persist_state="session"
+        for_life = today.case.model.dynamics_class.dates_deaths and widgets.kept(
+            st.toggle, "For life", "for_life", False
         )
-        every_policy = st.toggle("Compare every policy", key="every_policy", persist_state="session")
+        every_policy = widgets.kept(st.toggle, "Compare every policy", "every_policy", False)
     outlook = prospects.outlook(today, judge(today), current.guideline, None if for_life else prospects.NEAR_YEARS)
     with top:
         if for_life:  # otherwise it stands under the verdict
@@ -67,7 +67,7 @@ def why(journey: Journey) -> None:
             st.write(f"{explanations.last_move(journey)} {explanations.stake(today, judgement)}")
             departure = explanations.departure(today, judgement, current.guideline) or ""
             st.html(markup.paragraph(f"{visit.risk_and_life(judgement)} {departure}"))
-        whole_life = st.toggle("Show every age to 99", key="whole_life", persist_state="session")
+        whole_life = widgets.kept(st.toggle, "Show every age to 99", "whole_life", False)
     has_lines = not (judgement and (judgement.is_negligible or judgement.is_on_hold))
     with picture:
         years = advice.expected_years(journey, as_advised() if journey.ending else as_planned(today))
@@ -117,9 +117,9 @@ def quitting(journey: Journey) -> None:
     if _has_ended(journey):
         return
     today = journey.today
-    choices = prospects.quitting(today)
-    st.write(f"**{visit.quitting_sentence(choices)}**")
-    st.html(visit.quitting_cards(choices, today.age))
+    futures = prospects.quitting(today)
+    st.write(f"**{visit.quitting_sentence(futures)}**")
+    st.html(visit.quitting_cards(futures, today.age))
     remarks = [
         *today.case.model.wording.ten_year_notes(today.patient),
         "Life expectancy is without screening, so that only smoking differs.",
@@ -138,7 +138,7 @@ def quitting(journey: Journey) -> None:
 def take_along(journey: Journey) -> None:
     """The printed sheet, and saving or loading a scenario."""
     current = state.scenario()
-    years = None if st.session_state.get("for_life") else prospects.NEAR_YEARS
+    years = None if choices.get("for_life", False) else prospects.NEAR_YEARS
     keep, load = st.columns(2)
     with keep:
         widgets.download(
@@ -166,7 +166,8 @@ def take_along(journey: Journey) -> None:
 def _load() -> None:
     def read() -> None:
         file = UserFile(upload.name, upload.getvalue())
-        state.load(read_scenario(file))
+        with state.undoable("the loading of a scenario"):
+            state.adopt(read_scenario(file))
         st.session_state["scenario_notes"] = [
             f"Loaded {file.name}. Undo brings back what you had before.",
             *file.notes,
