@@ -37,6 +37,7 @@ benchmark: .venv/.development
 	$(BIN)/python -m benchmarks.evaluation
 	$(BIN)/python -m benchmarks.calibrated
 	$(BIN)/python -m benchmarks.population
+	$(BIN)/python -m benchmarks.rules
 	$(BIN)/python -m benchmarks.economics
 	$(BIN)/python -m benchmarks.pages
 

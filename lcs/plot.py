@@ -156,7 +156,7 @@ def frontier(result: Population | RuleSearch | Economics) -> go.Figure:
     """Draw the most health that a population can gain for each number of scans, or for each cost.
 
     Args:
-        result: What `lcs.population` or `lcs.find_rule` returned, for scans, or what `lcs.economics` returned, for cost.
+        result: What `lcs.population` or `lcs.find_rule` returned, for scans, or `lcs.economics`, for cost.
 
     Returns:
         The frontier of the Population page or of the Costs page, as a Plotly figure.

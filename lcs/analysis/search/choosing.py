@@ -38,7 +38,7 @@ def winners(rules: Sequence[Rule], table: pd.DataFrame, scans: float) -> dict[st
 
 
 def shortlist(rules: Sequence[Rule], table: pd.DataFrame, scans: float) -> list[Rule]:
-    """Gives the rules that could win, when the table is from a sample: the efficient ones on each side of the budget."""
+    """Gives the rules that could win, when the table is from a sample: the efficient ones near the budget."""
     listed = list(winners(rules, table, scans).values())
     for rows in _by_family(rules, table).values():
         rows = rows[are_efficient(rows)].drop_duplicates("screens").sort_values("screens")

@@ -6,9 +6,12 @@ import numpy as np
 import pandas as pd
 
 from lcs.analysis.population.batch import Batch
+from lcs.analysis.population.pipeline import Job, run
+from lcs.analysis.population.roster import Histories
+from lcs.analysis.strategies import Schedule
 from lcs.analysis.tally import in_units
-from lcs.analysis.validation.checks import DATA, PUBLISHED, Check, inside, near
-from lcs.analysis.validation.trials import NLST, cancers, stand_in_cohort
+from lcs.analysis.validation.checks import DATA, PUBLISHED, UNCHECKED, Check, inside, near
+from lcs.analysis.validation.trials import NLST, cancers, stand_in_cohort, us_cohort
 from lcs.clinical.guidelines import ANNUAL, USPSTF_2013
 from lcs.clinical.models.calibrated.trial_runs import TrialRuns
 from lcs.clinical.models.interface import Setting
@@ -16,6 +19,7 @@ from lcs.clinical.models.screening import dynamics_class
 from lcs.clinical.outcomes import DAYS_PER_YEAR, PER
 from lcs.clinical.parameters.sets import ParameterSet
 from lcs.clinical.patient import Patient
+from lcs.clinical.rules import Rule
 from lcs.pomdp.model import Floats
 
 _CISNET_OUTCOMES = ("screens", "life_years", "lung_cancer_deaths", "overdiagnosed", "detected")
@@ -48,6 +52,24 @@ def cisnet_checks(parameters: ParameterSet) -> Iterator[Check]:
     ]:
         published, low, high = PUBLISHED["cisnet"][key]
         yield inside("other-models", f"CISNET (ten Haaf 2020): {name}", published, float(ours), low, high)
+
+
+def guideline_study_checks(parameters: ParameterSet) -> Iterator[Check]:
+    """Rules for US ever-smokers followed from 50, which is the frame of CISNET's studies for the USPSTF."""
+    published = {
+        Schedule(Rule(ages=(each["first_age"], 80), pack_years=20, quit_within=each["quit_within"])): each["ratio"]
+        for each in PUBLISHED["meza"]["rules"]
+    }
+    job = Job(Setting(parameters), (Schedule(USPSTF_2013), *published))
+    outcomes = run(job, Histories.of(us_cohort("us_smokers_at_50.csv")))
+    older = outcomes.of(Schedule(USPSTF_2013))
+    for schedule, ratio in published.items():
+        name = f"Meza 2021: deaths averted by {schedule.name} ÷ by USPSTF 2013{UNCHECKED}"
+        yield near(
+            "other-models", name, ratio, float(outcomes.of(schedule)["deaths_averted"] / older["deaths_averted"]), 25
+        )
+    theirs, ours = (float(each["overdiagnosed"] / each["deaths_averted"]) for each in (PUBLISHED["cisnet"], older))
+    yield near("other-models", "CISNET (ten Haaf 2020): overdiagnosed per death averted, in us-at-50", theirs, ours, 25)
 
 
 def nci_checks(parameters: ParameterSet) -> Iterator[Check]:

@@ -37,8 +37,10 @@ CALIBRATED_GROUPS = {
     ),
     "other-models": (
         "Other models, never fitted",
-        "CISNET: USPSTF 2013 for people of 50 with NLST's smoking histories, against the range of its four models. NCI:"
-        " 200 invented people, by the ratio of the means, and by our own criteria.",
+        "CISNET: USPSTF 2013 for people of 50 with NLST's smoking histories, against the range of its four models."
+        " Meza, and overdiagnosis per death averted: US ever-smokers followed from 50. A-50-80-20-15 is yearly from 50"
+        " to 80, with 20 pack-years, within 15 years of quitting. NCI: 200 invented people, by the ratio of the means."
+        " Where there is no range, the criterion is our own. † Not checked against the printed source.",
     ),
     "economic": (
         "Costs, never fitted",
@@ -88,6 +90,8 @@ CALIBRATED_LIMITS = [
     "The calibrated model's survival is that of SEER diagnoses of 2006 to 2015, which largely predate immunotherapy.",
     "Its cure rests on six trials, in volunteers aged about 50 to 75. Beyond those ages, and in light smokers, the"
     " benefit is extrapolated.",
+    "Among US ever-smokers followed from 50, it overdiagnoses about twice as many cancers for each death averted as"
+    " CISNET's models do.",
     "It has one cure for both sexes, although women gained more than men in NLST (0.73 against 0.92) and LUSI.",
     "It has one kind of lung cancer and one kind of nodule, whatever its size or Lung-RADS category. It reads each"
     " Lung-RADS 3 or 4 result as new evidence, so one harmless nodule entered year after year overstates the risk.",
@@ -129,6 +133,7 @@ def calibrated_report(memo: Memo | None = None) -> Validation:
         *result_histories(parameters),
         *quitting_checks(parameters),
         *model_checks.cisnet_checks(parameters),
+        *model_checks.guideline_study_checks(parameters),
         *model_checks.nci_checks(parameters),
         *economic_checks(parameters),
         *other_world_checks(parameters, memo or NoMemo()),

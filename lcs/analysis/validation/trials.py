@@ -46,9 +46,9 @@ def stand_in_cohort(
     return {patient: share for patient, share in cohort.items() if share}
 
 
-def us_cohort() -> Cohort:
-    """Gives the built-in population of US ever-smokers, with each history's weight."""
-    with files("lcs.clinical").joinpath("us_smokers.csv").open(encoding="utf-8") as file:
+def us_cohort(table_name: str = "us_smokers.csv") -> Cohort:
+    """Gives a built-in population of US ever-smokers, with each history's weight."""
+    with files("lcs.clinical").joinpath(table_name).open(encoding="utf-8") as file:
         table = pd.read_csv(file, comment="#")
     cohort: Cohort = {}
     for row in table.to_dict("records"):
