@@ -1,20 +1,21 @@
 """The patient form in the sidebar. Every valid change is applied at once.
 
-What is typed (the draft) is kept apart from the widgets and given to them as their defaults, because Streamlit's own
-persistence blanks a widget that appears on two pages. A new generation of keys refills the form.
+What is typed (the draft) is one of the `choices`, so that even an incomplete entry outlasts a reload. The widgets are
+given it as their defaults, and a new generation of keys refills them.
 """
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import fields, replace
+from dataclasses import asdict, fields, replace
 from typing import Any, Literal
 
 import streamlit as st
+from pydantic import TypeAdapter
 from streamlit.delta_generator import DeltaGenerator
 
 from lcs.clinical.patient import CONDITION_WORDS, EDUCATION, PRESETS, RACES, SEXES, Patient, PatientError
-from lcs.errors import counted
-from lcs.ui import state, widgets
+from lcs.errors import InputError, counted
+from lcs.ui import choices, state, widgets
 from lcs.ui.patient_entry import NEEDS_AID, UNITS, Entry
 
 _CHOICES: dict[str, dict[str, Any]] = {
@@ -34,6 +35,7 @@ _FACTORS: dict[str, tuple[str, dict[str, Any]]] = {
 }
 _CHOICES |= {name: options for name, (_, options) in _FACTORS.items()}
 _CONDITIONS = {name: words.capitalize() for name, words in CONDITION_WORDS.items() if name != NEEDS_AID}
+_ENTRY = TypeAdapter(Entry)
 
 
 def show() -> bool:
@@ -49,15 +51,37 @@ def show() -> bool:
         on_change=_choose_preset,
         label_visibility="collapsed",
     )
-    # Undo and loading a scenario change the patient from outside the form.
-    if st.session_state.get("form_patient") != state.scenario().patient:
-        st.session_state["form_patient"] = state.scenario().patient
-        _fill(state.scenario().patient)
-    return _form()
+    # Undo, a reload and loading a scenario change the draft from outside the form.
+    if st.session_state.get("form_holds") != (entry := _draft()):
+        st.session_state.update(form_holds=entry, form_generation=st.session_state.get("form_generation", 0) + 1)
+    return _form(entry)
 
 
-def _form() -> bool:
-    entry: Entry = st.session_state["draft"]
+def _draft() -> Entry:
+    """What was typed, or the scenario's patient if that has since been changed elsewhere."""
+    patient = state.scenario().patient
+    return choices.read("draft", _entry_of, None, given=patient) or _as_entered(patient)
+
+
+def _as_entered(patient: Patient) -> Entry:
+    return Entry.of(patient, choices.among("form_unit", UNITS), choices.get("form_by_age", True))
+
+
+def _entry_of(kept: object) -> Entry:
+    entry = _ENTRY.validate_python(kept)
+    is_offered = all(getattr(entry, name) in options.values() for name, options in _CHOICES.items())
+    if not (is_offered and set(entry.conditions) <= _CONDITIONS.keys()):
+        raise InputError("The form does not offer this entry.")
+    return entry
+
+
+def _keep(entry: Entry) -> None:
+    choices.put("draft", asdict(entry), given=state.scenario().patient)
+    choices.put("form_unit", entry.unit)
+    choices.put("form_by_age", entry.by_age)
+
+
+def _form(entry: Entry) -> bool:
     patient, problems = None, {}
     try:
         patient = entry.patient()
@@ -97,11 +121,16 @@ def ask_to_finish() -> None:
     """Stands in place of a page's results while the form is not valid, so that none can look current."""
     widgets.headline("The patient is not complete yet.")
     try:
-        st.session_state["draft"].patient()
+        _draft().patient()
     except PatientError as error:
         widgets.notice(str(error), "error")
     st.write("Correct the marked entry in the sidebar, and the results will come back.")
-    st.button("Go back to the last complete entry", on_click=_fill, args=(state.scenario().patient,))
+    st.button("Go back to the last complete entry", on_click=_drop_draft)
+
+
+def _drop_draft() -> None:
+    with state.undoable("the return to the last complete entry"):
+        choices.forget("draft")
 
 
 def _optional(entry: Entry, complain: Callable[[str], None]) -> None:
@@ -146,7 +175,7 @@ def _key(field: str) -> str:
 
 
 def _text(label: str, field: str, width: int, example: str | None = None) -> None:
-    value = getattr(st.session_state["draft"], field)
+    value = getattr(st.session_state["form_holds"], field)
     st.text_input(
         label,
         value,
@@ -160,7 +189,7 @@ def _text(label: str, field: str, width: int, example: str | None = None) -> Non
 
 
 def _choice(label: str, field: str, label_visibility: Literal["visible", "collapsed"] = "collapsed") -> None:
-    options, value = _CHOICES[field], getattr(st.session_state["draft"], field)
+    options, value = _CHOICES[field], getattr(st.session_state["form_holds"], field)
     st.segmented_control(
         label,
         list(options),
@@ -174,22 +203,23 @@ def _choice(label: str, field: str, label_visibility: Literal["visible", "collap
 
 
 def _read_widgets() -> None:
-    before: Entry = st.session_state["draft"]
+    before: Entry = st.session_state["form_holds"]
     typed: dict[str, Any] = {
         field.name: _CHOICES[field.name][value] if field.name in _CHOICES else value
         for field in fields(Entry)
         if (value := st.session_state.get(_key(field.name))) is not None
     }
     typed["conditions"] = tuple(typed.get("conditions", before.conditions))
-    entry = st.session_state["draft"] = replace(before, **typed)
+    entry = st.session_state["form_holds"] = replace(before, **typed)
     if entry.unit != before.unit:
         is_just_typed = entry.amount != before.amount or st.session_state.get("amount_typed_in") == state.scenario()
-        _refill(replace(entry, unit=before.unit).in_unit(entry.unit, is_just_typed))
+        entry = replace(entry, unit=before.unit).in_unit(entry.unit, is_just_typed)
     elif entry.by_age != before.by_age:
-        _refill(replace(entry, by_age=before.by_age).counted(entry.by_age))
+        entry = replace(entry, by_age=before.by_age).counted(entry.by_age)
     changed = " ".join(name for name, value in typed.items() if value != getattr(before, name))
     with suppress(PatientError):  # the form shows it beside its field
-        _apply(st.session_state["draft"].patient(), changed)
+        _apply(entry.patient(), changed)
+    _keep(entry)
     # The scenario moves on with any later answer or event, and the amount is then no longer the last thing typed.
     st.session_state["amount_typed_in"] = state.scenario() if changed == "amount" else None
 
@@ -199,24 +229,12 @@ def _apply(patient: Patient, field: str | None = None) -> None:
     current = state.scenario()
     starts_afresh = field is None or patient.age != current.patient.age
     widgets.attempt("patient", lambda: state.change_story(patient, () if starts_afresh else None, field))
-    st.session_state["form_patient"] = state.scenario().patient
     if lost := len(current.events) - len(state.scenario().events):
-        st.toast(f"That cleared {counted(lost, 'recorded event')}. Undo, on the Patient page, brings them back.")
-
-
-def _fill(patient: Patient) -> None:
-    before = st.session_state.get("draft")
-    _refill(Entry.of(patient, *((before.unit, before.by_age) if before else ("Cigarettes", True))))
-    st.session_state["amount_typed_in"] = None
-
-
-def _refill(entry: Entry) -> None:
-    st.session_state["draft"] = entry
-    st.session_state["form_generation"] = st.session_state.get("form_generation", 0) + 1
+        st.toast(f"That cleared {counted(lost, 'recorded event')}. Undo brings them back.")
 
 
 def _choose_preset() -> None:
     name, st.session_state["preset"] = st.session_state["preset"], None
     if name:
-        _fill(PRESETS[name])
         _apply(PRESETS[name])
+        choices.forget("draft")

@@ -193,6 +193,7 @@ def test_editing_and_resetting_an_input_and_a_files_name_stays_text(visitor):
     visitor.tab("Inputs")
     label = "Yearly cancer death, undiagnosed early"
     visitor.type(label, "1.5")
+    visitor.click("Apply changes")
     visitor.sees("early_death must be a number from 0 to 1")
     expect(visitor.field(label)).to_have_value("1.5")
     visitor.field(label).fill("0.2")
@@ -201,6 +202,7 @@ def test_editing_and_resetting_an_input_and_a_files_name_stays_text(visitor):
     visitor.sees("engage with 2 changed inputs")
     expect(visitor.page.get_by_role("tab", name="Tests")).to_have_attribute("aria-selected", "true")
     visitor.click("Reset everything")
+    visitor.tab("Natural history")
     expect(visitor.field(label)).to_have_value("0.4")
     expect(visitor.page.get_by_text("A changed parameter set is in use")).to_have_count(0)
 

@@ -5,7 +5,7 @@ import re
 from lcs.clinical.guidelines import GUIDELINES
 from lcs.clinical.patient import PAPER_MAN, PRESETS
 from lcs.storage.scenario import Scenario
-from tests.headless import Session
+from tests.headless import Session, choose
 
 MAN = PAPER_MAN.changed(age=78, cigarettes_per_day=13, years_smoked=59)
 
@@ -37,7 +37,7 @@ def test_a_correction_keeps_the_later_years_or_says_that_they_could_not_follow()
     visit = Session("patient", Scenario(MAN, ("normal", "no-symptom", "normal", "normal")))
 
     def correct(age, event):
-        visit.app.session_state["correcting"] = age, MAN, visit.scenario.events
+        choose(visit.app, correcting=age)
         visit.run()
         visit.sees(f"Correcting age {age}")
         visit.record(event)

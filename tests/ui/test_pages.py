@@ -16,7 +16,6 @@ from lcs.clinical.guidelines import GUIDELINES
 from lcs.clinical.parameters.sets import named_set
 from lcs.clinical.patient import PAPER_MAN
 from lcs.figures.patient.summary import summary_html
-from lcs.pomdp.evaluating.entrants import Attendance
 from lcs.pomdp.solving import solve
 from lcs.storage.scenario import Scenario, read_scenario, write_scenario
 from lcs.storage.user_files import UserFile
@@ -333,8 +332,8 @@ def test_the_population_page_never_shows_another_settings_results(monkeypatch):
         monkeypatch.setattr(f"lcs.ui.population.{module}.default_store", lambda: memo)
     app = opened("population", Scenario(OLD), population_tab="Atlas")
     changes = [{"scenario": Scenario(OLD, **each)} for each in ({"burden": "low"}, {"epsilon": 0.3}, {})]
-    changes += [{"atlas_sex": "male"}, {"atlas_axis": "Years since quitting"}, {"attendance_name": "usual"}]
-    changes += [{"atlas_policy": 3}, {"willingness_to_pay": 30_000.0}]
+    changes += [{"atlas_sex": "male"}, {"atlas_axis": "Years since quitting"}, {"attendance": "usual"}]
+    changes += [{"atlas_policy": 3}, {"willingness": 30_000.0}]
     visit_each(app, [(each | {"population_tab": "Atlas"}, "Click one") for each in changes])
     assert len(memo.answers) == 4 + 7
 
@@ -364,7 +363,7 @@ def test_every_tab_of_the_costs_page_draws_for_the_people_on_the_population_page
         ({"costs_tab": "How sure"}, "Knowing the true model"),
         ({"costs_tab": "One input at a time"}, "Net benefit is"),
         ({"costs_tab": "First ten years", "population_size": 77}, "(?s)For 77 people.*All ten"),
-        ({"costs_tab": "Attendance", "attendance_name": "own", "own_attendance": Attendance(0.5, 0.1)}, "Yours"),
+        ({"costs_tab": "Attendance", "attendance": "own", "own_attendance": "0.5,0.1"}, "Yours"),
     ]
     visit_each(app, visits)
     assert checked_figures["drawn"] == checked_figures["offered"] != []

@@ -18,7 +18,7 @@ def table_from(download):
 
 
 def test_two_values_of_epsilon_open_different_and_say_so_if_they_are_made_equal():
-    maps = Session("maps", Scenario(OPENING_PATIENT.older(30)), comparison="Two values of ε", compared_under="evidence")
+    maps = Session("maps", Scenario(OPENING_PATIENT.older(30)), comparison="Two values of ε")
     assert (maps.field("First ε").value, maps.scenario.robust.epsilon) == (0.5, 0.1)
     maps.enter("First ε", 0.1)
     maps.sees("Choose another value of ε")

@@ -1,21 +1,23 @@
 """The controls that move the maps through the patient's life."""
 
+from collections.abc import Callable
+from functools import partial
+
 import streamlit as st
 
 from lcs.analysis.maps.patient_path import PatientPath
 from lcs.clinical.states import LAST_AGE
+from lcs.ui import choices, widgets
 
 
 def choose(path: PatientPath) -> int:
     """Draws Play, the slider and the jump to the next disagreement, and returns the age to show."""
-    session, first = st.session_state, path.journey.case.patient.age
-    today = min(path.journey.today.age, LAST_AGE)
-    if session.get("map_opened_at") != (first, today):
-        session.update(map_opened_at=(first, today), map_age=today)
+    first, today = path.journey.case.patient.age, min(path.journey.today.age, LAST_AGE)
     if first == LAST_AGE:
         return LAST_AGE
-    _play_or_pause(first)
-    age = st.slider("Age", first, LAST_AGE, key="map_age", persist_state="session")
+    move_to = partial(choices.put, "map_age", given=(first, today))
+    _play_or_pause(choices.among("map_age", range(first, LAST_AGE + 1), today, given=(first, today)), first, move_to)
+    age = widgets.kept(st.slider, "Age", "map_age", today, given=(first, today), min_value=first, max_value=LAST_AGE)
     following = path.next_disagreement(age)
     if following is None:
         label = "No other disagreement" if path.disagreements else "They never disagree"
@@ -27,28 +29,28 @@ def choose(path: PatientPath) -> int:
         icon=":material/skip_next:",
         width=215,
         disabled=following is None,
-        on_click=session.update,
-        kwargs={"map_age": following},
+        on_click=move_to,
+        args=(following,),
     )
     return age
 
 
-def _play_or_pause(first: int) -> None:
+def _play_or_pause(age: int, first: int, move_to: Callable[[int], None]) -> None:
+    """Playing is no choice to keep: after a reload the map stands at the age that it had reached."""
     session = st.session_state
-    if playing := session.get("playing", False):
-        if session["map_age"] == LAST_AGE:
-            session["playing"] = False
-            st.rerun()
-        session["map_age"] += 1
+    playing = session.get("playing", False)
     if st.button(
         "Pause" if playing else "Play",
         key="play",
         icon=f":material/{'pause' if playing else 'play_arrow'}:",
         width=95,
     ):
-        # The timer belongs to the whole page's run. That run adds a year, as this one did if playing.
-        session["map_age"] = (
-            first - 1 if session["map_age"] == LAST_AGE and not playing else session["map_age"] - playing
-        )
-        session["playing"] = not playing
+        session.update(playing=not playing, starts_again=age == LAST_AGE)
+        st.rerun()  # the timer belongs to the whole page's run
+    if playing and session.pop("starts_again", False):
+        move_to(first)
+    elif playing and age < LAST_AGE:
+        move_to(age + 1)
+    elif playing:
+        session["playing"] = False
         st.rerun()

@@ -57,16 +57,16 @@ def choose() -> Selection:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         strategies = _compared()
         options = [_OWN, *(name.capitalize() for name in policy_maps.SMOKING_STATES), _ALL]
-        smoking = st.selectbox("Smoking state", options, key="smoking_state", width=190, persist_state="session")
+        smoking = widgets.kept(st.selectbox, "Smoking state", "smoking_state", options=options, width=190)
         alone = None
         if smoking == _ALL:
             panels = ["Overlay", *(f"{each.label} alone" for each in strategies)]
-            alone = (
-                st.selectbox("Show", range(len(panels)), format_func=panels.__getitem__, key="panels", width=230) - 1
+            shown = widgets.kept(
+                st.selectbox, "Show", "panels", options=range(len(panels)), format_func=panels.__getitem__, width=230
             )
-            alone = None if alone < 0 else alone
-        view = st.selectbox("View", _VIEWS, key="map_view", width=170, persist_state="session")
-        by_margin = st.toggle("Colour by margin", key="by_margin", persist_state="session", disabled=view == THRESHOLDS)
+            alone = shown - 1 if shown else None
+        view = widgets.kept(st.selectbox, "View", "map_view", options=_VIEWS, width=170)
+        by_margin = widgets.kept(st.toggle, "Colour by margin", "by_margin", False, disabled=view == THRESHOLDS)
 
     path, owns = PatientPath(journey, strategies), dict.fromkeys(year.case for year in journey.years)
     with top:
@@ -79,12 +79,18 @@ def choose() -> Selection:
 
 def _compared() -> list[Solved]:
     """It follows the sidebar's choice of what to guard against, whenever that changes."""
-    current, session = state.scenario(), st.session_state
+    current = state.scenario()
     pairs = {_WITH_ENGAGE[name]: policy for name, policy in current.guarded_policies.items()}
     options = [*pairs, _TWO_RADII, _EVERY_POLICY]
-    if session.get("compared_under") != current.guard or session.get("comparison") not in options:
-        session.update(compared_under=current.guard, comparison=_WITH_ENGAGE[current.guard])
-    comparison = st.selectbox("Compare", options, key="comparison", width=250, persist_state="session")
+    comparison = widgets.kept(
+        st.selectbox,
+        "Compare",
+        "comparison",
+        _WITH_ENGAGE[current.guard],
+        given=current.guard,
+        options=options,
+        width=250,
+    )
     strategies: list[Solved] = [ENGAGE, *([pairs[comparison]] if comparison in pairs else pairs.values())]
     if comparison == _TWO_RADII:
         strategies = [_other_radius(current.robust), current.robust]
@@ -95,15 +101,10 @@ def _compared() -> list[Solved]:
 
 def _other_radius(own: Robust) -> Robust:
     """Draws the field for the ε to compare with the sidebar's. Until the user chooses one, it is a different one."""
-    session = st.session_state
-    other = session.get("other_radius") or next(each for each in map(Robust, _USUAL_RADII) if each != own)
-    widgets.bound(
-        st.number_input,
-        "First ε",
-        "other_epsilon",
-        other.epsilon,
-        lambda new: session.update(other_radius=Robust(round(new, 6))),
-        step=0.1,
-        width=130,
-    )
-    return other
+    usual = next(each for each in _USUAL_RADII if each != own.epsilon)
+    other = widgets.kept(st.number_input, "First ε", "other_epsilon", usual, _rounded, step=0.1, width=130)
+    return _rounded(other)
+
+
+def _rounded(epsilon: float) -> Robust:
+    return Robust(round(epsilon, 6))

@@ -4,9 +4,10 @@ import numpy as np
 import streamlit as st
 
 from lcs.analysis.solution import Solution
+from lcs.errors import require_range
 from lcs.figures.maps.inspection import inspection_html
 from lcs.pomdp.model import Floats
-from lcs.ui import widgets
+from lcs.ui import choices, state, widgets
 from lcs.ui.maps.controls import Selection
 
 
@@ -25,23 +26,26 @@ def _field_keys() -> list[str]:
 
 def _choose(early: float, advanced: float, smoking_state: str) -> None:
     """Chances per 1,000. A click on the map's edge may be rounded past the simplex."""
-    belief = float(early), min(float(advanced), 1000.0 - early)
-    st.session_state.update(inspected=belief, inspected_state=smoking_state, inspecting=True)
+    choices.put("inspected", [float(early), min(float(advanced), 1000.0 - early)])
+    choices.put("inspected_state", smoking_state)
+    choices.put("inspecting", True)
 
 
 def chosen_belief() -> Floats | None:
     """The belief that the user has clicked or typed, if any."""
-    if "inspected" not in st.session_state:
-        return None
-    early, advanced = st.session_state["inspected"]
+    return choices.read("inspected", _belief_of, None)
+
+
+def _belief_of(chances: list[float]) -> Floats:
+    early, advanced = chances
+    require_range("early", early, 0, 1000)
+    require_range("advanced", advanced, 0, 1000 - early)
     return np.array([max(1000 - early - advanced, 0), early, advanced]) / 1000
 
 
 def chosen_state(selection: Selection, age: int) -> str:
     """The smoking state whose belief is inspected: the one last clicked, or else the patient's own."""
-    shown = selection.cases_at(age)
-    preferred = [st.session_state.get("inspected_state"), selection.path.case_at(age).patient.smoking_state, *shown]
-    return next(name for name in preferred if name in shown)
+    return choices.among("inspected_state", selection.cases_at(age), selection.path.case_at(age).patient.smoking_state)
 
 
 def show(selection: Selection, age: int) -> None:
@@ -49,10 +53,11 @@ def show(selection: Selection, age: int) -> None:
 
     Closed until it is wanted, because its tables slow every redraw of the map.
     """
-    session = st.session_state
-    session["inspector"] = session.get("inspecting", False)  # a widget's own state goes when it leaves the screen
+    st.session_state["inspecting"] = choices.get("inspecting", False)
     section = st.expander(
-        "Inspect a belief", key="inspector", on_change=lambda: session.update(inspecting=session["inspector"])
+        "Inspect a belief",
+        key="inspecting",
+        on_change=lambda: choices.put("inspecting", st.session_state["inspecting"]),
     )
     if section.open:
         with section:
@@ -78,12 +83,10 @@ def _contents(selection: Selection, age: int) -> None:
                 format="%.4f",
                 width=200,
             )
-        st.button(
-            "Use the patient's belief",
-            on_click=st.session_state.pop,
-            args=("inspected", None),
-            disabled=chosen_belief() is None,
-        )
+        if st.button("Use the patient's belief", disabled=chosen_belief() is None):
+            with state.undoable("the return to the patient's belief"):
+                choices.forget("inspected")
+            st.rerun()  # Undo is outside this fragment
 
     case = selection.cases_at(age)[name]
     solutions = {strategy.label: Solution(case, strategy) for strategy in selection.path.strategies}

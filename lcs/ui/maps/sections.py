@@ -11,7 +11,7 @@ from lcs.figures.maps import map_views, panels
 from lcs.figures.maps.overlay import fixed_corner, overlay_figure
 from lcs.figures.maps.thresholds import threshold_figure
 from lcs.storage import exports
-from lcs.ui import charts, notes, widgets
+from lcs.ui import charts, notes, tab_memory, widgets
 from lcs.ui.maps import age as ages
 from lcs.ui.maps import inspector
 from lcs.ui.maps.controls import OVERLAY, THRESHOLDS, Selection
@@ -47,6 +47,7 @@ def _map(selection: Selection) -> None:
         title = f"Where each policy screens at {age}"
         charts.downloads("policy-map", title, lambda: exports.to_csv(regions(), own), "regions.csv")
     inspector.show(selection, age)
+    tab_memory.keep_from_fragment()
     notes.show(
         "Each point of a map is a belief: the chances of undiagnosed early and advanced cancer, per 1,000.",
         "The triangle draws each chance as its sixth root, which opens up the corner where real patients are. Its"

@@ -19,7 +19,7 @@ from lcs.storage.parameter_file import read_parameters
 from lcs.storage.tables import age_table_file
 from lcs.storage.tables.table_choices import TableChoices
 from lcs.storage.user_files import LARGEST_FILE_MB, UserFile
-from lcs.ui import charts, state, widgets
+from lcs.ui import charts, choices, state, widgets
 
 _UNITS = {
     "": "As their headings say",
@@ -57,7 +57,7 @@ def show(case: Case) -> None:
                 st.button(
                     "Remove the age table",
                     on_click=_use,
-                    args=("age_table", replace(parameters, age_table=())),
+                    args=("age_table", replace(parameters, age_table=()), "the removal of the age table"),
                 )
         _upload(
             "Upload an age table",
@@ -71,11 +71,17 @@ def _upload(
     label: str, kind: str, read: Callable[[UserFile], ParameterSet], preview: Callable[[ParameterSet], None]
 ) -> None:
     # A new key empties the uploader once its file is in use.
+    key, waiting = f"{kind}_file_{st.session_state.get(f'{kind}_uses', 0)}", f"{kind}_file_waits"
     upload = st.file_uploader(
-        label, key=f"{kind}_file_{st.session_state.get(f'{kind}_uses', 0)}", max_upload_size=LARGEST_FILE_MB
+        label,
+        key=key,
+        max_upload_size=LARGEST_FILE_MB,
+        on_change=lambda: choices.put(waiting, bool(st.session_state.get(key))),
     )
     widgets.show_refusal(kind)
     if not upload:
+        if choices.get(waiting, False):
+            widgets.notice("The file that you uploaded was not put to use, so it was not kept. Upload it again.")
         return
     try:
         if st.session_state.get(f"{kind}_upload") != upload.file_id:
@@ -93,7 +99,7 @@ def _upload(
         f"Use {'these parameters' if kind == 'parameters' else 'this age table'}",
         type="primary",
         on_click=_use,
-        args=(kind, parameters),
+        args=(kind, parameters, f"the use of the {'parameter file' if kind == 'parameters' else 'age table'}"),
     )
     widgets.notice(" ".join(plausibility_warnings(parameters)), "warning")
     widgets.notice(" ".join(file.notes + set_notes(parameters)))
@@ -129,8 +135,8 @@ def _with_table(parameters: ParameterSet, file: UserFile) -> ParameterSet:
     for topic, answer in [each for key in asked for each in ask(key).items()]:
         answers[topic] = answers[topic] | dict([answer.split("=", 1)]) if topic == "where" else answer
     try:
-        choices = TableChoices(unit=unit or None, whole_band=whole_band, **answers)
-        return age_table_file.with_age_table(parameters, file, choices)
+        reading = TableChoices(unit=unit or None, whole_band=whole_band, **answers)
+        return age_table_file.with_age_table(parameters, file, reading)
     except OpenQuestion as question:
         # Rows may be chosen by several columns, and each has its own box.
         key = question.topic + (question.options[0].partition("=")[0] if question.topic == "where" else "")
@@ -141,9 +147,10 @@ def _with_table(parameters: ParameterSet, file: UserFile) -> ParameterSet:
         raise
 
 
-def _use(kind: str, parameters: ParameterSet) -> None:
-    widgets.attempt(kind, lambda: state.update(parameters=parameters))
+def _use(kind: str, parameters: ParameterSet, what: str) -> None:
+    widgets.attempt(kind, lambda: state.change(what, parameters=parameters))
     if state.scenario().parameters == parameters:
+        choices.forget(f"{kind}_file_waits")
         st.session_state[f"{kind}_uses"] = st.session_state.get(f"{kind}_uses", 0) + 1
 
 
@@ -151,8 +158,8 @@ def _preview_changes(parameters: ParameterSet) -> None:
     base, current = named_set(parameters.base), state.scenario().parameters
     if current.is_changed and current != parameters:
         widgets.notice(
-            f"This replaces the whole set in use, {current.describe()}. Download that first to keep it."
-            + (" Then upload the age table again." if current.age_table and not parameters.age_table else "")
+            f"This replaces the whole set in use, {current.describe()}. Undo brings that back."
+            + (" To have both, upload the age table again." if current.age_table and not parameters.age_table else "")
         )
     widgets.quiet(f"Set: {parameters.describe()}.")
     if parameters.changes:

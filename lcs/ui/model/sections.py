@@ -48,8 +48,15 @@ def transitions(case: Case) -> None:
     """Draw the tab of states and transition probabilities."""
     model, names = case.model, case.model.dynamics_class.state_names
     with st.container(horizontal=True):
-        age = st.selectbox("At age", model.ages.tolist(), width=120)
-        smoking = st.selectbox("Smoking state", model.smoking_states, format_func=str.capitalize, width=180)
+        age = widgets.kept(st.selectbox, "At age", "transitions_age", options=model.ages.tolist(), width=120)
+        smoking = widgets.kept(
+            st.selectbox,
+            "Smoking state",
+            "transitions_smoking",
+            options=model.smoking_states,
+            format_func=str.capitalize,
+            width=180,
+        )
     at = age - case.patient.age, model.smoking_states.index(smoking)
     rows = model.nominal.environments.marginal_transition[at][..., 0]
     st.graphviz_chart(model_inputs.state_diagram(rows[s.WAIT], rows[s.SCREEN], names), height=420)

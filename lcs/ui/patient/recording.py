@@ -9,7 +9,7 @@ from lcs.analysis.patient.journey import Journey
 from lcs.clinical.events import EVENTS, NO_SCAN, NODULE, NORMAL, QUIT, Event
 from lcs.errors import counted
 from lcs.figures import markup
-from lcs.ui import state, widgets
+from lcs.ui import choices, state, widgets
 
 _COMMON = (NORMAL, NODULE, NO_SCAN)
 _GONE = "A nodule that had gone at its follow-up CT is entered as normal."
@@ -17,15 +17,18 @@ _GONE = "A nodule that had gone at its follow-up CT is entered as normal."
 
 def choose_year(age: int) -> None:
     """Start correcting this age, or stop if it was already chosen. The choice lapses when the story changes."""
-    current = state.scenario()
-    choice = age, current.patient, current.events
-    st.session_state["correcting"] = None if st.session_state.get("correcting") == choice else choice
+    choices.put("correcting", None if chosen_age(state.journey()) == age else age, given=_story())
 
 
 def chosen_age(journey: Journey) -> int | None:
     """The age that is being corrected, if any."""
-    age, *story = st.session_state.get("correcting") or [None]
-    return age if story == [journey.case.patient, state.scenario().events] else None
+    patient, today = journey.case.patient, journey.today.age
+    first = patient.age - max([0, *patient.earlier_scans, *patient.earlier_nodules])
+    return choices.among("correcting", [None, *range(first, today + 1)], given=_story())
+
+
+def _story() -> object:
+    return state.scenario().patient, state.scenario().events
 
 
 def show(journey: Journey) -> None:
@@ -35,12 +38,18 @@ def show(journey: Journey) -> None:
         st.markdown(_question(journey, age), width="stretch")
         if age is not None:
             _link("Cancel", lambda: choose_year(age), "close")
-        _link("Undo", state.undo, "undo", disabled=not state.can_undo())
+        _link(_undo_label(), state.undo, "undo", disabled=not state.can_undo())
         _link("Reset", lambda: state.change_story(events=()), "restart_alt", disabled=not state.scenario().events)
     with st.container(horizontal=True, gap="xsmall", vertical_alignment="center", key="events"):
         if age is not None or not journey.ending:
             _event_buttons(journey, age)
     widgets.show_refusal("path")
+
+
+def _undo_label() -> str:
+    """It names a step that this page does not show."""
+    what = state.steps()[-1].what if state.steps() else state.CHANGE_OF_EVENTS
+    return "Undo" if what in (state.CHANGE_OF_EVENTS, state.CHANGE_OF_PATIENT) else widgets.as_markdown(f"Undo {what}")
 
 
 def _question(journey: Journey, chosen: int | None) -> str:
@@ -89,7 +98,7 @@ def _link(label: str, action: Callable[[], None], icon: str, disabled: bool = Fa
 
 def _record(event: str, age: int | None) -> None:
     widgets.attempt("path", lambda: _add(event) if age is None else _correct(event, age))
-    st.session_state["correcting"] = None
+    choices.forget("correcting")
 
 
 def _add(event: str) -> None:

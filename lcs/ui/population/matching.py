@@ -119,13 +119,9 @@ def match_columns(people: PeopleFile) -> None:
     essential = [field for field, others in _ESSENTIAL.items() if columns.keys().isdisjoint(others)]
     boxes = st.container(horizontal=True)
     with st.container(horizontal=True):
-        everything = st.toggle("Show every field", key="all_fields", persist_state="session")
-        several = st.toggle(
-            "Several columns for a field",
-            key="several_columns",
-            help="Each row then takes whichever of them is filled.",
-            persist_state="session",
-        )
+        everything = widgets.kept(st.toggle, "Show every field", "all_fields", False)
+        meaning = "Each row then takes whichever of them is filled."
+        several = widgets.kept(st.toggle, "Several columns for a field", "several_columns", False, help=meaning)
     with boxes:
         for field in (each for each in FIELDS if everything or each in (*essential, *columns, *_chosen()["columns"])):
             read, label, match = columns.get(field, []), _label(field), _matcher(field)

@@ -6,7 +6,7 @@ from lcs.analysis.economics.decision_problem import checked_willingness
 from lcs.clinical.attendance import ATTENDANCES, SOURCES, attendance_of
 from lcs.defaults import WILLINGNESS_TO_PAY
 from lcs.pomdp.evaluating.entrants import Attendance
-from lcs.ui import widgets
+from lcs.ui import choices, widgets
 
 _LABELS = {
     "full": "Everyone comes",
@@ -18,19 +18,19 @@ _LABELS = {
 
 def attendance() -> Attendance:
     """The attendance that the user has chosen."""
-    name = st.session_state.get("attendance_name", "full")
-    return ATTENDANCES.get(name) or st.session_state.get("own_attendance", ATTENDANCES["usual"])
+    return ATTENDANCES.get(choices.among("attendance", _LABELS)) or _own_attendance()
+
+
+def _own_attendance() -> Attendance:
+    return choices.read("own_attendance", attendance_of, ATTENDANCES["usual"])
 
 
 def choose_attendance() -> None:
     """Draws the choice of attendance. Call it inside a horizontal container."""
-    session, chosen = st.session_state, attendance()
-    widgets.bound(
+    name = widgets.kept(
         st.selectbox,
         "Attendance",
         "attendance",
-        session.get("attendance_name", "full"),
-        lambda name: session.update(attendance_name=name),
         options=list(_LABELS),
         format_func=_LABELS.__getitem__,
         width=170,
@@ -38,26 +38,28 @@ def choose_attendance() -> None:
     )
 
     def adopt(_: float) -> None:
-        session["own_attendance"] = attendance_of([session["attend"], session["leave"]])
+        attendance_of(chances := [st.session_state["attend"], st.session_state["leave"]])
+        choices.put("own_attendance", chances)
 
-    if session["attendance"] == "own":
+    if name == "own":
+        chosen = _own_attendance()
         for label, key, value in [("Chance of coming", "attend", chosen.attend), ("Of leaving", "leave", chosen.leave)]:
             widgets.bound(st.number_input, label, key, value, adopt, step=0.05, format="%g", width=115)
 
 
 def willingness() -> float:
     """The willingness to pay for a QALY that the user has chosen."""
-    return st.session_state.get("willingness_to_pay", float(WILLINGNESS_TO_PAY))
+    return choices.get("willingness", float(WILLINGNESS_TO_PAY), checked_willingness)
 
 
 def choose_willingness() -> None:
     """Draws the field for the willingness to pay."""
-    widgets.bound(
+    widgets.kept(
         st.number_input,
         "Willingness to pay",
         "willingness",
-        willingness(),
-        lambda amount: st.session_state.update(willingness_to_pay=checked_willingness(amount)),
+        float(WILLINGNESS_TO_PAY),
+        checked_willingness,
         step=10_000.0,
         format="%.0f",
         width=170,

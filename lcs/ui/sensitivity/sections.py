@@ -39,7 +39,9 @@ def cell_detail(view: Exploration) -> None:
         pair = view.at_alpha[view.at_alpha["label"].isin([baseline.label, view.strategy.label])]
         charts.downloads("decades", title, view.csv(pair[pair["outcome"].isin(list(DECADES))]))
     widgets.finding(title := f"Mean QALYs against ε, {at}, with paired 95% intervals")
-    magnified = st.toggle("Magnify", key="magnified", help="Otherwise the axis spans at least a day each way.")
+    magnified = widgets.kept(
+        st.toggle, "Magnify", "magnified", False, help="Otherwise the axis spans at least a day each way."
+    )
     charts.show(plots.qalys_by_epsilon(view.at_alpha, baseline, magnified), "qalys")
     charts.downloads("qalys", title, view.csv(view.at_alpha[view.at_alpha["outcome"] == "qalys"]))
     _every_outcome(view, ours, theirs)
