@@ -104,7 +104,7 @@ def test_any_year_is_corrected_in_two_clicks_and_survives_a_reload(visitor):
     expect(visitor.field("Ages at Lung-RADS 3 or 4 scans, no cancer found")).to_have_value("76")
     expect(visitor.page.get_by_role("radio", name="A lot")).to_be_checked()
     visitor.click("Undo")
-    expect(happened(visitor)).to_have_text(["Normal", "Normal", "No scan", "Normal"])
+    expect(happened(visitor)).to_have_text(["Normal", "No scan", "Normal", "No scan", "Normal"])
 
 
 def in_view(visitor, text):

@@ -35,12 +35,17 @@ _WHY_IT_SCANS = {
 }
 
 
-def disagreement(year: Year, cautious: Solved, today: Year) -> str:
-    """The reason for which ENGAGE and the cautious policy advise differently in this year."""
-    when = "today" if year is today else f"at {year.age}"
-    if year.action(cautious) == s.SCREEN:
-        return f"{cautious.label} scans {when} where ENGAGE waits, because {_WHY_IT_SCANS[cautious.name]}."
-    return f"{cautious.label} waits {when} where ENGAGE scans, because {_WHY_IT_WAITS[cautious.name]}."
+def _disagreement(year: Year, cautious: Solved, today: Year, with_reason: bool) -> str:
+    when, scans = "today" if year is today else f"at {year.age}", year.action(cautious) == s.SCREEN
+    reason = f", because {(_WHY_IT_SCANS if scans else _WHY_IT_WAITS)[cautious.name]}" if with_reason else ""
+    its_action, engages = ("scans", "waits") if scans else ("waits", "scans")
+    return f"{cautious.label} {its_action} {when} where ENGAGE {engages}{reason}."
+
+
+def why_they_differ(today: Year, judgement: Judgement, cautious: Solved) -> str:
+    """Where ENGAGE and the cautious policy first advise differently, and why. It is empty if they never do."""
+    year = None if judgement.is_negligible or judgement.is_on_hold else first_disagreement(today, cautious)
+    return _disagreement(year, cautious, today, with_reason=True) if year else ""
 
 
 def under_the_timeline(timeline: Timeline, judgement: Judgement, cautious: Solved) -> str:
@@ -51,7 +56,7 @@ def under_the_timeline(timeline: Timeline, judgement: Judgement, cautious: Solve
         change = "The nodule raises the chance of cancer, because a few nodules are cancers that the follow-up missed."
     if year is None or judgement.is_negligible or (change and year is not today):
         return change
-    return f"{change} {disagreement(year, cautious, today)}".strip()
+    return f"{change} {_disagreement(year, cautious, today, with_reason=year is today)}".strip()
 
 
 def _has_just_had_a_nodule(journey: Journey) -> bool:

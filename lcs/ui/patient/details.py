@@ -63,7 +63,8 @@ def why(journey: Journey) -> None:
     judgement = None if journey.ending else judge(today)
     with words:
         if judgement:
-            st.write(explanations.against_threshold(today, judgement, current.cautious))
+            differ = explanations.why_they_differ(today, judgement, current.cautious)
+            st.write(f"{explanations.against_threshold(today, judgement, current.cautious)} {differ}")
             st.write(f"{explanations.last_move(journey)} {explanations.stake(today, judgement)}")
             departure = explanations.departure(today, judgement, current.guideline) or ""
             st.html(markup.paragraph(f"{visit.risk_and_life(judgement)} {departure}"))
@@ -105,7 +106,8 @@ def explain(journey: Journey) -> None:
         f" follows it. {current.cautious.label} does best if they turn out badly. A dot is an advised scan.",
         "The years ahead assume normal results and no change in smoking, and their chance of cancer follows ENGAGE. At"
         " 100 in 1,000 or more after a nodule, the page calls for a specialist's review.",
-        f"You may record any event, whatever the advice. {verdict_words.NODULES}",
+        "You may record any event, whatever the advice. Enter a nodule that had gone at its follow-up CT as normal."
+        f" {verdict_words.NODULES}",
         f"{guideline.label}: {guideline.source} A short life expectancy means under {SHORT_LIFE_YEARS} years. That is"
         " the American Cancer Society's figure, which was not checked against its text.",
         " ".join(visit.assumptions(journey.today)),

@@ -8,11 +8,9 @@ from lcs.analysis.patient.corrections import with_earlier_scan_corrected, with_y
 from lcs.analysis.patient.journey import Journey
 from lcs.clinical.events import EVENTS, NO_SCAN, NODULE, NORMAL, QUIT, Event
 from lcs.errors import counted
-from lcs.figures import markup
 from lcs.ui import choices, state, widgets
 
 _COMMON = (NORMAL, NODULE, NO_SCAN)
-_GONE = "A nodule that had gone at its follow-up CT is entered as normal."
 
 
 def choose_year(age: int) -> None:
@@ -82,7 +80,7 @@ def _event_buttons(journey: Journey, chosen: int | None) -> None:
             for event in EVENTS.values():
                 if event not in (*_COMMON, QUIT) and year.allows(event.name):
                     button(event)
-    widgets.scripted(markup.paragraph(_GONE, "quiet"), "single_click.js")
+    widgets.scripted("<span></span>", "single_click.js")
 
 
 def _link(label: str, action: Callable[[], None], icon: str, disabled: bool = False) -> None:

@@ -129,7 +129,9 @@ def test_the_page_says_when_a_result_changes_the_plan_or_the_verdict_and_only_th
 @pytest.mark.parametrize(("cautious", "age"), [(EVIDENCE, 55), (Robust(0.5), 50)])
 def test_a_policy_that_is_said_to_wait_for_fear_of_a_shorter_life_does_fear_that(cautious, age):
     journey = journey_of(OPENING_PATIENT)
-    sentence, year = under_the_timeline(journey, cautious), first_disagreement(journey.today, cautious)
+    sentence = explanations.why_they_differ(journey.today, judge(journey.today), cautious)
+    year = first_disagreement(journey.today, cautious)
+    assert under_the_timeline(journey, cautious) == (sentence if age == 50 else f"{sentence.split(', because')[0]}.")
     assert sentence.startswith(f"{cautious.label} waits {'today' if age == 50 else f'at {age}'} where ENGAGE scans")
     assert "a shorter life" in sentence
     feared = journey.case.inspect(cautious, year.epoch, year.belief[None]).rows[0]
@@ -138,5 +140,6 @@ def test_a_policy_that_is_said_to_wait_for_fear_of_a_shorter_life_does_fear_that
 
 
 def test_under_the_papers_model_the_robust_policy_is_said_to_scan_more():
-    sentence = under_the_timeline(journey_of(PAPER_MAN, parameters="engage"), Robust(0.5))
+    today = journey_of(PAPER_MAN, parameters="engage").today
+    sentence = explanations.why_they_differ(today, judge(today), Robust(0.5))
     assert re.match(r"Robust \(ε = 0.5\) scans .* where ENGAGE waits, because it fears the worst", sentence)
