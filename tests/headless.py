@@ -1,5 +1,6 @@
 """Drive the dashboard without a browser, through Streamlit's AppTest. It sees no layout, and cannot click a chart."""
 
+import copy
 import html
 import json
 import re
@@ -7,20 +8,27 @@ from pathlib import Path
 from unittest.mock import patch
 
 import streamlit as st
+from streamlit.proto.WidgetStates_pb2 import WidgetStates
 from streamlit.testing.v1 import AppTest
 
 from lcs.analysis.study.evaluation import Design
 from lcs.analysis.study.sweep import Study
 from lcs.storage.scenario import Scenario
+from lcs.ui import tab_memory
+
+
+def _new_app(page):
+    app = AppTest.from_file(Path(__file__).parents[1] / "app.py", default_timeout=120)
+    return app.switch_page(f"pages/{page}.py") if page else app
 
 
 def prepared(page, scenario, **session):
     """A page that has yet to run, with a small study."""
-    app = AppTest.from_file(Path(__file__).parents[1] / "app.py", default_timeout=120)
+    app = _new_app(page)
     study = Study((0.5,), (0, 1), design=Design(1 if scenario.robust.epsilon == 0 else 4))
     app.session_state["choices"] = {}
     choose(app, **{"scenario": scenario, "study": study} | session)
-    return app.switch_page(f"pages/{page}.py") if page else app
+    return app
 
 
 def choose(app, **values):
@@ -41,19 +49,34 @@ def text_of(app):
 class Session:
     """One person's session, with the verbs of `dashboard.Visitor` at a fraction of the cost."""
 
-    def __init__(self, page="", scenario=None, **tabs):
-        self.app, self._tabs, self._downloads = prepared(page, scenario or Scenario()), tabs, {}
+    def __init__(self, page="", scenario=None, **chosen):
+        self.app, self.page, self._downloads = prepared(page, scenario or Scenario(), **chosen), page, {}
+        self.held = {}  # what the browser tab would keep
         self.run()
 
-    def run(self):
+    def run(self, *sent):
         def offer(label, content, *rest, draw=st.download_button, **options):
             self._downloads[label] = content
             return draw(label, content, *rest, **options)
 
         self._downloads.clear()
-        choose(self.app, **self._tabs)  # AppTest forgets which tab is open
         with patch.object(st, "download_button", offer):
-            assert not self.app.run().exception
+            assert not (self.app._run(*sent) if sent else self.app.run()).exception
+        for each in self.app.get("bidi_component"):
+            self.held = self.held | json.loads(each.proto.json).get("work", {})
+
+    def reloaded(self, held=None):
+        """The session that a reload would start. It has nothing but the text that the tab held."""
+        new, saved, keep = copy.copy(self), json.dumps(held or self.held), tab_memory.keep
+        new.app, new._downloads = _new_app(self.page), {}
+        with patch.object(tab_memory, "keep", lambda: (tab_memory.restore(saved), keep())):
+            new.run()
+        return new
+
+    def send(self, *changed, fragment=""):
+        """Send these WidgetStates as the browser would. AppTest's own verbs cannot open a tab or a folded section."""
+        states = {each.id: each for each in (*self.app._tree.get_widget_states().widgets, *changed)}
+        self.run(WidgetStates(widgets=states.values()), None, fragment)
 
     @property
     def scenario(self):
@@ -73,11 +96,12 @@ class Session:
             assert re.search(text if isinstance(text, re.Pattern) else re.escape(text), shown), text
 
     def go_to(self, page):
-        self.app.switch_page(f"pages/{page}.py")
+        self.page = page
+        self.app.switch_page(f"pages/{page}.py" if page else "app.py")
         self.run()
 
     def tab(self, **tabs):
-        self._tabs |= tabs
+        choose(self.app, **tabs)
         self.run()
 
     def field(self, label):

@@ -81,7 +81,7 @@ def update(**changes: Any) -> None:
 def adopt(new: Scenario) -> None:
     """Make this the session's scenario. Raises InputError if its events cannot happen."""
     replay(_case_of(new), new.events)
-    is_new_set = new.parameters is not scenario().parameters
+    is_new_set = new.parameters is not scenario().parameters  # otherwise it is already among the choices
     st.session_state["scenario"] = new
     if is_new_set and new.parameters != named_set(new.parameters.base):
         choices.put(f"own_{new.parameters.base}", json.dumps(to_document(new.parameters)))

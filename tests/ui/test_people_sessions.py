@@ -106,4 +106,6 @@ def test_the_page_can_answer_every_question_and_lists_the_records_to_check_first
     page.sees("1 record must be checked before any invitation. 1 person is due", "death_date is a placeholder")
     assert page.app.dataframe[0].value["This year"].tolist() == ["Check record", "Due"]
     page.enter("code_death_date_0", "dead")
+    page.enter("Columns are divided by", "comma")
+    page.enter("Columns are divided by", "pipe")  # and what was matched comes back
     page.sees("1 row used, 1 skipped")

@@ -59,7 +59,7 @@ def choose_sheet(upload_number: int) -> None:
             "Sheet",
             f"people_sheet_{upload_number}",
             chosen["sheet"],
-            lambda sheet: chosen.update(sheet=sheet, columns={}, codes={}),
+            lambda sheet: _read_afresh(chosen, sheet=sheet),
             options=chosen["sheets"],
             width=260,
         )
@@ -73,13 +73,21 @@ def choose_separator(upload_number: int) -> None:
         _SEPARATOR,
         f"people_separator_{upload_number}",
         chosen.get("separator"),
-        lambda mark: chosen.update(separator=mark, columns={}, codes={}),
+        lambda mark: _read_afresh(chosen, separator=mark),
         options=list(dict.fromkeys([*SEPARATORS, *filter(None, [chosen.get("separator")])])),
         index=None,
         placeholder="As they show",
         accept_new_options=True,
         width=_BOX_WIDTH,
     )
+
+
+def _read_afresh(chosen: dict[str, Any], **layout: str | None) -> None:
+    """Another sheet or separator gives other columns. Going back to the earlier one brings its matches back."""
+    earlier = chosen.setdefault("by_layout", {})
+    earlier[chosen["sheet"], chosen.get("separator")] = {name: chosen[name] for name in ("columns", "codes")}
+    chosen.update(layout)
+    chosen.update(earlier.get((chosen["sheet"], chosen.get("separator")), {"columns": {}, "codes": {}}))
 
 
 def _matcher(field: str) -> Callable[[list[str] | str | None], None]:
