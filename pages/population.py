@@ -1,15 +1,16 @@
 from lcs.ui import frame, widgets
-from lcs.ui.population import atlas, sections, source
+from lcs.ui.population import atlas, design, groups, sections, source
 
 with frame.page("Population", counsels=True, has_patient=False):
     atlas.follow_click()
-    with sections.answer(source.choose) as population:
-        if population:
+    with sections.answer(source.choose, "population_tab") as view:
+        if view:
             tabs = {
                 "Frontier": sections.frontier,
+                design.TITLE: design.show,
+                "Who gains and who loses": groups.show,
                 "Side by side": sections.side_by_side,
-                "Who is screened": sections.who_is_screened,
                 "Atlas": atlas.show,
                 "Each person": sections.each_person,
             }
-            widgets.lazy_tabs("population_tab", tabs, population)
+            widgets.lazy_tabs("population_tab", tabs, view)

@@ -8,6 +8,7 @@ from hypothesis import settings
 
 import lcs
 from lcs import cli
+from lcs.analysis.search import candidates, search, trials
 from tests import dashboard
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
@@ -100,3 +101,14 @@ def visitor(window):
     foreign = [each for each in window.requests if not each.startswith((window.url, "data:", "blob:"))]
     window.start_afresh()
     assert foreign == []
+
+
+@pytest.fixture
+def few_rules(monkeypatch):
+    """One in twelve of the rules, so that a search takes a moment."""
+    longest = candidates.longest_rules()[::12]
+    every = tuple(rule.changed(ages=(rule.ages[0], last)) for rule in longest for last in candidates.LAST_AGES)
+    monkeypatch.setattr(trials, "longest_rules", lambda: longest)
+    for module in (trials, search):
+        monkeypatch.setattr(module, "all_rules", lambda: every)
+    return every

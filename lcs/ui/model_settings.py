@@ -6,7 +6,6 @@ import streamlit as st
 
 from lcs.analysis.case import METHODS
 from lcs.analysis.strategies import Relative
-from lcs.clinical.guidelines import CURRENT_GUIDELINES
 from lcs.clinical.models.interface import FORMULATIONS
 from lcs.clinical.parameters.sets import CALIBRATED_SET, NAMED_SETS, named_set
 from lcs.defaults import LARGEST_ALPHA
@@ -64,7 +63,7 @@ def choose_guideline(key: str, width: int | str = "stretch") -> None:
         key,
         state.scenario().guideline,
         lambda rule: state.update(guideline=rule),
-        options=CURRENT_GUIDELINES,
+        options=state.scenario().rules,
         format_func=lambda rule: rule.label,
         width=width,
     )

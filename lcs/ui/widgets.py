@@ -34,6 +34,11 @@ def finding(text: str) -> None:
     st.html(markup.paragraph(text, "finding"))
 
 
+def text(words: str) -> None:
+    """Draw a paragraph."""
+    st.html(markup.paragraph(words))
+
+
 def quiet(text: str) -> None:
     """Draw a remark in small, pale type."""
     st.html(markup.paragraph(text, "quiet"))

@@ -164,7 +164,8 @@ def test_every_tab_of_the_population_page_draws(scenario, checked_figures):
     visits = [
         ({"population_tab": "Frontier"}, "the same model, which favours.*2 rows used, 1 skipped"),
         ({"population_tab": "Side by side"}, "Australia"),
-        ({"population_tab": "Who is screened"}, "Race not given"),
+        ({"population_tab": "Design a rule"}, "Change any control"),
+        ({"population_tab": "Who gains and who loses", "grouping": "race"}, "whose race is not given"),
         ({"population_tab": "Atlas", "atlas_policy": 2, "atlas_axis": "Years since quitting"}, "Click one"),
         ({"population_tab": "Each person"}, "under 50"),
     ]
@@ -325,7 +326,7 @@ def test_a_click_that_arrives_after_its_chart_has_gone_is_ignored(monkeypatch):
 
 def test_the_population_page_never_shows_another_settings_results(monkeypatch):
     memo, few = DoubtingMemo(), UserFile("us", b"sex,age,cpd,years_smoked\nf,76,20,50")
-    monkeypatch.setattr("lcs.ui.population.source.built_in_file", lambda: few)
+    monkeypatch.setattr("lcs.ui.population.source.built_in_file", lambda _: few)
     monkeypatch.setattr("lcs.analysis.population.atlas.AGES", (78, 80))
     monkeypatch.setattr("lcs.figures.population.atlas.AGES", (78, 80))
     for module in ("source", "atlas"):

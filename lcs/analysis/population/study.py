@@ -17,7 +17,7 @@ from lcs.analysis.population.job import PopulationJob
 from lcs.analysis.population.notes import model_notes
 from lcs.analysis.population.pipeline import GAIN_KEYS, BatchStrategy, Job, Outcomes
 from lcs.analysis.population.reading import Reading
-from lcs.analysis.population.roster import BLOCK_ROWS, Histories, Roster
+from lcs.analysis.population.roster import BLOCK_ROWS, GROUPINGS, Histories, Roster
 from lcs.analysis.population.rules_today import covered_today, scanned_today
 from lcs.analysis.population.sampling import sample_of, totals_in_other_models
 from lcs.analysis.population.subgroups import SMALL_GROUP, Subgroups
@@ -70,6 +70,7 @@ class Population(Reading):
         self._roster, self._histories, self._subgroups, self._job, self._by = roster, histories, subgroups, job, by
         super().__init__(roster)
         self.this_year = status_counts(outcomes.people["this_year"][histories.of_person], roster.doubts)
+        self._ranges = dict[Rule, pd.DataFrame]()  # by guideline, and shared with copies
         self._compare(outcomes, guideline)
 
         self.lcs_version, self.changed_inputs = __version__, job.setting.parameters.changed_inputs
@@ -91,8 +92,6 @@ class Population(Reading):
         """The same people with more rules' outcomes, or held to another of the rules. Nothing is solved again."""
         other = copy.copy(self)
         other._compare(self._outcomes.joined(more) if more else self._outcomes, guideline or self._guideline)
-        if other._guideline != self._guideline:
-            vars(other).pop("ranges", None)
         return other
 
     @property
@@ -121,8 +120,13 @@ class Population(Reading):
             return {by: self.overlap(by=by).to_dict("records") for by in OVERLAP_GROUPINGS}
         return super()._value(key)
 
-    @cached_property
+    @property
     def ranges(self) -> pd.DataFrame:
+        if self._guideline not in self._ranges:
+            self._ranges[self._guideline] = self._differences_with_ranges()
+        return self._ranges[self._guideline]
+
+    def _differences_with_ranges(self) -> pd.DataFrame:
         varied, comparison, table = self._in_plausible_models(), self._comparison, []
 
         def difference(name: str, value_of: Any) -> Floats:
@@ -141,7 +145,7 @@ class Population(Reading):
 
         The strategies are named as in `strategies`. The second is the guideline unless given.
         """
-        require_choice("by", by, OVERLAP_GROUPINGS)
+        require_choice("by", by, GROUPINGS)
         ours, theirs = (self._undoubted * self._scanned_now(name) for name in (first, second or self._guideline.name))
         both = np.minimum(ours, theirs)
         shares = pd.DataFrame({"share": 1, "both": both, "only_first": ours - both, "only_second": theirs - both})

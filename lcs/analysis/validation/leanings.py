@@ -17,7 +17,7 @@ def leanings(checks: Sequence[Check]) -> list[str]:
     def side(ours: float | None, theirs: float, above: str, below: str) -> str:
         return above if (ours or 0) > theirs else below
 
-    (pooled,), (overdiagnosed,) = named(POOLED), named("CISNET", "overdiagnosed")
+    (pooled,), (overdiagnosed, per_death) = named(POOLED), named("CISNET", "overdiagnosed")
     left_out = [check for name in OTHER_TRIALS for check in named(name, "death ratio")]
     weaker = sum((check.ours or 0) > check.published for check in left_out)
     cancers, deaths = (check.ours or 0 for check in named("NCI: five-year", "÷"))
@@ -36,7 +36,8 @@ def leanings(checks: Sequence[Check]) -> list[str]:
         f"It gives {side(cancers + deaths, 2, 'more', 'less')} five-year risk than the NCI's models: {cancers:.0%} of"
         f" their cancers and {deaths:.0%} of their deaths.",
         f"It counts {side(overdiagnosed.ours, overdiagnosed.published, 'more', 'less')} overdiagnosis than CISNET:"
-        f" {overdiagnosed.ours:.1f}% of the cancers found, against {overdiagnosed.published:g}%.",
+        f" {overdiagnosed.ours:.1f}% of the cancers found, against {overdiagnosed.published:g}%. In people followed"
+        f" from 50 it is {per_death.ours:.2f} cancers for each death averted, against {per_death.published:.2f}.",
         f"It makes screening look {side(sum(values), len(values), 'worse', 'better')} value than published studies do:"
         f" its costs per QALY are {min(values):.0%} to {max(values):.0%} of their closest analyses'.",
         "It lowers the benefit for people who are ill, whereas the NCI's LYFS-CT gives everyone the same relative"

@@ -67,7 +67,7 @@ def population(
         print_text("", f"{rule.label}: {rule}", words.rule_against_guideline(result.strategies, rule, comparator))
     print_table(*words.strategy_table(result.strategies))
     print_table(*words.share_table(result.strategies))
-    print_text(*filter(None, [words.range_sentence(result.ranges)]))
+    print_text(*filter(None, [words.range_sentence(result.ranges, comparator)]))
     if by:
         _print_groups(result, by, comparator.name, [rule.name for rule in own])
     remaining = (note for note in result.notes if not (is_reported and note in roster.notes))

@@ -1,5 +1,7 @@
 """Who gains and who loses: one strategy against another, in each group of a population."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
@@ -13,6 +15,7 @@ MEASURES = {
     "qaly_days_gained": ("less", "healthy life", "Healthy days gained a person"),
     "deaths_averted": ("fewer", "deaths averted", "Deaths averted per 100,000"),
 }
+_CHANGES = [f"{measure}_change" for measure in MEASURES]
 _MOST_NAMED = 3
 NOTICEABLE = 0.02  # a group's gain or loss, as a share of what it has under the other strategy
 _NAMES = {
@@ -46,17 +49,36 @@ def changes(groups: pd.DataFrame, by: str, name: str, against: str) -> pd.DataFr
 
 def who_loses(table: pd.DataFrame, label: str, against: str) -> str:
     """Says which groups in a table of `changes` lose healthy life or have fewer deaths averted, the worst first."""
-    moved = table[[f"{measure}_change" for measure in MEASURES]]
-    losers = table.loc[moved.min(axis=1).loc[lambda worst: worst <= -NOTICEABLE].sort_values(kind="stable").index]
-    if losers.empty:
-        if (moved < NOTICEABLE).all(axis=None):
+    if (losers := _losers(table)).empty:
+        if (table[_CHANGES] < NOTICEABLE).all(axis=None):
             return f"{label} gives every group practically the same as {against}."
-        return f"Against {against}, no group loses under {label}."
-    named = [f"{_in_a_sentence(row['title'])} ({_losses(row)})" for _, row in losers[:_MOST_NAMED].iterrows()]
+        return f"{label} leaves no group worse off than {against} does."
+    named = _named(losers)
     if len(losers) == len(table) > 1:
-        return f"Against {against}, every group loses under {label}, most of all {named[0]}."
-    rest = [counted(len(losers) - _MOST_NAMED, "other group")] * (len(losers) > _MOST_NAMED)
-    return f"Against {against}, the losers under {label} are {listed([*named, *rest])}."
+        return f"{label} leaves every group worse off than {against} does, most of all {named[0]}."
+    return f"{label} does worse than {against} for {listed(named)}."
+
+
+def losers_elsewhere(tables: Mapping[str, pd.DataFrame]) -> str | None:
+    """Says who loses in the tables of other groupings, so that a loss is not hidden behind the one that is drawn."""
+    if not tables or (losers := _losers(pd.concat(tables.values(), ignore_index=True))).empty:
+        return None
+    return f"With people grouped in other ways, it does worse for {listed(_named(losers))}."
+
+
+def worst_change(table: pd.DataFrame) -> float:
+    """The largest loss, or the least gain, of any group in any measure."""
+    return float(table[_CHANGES].min(axis=None))
+
+
+def _losers(table: pd.DataFrame) -> pd.DataFrame:
+    worst = table[_CHANGES].min(axis=1)
+    return table.loc[worst[worst <= -NOTICEABLE].sort_values(kind="stable").index]
+
+
+def _named(losers: pd.DataFrame) -> list[str]:
+    named = [f"{_in_a_sentence(row['title'])} ({_losses(row)})" for _, row in losers[:_MOST_NAMED].iterrows()]
+    return named + [counted(len(losers) - _MOST_NAMED, "other group")] * (len(losers) > _MOST_NAMED)
 
 
 def _in_a_sentence(title: str) -> str:
@@ -108,7 +130,7 @@ def groups_figure(table: pd.DataFrame, measure: str, name: str, label: str, agai
         }
         for values, scans, text, kind in [
             (theirs, table["screens_against"], against, "guideline"),
-            (ours, table["screens"], label, name),
+            (ours, table["screens"], label, name if style.colour(name) != style.GREY else "own-rule"),
         ]
     ]
     words = [

@@ -1,5 +1,7 @@
 """A population's results in sentences and tables."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -13,6 +15,7 @@ from lcs.clinical.outcomes import GAINS
 from lcs.clinical.rules import Rule
 from lcs.errors import counted
 from lcs.figures.numbers import interval, rounded
+from lcs.figures.population.groups import group_name
 
 MEASURE_LABELS = {gain.key: gain.label for gain in GAINS.values()}
 _SHARES = {
@@ -93,15 +96,19 @@ def rule_against_guideline(strategies: pd.DataFrame, rule: Rule, guideline: Rule
 
 
 def against(ours: pd.Series, theirs: pd.Series) -> str:
-    """Says how one strategy's healthy life and scans differ from another's, where both have some."""
-    pairs = pd.DataFrame([ours, theirs])[["qaly_days_gained", "screens"]]
+    """Says how one strategy's healthy life, deaths averted and scans differ from another's, where both have some."""
+    pairs = pd.DataFrame([ours, theirs])[["qaly_days_gained", "deaths_averted", "screens"]]
     if ours["label"] == theirs["label"] or not (pairs > 0).all(axis=None):
         return ""
-    life, scans = _relative(pairs["qaly_days_gained"], "less"), _relative(pairs["screens"], "fewer")
-    life, scans = ("the same" if each.startswith("0%") else each for each in (life, scans))
-    return (
-        f"It gains {life} healthy life {'as' if life == 'the same' else 'than'} {theirs['label']}, with {scans} scans."
+    changes = (
+        _relative(pairs["qaly_days_gained"], "less"),
+        *(_relative(pairs[key], "fewer") for key in pairs.iloc[:, 1:]),
     )
+    life, deaths, scans = (
+        same if change.startswith("0%") else change
+        for change, same in zip(changes, ("as much", "as many", "as many"), strict=True)
+    )
+    return f"Against {theirs['label']}, it gains {life} healthy life and averts {deaths} deaths, with {scans} scans."
 
 
 def _relative(pair: pd.Series, lower: str) -> str:
@@ -109,7 +116,7 @@ def _relative(pair: pd.Series, lower: str) -> str:
     return f"{abs(ours / theirs - 1):.0%} {'more' if ours >= theirs else lower}"
 
 
-def range_sentence(ranges: pd.DataFrame) -> str | None:
+def range_sentence(ranges: pd.DataFrame, guideline: Rule = USPSTF_2021) -> str | None:
     """Gives the differences from the guideline with their ranges, if the model has plausible alternatives."""
     if ranges.empty:
         return None
@@ -119,7 +126,8 @@ def range_sentence(ranges: pd.DataFrame) -> str | None:
         for row in (rows.loc["qaly_days_gained"], rows.loc["deaths_averted"])
     )
     return (
-        f"The difference is {days} healthy days a person and {deaths} deaths averted per 100,000."
+        f"Personal schedules differ from {guideline.label} by {days} healthy days a person and {deaths} deaths averted"
+        " per 100,000."
         " The ranges hold nine in ten plausible models."
     )
 
@@ -147,41 +155,25 @@ def share_table(strategies: pd.DataFrame) -> tuple[list[str], list[list[str]]]:
     return ["For life", *(_SHARES[name] for name in shown)], rows
 
 
-def overlap_sentence(overlap: pd.DataFrame, guideline: str, is_advice: bool) -> str:
-    """Says what shares of the population a guideline and the advice, or another policy, scan this year."""
+def overlap_sentence(overlap: pd.DataFrame, label: str, guideline: str, is_advice: bool) -> str:
+    """Says what shares of the population a guideline and the advice, or another strategy, scan this year."""
     both, ours, theirs = overlap.set_index("group").loc["everyone", ["both", "only_first", "only_second"]]
     opening = (
         f"{both + ours:.0%} of the population are due for a scan this year."
         if is_advice
-        else f"This policy is not the advice: it would scan {both + ours:.0%} of the population this year."
+        else f"{label} is not the advice: it would scan {both + ours:.0%} of the population this year."
     )
     return f"{opening} {guideline} would scan {both + theirs:.0%}."
 
 
-def overlap_table(overlaps: list[pd.DataFrame], first: str, second: str) -> tuple[list[str], list[list[str]]]:
-    """The headings and rows of the table of who is scanned.
-
-    Groupings that the file says nothing about are left out.
-    """
-    rows = pd.concat([each for each in overlaps if list(each["group"]) != ["not given", "everyone"]]).drop_duplicates(
-        "group", keep="last"
-    )
-    names = {"female": "Women", "male": "Men", "other": "Other race", "not given": "Race not given"}
+def overlap_table(overlap: pd.DataFrame, by: str, first: str, second: str) -> tuple[list[str], list[list[str]]]:
+    """The headings and rows of the table of who is scanned this year."""
     cells = [
-        [
-            names.get(group, f"Age {group}" if group[0].isdigit() else group.capitalize()),
-            *(f"{abs(share):.0%}" for share in shares),
-        ]
-        for group, *shares in rows.itertuples(index=False)
+        ["Everyone" if group == "everyone" else group_name(by, group), *(f"{abs(share):.0%}" for share in shares)]
+        for group, *shares in overlap.itertuples(index=False)
     ]
-    return [
-        "Group",
-        "Share of everyone",
-        "Scanned by both",
-        f"Only by {first}",
-        f"Only by {second}",
-        "By neither",
-    ], cells
+    headings = ["Share of everyone", "Scanned by both", f"Only by {first}", f"Only by {second}", "By neither"]
+    return ["This year", *headings], cells
 
 
 def verdict_sentence(shares: dict[str, float]) -> str:
@@ -192,10 +184,10 @@ def verdict_sentence(shares: dict[str, float]) -> str:
     )
 
 
-def readable_people(block: pd.DataFrame) -> pd.DataFrame:
+def readable_people(block: pd.DataFrame, rules: Sequence[Rule] = tuple(GUIDELINES.values())) -> pd.DataFrame:
     """Each person's results for the page. The exports keep their keys."""
-    eligible = block[[f"eligible_{name}" for name in GUIDELINES]].fillna(False).to_numpy(bool)
-    labels = np.array([each.label for each in GUIDELINES.values()])
+    eligible = block[[f"eligible_{rule.name}" for rule in rules]].fillna(False).to_numpy(bool)
+    labels = np.array([rule.label for rule in rules])
     table = block.assign(
         verdict=block["verdict"].str.replace("-", " ").str.capitalize(),
         this_year=block["this_year"].str.replace("-", " ").str.capitalize(),

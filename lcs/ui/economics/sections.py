@@ -41,14 +41,14 @@ def answer() -> Iterator[Work]:
     with st.container(gap="xsmall", key="costs_answer"):
         headline, sure = st.empty(), st.empty()
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        own_file = _choose_people()
+        people = source.choose_people(can_upload=False)
         programme.choose_willingness()
         model_settings.choose_guideline("costs_guideline", width=150)
         programme.choose_attendance()
     decision = DecisionProblem(
         state.case().setting, programme.willingness(), programme.attendance(), state.scenario().guideline
     )
-    work = Work(decision, own_file, st.empty())
+    work = Work(decision, people, st.empty())
     headline.html(markup.paragraph(words.headline(work.appraisal), "headline"))
     sure.html(markup.paragraph(f"{words.cost_and_certainty(work.appraisal, None)} {LEANING}", "quiet"))
     yield work
@@ -68,24 +68,6 @@ def answer() -> Iterator[Work]:
 
 def _csv(appraisal: Appraisal, rows: pd.DataFrame) -> Callable[[], bytes]:
     return partial(exports.as_csv, rows.assign(**appraisal.record))
-
-
-def _choose_people() -> bool:
-    """The same choice as on the Population page, where a file is loaded."""
-    session = st.session_state
-    is_loaded = "roster" in session
-    widgets.bound(
-        st.segmented_control,
-        "People",
-        "costs_source",
-        session.get("people", source.BUILT_IN) if is_loaded else source.BUILT_IN,
-        lambda which: session.update(people=which),
-        options=[source.BUILT_IN, source.OWN],
-        required=True,
-        disabled=not is_loaded,
-        help=None if is_loaded else "Load your own file on the Population page.",
-    )
-    return session["costs_source"] == source.OWN
 
 
 def ratios(work: Work) -> None:

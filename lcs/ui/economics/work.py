@@ -1,8 +1,7 @@
 """The Costs page's results."""
 
 from collections.abc import Callable
-from functools import cached_property
-from typing import Any
+from functools import cached_property, partial
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -19,14 +18,9 @@ from lcs.analysis.population.notes import counted_notes
 from lcs.storage.cache.store import default_store
 from lcs.ui import widgets
 from lcs.ui.population import source
+from lcs.ui.session_work import in_session
 
 DESIGN = DrawDesign()
-
-
-def _in_session(slot: str, key: object, make: Callable[[], Any]) -> Any:
-    if st.session_state.get(slot, (None,))[0] != key:
-        st.session_state[slot] = key, make()
-    return st.session_state[slot][1]
 
 
 class Work:
@@ -35,13 +29,14 @@ class Work:
     Only the built-in table's results are shared or cached. An uploaded file's stay in this session.
     """
 
-    def __init__(self, decision: DecisionProblem, own_file: bool, progress_slot: DeltaGenerator) -> None:
-        self._own_file, self._slot = own_file, progress_slot
-        identity, roster = (
-            st.session_state["roster"] if own_file else ("us", _in_session("us", 1, source.built_in_roster))
-        )
-        histories = _in_session("costs_histories", identity, roster.histories)
-        self.people_notes = roster.notes + _in_session(
+    def __init__(self, decision: DecisionProblem, people: str, progress_slot: DeltaGenerator) -> None:
+        self._own_file, self._slot = people == source.OWN, progress_slot
+        if self._own_file:
+            identity, roster = st.session_state["roster"]
+        else:
+            identity, roster = people, in_session("built_in_roster", people, partial(source.built_in_roster, people))
+        histories = in_session("costs_histories", identity, roster.histories)
+        self.people_notes = roster.notes + in_session(
             "costs_notes",
             (identity, setting_values(decision.setting)),
             lambda: counted_notes(histories, decision.setting),
@@ -67,4 +62,4 @@ class Work:
         return Uncertainty(given, DESIGN, self._fetch("draws", key, run)["totals"])
 
     def _fetch(self, question: str, key: str, compute: Callable[[], Arrays]) -> Arrays:
-        return _in_session(f"costs_{question}", key, compute) if self._own_file else default_store().fetch(key, compute)
+        return in_session(f"costs_{question}", key, compute) if self._own_file else default_store().fetch(key, compute)

@@ -6,7 +6,6 @@ from lcs.analysis.case import setting_values
 from lcs.analysis.economics.decision_problem import VALUE, DecisionProblem, best_at
 from lcs.analysis.memo import Arrays, digest
 from lcs.analysis.population import atlas
-from lcs.analysis.population.study import Population
 from lcs.clinical.eligibility import covers
 from lcs.clinical.patient import SEXES
 from lcs.clinical.people import People
@@ -16,6 +15,7 @@ from lcs.storage import exports
 from lcs.storage.cache.store import default_store
 from lcs.ui import charts, frame, model_settings, state, widgets
 from lcs.ui.population import programme
+from lcs.ui.population.view import View
 
 _BY_VALUE = 3
 
@@ -29,7 +29,7 @@ def follow_click() -> None:
         frame.go_to("Patient")
 
 
-def show(_: Population) -> None:
+def show(_: View) -> None:
     """The tab with the atlas, which is the same for any population."""
     current, setting = state.scenario(), state.case().setting
     epsilon = current.robust.epsilon

@@ -92,12 +92,14 @@ def _read_afresh(chosen: dict[str, Any], **layout: str | None) -> None:
 
 def _matcher(field: str) -> Callable[[list[str] | str | None], None]:
     """It keeps to this file's matches, because Streamlit may call an old box's callback after the next upload."""
-    return partial(_match, _chosen()["columns"], field)
+    return partial(_match, _chosen()["columns"], field, st.session_state["opened"][1].headings)
 
 
-def _match(columns: dict[str, list[str]], field: str, headings: list[str] | str | None) -> None:
+def _match(columns: dict[str, list[str]], field: str, known: list[str], headings: list[str] | str | None) -> None:
     """A column serves one field, so any other that the user had given it lets it go."""
     wanted = [headings] if isinstance(headings, str) else headings or []
+    if not set(wanted) <= set(known):
+        return  # the browser has sent what the box held for the last file
     for other in columns:
         columns[other] = [heading for heading in columns[other] if heading not in wanted]
     columns[field] = wanted

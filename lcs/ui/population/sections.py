@@ -9,43 +9,46 @@ from typing import BinaryIO
 import pandas as pd
 import streamlit as st
 
-from lcs.analysis.population.study import MATCHED, OVERLAP_GROUPINGS, SAME_MODEL, Population
-from lcs.clinical.guidelines import DEFAULT_GUIDELINE, GUIDELINES
+from lcs.analysis.population.comparison import MATCHED
+from lcs.analysis.population.study import SAME_MODEL
 from lcs.clinical.prices import cost_note
 from lcs.figures.numbers import interval, rounded
 from lcs.figures.population import frontier as figures
 from lcs.figures.population import words
 from lcs.storage import exports
 from lcs.storage.people import export
-from lcs.ui import charts, notes, state, widgets
+from lcs.ui import charts, choices, notes, state, widgets
+from lcs.ui.population import design, groups
 from lcs.ui.population.source import file_notes
+from lcs.ui.population.view import View
 
 PREVIEW_ROWS = 200
-_POLICIES = {
-    "engage": "The advice (who is due)",
-    MATCHED: "ENGAGE held to USPSTF's scans",
-    "robust": "The robust policy",
-}
 
 
 @contextmanager
-def answer(choose: Callable[[], Population | None]) -> Iterator[Population | None]:
+def answer(choose: Callable[[], View | None], tab_key: str) -> Iterator[View | None]:
     """Draws the headline above the block and the notes below it. Their ranges take longest, so they come last."""
-    top = st.container(gap="xsmall")
-    population = choose()
-    if population is None:
+    top = st.container(gap="xsmall", key="population_answer")
+    view = choose()
+    if view is None:
         with top:
             widgets.headline("Upload your own people to see what personal schedules would gain them.")
         yield None
         return
+    population, guideline = view.population, view.population._guideline
     with top:
-        widgets.headline(words.headline(population.strategies))
-        widgets.quiet(
-            f"Personal schedules are ENGAGE's, held to USPSTF 2021's scans. {SAME_MODEL} {words.head_count(population)}"
-        )
-    yield population
+        tab = choices.get(tab_key, "")
+        if tab == design.TITLE or (tab == groups.TITLE and state.scenario().rule):
+            headline, rule = design.answer(population)
+            widgets.headline(headline)
+            widgets.text(rule)
+        else:
+            widgets.headline(words.headline(population.strategies, guideline))
+            held = f"Personal schedules are ENGAGE's, held to {guideline.label}'s scans."
+            widgets.quiet(f"{held} {SAME_MODEL} {words.head_count(population)}")
+    yield view
     notes.show(
-        words.range_sentence(population.ranges),
+        words.range_sentence(population.ranges, guideline),
         "Each point of the frontier charges a price in QALYs for every scan, and gives everyone their best schedule at"
         " that price. The curve is therefore the most healthy life that so many scans can buy.",
         "An overdiagnosed cancer is one that is found and treated, but would never have caused harm.",
@@ -53,17 +56,13 @@ def answer(choose: Callable[[], Population | None]) -> Iterator[Population | Non
     )
 
 
-def frontier(population: Population) -> None:
+def frontier(view: View) -> None:
     """The tab that draws the most that each number of scans can gain."""
-    picture, choice = st.columns([4.5, 1])
+    population, (picture, choice) = view.population, st.columns([4.5, 1])
     with choice:
-        measure = st.radio(
-            "Gain in",
-            ("qaly_days_gained", "deaths_averted", "life_years_gained"),
-            format_func=lambda name: words.MEASURE_LABELS[name].rstrip("*"),
-            key="frontier_measure",
-            persist_state="session",
-        )
+        measures = ("qaly_days_gained", "deaths_averted", "life_years_gained")
+        look = {"format_func": lambda name: words.MEASURE_LABELS[name].rstrip("*")}
+        measure = widgets.kept(st.radio, "Gain in", "frontier_measure", options=measures, **look)
 
     def points() -> bytes:
         both = pd.concat([population.strategies, population.frontier.assign(name="frontier", label="Best schedules")])
@@ -74,17 +73,19 @@ def frontier(population: Population) -> None:
         charts.downloads("frontier", "The most that each number of scans can gain", points)
 
 
-def side_by_side(population: Population) -> None:
+def side_by_side(view: View) -> None:
     """The tab with every strategy's outcomes in one table."""
+    population, guideline = view.population, view.population._guideline.label
     widgets.table(*words.strategy_table(population.strategies))
     widgets.quiet(
         "Against no screening. These are each policy's own expected scans, advised or not."
-        " ENGAGE is held to USPSTF 2021's scans by mixing the two nearest prices."
+        f" ENGAGE is held to {guideline}'s scans by mixing the two nearest prices."
         f" {cost_note(state.scenario().parameters)}"
     )
     widgets.download(
         "This table as CSV", "strategies.csv", lambda: exports.as_csv(population.strategies.assign(**population.record))
     )
+    widgets.table(*words.share_table(population.strategies))
     if not (ranges := population.ranges.dropna()).empty:
         cells = {
             (row.measure, row.name): f"{rounded(row.difference, 2, signed=True)} ({interval(row.low, row.high)})"
@@ -92,7 +93,7 @@ def side_by_side(population: Population) -> None:
         }
         widgets.table(
             [
-                "Minus USPSTF 2021, with the range of nine in ten plausible models",
+                f"Minus {guideline}, with the range of nine in ten plausible models",
                 "ENGAGE, held to its scans",
                 "ENGAGE",
             ],
@@ -103,38 +104,9 @@ def side_by_side(population: Population) -> None:
         )
 
 
-def who_is_screened(population: Population) -> None:
-    """The tab that says who is scanned by a policy and not by a guideline, and the reverse."""
-    with st.container(horizontal=True):
-        first = st.selectbox(
-            "Policy",
-            _POLICIES,
-            format_func=_POLICIES.__getitem__,
-            key="overlap_policy",
-            width=270,
-            persist_state="session",
-        )
-        second = st.selectbox(
-            "Against",
-            GUIDELINES,
-            list(GUIDELINES).index(DEFAULT_GUIDELINE),
-            lambda name: GUIDELINES[name].label,
-            key="overlap_guideline",
-            width=170,
-            persist_state="session",
-        )
-    tables = [population.overlap(first, second, by) for by in OVERLAP_GROUPINGS]
-    is_advice, guideline = first == "engage", GUIDELINES[second].label
-    st.markdown(f"**{words.overlap_sentence(tables[0], guideline, is_advice)}**")
-    widgets.table(*words.overlap_table(tables, "the advice" if is_advice else "the policy", guideline))
-    widgets.quiet(
-        "The last four columns are shares of the row's group. Rows count by their weights, if they have any. Anyone who"
-        " has already had this year's scan is under neither."
-    )
-
-
-def each_person(population: Population) -> None:
+def each_person(view: View) -> None:
     """The tab with each row's verdict and schedule."""
+    population = view.population
     st.markdown(f"**{words.verdict_sentence(population.verdict_shares())}**")
     if population.skipped:
         widgets.table(
@@ -143,7 +115,7 @@ def each_person(population: Population) -> None:
         )
     with st.container(horizontal=True):
         person_downloads(population, "Every row's results", "people-results")
-    table = words.readable_people(next(population.person_blocks(PREVIEW_ROWS)))
+    table = words.readable_people(next(population.person_blocks(PREVIEW_ROWS)), population._job.rules)
     styles = dict.fromkeys(table.select_dtypes("number"), "%d") | dict.fromkeys(table.select_dtypes(float), "%.1f")
     numbers = {
         heading: st.column_config.NumberColumn(format=style, width=24 + 7 * len(heading))

@@ -1,6 +1,7 @@
 """Whose results the population page shows: the built-in table's, or an uploaded file's."""
 
 from collections.abc import Callable
+from functools import partial
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -11,6 +12,7 @@ from lcs.analysis.population.job import PopulationJob
 from lcs.analysis.population.roster import GROUPINGS, Roster
 from lcs.analysis.population.study import Population
 from lcs.analysis.population.subgroups import Subgroups
+from lcs.clinical.guidelines import GUIDELINES, USPSTF_2021
 from lcs.errors import InputError, OpenQuestion
 from lcs.figures.population import reading
 from lcs.storage.cache.store import default_store
@@ -19,35 +21,57 @@ from lcs.storage.people.file import TEMPLATE, PeopleFile, built_in_file
 from lcs.storage.user_files import UserFile
 from lcs.ui import state, widgets
 from lcs.ui.population import matching, programme
+from lcs.ui.population.scoring import SLOTS, Scorer
+from lcs.ui.population.view import View
 
 MOST_ROWS, LARGEST_MB = 200_000, 100
-BUILT_IN, OWN = "US ever-smokers", "Your own file"
+OWN = "Your own file"
+BUILT_IN = {"US ever-smokers": "us", "US, followed from 50": "us-at-50"}
+_WHO = (
+    "**US ever-smokers** are today's current and former smokers aged 50 or more, none yet screened. Part of their gain"
+    " is a one-off catch-up among the old.\n\n**US, followed from 50** are current and former smokers as they were on"
+    " turning 50, followed for life. Studies of guidelines use this frame."
+)
 
 
 def job() -> PopulationJob:
     return PopulationJob.of(state.case().setting, state.scenario().robust.epsilon, programme.attendance())
 
 
-def built_in_roster() -> Roster:
-    """The built-in population of US ever-smokers."""
-    return PeopleFile(built_in_file(), Matches(), MOST_ROWS).read()
+def built_in_roster(people: str) -> Roster:
+    """One of the built-in populations, by its title."""
+    return PeopleFile(built_in_file(BUILT_IN[people]), Matches(), MOST_ROWS).read()
 
 
-def choose() -> Population | None:
-    """Draw the choice of people, and give their results once there are any."""
+def choose_people(can_upload: bool) -> str:
+    """Draws the choice of people, which Population and Costs share. A file can be uploaded only on the first."""
+    options = [*BUILT_IN, *([OWN] if can_upload or "roster" in st.session_state else [])]
+    meaning = _WHO if can_upload else f"{_WHO}\n\nLoad your own file on the Population page."
+    return widgets.kept(st.selectbox, "People", "people", options=options, help=meaning, width=200)
+
+
+def choose() -> View | None:
+    """Draws the choice of people and of the guideline, and gives their results once there are any."""
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        widgets.bound(
-            st.segmented_control,
-            "People",
-            "population_source",
-            which := st.session_state.get("people", BUILT_IN),
-            lambda new: st.session_state.update(people=new),
-            options=[BUILT_IN, OWN],
-            required=True,
+        people, rules = choose_people(can_upload=True), list(GUIDELINES.values())
+        guideline = widgets.kept(
+            st.selectbox,
+            "Compared with",
+            "comparator_rule",
+            USPSTF_2021,
+            options=rules,
+            format_func=lambda rule: rule.label,
+            width=160,
         )
         programme.choose_attendance()
-    if which == BUILT_IN:
-        return _remembered("built_in", None, built_in_roster)
+    population = _own_people() if people == OWN else _remembered("built_in", people, partial(built_in_roster, people))
+    if population is None:
+        return None
+    scorer = Scorer(population, is_built_in=people != OWN)
+    return View(scorer.including(state.scenario().rule, guideline), scorer)
+
+
+def _own_people() -> Population | None:
     session = st.session_state
     is_settled = "own_result" in session and not session["opened"][1].open_codes()
     report = st.container(gap="xsmall")
@@ -87,7 +111,7 @@ def _remembered(slot: str, identity: object, read: Callable[[], Roster]) -> Popu
             def solve() -> Arrays:
                 return pipeline.run(wanted, histories, progress=progress, subgroups=subgroups).to_arrays()
 
-            solved = default_store().fetch(wanted.key_for(histories.key), solve) if identity is None else solve()
+            solved = default_store().fetch(wanted.key_for(histories.key), solve) if slot == "built_in" else solve()
         population = Population(roster, histories, subgroups, pipeline.Outcomes(wanted, **solved))
         st.session_state[slot] = (key, identity), population
     return st.session_state[slot][1]
@@ -123,7 +147,7 @@ def _upload(report: DeltaGenerator) -> object | None:
             raise
         matching.match_codes(people)
     except InputError as error:
-        for key in ("own_result", "roster"):
+        for key in ("own_result", "roster", *SLOTS):
             session.pop(key, None)
         with report:
             widgets.notice(str(error), "error")
@@ -143,7 +167,7 @@ def _read(people: PeopleFile, slot: DeltaGenerator) -> Roster:
 
 def _take_upload() -> None:
     session = st.session_state
-    for key in ("people_file", "own_result", "roster", "opened", "costs_notes"):
+    for key in ("people_file", "own_result", "roster", "opened", "costs_notes", *SLOTS):
         session.pop(key, None)
     if upload := session["people_upload"]:
         session["uploads"] = session.get("uploads", 0) + 1

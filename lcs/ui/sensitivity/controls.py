@@ -10,18 +10,30 @@ import pandas as pd
 import streamlit as st
 
 from lcs.analysis.case import Case
-from lcs.analysis.strategies import ENGAGE, EVIDENCE, Robust, Schedule, Solved
+from lcs.analysis.strategies import ENGAGE, EVIDENCE, Robust, Schedule, Solved, Strategy
 from lcs.analysis.study import sweep as sweeps
 from lcs.analysis.study.evaluation import Design, Evaluator
 from lcs.clinical.guidelines import SCHEDULES
+from lcs.clinical.models.worlds import OWN_WORLD
 from lcs.clinical.outcomes import OUTCOMES
+from lcs.clinical.parameters.sets import CALIBRATED_SET, PAPER_SET
 from lcs.errors import exact
 from lcs.storage import exports
-from lcs.ui import state, widgets
+from lcs.ui import choices, state, widgets
 
 # The page opens on this, so it is small enough to run in a few seconds.
 SMALL_STUDY = sweeps.Study(epsilons=(0, 0.1, 0.2, 0.3, 0.5), alphas=(1, 2, 3), design=Design(environments=200))
 FULL_STUDY = sweeps.Study()
+_TRUTHS = {
+    OWN_WORLD.name: "As the model says",
+    "fewer-cancers": "30% fewer cancers",
+    "bach-onset": "Bach's risk model",
+    "mixed-speed": "Three cancer speeds",
+    "fast": "Cancers twice as fast",
+    "slow": "Cancers half as fast",
+    CALIBRATED_SET: "The calibrated model",
+    PAPER_SET: "The paper's model",
+}
 _RULES = [SCHEDULES[name] for name in ("none", "annual", "biennial", "uspstf-2013", "uspstf-2021", "acs-2023")]
 
 
@@ -55,7 +67,10 @@ class Exploration:
 
     def with_schedules(self) -> "Exploration":
         """Adds the fixed schedules and the guidelines, which the opening heatmap does not wait for."""
-        study = replace(self.study, rules=tuple(dict.fromkeys([*_RULES, state.scenario().guideline])))
+        current = state.scenario()
+        study = replace(
+            self.study, rules=tuple(dict.fromkeys([*_RULES, current.guideline, *filter(None, [current.rule])]))
+        )
         return replace(self, study=study, table=_run(self.case, study, "sweep_with_schedules"))
 
     def csv(self, rows: pd.DataFrame) -> Callable[[], bytes]:
@@ -89,7 +104,13 @@ def _current_study() -> sweeps.Study:
     small = replace(SMALL_STUDY, epsilons=(*SMALL_STUDY.epsilons, current.robust.epsilon))
     relative = [current.relative] if "study" in session or current.guard == "relative" else []
     boxes = (*relative, *([EVIDENCE] if "evidence" in current.guarded_policies else []))
-    return replace(session.get("study", small), boxes=boxes, baseline=session.get("chosen_comparator", ENGAGE))
+    study = session.get("study", small)
+    design = replace(study.design, world=current.true_world)
+    return replace(study, boxes=boxes, baseline=choices.among("comparator", _comparators()), design=design)
+
+
+def _comparators() -> list[Strategy]:
+    return [ENGAGE, *map(Schedule, dict.fromkeys([*SCHEDULES.values(), *state.scenario().rules]))]
 
 
 def _run(case: Case, study: sweeps.Study, slot: str) -> pd.DataFrame:
@@ -102,25 +123,48 @@ def _run(case: Case, study: sweeps.Study, slot: str) -> pd.DataFrame:
 def choose_outcome(view: Exploration) -> None:
     """Draws the list of outcomes."""
     outcomes = list(view.table["outcome"].unique())
-    _choose("Outcome", "outcome", view.outcome, outcomes, lambda name: OUTCOMES[name].label, width=230)
+    _choose("Outcome", "outcome", view.outcome, outcomes, lambda name: OUTCOMES[name].label, width=190)
 
 
 def show(view: Exploration, *wanted: str) -> None:
     """Draws a row of the controls that a tab needs: any of "outcome", "comparator", "policy" and "alpha"."""
     study = view.study
-    with st.container(horizontal=True, vertical_alignment="bottom"):
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
         if "outcome" in wanted:
             choose_outcome(view)
         if "comparator" in wanted:
-            comparators = [ENGAGE, *map(Schedule, SCHEDULES.values())]
-            _choose("Compared with", "comparator", study.baseline, comparators, lambda each: each.label, width=160)
+            widgets.kept(
+                st.selectbox,
+                "Compared with",
+                "comparator",
+                options=_comparators(),
+                format_func=lambda each: each.label,
+                width=150,
+            )
         if "policy" in wanted:
-            _choose("Policy", "policy", view.strategy, study.policies, lambda each: each.label, width=215)
+            _choose("Policy", "policy", view.strategy, study.policies, lambda each: each.label, width=190)
         if "alpha" in wanted:
             meaning = "How wrong the test environments are. At 0 they are the model itself."
-            _choose("Error (α)", "alpha", view.alpha, study.alphas, exact, width=105, help=meaning)
+            _choose("Error (α)", "alpha", view.alpha, study.alphas, exact, width=95, help=meaning)
+        _choose_world()
         if (study.epsilons, study.alphas) != (FULL_STUDY.epsilons, FULL_STUDY.alphas):
             st.button("Run the paper's full grid", on_click=st.session_state.update, args=({"study": FULL_STUDY},))
+
+
+def _choose_world() -> None:
+    current = state.scenario()
+    worlds = {name or OWN_WORLD.name: world for name, world in current.worlds.items()}
+    widgets.bound(
+        st.selectbox,
+        "The truth is…",
+        "world",
+        next((name for name, world in worlds.items() if world == current.true_world), current.world),
+        lambda name: state.update(world=None if name == OWN_WORLD.name else name),
+        options=list(worlds | ({} if current.true_world in worlds.values() else {str(current.world): None})),
+        format_func=lambda name: _TRUTHS.get(name, name),
+        width=190,
+        help="The policies are still planned in the model, but people live in this world. α adds errors on top of it.",
+    )
 
 
 def say_comparator_is_unused(view: Exploration, instead: str) -> None:

@@ -7,6 +7,7 @@ import streamlit as st
 
 from lcs.analysis.study.schedules import schedule_table
 from lcs.clinical.attendance import name_of
+from lcs.clinical.models.worlds import OWN_WORLD
 from lcs.clinical.outcomes import OUTCOMES
 from lcs.clinical.prices import cost_note
 from lcs.errors import exact
@@ -23,6 +24,8 @@ from lcs.ui.sensitivity.controls import Exploration
 def answer(view: Exploration) -> None:
     """Draws the headline, and says whom it is about."""
     widgets.headline(findings.headline(view.table, view.outcome, view.study.baseline))
+    if (world := view.design.world) != OWN_WORLD:
+        widgets.notice(world.note)
     path = " The years recorded on the Patient page are left out here." if state.scenario().events else ""
     widgets.quiet(
         f"{view.case.patient.describe()}. An environment is the model with wrong inputs: at α = 1, the risk of cancer"
@@ -81,5 +84,6 @@ def _notes(view: Exploration) -> None:
         "The schedules count the scans that the Patient page advises. The outcomes are those of the whole policy,"
         " hollow scans included, and allow for abnormal results, quitting and death.",
         f"Grid: {len(study.epsilons)} ε × {len(study.alphas)} α × {study.design.environments:,} environments, {people},"
-        f" seed {study.seeds[0]}, {name_of(study.design.attendance)} attendance. {cost_note(view.case.parameters)}",
+        f" seed {study.seeds[0]}, {name_of(study.design.attendance)} attendance."
+        f" {cost_note(study.design.world.parameters or view.case.parameters)}",
     )

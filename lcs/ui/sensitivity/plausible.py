@@ -12,6 +12,7 @@ from lcs.analysis.study.gains import gain_table
 from lcs.analysis.study.supported_radius import supported_radii
 from lcs.analysis.study.tornado import tornado
 from lcs.clinical.guidelines import ANNUAL, USPSTF_2021
+from lcs.clinical.models.worlds import OWN_WORLD
 from lcs.clinical.outcomes import OUTCOMES
 from lcs.defaults import PLAUSIBLE_MODELS
 from lcs.figures.sensitivity import findings, plots
@@ -44,11 +45,13 @@ def show(view: Exploration) -> None:
         label_visibility="collapsed",
     )
     controls.say_comparator_is_unused(view, "each question names what it is set against")
+    if view.design.world != OWN_WORLD:
+        widgets.quiet("Nor does it follow “The truth is…”: the plausible models lie round the model itself.")
     questions[chosen](view, evaluator)
 
 
 def _strategies(view: Exploration) -> list[Strategy]:
-    guidelines = map(Schedule, [USPSTF_2021, state.scenario().guideline])
+    guidelines = map(Schedule, filter(None, [USPSTF_2021, state.scenario().guideline, state.scenario().rule]))
     return list(
         dict.fromkeys([ENGAGE, *view.study.boxes[::-1], state.scenario().relative, *view.study.policies, *guidelines])
     )

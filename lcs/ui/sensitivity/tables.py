@@ -1,5 +1,6 @@
 """The tab that lays a study out as the paper's tables, and gives the command that repeats it."""
 
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -57,6 +58,8 @@ def show(view: Exploration) -> None:
             exports.PARAMETER_FILE_NAME,
             lambda: write_parameters(view.case.parameters),
         )
+    for file_name, text in exports.study_files(view.study).items():
+        widgets.download(f"The file {file_name} that it reads", file_name, partial(str, text))
 
 
 def _as_shown(table: pd.DataFrame) -> pd.DataFrame:

@@ -18,7 +18,7 @@ def show() -> None:
     """Draw the whole page: the story so far, the controls and the timeline."""
     case, robust = state.case(), state.scenario().cautious
     strategies: dict[str, Strategy] = {each.name: each for each in (ENGAGE, robust)}
-    strategies |= {name: Schedule(rule) for name, rule in SCHEDULES.items()}
+    strategies |= {rule.name: Schedule(rule) for rule in (*SCHEDULES.values(), *state.scenario().rules)}
     top = st.container(gap="xsmall")
     st.session_state.setdefault("simulation_seed", 1)
     with st.container(horizontal=True, vertical_alignment="bottom"):

@@ -62,13 +62,16 @@ def test_hispanic_people_lose_at_equal_scans_and_the_words_say_so(us):
     np.testing.assert_allclose(shown, [[684, 848], [594, 954], [190, 141]], rtol=0.01)
     changes = groups.changes(us.groups, "race", "engage-matched", "uspstf-2021")
     said = groups.who_loses(changes, "A", "B")
-    assert said.startswith("Against B, the losers under A are Hispanic people (")
+    assert said.startswith("A does worse than B for Hispanic people (")
     assert said.endswith(
         f"{1 - deaths['engage-matched']['hispanic'] / deaths['uspstf-2021']['hispanic']:.0%} fewer deaths averted)."
     )
-    assert groups.who_loses(changes[changes["group"] != "hispanic"], "A", "B") == "Against B, no group loses under A."
+    assert (
+        groups.who_loses(changes[changes["group"] != "hispanic"], "A", "B")
+        == "A leaves no group worse off than B does."
+    )
     halved = groups.changes(us.groups, "race", "B-50-80-20-15", "uspstf-2021")
-    assert groups.who_loses(halved, "A", "B").startswith("Against B, every group loses under A, most of all")
+    assert groups.who_loses(halved, "A", "B").startswith("A leaves every group worse off than B does, most of all")
 
 
 def test_no_rule_beats_the_frontier(us):

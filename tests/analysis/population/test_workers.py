@@ -110,8 +110,9 @@ def test_a_cluster_outlives_a_replaced_worker_and_every_other_fault_is_named(sta
             cluster.worker()
 
     few = write(tmp_path / "few.csv", [known.OLD_AND_WELL.older(each) for each in range(8)], [1] * 8)
-    there = lcs.population(few, chunk_size=2, scheduler=cluster.address, progress=replace_it)
-    here = lcs.population(few, chunk_size=2)
+    asked = {"chunk_size": 2, "rules": ["B-50-85-10-25"], "world": "mixed-speed"}
+    there = lcs.population(few, scheduler=cluster.address, progress=replace_it, **asked)
+    here = lcs.population(few, **asked)
     assert not doomed and there.strategies.equals(here.strategies) and there.per_person.equals(here.per_person)
 
     for fault in (signal.SIGSTOP, signal.SIGKILL):

@@ -8,7 +8,7 @@ import pytest
 import lcs
 from lcs import InputError, Rule
 from lcs.analysis.population.frontier import most_days
-from lcs.analysis.search import candidates, choosing, search, trials
+from lcs.analysis.search import choosing, search
 from lcs.clinical.models.worlds import WORLDS
 
 OUTCOMES = ["screens", "qaly_days_gained", "deaths_averted", "cost", "ever_screened", "mortality_reduction"]
@@ -27,17 +27,6 @@ PEOPLE = pd.DataFrame(
 @pytest.fixture(scope="module")
 def us():
     return lcs.find_rule("us")
-
-
-@pytest.fixture
-def few_rules(monkeypatch):
-    """One in twelve of the rules, so that a search takes a moment."""
-    longest = candidates.longest_rules()[::12]
-    every = tuple(rule.changed(ages=(rule.ages[0], last)) for rule in longest for last in candidates.LAST_AGES)
-    monkeypatch.setattr(trials, "longest_rules", lambda: longest)
-    for module in (trials, search):
-        monkeypatch.setattr(module, "all_rules", lambda: every)
-    return every
 
 
 def test_the_winners_on_us_gain_at_least_what_a_separate_prototype_found(us):

@@ -46,11 +46,11 @@ def test_a_populations_other_sentences():
     overlap = pd.DataFrame(
         [{"group": "everyone", "share": 1, "both": 0.1, "only_first": 0.2, "only_second": 0.3, "neither": 0.4}]
     )
-    assert population_words.overlap_sentence(overlap, "X", is_advice=True) == (
+    assert population_words.overlap_sentence(overlap, "A", "X", is_advice=True) == (
         "30% of the population are due for a scan this year. X would scan 40%."
     )
-    assert "not the advice: it would scan 30%" in population_words.overlap_sentence(overlap, "X", is_advice=False)
-    headings, (row,) = population_words.overlap_table([overlap], "A", "B")
+    assert "not the advice: it would scan 30%" in population_words.overlap_sentence(overlap, "A", "X", is_advice=False)
+    headings, (row,) = population_words.overlap_table(overlap, "sex", "A", "B")
     assert dict(zip(headings, row, strict=True))["Only by B"] == "30%"
     shares = {"worthwhile": 0.2, "depends": 0.5, "not-worthwhile": 0.3}
     assert population_words.verdict_sentence(shares).startswith(
@@ -70,6 +70,6 @@ def test_each_persons_table_has_headings_and_words_in_place_of_keys(tmp_path):
     people = lcs.population(path).per_person
     table = readable_people(people)
     assert not any("_" in heading for heading in table)
-    assert table["Eligible under"].tolist() == ["USPSTF 2013, USPSTF 2021, ACS 2023", "", "None"]
+    assert table["Eligible under"].tolist() == ["USPSTF 2013, USPSTF 2021, ACS 2023, Ontario", "", "None"]
     assert (table["Verdict"][2], table["Skipped because"][1]) == ("Not worthwhile", "under 50")
     assert table["PLCOm2012"][0] == 100 * people["plcom2012"][0]
