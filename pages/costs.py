@@ -12,4 +12,5 @@ with frame.page("Costs", has_patient=False):
                 "First ten years": sections.first_years,
                 "Attendance": sections.attendance,
             }
-            widgets.lazy_tabs("costs_tab", tabs, work)
+            if work:
+                widgets.lazy_tabs("costs_tab", tabs, work)

@@ -15,6 +15,7 @@ from lcs.analysis.study.evaluation import Design
 from lcs.analysis.study.sweep import Study
 from lcs.storage.scenario import Scenario
 from lcs.ui import tab_memory
+from lcs.ui.sensitivity import grid
 
 
 def _new_app(page):
@@ -32,10 +33,13 @@ def prepared(page, scenario, **session):
 
 
 def choose(app, **values):
-    """As if these had been chosen earlier: each is a choice, or else a part of the session that no tab keeps."""
+    """As if these had been chosen earlier: the scenario, an uploaded file, a study, or any of the `choices`."""
     for key, value in values.items():
-        app.session_state[key] = value
-        if isinstance(value, str | int | float):
+        if key in ("scenario", "people_file", "people_matches"):
+            app.session_state[key] = value
+        elif key == "study":
+            app.session_state["choices"]["grid"] = value and grid.as_choice(value)
+        else:
             app.session_state["choices"][key] = value
 
 

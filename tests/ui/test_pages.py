@@ -184,7 +184,7 @@ def test_a_tab_that_raises_an_input_error_is_noticed(monkeypatch):
 
 def test_nearly_equal_radii_do_not_crash_the_sensitivity_page():
     study = Study((0.3, 0.3000001), (1, 1.0000001), design=Design(2))
-    app = opened("sensitivity", Scenario(OLD, parameters=ENGAGE), study=study, chosen_policy=Robust(0.3000001))
+    app = opened("sensitivity", Scenario(OLD, parameters=ENGAGE), study=study, policy=Robust(0.3000001).label)
     assert "At α = 1, Robust (ε = 0.3000001)" in shown(app)
     visit_each(app, VISITS["sensitivity"][5:])
 

@@ -18,9 +18,11 @@ from lcs.figures.economics import plots, words
 from lcs.figures.population.words import head_count
 from lcs.storage import exports
 from lcs.storage.draws import DRAW_FILES, draw_file
-from lcs.ui import charts, model_settings, notes, state, widgets
+from lcs.ui import charts, frame, model_settings, notes, state, widgets
 from lcs.ui.economics.work import Work
 from lcs.ui.population import programme, sections, source
+
+_FLATTERS = "This model makes screening look better value than published studies do."
 
 
 def model_has_costs() -> bool:
@@ -36,7 +38,7 @@ def model_has_costs() -> bool:
 
 
 @contextmanager
-def answer() -> Iterator[Work]:
+def answer() -> Iterator[Work | None]:
     """Draws the headline and controls above the block, and the notes below. The slow uncertainty comes last."""
     with st.container(gap="xsmall", key="costs_answer"):
         headline, sure = st.empty(), st.empty()
@@ -45,15 +47,22 @@ def answer() -> Iterator[Work]:
         programme.choose_willingness()
         model_settings.choose_guideline("costs_guideline", width=150)
         programme.choose_attendance()
+    if people == source.OWN and "roster" not in st.session_state:
+        with headline.container(gap="xsmall"):
+            source.say_that_a_file_is_needed("Upload your own people to see what screening them would cost.")
+            frame.link("Population", "Upload a file on the Population page")
+        yield None
+        return
     decision = DecisionProblem(
         state.case().setting, programme.willingness(), programme.attendance(), state.scenario().guideline
     )
     work = Work(decision, people, st.empty())
     headline.html(markup.paragraph(words.headline(work.appraisal), "headline"))
-    sure.html(markup.paragraph(f"{words.cost_and_certainty(work.appraisal, None)} {LEANING}", "quiet"))
+    sure.html(markup.paragraph(f"{words.cost_and_certainty(work.appraisal, None)} {_FLATTERS}", "quiet"))
     yield work
-    sure.html(markup.paragraph(f"{words.cost_and_certainty(work.appraisal, work.uncertainty)} {LEANING}", "quiet"))
+    sure.html(markup.paragraph(f"{words.cost_and_certainty(work.appraisal, work.uncertainty)} {_FLATTERS}", "quiet"))
     notes.show(
+        LEANING,
         words.how_sure(work.appraisal, work.uncertainty),
         "Cost-aware schedules give each person the scans that are worth their cost, at the willingness to pay in"
         " brackets. The personal schedules on the Population page ignore cost, and ration scans instead. The frontier"
@@ -113,7 +122,7 @@ def how_sure(work: Work) -> None:
 def one_at_a_time(work: Work) -> None:
     """The tab with the tornado plot of net benefit."""
     appraisal, guideline = work.appraisal, work.appraisal.decision.guideline.name
-    against_none = st.toggle("Against no screening", key="against_none", persist_state="session")
+    against_none = widgets.kept(st.toggle, "Against no screening", "against_none", False)
     ends = work.uncertainty.tornado(rival := "none" if against_none else guideline)
     charts.show(plots.tornado(appraisal, ends, rival), "costs-tornado")
     charts.downloads("costs-tornado", "Net benefit, one input at a time", _csv(appraisal, ends), "net-benefit.csv")
@@ -125,16 +134,11 @@ def one_at_a_time(work: Work) -> None:
 
 def first_years(work: Work) -> None:
     """The tab with a programme's scans, nodules and spending in its first ten years."""
-    appraisal, session = work.appraisal, st.session_state
+    appraisal = work.appraisal
     sentence, choice = st.columns([5, 1.2], vertical_alignment="center")
     with choice:
-        widgets.bound(
-            st.number_input,
-            "Population size",
-            "size",
-            size := session.get("population_size", POPULATION_SIZE),
-            lambda new: session.update(population_size=checked_size(new)),
-            step=10_000,
+        size = widgets.kept(
+            st.number_input, "Population size", "population_size", POPULATION_SIZE, checked_size, step=10_000
         )
     with sentence:
         widgets.finding(words.first_year_sentence(appraisal, size))

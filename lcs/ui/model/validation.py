@@ -17,6 +17,7 @@ from lcs.figures.model.validation_tables import (
 )
 from lcs.storage.cache.store import default_store
 from lcs.ui import charts, choices, frame, state, widgets
+from lcs.ui.sensitivity import grid
 
 PAPER_TAB = "Reproducing the paper"
 _BUILT_IN = "These checks run on the built-in sets, whatever you have changed."
@@ -60,7 +61,7 @@ def paper(_: Case) -> None:
         with state.undoable("the switch to the paper's study"):
             paper = {"parameters": named_set("published"), "formulation": "linked", "burden": "usual"}
             state.update(patient=PAPER_WOMAN, events=(), **paper)
-            st.session_state.update(study=Study())
+            grid.keep(Study())
         choices.put("sensitivity_tab", "Tables and command")
         frame.go_to("Sensitivity")
     _groups(result, report.PAPER_GROUPS, open_first=2)

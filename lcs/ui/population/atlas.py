@@ -36,18 +36,15 @@ def show(_: View) -> None:
     policies = ["ENGAGE", current.robust.label, "Their difference"]
     policies += [best_at(programme.willingness())] if has_costs(setting.parameters) else []
     with st.container(horizontal=True, gap="xsmall"):
-        layer = st.selectbox(
-            "Policy", range(len(policies)), 0, policies.__getitem__, "atlas_policy", width=215, persist_state="session"
-        )
+        look: dict = {"format_func": policies.__getitem__, "width": 215}
+        layer = widgets.kept(st.selectbox, "Policy", "atlas_policy", options=range(len(policies)), **look)
         if by_value := layer == _BY_VALUE:
             programme.choose_willingness()
             shown = figures.SHOWN[1]
         else:
-            shown = st.selectbox("Show", figures.SHOWN, key="atlas_shown", width=170, persist_state="session")
-        axis = st.selectbox("Against", atlas.AXES, key="atlas_axis", width=200, persist_state="session")
-        sex = st.selectbox(
-            "Sex", SEXES, format_func=str.capitalize, key="atlas_sex", width=120, persist_state="session"
-        )
+            shown = widgets.kept(st.selectbox, "Show", "atlas_shown", options=figures.SHOWN, width=170)
+        axis = widgets.kept(st.selectbox, "Against", "atlas_axis", options=list(atlas.AXES), width=200)
+        sex = widgets.kept(st.selectbox, "Sex", "atlas_sex", options=SEXES, format_func=str.capitalize, width=120)
         model_settings.choose_guideline("atlas_guideline", width=160)
 
     def solve() -> Arrays:

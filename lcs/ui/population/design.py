@@ -47,7 +47,7 @@ def show(view: View) -> None:
 
 def _search(view: View) -> Choice | None:
     """Draws the budget and the button, and gives the best rules once they have been asked for."""
-    guideline, people = view.population._guideline, view.scorer.key
+    guideline, people = view.population._guideline, view.scorer.public_key
     with st.container(horizontal=True, gap="xsmall", vertical_alignment="bottom"):
         label = f"Scans, as % of {guideline.label}'s"
         share = widgets.kept(

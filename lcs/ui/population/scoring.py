@@ -30,6 +30,8 @@ class Scorer:
         self._population, self._is_built_in = population, is_built_in
         self._job = Job(population._job.setting, (), population._job.attendance)
         self.key = self._job.key_for(population._histories.key)
+        # The browser may keep this one, so nothing from an uploaded file goes into it.
+        self.public_key = self.key if is_built_in else self._job.key_for(None)
 
     def including(self, rule: Rule | None, guideline: Rule) -> Population:
         """The population with the user's rule among its strategies, and ENGAGE held to this guideline's scans."""

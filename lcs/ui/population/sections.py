@@ -19,7 +19,7 @@ from lcs.storage import exports
 from lcs.storage.people import export
 from lcs.ui import charts, choices, notes, state, widgets
 from lcs.ui.population import design, groups
-from lcs.ui.population.source import file_notes
+from lcs.ui.population.source import file_notes, say_that_a_file_is_needed
 from lcs.ui.population.view import View
 
 PREVIEW_ROWS = 200
@@ -32,7 +32,7 @@ def answer(choose: Callable[[], View | None], tab_key: str) -> Iterator[View | N
     view = choose()
     if view is None:
         with top:
-            widgets.headline("Upload your own people to see what personal schedules would gain them.")
+            say_that_a_file_is_needed("Upload your own people to see what personal schedules would gain them.")
         yield None
         return
     population, guideline = view.population, view.population._guideline

@@ -19,7 +19,7 @@ from lcs.storage.cache.store import default_store
 from lcs.storage.people.columns import Matches
 from lcs.storage.people.file import TEMPLATE, PeopleFile, built_in_file
 from lcs.storage.user_files import UserFile
-from lcs.ui import state, widgets
+from lcs.ui import choices, state, widgets
 from lcs.ui.population import matching, programme
 from lcs.ui.population.scoring import SLOTS, Scorer
 from lcs.ui.population.view import View
@@ -45,9 +45,17 @@ def built_in_roster(people: str) -> Roster:
 
 def choose_people(can_upload: bool) -> str:
     """Draws the choice of people, which Population and Costs share. A file can be uploaded only on the first."""
-    options = [*BUILT_IN, *([OWN] if can_upload or "roster" in st.session_state else [])]
     meaning = _WHO if can_upload else f"{_WHO}\n\nLoad your own file on the Population page."
-    return widgets.kept(st.selectbox, "People", "people", options=options, help=meaning, width=200)
+    return widgets.kept(st.selectbox, "People", "people", options=[*BUILT_IN, OWN], help=meaning, width=200)
+
+
+def say_that_a_file_is_needed(invitation: str) -> None:
+    """Draws the headline of a page that lacks the user's own people, and says so if they once were there."""
+    if choices.get("had_people_file", False) and "people_file" not in st.session_state:
+        widgets.headline("Your file of people is gone. Upload it again, or choose other people.")
+        widgets.quiet("To protect the people in it, a file is never kept through a reload or a lost connection.")
+    else:
+        widgets.headline(invitation)
 
 
 def choose() -> View | None:
@@ -169,6 +177,8 @@ def _take_upload() -> None:
     session = st.session_state
     for key in ("people_file", "own_result", "roster", "opened", "costs_notes", *SLOTS):
         session.pop(key, None)
+    choices.put("had_people_file", session["people_upload"] is not None)
+    choices.forget("search_wanted")
     if upload := session["people_upload"]:
         session["uploads"] = session.get("uploads", 0) + 1
         session.update(

@@ -10,7 +10,7 @@ import pandas as pd
 import streamlit as st
 
 from lcs.analysis.case import Case
-from lcs.analysis.strategies import ENGAGE, EVIDENCE, Robust, Schedule, Solved, Strategy
+from lcs.analysis.strategies import ENGAGE, EVIDENCE, Evidence, Relative, Robust, Schedule, Solved, Strategy
 from lcs.analysis.study import sweep as sweeps
 from lcs.analysis.study.evaluation import Design, Evaluator
 from lcs.clinical.guidelines import SCHEDULES
@@ -20,6 +20,7 @@ from lcs.clinical.parameters.sets import CALIBRATED_SET, PAPER_SET
 from lcs.errors import exact
 from lcs.storage import exports
 from lcs.ui import choices, state, widgets
+from lcs.ui.sensitivity import grid
 
 # The page opens on this, so it is small enough to run in a few seconds.
 SMALL_STUDY = sweeps.Study(epsilons=(0, 0.1, 0.2, 0.3, 0.5), alphas=(1, 2, 3), design=Design(environments=200))
@@ -87,24 +88,22 @@ def progress_within_cells() -> Iterator[None]:
 
 def explore() -> Exploration:
     """Runs the session's study, unless its results are at hand, and looks up what the user chose in it."""
-    session, case, study = st.session_state, state.case(), _current_study()
+    case, study = state.case(), _current_study()
     table = _run(case, study, "sweep")
-    outcome = _first_among([session.get("chosen_outcome"), "qalys"], list(table["outcome"].unique()))
-    policies = [session.get("chosen_policy"), state.scenario().cautious, Robust(study.epsilons[-1])]
-    alpha = _first_among([session.get("chosen_alpha"), 1.0, study.alphas[-1]], study.alphas)
-    return Exploration(case, study, table, outcome, _first_among(policies, study.policies), alpha)
-
-
-def _first_among(preferred: list[Any], available: Sequence[Any]) -> Any:
-    return next(each for each in preferred if each in available)
+    outcome = choices.among("outcome", table["outcome"].unique(), "qalys")
+    policy = choices.among("policy", study.policies, state.scenario().cautious, Robust(study.epsilons[-1]))
+    return Exploration(case, study, table, outcome, policy, choices.among("alpha", study.alphas, 1.0, study.alphas[-1]))
 
 
 def _current_study() -> sweeps.Study:
-    session, current = st.session_state, state.scenario()
+    own, current = grid.chosen(), state.scenario()
     small = replace(SMALL_STUDY, epsilons=(*SMALL_STUDY.epsilons, current.robust.epsilon))
-    relative = [current.relative] if "study" in session or current.guard == "relative" else []
-    boxes = (*relative, *([EVIDENCE] if "evidence" in current.guarded_policies else []))
-    study = session.get("study", small)
+    relative = [current.relative] if own or current.guard == "relative" else []
+    boxes: tuple[Relative | Evidence, ...] = (
+        *relative,
+        *([EVIDENCE] if "evidence" in current.guarded_policies else []),
+    )
+    study = own or small
     design = replace(study.design, world=current.true_world)
     return replace(study, boxes=boxes, baseline=choices.among("comparator", _comparators()), design=design)
 
@@ -148,7 +147,7 @@ def show(view: Exploration, *wanted: str) -> None:
             _choose("Error (α)", "alpha", view.alpha, study.alphas, exact, width=95, help=meaning)
         _choose_world()
         if (study.epsilons, study.alphas) != (FULL_STUDY.epsilons, FULL_STUDY.alphas):
-            st.button("Run the paper's full grid", on_click=st.session_state.update, args=({"study": FULL_STUDY},))
+            st.button("Run the paper's full grid", on_click=grid.run, args=(FULL_STUDY,))
 
 
 def _choose_world() -> None:
@@ -175,9 +174,4 @@ def say_comparator_is_unused(view: Exploration, instead: str) -> None:
 def _choose(
     label: str, key: str, value: object, options: Sequence[Any], name: Callable[[Any], str], **look: Any
 ) -> None:
-    """The choice is kept apart from the widget, whose own state goes when another tab is opened."""
-
-    def keep(new: object) -> None:
-        st.session_state[f"chosen_{key}"] = new
-
-    widgets.bound(st.selectbox, label, key, value, keep, options=options, format_func=name, **look)
+    widgets.kept(st.selectbox, label, key, value, options=options, format_func=name, **look)

@@ -16,7 +16,7 @@ from lcs.figures.sensitivity import findings
 from lcs.figures.sensitivity.heatmap import caption, heatmap_figure
 from lcs.figures.sensitivity.schedules import schedules_figure
 from lcs.storage import exports
-from lcs.ui import charts, notes, state, widgets
+from lcs.ui import charts, choices, notes, state, widgets
 from lcs.ui.sensitivity import controls
 from lcs.ui.sensitivity.controls import Exploration
 
@@ -39,7 +39,8 @@ def heatmap(view: Exploration) -> None:
 
     def choose_cell(point: list) -> None:
         if point[0] in policies:
-            st.session_state.update(chosen_policy=policies[point[0]], chosen_alpha=float(point[1]))
+            choices.put("policy", policies[point[0]])
+            choices.put("alpha", float(point[1]))
 
     controls.show(view, "outcome", "comparator", "policy", "alpha")
     figure = heatmap_figure(view.table, view.outcome, view.study.baseline, (view.strategy.label, view.alpha))

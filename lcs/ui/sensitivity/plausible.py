@@ -35,13 +35,12 @@ def show(view: Exploration) -> None:
         "Regret": _regret,
         "Which ε the evidence supports": _supported_epsilon,
     }
-    chosen = st.segmented_control(
+    chosen = widgets.kept(
+        st.segmented_control,
         "Question",
-        list(questions),
-        default=next(iter(questions)),
+        "plausible_question",
+        options=list(questions),
         required=True,
-        key="plausible_question",
-        persist_state="session",
         label_visibility="collapsed",
     )
     controls.say_comparator_is_unused(view, "each question names what it is set against")
@@ -75,10 +74,9 @@ def _one_at_a_time(view: Exploration, evaluator: Evaluator) -> None:
     strategies: list[Strategy] = [*_strategies(view), NO_SCREENING, Schedule(ANNUAL)]
     with st.container(horizontal=True):
         controls.choose_outcome(view)
-        strategy, baseline = (
-            st.selectbox(label, strategies, index, lambda each: each.label, width=220)
-            for label, index in [("Policy", 0), ("Against", strategies.index(NO_SCREENING))]
-        )
+        look: dict = {"options": list(dict.fromkeys(strategies)), "format_func": lambda each: each.label, "width": 220}
+        strategy = widgets.kept(st.selectbox, "Policy", "plausible_policy", **look)
+        baseline = widgets.kept(st.selectbox, "Against", "plausible_baseline", NO_SCREENING, **look)
     extremes = evaluator.case.model.dynamics_class.plausible_extremes(evaluator.case.setting)
     assert extremes is not None
     ends = tornado(evaluator.case, strategy, baseline, extremes)

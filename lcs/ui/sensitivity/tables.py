@@ -31,7 +31,7 @@ def show(view: Exploration) -> None:
     view = view.with_schedules()
     record = exports.study_record(view.case, view.study)
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        name = st.selectbox("The paper's tables", PAPER_TABLES, key="paper_table", width=300, persist_state="session")
+        name = widgets.kept(st.selectbox, "The paper's tables", "paper_table", options=list(PAPER_TABLES), width=300)
         table = PAPER_TABLES[name](view.table)
         widgets.csv_download(
             "This table as CSV", f"{name.lower().replace(' ', '-')}.csv", lambda: table, view.case, record

@@ -9,7 +9,7 @@ from lcs.analysis.strategies import ENGAGE, NO_SCREENING, Schedule, Strategy
 from lcs.analysis.study.evaluation import LARGEST_SEED
 from lcs.clinical.guidelines import SCHEDULES
 from lcs.figures.patient.simulation_words import story
-from lcs.ui import state, timeline, widgets
+from lcs.ui import choices, state, timeline, widgets
 
 SEEDS_TRIED = 500
 
@@ -20,17 +20,12 @@ def show() -> None:
     strategies: dict[str, Strategy] = {each.name: each for each in (ENGAGE, robust)}
     strategies |= {rule.name: Schedule(rule) for rule in (*SCHEDULES.values(), *state.scenario().rules)}
     top = st.container(gap="xsmall")
-    st.session_state.setdefault("simulation_seed", 1)
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        name = st.selectbox(
-            "The patient follows",
-            strategies,
-            format_func=lambda key: strategies[key].label,
-            key="simulation_policy",
-            width=200,
-            persist_state="session",
+        look: dict = {"format_func": lambda key: strategies[key].label, "width": 200}
+        name = widgets.kept(st.selectbox, "The patient follows", "simulation_policy", options=list(strategies), **look)
+        seed = widgets.kept(
+            st.number_input, "Seed", "simulation_seed", 1, min_value=0, max_value=LARGEST_SEED, width=150
         )
-        seed = st.number_input("Seed", 0, LARGEST_SEED, key="simulation_seed", width=150, persist_state="session")
         st.button("Find a seed with cancer", on_click=_next_seed_with_cancer, args=(case,))
     widgets.show_refusal("seed")
     widgets.solve_with_progress([(case, ENGAGE), (case, robust)])
@@ -38,18 +33,17 @@ def show() -> None:
     course = simulate(case, followed, seed, as_advised=True)
 
     # Another policy meets the same life, so the years played are kept.
-    if st.session_state.get("simulation_of") != (case.key, seed):
-        st.session_state.update(simulation_of=(case.key, seed), years_played=0, revealed=False)
-    played = min(st.session_state["years_played"], len(course))
+    life = case.key, seed
+    played = min(max(choices.get("years_played", 0, given=life), 0), len(course))
     finished = played == len(course)
     with st.container(horizontal=True, vertical_alignment="center"):
         for label, years, kind in [
             ("Play one year", played + 1, "primary"),
             ("Play to the end", len(course), "secondary"),
         ]:
-            st.button(label, type=kind, disabled=finished, on_click=_play, args=(years,))  # type: ignore[arg-type]
-        st.button("Start again", disabled=not played, on_click=_play, args=(0,))
-        revealed = st.toggle("Reveal the truth", key="revealed")
+            st.button(label, type=kind, disabled=finished, on_click=choices.put, args=("years_played", years, life))  # type: ignore[arg-type]
+        st.button("Start again", disabled=not played, on_click=_start_again)
+        revealed = widgets.kept(st.toggle, "Reveal the truth", "revealed", False, given=life)
 
     with top:
         widgets.headline(story(case, course, seed, played, revealed))
@@ -65,14 +59,16 @@ def show() -> None:
     )
 
 
-def _play(years: int) -> None:
-    st.session_state["years_played"] = years
+def _start_again() -> None:
+    with state.undoable("the new start"):
+        choices.forget("years_played")
 
 
 def _next_seed_with_cancer(case: Case) -> None:
-    first = st.session_state["simulation_seed"] + 1
-    for seed in range(first, min(first + SEEDS_TRIED, LARGEST_SEED + 1)):
+    last = st.session_state["simulation_seed"]
+    for seed in range(last + 1, min(last + SEEDS_TRIED, LARGEST_SEED) + 1):
         if has_cancer(simulate(case, NO_SCREENING, seed)):
-            st.session_state["simulation_seed"] = seed
+            with state.undoable("the change of seed"):
+                choices.put("simulation_seed", seed)
             return
     widgets.refuse("seed", f"None of the next {SEEDS_TRIED} seeds gives this patient a cancer.")
