@@ -1,5 +1,4 @@
 // Draws a Plotly figure, and redraws it in place when it or the theme changes. See lcs/ui/charts.py.
-const HINT_AND_SCROLLBAR = 40; // pixels
 const DOUBLE_CLICK = 500; // milliseconds. Its second half would interrupt the page that the first opens.
 
 export default async function ({ data, parentElement, setTriggerValue }) {
@@ -7,6 +6,8 @@ export default async function ({ data, parentElement, setTriggerValue }) {
   plot.classList.add("lcs-chart");
   if (data.figure !== plot.latest?.figure) forgetZoom(plot);
   plot.latest = { ...data, setTriggerValue };
+  // Its room is kept at once, so that the page does not jump when Plotly arrives.
+  if (!plot.layout) plot.style.minHeight = `${fitted(plot).layout.height}px`;
   if (!window.Plotly) await import(new URL(data.library, document.querySelector("script[type=module][src]").src));
   plot.watcher ??= new ResizeObserver(() => plot.clientWidth !== plot.room && draw(plot));
   plot.watcher.observe(plot);
@@ -19,15 +20,20 @@ export default async function ({ data, parentElement, setTriggerValue }) {
   };
 }
 
+// The figure in the widest of its layouts that has room. See lcs/figures/layout/fitting.py.
+function fitted(plot) {
+  const { data, fits } = JSON.parse(plot.latest.figure);
+  const fit = fits.findLast((each) => each.least_width <= (plot.clientWidth || innerWidth)) ?? fits[0];
+  return { ...fit, data: data.map((trace, at) => ({ ...trace, ...fit.traces[at] })) };
+}
+
 function draw(plot) {
   plot.room = plot.clientWidth;
   if (!plot.room) return;
-  const { data, layout } = JSON.parse(plot.latest.figure);
-  // A figure that would be unreadable on a narrow screen scrolls sideways instead.
-  const width = Math.max(plot.room, layout.meta?.least_width ?? 0);
-  const height = layout.height - (plot.classList.toggle("scrolls", width > plot.room) ? HINT_AND_SCROLLBAR : 0);
+  const { data, layout, least_width } = fitted(plot);
+  plot.style.minHeight = `${layout.height}px`;
   const isNew = !plot.layout;
-  const ours = { width, height, template: theme(plot), uirevision: plot.revision };
+  const ours = { width: plot.room, template: theme(plot), uirevision: `${plot.revision} ${least_width}` };
   window.Plotly.react(plot, data, { ...layout, ...ours }, { displayModeBar: false, doubleClick: false });
   if (isNew) listen(plot);
 }

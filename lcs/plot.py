@@ -1,10 +1,9 @@
 """The dashboard's pictures as Plotly figures, for notebooks and papers.
 
-Each function draws with the same code as its page, and adds the page's headline as a title. Show a figure with
+Each function draws with the same code as its page, and adds a title and a caption. Show a figure with
 `figure.show()`, and save it with `figure.write_html(...)` or, with Kaleido installed, `figure.write_image(...)`.
 """
 
-import textwrap
 from collections.abc import Sequence
 
 import pandas as pd
@@ -17,33 +16,32 @@ from lcs.analysis.patient.journey import Journey, replay
 from lcs.analysis.patient.timeline import timeline_of
 from lcs.analysis.patient.verdict import judge
 from lcs.analysis.population.study import Population
+from lcs.analysis.provenance import policies_sentence
 from lcs.analysis.search.result import RuleSearch
-from lcs.analysis.strategies import ENGAGE, Schedule, solved_strategy
+from lcs.analysis.strategies import ENGAGE, Schedule, Strategy, solved_strategy
 from lcs.analysis.study.comparison import comparator_of
 from lcs.clinical.guidelines import DEFAULT_GUIDELINE
-from lcs.clinical.models.worlds import OWN_WORLD
 from lcs.clinical.parameters.sets import PAPER_SET
 from lcs.clinical.patient import Patient
 from lcs.clinical.states import END_AGE, LAST_AGE
 from lcs.errors import InputError, require_range
-from lcs.figures.economics import plots as economics_plots
+from lcs.figures.economics import exhibits as economics_exhibits
+from lcs.figures.layout.paper import standalone
 from lcs.figures.maps import words as map_words
 from lcs.figures.maps.overlay import overlay_figure
-from lcs.figures.markup import for_chart
-from lcs.figures.patient import verdict_words, visit
+from lcs.figures.patient import verdict_words
 from lcs.figures.patient.timeline_figure import timeline_figure
+from lcs.figures.patient.visit import provenance_of
+from lcs.figures.population import exhibits as population_exhibits
 from lcs.figures.population import search_words
 from lcs.figures.population import words as population_words
-from lcs.figures.population.design import design_figure
-from lcs.figures.population.frontier import frontier_figure
 from lcs.figures.sensitivity import findings
-from lcs.figures.sensitivity.heatmap import caption, heatmap_figure
+from lcs.figures.sensitivity.heatmap import heatmap_figure, policies_in, reading_guide
 from lcs.storage.parameter_sources import ParameterSource
 from lcs.storage.rule_file import RuleSource, rule_from
 
 __all__ = ["frontier", "policy_map", "sensitivity", "timeline"]
 
-_WIDTH, _LINE_HEIGHT = 950, 21  # pixels
 _SWEEP_COLUMNS = ("policy", "label", "epsilon", "alpha", "seed", "outcome", "difference", "worst_effect_difference")
 
 
@@ -87,7 +85,9 @@ def timeline(
     headline = (
         verdict_words.ending(journey) if journey.ending else verdict_words.headline(journey, judge(journey.today))
     )
-    return _standalone(timeline_figure(timeline_of(journey, strategies), years_ahead), headline, *_about(journey))
+    return standalone(
+        timeline_figure(timeline_of(journey, strategies), years_ahead), headline, _about(journey, strategies)
+    )
 
 
 def policy_map(
@@ -126,7 +126,7 @@ def policy_map(
     age = min(journey.today.age, LAST_AGE) if age is None else age
     require_range("age", age, patient.age, LAST_AGE, whole=True)
     path = PatientPath(journey, strategies)
-    return _standalone(overlay_figure(path, int(age)), map_words.headline(path, int(age)), *_about(journey))
+    return standalone(overlay_figure(path, int(age)), map_words.headline(path, int(age)), _about(journey, strategies))
 
 
 def sensitivity(table: pd.DataFrame, outcome: str = "qalys") -> go.Figure:
@@ -149,7 +149,9 @@ def sensitivity(table: pd.DataFrame, outcome: str = "qalys") -> go.Figure:
     if not (table["policy"] == ENGAGE.name).any():
         raise InputError("table has no rows for ENGAGE. Keep those when you select from a sweep's rows.")
     headline = findings.headline(table, outcome, comparator_of(table))
-    return _standalone(heatmap_figure(table, outcome), headline, caption(table, outcome))
+    # A table that was read back from a file has lost its description.
+    about = table.attrs.get("description") or policies_sentence([*policies_in(table), comparator_of(table)])
+    return standalone(heatmap_figure(table, outcome), headline, f"{about} {reading_guide(outcome)}")
 
 
 def frontier(result: Population | RuleSearch | Economics) -> go.Figure:
@@ -167,43 +169,20 @@ def frontier(result: Population | RuleSearch | Economics) -> go.Figure:
     'Scans a person, for life'
     """
     if isinstance(result, Population):
-        judged = [] if (world := result._comparison.world) == OWN_WORLD else [world.note]
-        return _standalone(
-            frontier_figure(result), population_words.headline(result.strategies, result._guideline), *judged
-        )
+        headline = population_words.headline(result.strategies, result._guideline)
+        drawn = population_exhibits.frontier(result)
+        return standalone(drawn.figure, headline, drawn.provenance.caption)
     if isinstance(result, RuleSearch):
-        figure = design_figure(result.frontier, result.strategies[:1], search=(result.rules, result._choice))
-        winners = (f"{search_words.TITLES[family]}: {rule}" for family, rule in result.best.items())
-        return _standalone(figure, search_words.headline(result._choice), *winners)
+        search = result.rules, result._choice
+        drawn = population_exhibits.design(result.provenance, result.frontier, result.strategies[:1], search=search)
+        return standalone(drawn.figure, search_words.headline(result._choice), drawn.provenance.caption)
     if isinstance(result, Economics):
-        key = "Each policy is labelled with the willingness to pay for a QALY that it is optimised for."
-        return _standalone(economics_plots.plane(result._appraisal), "The most health that each cost can buy", key)
+        drawn = economics_exhibits.plane(result._appraisal)
+        return standalone(drawn.figure, "The most health that each cost can buy", drawn.provenance.caption)
     raise InputError(
         f"result must be what lcs.population, lcs.find_rule or lcs.economics returns, not a {type(result).__name__}."
     )
 
 
-def _about(journey: Journey) -> list[str]:
-    caveat = journey.case.model.wording.not_for_counselling
-    return [f"{visit.description(journey)} Parameters: {journey.case.parameters.describe()}.", *filter(None, [caveat])]
-
-
-def _standalone(figure: go.Figure, headline: str, *details: str) -> go.Figure:
-    """A page's figure with what the page would give it: a theme, a width, and the sentences above it."""
-    figure = go.Figure([trace.to_plotly_json() for trace in figure.data], figure.layout.to_plotly_json())
-    lines = [f"<b>{for_chart(line)}</b>" for line in textwrap.wrap(headline, 90)]
-    lines += [
-        f'<span style="font-size:12px">{for_chart(line)}</span>'
-        for detail in details
-        for line in textwrap.wrap(detail, 140)
-    ]
-    own_title = figure.layout.title.text and f"<br>{figure.layout.title.text}"
-    room = _LINE_HEIGHT * len(lines) + 16
-    return figure.update_layout(
-        template="plotly_white",
-        width=max(_WIDTH, (figure.layout.meta or {}).get("least_width", 0)),
-        height=figure.layout.height + room,
-        margin_t=figure.layout.margin.t + room,
-        title={"text": "<br>".join([*lines, *filter(None, [own_title])]), "font": {"size": 14}}
-        | {"x": 0, "xref": "container", "y": 1, "yref": "container", "yanchor": "top", "pad": {"t": 26, "l": 10}},
-    )
+def _about(journey: Journey, strategies: Sequence[Strategy]) -> str:
+    return provenance_of(journey).comparing(strategies, journey.case.model.wording.not_for_counselling or "").caption

@@ -58,7 +58,7 @@ def test_the_timeline_agrees_with_the_advice_and_the_map_is_the_pages():
     ours = lcs.plot.policy_map(MAN, age=90)
     for drawn, shown in zip(ours.data, on_the_page.data, strict=True):
         np.testing.assert_equal([np.asarray(drawn.x), np.asarray(drawn.y)], [np.asarray(shown.x), np.asarray(shown.y)])
-    assert "not for counselling" in ours.layout.title.text
+    assert "not for counselling" in ours.layout.title.text.replace("<br>", " ")
 
 
 @pytest.mark.parametrize("history", ["", "hemoptysis", "normal,cancer-early", "normal,normal"])

@@ -64,6 +64,11 @@ def paragraph(text: str, kind: str = "") -> str:
     return f'<p class="{kind}">{escape(text)}</p>'
 
 
+def shortened(name: str, length: int = 28) -> str:
+    """A name for a place in a chart that repeats it, or has little room. The caption gives all of it."""
+    return name if len(name) <= length else f"{name[: length - 1].rstrip()}…"
+
+
 def for_chart(text: str, width: int | None = None) -> str:
     """A user's words for a chart, in lines of this width. Plotly would read tags in them, templates and formulas."""
     lines = textwrap.wrap(text, width) if width else [text]

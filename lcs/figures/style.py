@@ -29,6 +29,7 @@ _SYMBOLS = {
     "own-rule": "circle-open-dot",
 }
 ZERO_LINE = {"zeroline": True, "zerolinecolor": GREY}
+POINT_LABEL = "point label"
 DECADE_TICKS = [0.001, 0.01, 0.1, 1, 10, 100, 1000]
 
 
@@ -76,14 +77,18 @@ def titled(text: str, **axis: Any) -> dict[str, Any]:
     return {"title": {"text": text, "standoff": 14}, "automargin": True, **axis}
 
 
-def figure(traces: Sequence[Trace], height: int, **layout: Any) -> go.Figure:
-    """A Plotly figure with our margins and legend. Traces are scatter plots unless they say otherwise."""
+def figure(traces: Sequence[Trace], height: int, if_narrow: Sequence[dict[str, Any]] = (), **layout: Any) -> go.Figure:
+    """A Plotly figure with our margins and legend. Traces are scatter plots unless they say otherwise.
+
+    `if_narrow` holds its `narrower` arrangements. A legend below the plot needs no room in the margin or the height.
+    """
     defaults = {
         "height": height,
         "margin": {"l": 10, "r": 10, "t": 30, "b": 10},
         "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"},
         "hovermode": "closest",
         "template": {},  # the page supplies its theme's
+        "meta": {"narrower": list(if_narrow)},
     }
     # Plotly's checking of every property would take longer than all the rest of a redraw; the tests do it.
     return go.Figure(
@@ -109,6 +114,24 @@ def panel_title(text: str, domain: list[float], top: float) -> dict[str, Any]:
         "yanchor": "bottom",
     }
     return place | {"text": text, "showarrow": False, "font": {"size": 12}}
+
+
+def point_label(x: float, y: float, text: str, size: int = 12) -> dict[str, Any]:
+    """The annotation that names a point on linear axes. It is given a free place when the figure is fitted."""
+    leader = {"arrowhead": 0, "arrowwidth": 1, "arrowcolor": GREY, "standoff": 5, "borderpad": 0}
+    return {"name": POINT_LABEL, "x": float(x), "y": float(y), "text": text, "font": {"size": size}, **leader}
+
+
+def narrower(below: int, layout: dict[str, Any], traces: Sequence[Trace] = ()) -> dict[str, Any]:
+    """What changes in a figure's layout, and in each of its traces, when it has fewer pixels across than this."""
+    return {"below": below, "layout": layout, "traces": list(traces)}
+
+
+def transposed(trace: Trace) -> Trace:
+    """The changes that swap a trace's axes."""
+    if "z" in trace:
+        return {"z": trace["z"].T.copy()}
+    return {"x": trace["y"], "y": trace["x"]}
 
 
 def list_each_name_once(traces: list[Trace]) -> None:

@@ -3,21 +3,26 @@
 import shlex
 from collections.abc import Mapping
 from dataclasses import asdict
+from typing import Any
 
 import pandas as pd
 
 from lcs.analysis.case import Case
+from lcs.analysis.provenance import Provenance, as_text, unusual_settings
 from lcs.analysis.study.sweep import Study
 from lcs.clinical.attendance import attendance_record
 from lcs.clinical.guidelines import SCHEDULES
 from lcs.clinical.models.worlds import OWN_WORLD, World
 from lcs.clinical.parameters.document import write_parameters
 from lcs.clinical.rules import Rule
-from lcs.errors import exact
 from lcs.storage.rule_file import file_name_of
-from lcs.version import __version__
 
 PARAMETER_FILE_NAME, WORLD_FILE_NAME = "parameters.toml", "world.toml"
+_IN_FIRST_ROW = (
+    *("command", "parameter_file", "input_files"),
+    *("changed_inputs", "world_changed_inputs", "rules", "subject"),
+)
+_LONGEST_CELL = 32_000  # characters; Excel takes 32,767
 
 
 def case_arguments(case: Case) -> list[str]:
@@ -27,17 +32,12 @@ def case_arguments(case: Case) -> list[str]:
         if isinstance(value, bool):
             arguments.append(f"--{flag}" if value else f"--no-{flag}")
         else:
-            arguments += [f"--{flag}", _text(value)]
+            arguments += [f"--{flag}", as_text(value)]
     parameters = PARAMETER_FILE_NAME if case.parameters.is_changed else case.parameters.base
     arguments += ["--parameters", parameters, "--formulation", case.setting.formulation]
-    for name, value in _unusual_settings(case).items():
+    for name, value in unusual_settings(case).items():
         arguments += [f"--{name.replace('_', '-')}", value]
     return arguments
-
-
-def _unusual_settings(case: Case) -> dict[str, str]:
-    settings = {"scan_burden": (case.setting.burden, "usual"), "method": (case.method, "auto")}
-    return {name: value for name, (value, usual) in settings.items() if value != usual}
 
 
 def sweep_command(case: Case, study: Study) -> str:
@@ -59,7 +59,7 @@ def sweep_command(case: Case, study: Study) -> str:
     words = ["lcs", "sweep", *case_arguments(case)]
     for name, value in options.items():
         if value not in (None, ()):
-            words += [f"--{name}", *map(_text, value if isinstance(value, tuple) else [value])]
+            words += [f"--{name}", *map(as_text, value if isinstance(value, tuple) else [value])]
     return shlex.join([*words, "--out", "sweep.csv"])
 
 
@@ -68,13 +68,13 @@ def rule_argument(rule: Rule) -> str:
     return rule.name if rule in SCHEDULES.values() or rule.name == rule.shorthand else file_name_of(rule)
 
 
-def study_record(case: Case, study: Study) -> dict[str, object]:
-    """Returns the columns that say how a sweep was made."""
+def study_provenance(case: Case, study: Study, **first: object) -> Provenance:
+    """Returns how a sweep was made. `first` holds columns to record before the study's own."""
     files = study_files(study)
-    return {
-        "epsilon_grid": " ".join(map(_text, study.epsilons)),
-        "alpha_grid": " ".join(map(_text, study.alphas)),
-        "seeds": " ".join(map(_text, study.seeds)),
+    columns = {
+        "epsilon_grid": " ".join(map(as_text, study.epsilons)),
+        "alpha_grid": " ".join(map(as_text, study.alphas)),
+        "seeds": " ".join(map(as_text, study.seeds)),
         "environments": study.design.environments,
         "cohort": study.design.cohort,
         "beliefs": study.design.beliefs,
@@ -84,6 +84,7 @@ def study_record(case: Case, study: Study) -> dict[str, object]:
         **({} if study.design.world == OWN_WORLD else {"world": study.design.world.name}),
         **({"input_files": "\n".join(f"# {name}\n{text}" for name, text in files.items())} if files else {}),
     }
+    return study.provenance(case, first | columns)
 
 
 def study_files(study: Study) -> dict[str, str]:
@@ -99,44 +100,53 @@ def _world_argument(world: World) -> str | None:
     return None if world == OWN_WORLD else world.name
 
 
-def to_csv(table: pd.DataFrame, case: Case, record: Mapping[str, object] | None = None) -> bytes:
-    """Returns a table as CSV, with added columns that say how it was made.
+def to_csv(table: pd.DataFrame, provenance: Provenance, drawn: Mapping[str, Any] | None = None) -> bytes:
+    """Returns a table as CSV, with the columns that `with_record` adds."""
+    return _as_csv(with_record(table, provenance, drawn))
 
-    The long ones are filled in the first row only.
+
+def with_record(
+    table: pd.DataFrame, provenance: Provenance, drawn: Mapping[str, Any] | None = None, is_first: bool = True
+) -> pd.DataFrame:
+    """Returns a table with added columns that say how it was made. The long ones are filled in the first row only.
+
+    Nothing replaces a column: a setting whose name is taken gets the prefix `setting_`. `drawn` holds more columns, as
+    `DataFrame.assign` takes them. They follow the provenance's own, so that those keep their places.
     """
-    entered = case.patient.model_dump(exclude_defaults=True)
-    patient = {
-        name: value for name, value in case.patient.model_dump().items() if name in (*entered, "years_quit", "asbestos")
-    }
-    facts = {
-        "lcs_version": __version__,
-        **{f"patient_{name}": _text(value) if isinstance(value, tuple) else value for name, value in patient.items()},
-        "parameters": case.parameters.describe(),
-        "formulation": case.setting.formulation,
-        **(record or {}),
-        **_unusual_settings(case),
-    }
-    if case.parameters.is_changed:
-        facts["parameter_file"] = write_parameters(case.parameters, changes_only=True)
     # An empty table keeps one row, for the record.
-    export = table.reset_index(drop=True).reindex(range(max(len(table), 1))).assign(**facts)
-    export.loc[1:, [name for name in ("command", "parameter_file", "input_files") if name in facts]] = ""
-    return as_csv(export)
+    rows = range(max(len(table), 1))
+    export, added = table.reset_index(drop=True).reindex(rows), dict[str, Any]()
+
+    def add(name: str, values: Any, prefix: str) -> None:
+        while name in export or name in added:
+            name = prefix + name
+        added[name] = values
+
+    def add_settings(settings: Mapping[str, object]) -> None:
+        for name, value in settings.items():
+            if name not in _IN_FIRST_ROW:
+                add(name, value, "setting_")
+                continue
+            text = str(value)
+            size = len(text) if name in provenance.columns else _LONGEST_CELL
+            for part, start in enumerate(range(0, len(text), size), 1):
+                cells = [text[start : start + size] * is_first] + [""] * (len(rows) - 1)
+                add(name if part == 1 else f"{name}_{part}", cells, "setting_")
+
+    add_settings(provenance.columns)
+    for name, values in table.assign(**drawn)[list(drawn)].items() if drawn else ():
+        add(str(name), values.reset_index(drop=True), "drawn_")
+    add_settings(provenance.record)
+    return pd.concat([export, pd.DataFrame(added, export.index)], axis=1)
 
 
-def as_csv(table: pd.DataFrame) -> bytes:
+def _as_csv(table: pd.DataFrame) -> bytes:
     """Returns a table as CSV that is safe to open in a spreadsheet."""
     export = table.copy()
     for name in table.select_dtypes(exclude=["number", "bool"]):
         export[name] = table[name].map(inert)
     # The byte-order mark tells Excel that ε and α are UTF-8.
     return export.rename(columns=inert).to_csv(index=False, lineterminator="\n").encode("utf-8-sig")
-
-
-def _text(value: object) -> str:
-    if isinstance(value, tuple):
-        return ",".join(map(str, value)) or "none"
-    return exact(value) if isinstance(value, float) else str(value)
 
 
 def inert(cell: object) -> object:

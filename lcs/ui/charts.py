@@ -1,24 +1,58 @@
 """Plotly figures on a page, redrawn in place. `st.plotly_chart` starts afresh and draws twice on every change."""
 
-import textwrap
 from collections.abc import Callable
 from functools import cache
-from html import escape
 from pathlib import Path
 from typing import Any
 
 import plotly.graph_objects as go
 import streamlit as st
+from plotly.io.json import to_json_plotly
 
+from lcs.figures.exhibit import Exhibit
+from lcs.figures.layout.fitting import Fit, Fitter
+from lcs.figures.layout.paper import on_paper
+from lcs.storage import exports
 from lcs.ui import widgets
 
 _PLOTLY_SCRIPT = "static/static/js/PlotlyChart.*.js"
+OnClick = Callable[[list[Any]], None]
 
 
-def show(figure: go.Figure, key: str, on_click: Callable[[list[Any]], None] | None = None) -> None:
-    """Draws a figure. `on_click` receives the clicked point's custom data."""
+def present(
+    exhibit: Exhibit, key: str, on_click: OnClick | None = None, csv_name: str | None = None, beside: str = ""
+) -> None:
+    """Draws a figure, and a row that saves it as SVG or PNG and its numbers as CSV, with any remark `beside` it."""
+    fitter = Fitter(exhibit.figure)
+    _draw(fitter, key, on_click, on_paper(fitter, exhibit.title, exhibit.provenance.caption))
+    buttons = "".join(
+        f'<button type="button" data-format="{kind}" aria-label="Figure as {kind.upper()}">{kind.upper()}</button>'
+        for kind in ("svg", "png")
+    )
+    with st.container(horizontal=True, vertical_alignment="center", gap="xxsmall", key=f"downloads-{key}"):
+        if beside:
+            widgets.quiet(beside)
+        widgets.scripted(f'<div class="lcs-downloads" data-chart="{key}">Download{buttons}</div>', "figure_download.js")
+        st.download_button(
+            "CSV",
+            lambda: exports.to_csv(exhibit.table, exhibit.provenance, exhibit.drawn),
+            csv_name or f"{key}.csv",
+            "text/csv",
+            f"csv-{key}",
+            on_click="ignore",
+        )
+
+
+def show(figure: go.Figure, key: str, on_click: OnClick | None = None) -> None:
+    """Draws a figure without downloads. `on_click` receives the clicked point's custom data."""
+    _draw(Fitter(figure), key, on_click)
+
+
+def _draw(fitter: Fitter, key: str, on_click: OnClick | None, saved: Fit | None = None) -> None:
+    fits = fitter.for_every_width()
     if _plotly_script() is None:
-        _show_with_streamlit(figure, key, on_click)
+        layout = fits[-1].layout | {"meta": saved and to_json_plotly(vars(saved))}
+        _draw_with_streamlit(go.Figure(fitter.traces, layout), key, on_click)
         return
 
     def clicked() -> None:
@@ -27,12 +61,17 @@ def show(figure: go.Figure, key: str, on_click: Callable[[list[Any]], None] | No
             on_click(point)
 
     component = st.components.v2.component("chart", js=widgets.asset("chart.js"), isolate_styles=False)
-    data = {"figure": figure.to_json(), "library": _plotly_script(), "clickable": on_click is not None}
-    component(key=key, data=data, height=figure.layout.height, on_point_change=clicked)
+    data = {
+        "figure": to_json_plotly({"data": fitter.traces, "fits": list(map(vars, fits))}),
+        "saved": saved and to_json_plotly(vars(saved)),
+        "library": _plotly_script(),
+        "clickable": on_click is not None,
+    }
+    component(key=key, data=data, on_point_change=clicked)
 
 
-def _show_with_streamlit(figure: go.Figure, key: str, on_click: Callable[[list[Any]], None] | None) -> None:
-    """Slower to redraw, but it leans on none of Streamlit's internals."""
+def _draw_with_streamlit(figure: go.Figure, key: str, on_click: OnClick | None) -> None:
+    """Slower to redraw, and only for a laptop's width, but it leans on none of Streamlit's internals."""
 
     def selected() -> None:
         points = st.session_state.get(key, {}).get("selection", {}).get("points", [])
@@ -47,27 +86,6 @@ def _show_with_streamlit(figure: go.Figure, key: str, on_click: Callable[[list[A
         selection_mode="points",
         config={"displayModeBar": False},
     )
-
-
-def downloads(
-    chart_key: str, title: str, csv: Callable[[], bytes], csv_name: str | None = None, caption: str = ""
-) -> None:
-    """One row that saves a chart as SVG or PNG, and its numbers as CSV.
-
-    The saved picture gets `title`, unless the figure has its own, and `caption` below it. No user's text may be in
-    either.
-    """
-    buttons = "".join(
-        f'<button type="button" data-format="{kind}" aria-label="Figure as {kind.upper()}">{kind.upper()}</button>'
-        for kind in ("svg", "png")
-    )
-    with st.container(horizontal=True, vertical_alignment="center", gap="xxsmall", key=f"downloads-{chart_key}"):
-        lines = "\n".join(textwrap.wrap(caption, 130))
-        data = f'data-chart="{chart_key}" data-title="{escape(title)}" data-caption="{escape(lines)}"'
-        widgets.scripted(f'<div class="lcs-downloads" {data}>Download{buttons}</div>', "figure_download.js")
-        st.download_button(
-            "CSV", csv, csv_name or f"{chart_key}.csv", "text/csv", f"csv-{chart_key}", on_click="ignore"
-        )
 
 
 @cache

@@ -12,6 +12,7 @@ import pandas as pd
 import streamlit as st
 
 from lcs.analysis.case import Case, Progress
+from lcs.analysis.provenance import Provenance
 from lcs.analysis.strategies import Solved
 from lcs.errors import InputError, quoted, require_range
 from lcs.figures import markup
@@ -195,15 +196,9 @@ def download(label: str, name: str, content: Callable[[], str | bytes]) -> None:
     )
 
 
-def csv_download(
-    label: str,
-    name: str,
-    rows: Callable[[], pd.DataFrame],
-    case: Case,
-    record: Mapping[str, object] | None = None,
-) -> None:
+def csv_download(label: str, name: str, table: pd.DataFrame, provenance: Provenance) -> None:
     """Draw a button that downloads a table, with the record of how it was made."""
-    download(label, name, lambda: exports.to_csv(rows(), case, record))
+    download(label, name, lambda: exports.to_csv(table, provenance))
 
 
 def number_list(name: str, text: str) -> tuple[float, ...]:

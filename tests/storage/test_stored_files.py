@@ -11,6 +11,7 @@ import pytest
 
 import lcs
 from lcs.analysis.case import Case
+from lcs.analysis.provenance import Provenance
 from lcs.analysis.strategies import Relative, Robust
 from lcs.clinical.guidelines import GUIDELINES
 from lcs.clinical.models.worlds import OWN_WORLD, WORLDS
@@ -231,7 +232,9 @@ def test_a_bad_scenario_is_refused_with_the_reason(message):
 @pytest.mark.parametrize("name", ["=1+1", "+x", "-x", "@x", "\t=x", "  =x"])
 def test_a_users_text_is_not_a_formula_in_an_export(name):
     case = Case(PAPER_MAN, replace(named_set("engage"), name=name))
-    (row,) = csv.DictReader(io.StringIO(exports.to_csv(pd.DataFrame({"x": [-1.5]}), case).decode("utf-8-sig")))
+    (row,) = csv.DictReader(
+        io.StringIO(exports.to_csv(pd.DataFrame({"x": [-1.5]}), Provenance.of_case(case)).decode("utf-8-sig"))
+    )
     assert (row["x"], row["parameters"]) == ("-1.5", f"'{name} (engage)")
 
 

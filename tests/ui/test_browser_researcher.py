@@ -14,6 +14,7 @@ TEXT_BOXES = """all => all.map(({firstChild: text}) => {
     range.setStart(text, text.data.search(/\\S/));
     return range.getBoundingClientRect().toJSON();
 })"""
+FITS_ITS_ROOM = "(chart = document.querySelector('.lcs-chart')).layout.width === chart.clientWidth"
 
 
 def table_from(download):
@@ -27,7 +28,6 @@ def is_on_the_first_screen(visitor, selector):
 
 def assert_whole_under_a_one_line_headline(visitor, chart):
     assert is_on_the_first_screen(visitor, f".st-key-{chart} .main-svg")
-    expect(visitor.page.locator(f".st-key-{chart} .scrolls")).to_have_count(0)
     assert visitor.main.locator(".headline").bounding_box()["height"] < 35
 
 
@@ -69,7 +69,7 @@ def test_play_stops_at_99_and_a_maps_words_neither_overlap_nor_vanish_on_a_lapto
     visitor.sees("Disagreement: ENGAGE")
     for width in (1366, 820):
         visitor.page.set_viewport_size({"width": width, "height": 768})
-        expect(visitor.page.locator(".lcs-chart.scrolls")).to_have_count(int(width == 820))
+        visitor.page.wait_for_function(FITS_ITS_ROOM)
         visitor.settle()
         chart = visitor.page.locator(".lcs-chart").bounding_box()
         entries = visitor.page.locator(".legendtext").evaluate_all(TEXT_BOXES)

@@ -15,8 +15,11 @@ from lcs.analysis.study.sweep import Study
 from lcs.clinical.guidelines import GUIDELINES
 from lcs.clinical.parameters.sets import named_set
 from lcs.clinical.patient import PAPER_MAN
+from lcs.figures import style
+from lcs.figures.layout.fitting import PHONE, Fitter
 from lcs.figures.patient.summary import summary_html
 from lcs.pomdp.solving import solve
+from lcs.storage import exports
 from lcs.storage.scenario import Scenario, read_scenario, write_scenario
 from lcs.storage.user_files import UserFile
 from lcs.ui import charts, widgets
@@ -106,19 +109,22 @@ def shown(app):
 @pytest.fixture
 def checked_figures(monkeypatch):
     """Has Plotly validate each figure. It lists the keys of the charts drawn, and of those offered as downloads."""
-    draw, offer, keys = charts.show, charts.downloads, {"drawn": [], "offered": []}
+    draw, offer, keys = charts.show, charts.present, {"drawn": [], "offered": []}
 
-    def show(figure, key, *rest):
+    def check(figure, key):
         keys["drawn"].append(key)
-        draw(go.Figure(figure.to_dict()), key, *rest)
+        go.Figure(figure.to_dict())
+        go.Layout(Fitter(figure).fit(PHONE, PHONE).layout)
+        return figure
 
-    def downloads(key, title, csv, *rest, **_):
+    def present(exhibit, key, *rest, **options):
         keys["offered"].append(key)
-        assert csv().count(b"\n") > 1
-        offer(key, title, csv, *rest)
+        assert exports.to_csv(exhibit.table, exhibit.provenance, exhibit.drawn).count(b"\n") > 1
+        check(exhibit.figure, key)
+        offer(exhibit, key, *rest, **options)
 
-    monkeypatch.setattr(charts, "show", show)
-    monkeypatch.setattr(charts, "downloads", downloads)
+    monkeypatch.setattr(charts, "show", lambda figure, key, *rest: draw(check(figure, key), key, *rest))
+    monkeypatch.setattr(charts, "present", present)
     return keys
 
 
@@ -317,7 +323,7 @@ def test_a_click_that_arrives_after_its_chart_has_gone_is_ignored(monkeypatch):
     points, mounted = [], {}
     monkeypatch.setattr("streamlit.components.v2.component", lambda *_, **__: mounted.update)
     monkeypatch.setattr("streamlit.session_state", session := {"atlas": {"point": [70, 25]}})
-    charts.show(go.Figure(), "atlas", points.append)
+    charts.show(style.figure([], 100), "atlas", points.append)
     mounted["on_point_change"]()
     session.clear()
     mounted["on_point_change"]()

@@ -13,6 +13,7 @@ from lcs.analysis.economics.priced_batch import FIRST_YEARS, QUANTITIES
 from lcs.analysis.economics.ratios import incremental
 from lcs.analysis.population.pipeline import BatchStrategy, Outcomes
 from lcs.analysis.population.roster import Histories, Roster
+from lcs.analysis.provenance import Provenance
 from lcs.clinical import states as s
 from lcs.clinical.attendance import ATTENDANCES, name_of
 from lcs.clinical.outcomes import DAYS_PER_YEAR
@@ -93,15 +94,20 @@ class Appraisal:
         return pd.concat(tables).reset_index(drop=True)
 
     @property
-    def record(self) -> dict[str, object]:
-        setting = self.decision.setting
-        return {
+    def provenance(self) -> Provenance:
+        """Whom the results are about, and how they were made."""
+        decision, setting = self.decision, self.decision.setting
+        columns = {
             "parameters": setting.parameters.describe(),
             "scan_burden": setting.burden,
             "willingness_to_pay": self.decision.willingness,
             "currency": money(setting.parameters),
             "attendance": name_of(self.decision.attendance),
         }
+        willing = f"The willingness to pay for a QALY is {decision.willingness:,.16g} {money(setting.parameters)}."
+        return Provenance(
+            self.roster.describe(), setting, columns, (willing,), decision.attendance, policies=decision.schedules
+        )
 
     def person_blocks(self, size: int) -> Iterator[pd.DataFrame]:
         """Each row's schedule under the best policy, if results stay normal."""

@@ -19,6 +19,7 @@ from lcs.analysis.population.doubts import held_back
 from lcs.analysis.population.groups import NOT_GIVEN, Groups
 from lcs.clinical.patient import CONDITIONS, EDUCATION, RACES, SEXES, Patient
 from lcs.clinical.people import People
+from lcs.errors import counted
 from lcs.pomdp.model import Floats, Ints
 
 # Smoking and age come first, so that sorted histories fall into batches of like people.
@@ -194,6 +195,7 @@ class Roster:
     """Every row of a file, in order: a person, or the reason why it was skipped."""
 
     def __init__(self) -> None:
+        self.source = "People"  # what a caption calls them
         self.rows, self.ids, self.reasons = array("q"), list[str](), list[str]()
         self.columns, self.unread_columns, self.notes = dict[str, list[str]](), list[str](), list[str]()
         self._packed, self._weights = bytearray(), array("d")
@@ -226,6 +228,12 @@ class Roster:
     @property
     def skipped(self) -> int:
         return len(self.rows) - self.people
+
+    def describe(self) -> str:
+        """Says who these people are, for a caption."""
+        low, high = (f"{self.summary['age'][end]:g}" for end in ("low", "high"))
+        ages = low if low == high else f"{low} to {high}"
+        return f"{self.source}: {counted(self.people, 'row')}, aged {ages}"
 
     @cached_property
     def summary(self) -> dict[str, Any]:

@@ -21,6 +21,7 @@ from lcs.analysis.population.roster import BLOCK_ROWS, GROUPINGS, Histories, Ros
 from lcs.analysis.population.rules_today import covered_today, scanned_today
 from lcs.analysis.population.sampling import sample_of, totals_in_other_models
 from lcs.analysis.population.subgroups import SMALL_GROUP, Subgroups
+from lcs.analysis.provenance import Provenance
 from lcs.analysis.strategies import Robust, Schedule
 from lcs.clinical.attendance import attendance_record
 from lcs.clinical.guidelines import USPSTF_2021
@@ -172,6 +173,12 @@ class Population(Reading):
             **attendance_record(self._job.attendance),
             **({} if world == OWN_WORLD else {"world": world.name}),
         }
+
+    @property
+    def provenance(self) -> Provenance:
+        """Whom the results are about, and how they were made."""
+        job, rules = self._job, tuple(map(Schedule, self._comparison.rules.values()))
+        return Provenance(self._roster.describe(), job.setting, self.record, (), job.attendance, job.worlds[0], rules)
 
     @property
     def per_person(self) -> pd.DataFrame:

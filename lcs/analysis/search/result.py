@@ -5,10 +5,11 @@ from typing import Any
 from lcs.analysis.population.notes import model_notes
 from lcs.analysis.population.reading import Reading
 from lcs.analysis.population.roster import Roster
+from lcs.analysis.provenance import Provenance
 from lcs.analysis.search.candidates import FAMILIES
 from lcs.analysis.search.search import Choice, Search
 from lcs.analysis.search.trials import Runner
-from lcs.clinical.attendance import attendance_record
+from lcs.analysis.strategies import Schedule
 from lcs.clinical.models.interface import Setting
 from lcs.clinical.rules import Rule
 from lcs.errors import weightiest_first
@@ -56,7 +57,7 @@ class RuleSearch(Reading):
         histories = roster.histories()
         search = Search.of(histories, setting, attendance, guideline, run)
         self._choice = choice = search.choose(guideline, scans, run)
-        self._setting, self._attendance = setting, attendance
+        self._provenance = Provenance(roster.describe(), setting, {}, (), attendance, policies=(Schedule(guideline),))
         self.scans, self.best, self.strategies = choice.scans, choice.best, choice.table
         self.worlds = search.in_other_worlds(choice, run)
         self.rules, self.frontier = search.rules(guideline), search.frontier(guideline)
@@ -70,15 +71,9 @@ class RuleSearch(Reading):
         self.notes = weightiest_first(self.notes)
 
     @property
-    def record(self) -> dict[str, object]:
-        """How the results were made, for exports."""
-        return {
-            "lcs_version": __version__,
-            "parameters": self._setting.parameters.describe(),
-            "formulation": self._setting.formulation,
-            "scan_burden": self._setting.burden,
-            **attendance_record(self._attendance),
-        }
+    def provenance(self) -> Provenance:
+        """Whom the results are about, and how they were made."""
+        return self._provenance
 
     def _value(self, key: str) -> Any:
         if key == "worlds":

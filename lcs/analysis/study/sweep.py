@@ -1,19 +1,20 @@
 """The paper's numerical study: every strategy at every alpha, paired with a comparator."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
 from lcs.analysis.case import Case, Progress
+from lcs.analysis.provenance import Provenance
 from lcs.analysis.strategies import ENGAGE, NO_SCREENING, Evidence, Relative, Robust, Schedule, Solved, Strategy
 from lcs.analysis.study.evaluation import Design, Evaluator, checked_alpha
 from lcs.analysis.study.statistics import excludes_zero, mean_interval, worst_share
-from lcs.clinical.models.worlds import OWN_WORLD
 from lcs.clinical.outcomes import OUTCOMES
 from lcs.clinical.rules import Rule
 from lcs.defaults import PAPER_ALPHAS, PAPER_EPSILONS, PAPER_SEED
-from lcs.errors import InputError, exact, require_range
+from lcs.errors import InputError, counted, exact, require_range
 from lcs.pomdp.model import Floats
 
 MOST_EPSILONS, MOST_ALPHAS, MOST_SEEDS = 200, 100, 100
@@ -62,6 +63,16 @@ class Study:
     def cells(self) -> int:
         return len(self.strategies) * len(self.alphas) * len(self.seeds)
 
+    def provenance(self, case: Case, columns: Mapping[str, object] | None = None) -> Provenance:
+        """Says what this study of a case is of. Figures show its first seed."""
+        design = self.design
+        people = f" of {design.cohort:,} sampled people" if design.cohort else ""
+        beliefs = " Beliefs follow the environment." * (design.beliefs != "nominal")
+        runs = f"Each α has {counted(design.environments, 'environment')}{people}, from seed {self.seeds[0]}.{beliefs}"
+        return replace(
+            Provenance.of_case(case, columns), remarks=(runs,), attendance=design.attendance, world=design.world
+        )
+
 
 def sweep(case: Case, study: Study, progress: Progress | None = None) -> pd.DataFrame:
     """One row for each strategy, alpha, seed and outcome. A difference is the strategy minus the comparator.
@@ -95,11 +106,7 @@ def sweep(case: Case, study: Study, progress: Progress | None = None) -> pd.Data
     table[["mean", "low", "high", "difference", "difference_low", "difference_high"]] = np.concatenate(summaries)
     table["significant"] = excludes_zero(table["difference_low"], table["difference_high"])
     table[["worst_effect", "worst_effect_difference"]] = np.concatenate(tails)
-    table.attrs["description"] = (
-        f"{case.patient.describe()}. Parameters: {case.parameters.base}{', changed' * case.parameters.is_changed}."
-        f" Each cell has {study.design.environments:,} environments."
-        + ("" if study.design.world == OWN_WORLD else f" The truth is that {study.design.world.truth}.")
-    )
+    table.attrs["description"] = study.provenance(case).comparing([*study.policies, study.baseline]).caption
     return table
 
 

@@ -50,7 +50,7 @@ def find_rule(
         result = operations.search_rules(roster, *question, where, progress)
     if paths:
         with all_or_nothing(paths[0]) as stream:
-            stream.write(exports.as_csv(result.rules.assign(**result.record)))
+            stream.write(exports.to_csv(result.rules, result.provenance))
     for family, path in zip(FAMILIES, paths[1:], strict=False):
         if family in result.best:
             result.best[family].save(path)

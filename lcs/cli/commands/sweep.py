@@ -63,7 +63,7 @@ def sweep(
     with progress_bar("cells") as progress:
         table = sweeps.sweep(case, study, progress)
     with all_or_nothing(out) as stream:
-        stream.write(exports.to_csv(table, case, exports.study_record(case, study)))
+        stream.write(exports.to_csv(table, exports.study_provenance(case, study)))
     if as_json:
         print_json({"out": str(out), "cells": study.cells, "rows": len(table), "notes": notes}, case.parameters)
     else:

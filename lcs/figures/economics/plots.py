@@ -1,5 +1,7 @@
 """The cost-effectiveness plane, the curves, the tornado and the first years."""
 
+from typing import Any
+
 import pandas as pd
 import plotly.graph_objects as go
 
@@ -8,8 +10,7 @@ from lcs.analysis.economics.decision_problem import VALUE
 from lcs.analysis.economics.ratios import FRONTIER
 from lcs.figures import style
 from lcs.figures.economics.words import currency
-from lcs.figures.markup import for_chart
-from lcs.figures.population.frontier import guideline_names
+from lcs.figures.markup import for_chart, shortened
 from lcs.figures.style import Trace
 from lcs.figures.tornado import tornado_bars
 
@@ -18,7 +19,7 @@ _DASHES = ("2px,2px", "5px,3px", "9px,3px,2px,3px", "12px,3px")
 
 
 def _money(appraisal: Appraisal) -> str:
-    return for_chart(currency(appraisal))
+    return for_chart(shortened(currency(appraisal)))
 
 
 def plane(appraisal: Appraisal) -> go.Figure:
@@ -37,7 +38,6 @@ def plane(appraisal: Appraisal) -> go.Figure:
         hover = "%{text}<br>%{y:.1f} healthy days for %{x:,.0f}<extra></extra>"
         return place | {"name": name, "mode": "markers", "hovertemplate": hover} | look
 
-    named = {"mode": "markers+text", "textposition": "top left"}
     others = policies.drop(index=[VALUE, "engage"])
     traces = [
         points(table[table["status"] == FRONTIER], "Frontier", mode="lines", line=style.line(VALUE)),
@@ -45,16 +45,18 @@ def plane(appraisal: Appraisal) -> go.Figure:
             others,
             "Cost-aware, at another willingness to pay",
             marker=style.marker(VALUE) | {"symbol": "circle-open"},
-            **named,
         ),
-        points(policies.loc[[VALUE]], "Cost-aware, at yours", marker=style.marker(VALUE, 16), **named),
-        points(policies.loc[["engage"]], "ENGAGE, which ignores cost", marker=style.marker("engage", 11), **named),
+        points(policies.loc[[VALUE]], "Cost-aware, at yours", marker=style.marker(VALUE, 16)),
+        points(policies.loc[["engage"]], "ENGAGE, which ignores cost", marker=style.marker("engage", 11)),
         points(guidelines, "Guidelines", marker=style.marker("guideline", 10)),
     ]
     return style.figure(
         traces,
         370,
-        annotations=guideline_names(guidelines, "cost", "qaly_days_gained", float(table["cost"].max())),
+        annotations=[
+            style.point_label(row.cost, row.qaly_days_gained, for_chart(shortened(row.label, 60)))
+            for row in table.drop(index="none").itertuples()
+        ],
         xaxis=style.titled(
             f"Cost a person over no screening ({_money(appraisal)})", rangemode="tozero", tickformat=",~r"
         ),
@@ -62,7 +64,7 @@ def plane(appraisal: Appraisal) -> go.Figure:
     )
 
 
-def _by_willingness(appraisal: Appraisal, traces: list[Trace], yaxis: dict[str, object]) -> go.Figure:
+def _by_willingness(appraisal: Appraisal, traces: list[Trace], yaxis: dict[str, object], **layout: Any) -> go.Figure:
     at = appraisal.decision.willingness
     yours = {"type": "line", "x0": at, "x1": at, "y0": 0, "y1": 1, "yref": "paper"}
     return style.figure(
@@ -72,6 +74,7 @@ def _by_willingness(appraisal: Appraisal, traces: list[Trace], yaxis: dict[str, 
         shapes=[yours | {"line": {"color": style.GREY, "width": 1}}],
         xaxis=style.titled(f"Willingness to pay ({_money(appraisal)} a QALY)", rangemode="tozero", tickformat=",~r"),
         yaxis=yaxis,
+        **layout,
     )
 
 
@@ -88,14 +91,14 @@ def acceptability(appraisal: Appraisal, curves: pd.DataFrame) -> go.Figure:
             if name not in (VALUE, "engage", decision.guideline.name):
                 line["dash"] = _DASHES[sum(each["line"]["dash"] != "solid" for each in traces) % len(_DASHES)]
             place = {"x": curves["willingness_to_pay"], "y": curves[name], "hovertemplate": "%{y:.0%} at %{x:,.0f}"}
-            traces.append(place | {"name": for_chart(label), "mode": "lines", "line": line})
+            traces.append(place | {"name": for_chart(shortened(label, 60)), "mode": "lines", "line": line})
             if name.startswith(VALUE) and curves[name].max() >= 0.2:
-                peak = curves.loc[[curves[name].idxmax()]]
-                at_peak = {"x": peak["willingness_to_pay"], "y": peak[name], "text": f"{decision.policies[name]:,.16g}"}
-                look = {"mode": "text", "textposition": "top center", "showlegend": False, "hoverinfo": "skip"}
-                words.append(at_peak | look)
+                peak = curves.loc[curves[name].idxmax()]
+                words.append(
+                    style.point_label(peak["willingness_to_pay"], peak[name], f"{decision.policies[name]:,.16g}")
+                )
     chance = style.titled("Chance of being best", range=[-0.02, 1.08], tickformat=".0%")
-    return _by_willingness(appraisal, traces + words, chance)
+    return _by_willingness(appraisal, traces, chance, annotations=words)
 
 
 def information(appraisal: Appraisal, curves: pd.DataFrame) -> go.Figure:
@@ -132,7 +135,7 @@ def first_years(appraisal: Appraisal, yearly: pd.DataFrame, measure: str) -> go.
             "type": "bar",
             "x": yearly["year"][yearly["name"] == name],
             "y": yearly[measure][yearly["name"] == name],
-            "name": for_chart(label),
+            "name": for_chart(shortened(label, 60)),
             "marker": {"color": style.colour(name), "pattern": {"shape": hatch, "fillmode": "overlay"}},
             "hovertemplate": "Year %{x}: %{y:,.0f}",
         }

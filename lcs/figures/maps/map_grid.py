@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from lcs.figures.maps.map_views import AXIS_TITLES, Triangle, View
 from lcs.figures.style import Trace
 
 _TOP, _ROW_GAP, _NARROWEST_PANEL = 44, 62, 240  # pixels
+_AXIS_TITLE = 30
 _TRIANGLE_PITCH = np.array([1.25, -1.5])  # from one column, and one row, to the next
 _PER_POINT = ("x", "y", "text", "textposition", "customdata")
 
@@ -29,71 +31,98 @@ Grid = Sequence[Sequence[Panel]]
 
 
 def grid_figure(grid: Grid, view: View, colour_axis: dict[str, Any] | None) -> go.Figure:
-    """One figure of all the panels, which share a view, a legend and any colour scale."""
-    triangles = isinstance(view, Triangle)
-    row_height = 205 if len(grid) > 1 else 230 if triangles and len(grid[0]) > 3 else 290
-    plot_height = len(grid) * (row_height + _ROW_GAP) - _ROW_GAP
-    traces, layout = _on_one_plane(grid, view) if triangles else _on_own_axes(grid, view, row_height / plot_height)
+    """One figure of all the panels, which share a view, a legend and any colour scale. A narrow one stacks them."""
+    panels, columns = [panel for row in grid for panel in row], len(grid[0])
+    if not isinstance(view, Triangle):
+        x_axis, y_axis = (axis | style.titled(title) for axis, title in zip(view.axes(), AXIS_TITLES, strict=True))
+        return panels_figure(
+            panels, columns, x_axis, y_axis, 205 if len(grid) > 1 else 290, coloraxis=colour_axis or {}
+        )
+
+    def arranged(columns: int, row_height: int) -> tuple[dict[str, Any], list[Trace]]:
+        traces, layout = _on_one_plane(panels, columns, view)
+        plot_height = math.ceil(len(panels) / columns) * (row_height + _ROW_GAP) - _ROW_GAP
+        return layout | _framed(plot_height, 10, 6, bool(colour_axis)), traces
+
+    layout, traces = arranged(columns, 205 if len(grid) > 1 else 230 if columns > 3 else 290)
     style.list_each_name_once(traces)
-    above_legend = 6 if triangles else 56
-    least_width = _NARROWEST_PANEL * len(grid[0])
-    bottom = above_legend + legend_height(traces, least_width)
-    # Fitting the margins makes Plotly draw twice. Only a colour bar and axis titles need it.
-    fits_margins = bool(colour_axis) or not triangles
-    return style.figure(
-        traces,
-        _TOP + plot_height + bottom,
-        margin={"l": 10 if triangles else 55, "r": 10, "t": _TOP, "b": bottom, "pad": 0, "autoexpand": fits_margins},
-        legend={
-            "orientation": "h",
-            "x": 0,
-            "y": -above_legend / plot_height,
-            "yanchor": "top",
-            "itemclick": False,
-            "itemdoubleclick": False,
-        },
-        coloraxis=colour_axis or {},
-        dragmode=False,
-        meta={"least_width": least_width},
-        **layout,
-    )
+    narrower = []
+    for below, fewer in _fewer_columns(columns):
+        stacked, moved = arranged(fewer, 250)
+        places = [{axis: each[axis].astype(np.float32) for axis in "xy"} for each in moved]
+        narrower.append(style.narrower(below, stacked, places))
+    return style.figure(traces, if_narrow=narrower, coloraxis=colour_axis or {}, dragmode=False, **layout)
 
 
-def legend_height(traces: list[Trace], width: int) -> int:
-    """The pixels that a legend needs. Plotly wraps it into columns as wide as its longest entry."""
-    names = [trace["name"] for trace in traces if trace["showlegend"]]
-    columns = max(width // (50 + 6 * max(map(len, names), default=0)), 1)
-    return 12 + 19 * max(math.ceil(len(names) / columns), 2)
+def panels_figure(
+    panels: Sequence[Panel], columns: int, x_axis: dict[str, Any], y_axis: dict[str, Any], row_height: int, **look: Any
+) -> go.Figure:
+    """One figure of panels that each have these axes."""
+    traces = [
+        trace | {"xaxis": f"x{_suffix(at)}", "yaxis": f"y{_suffix(at)}"}
+        for at, panel in enumerate(panels)
+        for trace in panel.traces
+    ]
+    style.list_each_name_once(traces)
+    narrower = [
+        style.narrower(below, _on_own_axes(panels, fewer, x_axis, y_axis, 240))
+        for below, fewer in _fewer_columns(columns)
+    ]
+    layout = _on_own_axes(panels, columns, x_axis, y_axis, row_height)
+    return style.figure(traces, if_narrow=narrower, dragmode=False, **layout, **look)
 
 
-def _on_own_axes(grid: Grid, view: View, row_share: float) -> tuple[list[Trace], dict[str, Any]]:
-    traces: list[Trace] = []
-    layout: dict[str, Any] = {"annotations": []}
-    for row, (panels, top) in enumerate(zip(grid, np.linspace(1, row_share, len(grid)), strict=True)):
-        for column, panel in enumerate(panels):
-            number = row * len(panels) + column + 1
-            suffix = "" if number == 1 else str(number)
-            traces += [trace | {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}"} for trace in panel.traces]
-            x_axis, y_axis = view.axes()
-            across = style.column_domain(column, len(panels), gap=0.025)
-            x_axis = x_axis | (style.titled(AXIS_TITLES[0]) if row == len(grid) - 1 else {})
-            y_axis = y_axis | (style.titled(AXIS_TITLES[1]) if column == 0 else {"showticklabels": False})
-            layout[f"xaxis{suffix}"] = x_axis | {"domain": across, "anchor": f"y{suffix}"}
-            layout[f"yaxis{suffix}"] = y_axis | {"domain": [max(top - row_share, 0), top], "anchor": f"x{suffix}"}
-            layout["annotations"].append(style.panel_title(panel.title, across, top))
-    return traces, layout
+def _suffix(position: int) -> str:
+    return str(position + 1) if position else ""
 
 
-def _on_one_plane(grid: Grid, view: View) -> tuple[list[Trace], dict[str, Any]]:
+def _fewer_columns(columns: int) -> list[tuple[int, int]]:
+    """Each narrower arrangement: the width below which it is needed, and its columns."""
+    counts = [columns, *([2] if columns == 4 else []), *([1] if columns > 1 else [])]
+    return [(max(_NARROWEST_PANEL * more, 560), fewer) for more, fewer in pairwise(counts)]
+
+
+def _framed(plot_height: int, left: int, above_legend: int, fits_margins: bool) -> dict[str, Any]:
+    """Fitting the margins makes Plotly draw twice. Only a colour bar and axis titles need it."""
+    key = {"orientation": "h", "x": 0, "y": -above_legend / plot_height, "yanchor": "top"}
+    return {
+        "height": _TOP + plot_height + above_legend,
+        "margin": {"l": left, "r": 10, "t": _TOP, "b": above_legend, "pad": 0, "autoexpand": fits_margins},
+        "legend": key | {"itemclick": False, "itemdoubleclick": False},
+    }
+
+
+def _on_own_axes(
+    panels: Sequence[Panel], columns: int, x_axis: dict[str, Any], y_axis: dict[str, Any], row_height: int
+) -> dict[str, Any]:
+    rows, gap = math.ceil(len(panels) / columns), _ROW_GAP + _AXIS_TITLE * (columns == 1)
+    plot_height = rows * (row_height + gap) - gap
+    layout: dict[str, Any] = {"annotations": [], **_framed(plot_height, 55, 56, True)}
+    untitled = {"title": {"text": ""}}
+    for at, panel in enumerate(panels):
+        (row, column), suffix = divmod(at, columns), _suffix(at)
+        across, top = (
+            style.column_domain(column, columns, gap=0.1 / max(columns, 2)),
+            1 - row * (row_height + gap) / plot_height,
+        )
+        # A single column is read by scrolling, so each of its panels names its axis.
+        x_title = {} if row == rows - 1 or columns == 1 else untitled
+        layout[f"xaxis{suffix}"] = x_axis | x_title | {"domain": across, "anchor": f"y{suffix}"}
+        down = {"domain": [max(top - row_height / plot_height, 0), top], "anchor": f"x{suffix}"}
+        layout[f"yaxis{suffix}"] = y_axis | (untitled if column else {}) | down | {"showticklabels": not column}
+        layout["annotations"].append(style.panel_title(panel.title, across, top))
+    return layout
+
+
+def _on_one_plane(panels: Sequence[Panel], columns: int, view: View) -> tuple[list[Trace], dict[str, Any]]:
     """Triangles need no axes, so they can share traces. Plotly's time goes by the number of traces."""
     x_axis, y_axis = view.axes()
     (left, right), (bottom, top) = x_axis["range"], y_axis["range"]
     traces, titles = [], []
-    for row, panels in enumerate(grid):
-        for column, panel in enumerate(panels):
-            x, y = _TRIANGLE_PITCH * (column, row)
-            traces += [trace | {"x": trace["x"] + x, "y": trace["y"] + y} for trace in panel.traces]
-            titles.append(style.panel_title(panel.title, [x, x + 1], y + top - 0.001) | {"xref": "x", "yref": "y"})
+    for at, panel in enumerate(panels):
+        x, y = _TRIANGLE_PITCH * divmod(at, columns)[::-1]
+        traces += [trace | {"x": trace["x"] + x, "y": trace["y"] + y} for trace in panel.traces]
+        titles.append(style.panel_title(panel.title, [x, x + 1], y + top - 0.001) | {"xref": "x", "yref": "y"})
     return _merged(traces), {
         "xaxis": x_axis | {"range": [left, right + x]},
         "yaxis": y_axis | {"range": [bottom + y, top], "scaleanchor": "x", "constraintoward": "top"},

@@ -23,6 +23,7 @@ _FRAME = {
     "zeroline": False,
     "ticks": "outside",
     "ticklen": 3,
+    "tickangle": 0,
 }
 
 

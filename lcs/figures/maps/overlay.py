@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from lcs.analysis.maps.patient_path import PatientPath
 from lcs.analysis.maps.policy_maps import case_in_state
 from lcs.figures import style
-from lcs.figures.maps.map_grid import legend_height
+from lcs.figures.layout.fitting import PHONE
 from lcs.figures.maps.map_views import AXIS_TITLES, LogLog, Magnified, View
 from lcs.figures.maps.panels import PATIENT, StateMap, layers_at, panel_traces
 from lcs.figures.style import Trace
@@ -16,6 +16,7 @@ from lcs.pomdp.model import Floats
 
 _TRIANGLE, _CORNER = [0.0, 0.47], [0.54, 1.0]  # shares of the width
 _TOP, _PLOT, _AXIS, _LEAST_WIDTH = 26, 404, 48, 800  # pixels
+_STACKED_TRIANGLE, _STACKED_CORNER, _BETWEEN, _Y_AXIS = 310, 290, 34, 56
 
 
 def overlay_figure(
@@ -39,29 +40,49 @@ def overlay_figure(
     for trace in traces:
         trace["showlegend"] &= trace.get("name") != PATIENT  # its arrow names it
 
-    notes = [
-        style.panel_title(f"<b>Cancers per 1,000</b>, on a sixth-root scale: {state} smoker, age {age}", _TRIANGLE, 1),
-        style.panel_title("<b>The outlined area, enlarged</b>", _CORNER, 1),
+    titles = [
+        f"<b>Cancers per 1,000</b>, on a sixth-root scale: {state} smoker, age {age}",
+        "<b>The outlined area, enlarged</b>",
     ]
+    arrows = []
     if belief is not None:
-        notes += [_arrow(whole, belief, PATIENT, ""), _arrow(corner, belief, f"{PATIENT} at {age}", "2")]
+        arrows = [_arrow(whole, belief, PATIENT, ""), _arrow(corner, belief, f"{PATIENT} at {age}", "2")]
     (x, y), (x2, y2) = whole.axes(), corner.axes()
-    bottom = legend_height(traces, _LEAST_WIDTH)
     key = {"orientation": "h", "x": 0, "y": 0, "yanchor": "top"}
     return style.figure(
         traces,
-        _TOP + _PLOT + bottom,
+        _TOP + _PLOT,
+        [_stacked(titles, arrows)],
         # Fitting the margins would make Plotly draw twice.
-        margin={"l": 5, "r": 10, "t": _TOP, "b": bottom, "pad": 0, "autoexpand": False},
+        margin={"l": 5, "r": 10, "t": _TOP, "b": 0, "pad": 0, "autoexpand": False},
         legend=key | {"itemclick": False, "itemdoubleclick": False},
-        annotations=notes,
+        annotations=[style.panel_title(titles[0], _TRIANGLE, 1), style.panel_title(titles[1], _CORNER, 1), *arrows],
         dragmode=False,
-        meta={"least_width": _LEAST_WIDTH},
         xaxis=x | {"domain": _TRIANGLE},
         yaxis=y | {"scaleanchor": "x", "range": [-0.16, 0.96], "constraintoward": "top"},
         xaxis2=x2 | {"domain": _CORNER, "anchor": "y2", "title": {"text": AXIS_TITLES[0], "standoff": 6}},
         yaxis2=y2 | {"domain": [_AXIS / _PLOT, 1], "anchor": "x2", "title": {"text": AXIS_TITLES[1], "standoff": 6}},
     )
+
+
+def _stacked(titles: list[str], arrows: list[dict[str, Any]]) -> dict[str, Any]:
+    """The triangle above its corner."""
+    plot = _STACKED_TRIANGLE + _BETWEEN + _STACKED_CORNER + _AXIS
+    across, corner_top = [_Y_AXIS / PHONE, 1.0], (_STACKED_CORNER + _AXIS) / plot
+    layout = {
+        "height": _TOP + 16 + plot,
+        "margin": {"t": _TOP + 16},
+        "xaxis": {"domain": [0, 1]},
+        "yaxis": {"domain": [1 - _STACKED_TRIANGLE / plot, 1]},
+        "xaxis2": {"domain": across},
+        "yaxis2": {"domain": [_AXIS / plot, corner_top]},
+        "annotations": [
+            style.panel_title(titles[0].replace(": ", ":<br>"), [0, 1], 1),
+            style.panel_title(titles[1], across, corner_top),
+            *(arrow | {"ax": min(arrow["ax"], 20)} for arrow in arrows),
+        ],
+    }
+    return style.narrower(_LEAST_WIDTH, layout)
 
 
 def fixed_corner(path: PatientPath) -> LogLog:

@@ -271,5 +271,6 @@ def _margin_scale(shades: list[Floats]) -> dict[str, Any]:
             "tickvals": np.arcsinh(days),
             "ticktext": [f"{day:+,}" if day else "0" for day in days],
             "thickness": 12,
+            **{"lenmode": "pixels", "len": 230, "y": 1, "yanchor": "top"},
         },
     }

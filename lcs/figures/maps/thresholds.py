@@ -1,15 +1,14 @@
 """The chance of cancer from which each policy screens, by age, with the patient's own chance against it."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
 from lcs.figures import style
+from lcs.figures.maps.map_grid import Panel, panels_figure
 from lcs.figures.paths import log_axis, log_range, threshold_traces
-from lcs.figures.style import Trace
 
 
 def threshold_figure(thresholds: pd.DataFrame, chances: Mapping[int, float], own_state: str) -> go.Figure:
@@ -29,22 +28,15 @@ def threshold_figure(thresholds: pd.DataFrame, chances: Mapping[int, float], own
         "hovertemplate": "Age %{x}: %{y:.2~r} in 1,000<extra></extra>",
     }
     panels = list(thresholds.groupby("smoking_state", sort=False))
-    step = 10 if len(panels) > 1 else 1 if len(own) < 22 else 5
+    step = 10 if len(panels) > 1 else 1 if len(own) < 13 else 5
     ages = style.titled("Age", range=[min(chances) - 0.7, max(chances) + 0.7], dtick=step)
-    traces: list[Trace] = []
-    layout: dict[str, Any] = {"annotations": []}
-    for position, (state, rows) in enumerate(panels):
-        suffix = str(position + 1) if position else ""
-        drawn = threshold_traces(rows, low, high) + ([patient] if state == own_state else [])
-        traces += [trace | {"xaxis": f"x{suffix}"} for trace in drawn]
-        domain = style.column_domain(position, len(panels), gap=0.02)
-        layout[f"xaxis{suffix}"] = ages | {"domain": domain}
-        layout["annotations"].append(style.panel_title(f"<b>{state.capitalize()} smoker</b>", domain, 1))
-    style.list_each_name_once(traces)
-    return style.figure(
-        traces,
-        430,
-        legend={"orientation": "h", "x": 0, "y": -0.16, "yanchor": "top", "itemclick": False},
-        yaxis=log_axis("Undiagnosed cancer, per 1,000 (log scale)", low, high),
-        **layout,
+    drawn = [
+        Panel(
+            f"<b>{str(state).capitalize()} smoker</b>",
+            threshold_traces(rows, low, high) + ([patient] if state == own_state else []),
+        )
+        for state, rows in panels
+    ]
+    return panels_figure(
+        drawn, len(drawn), ages, log_axis("Undiagnosed cancer, per 1,000<br>(log scale)", low, high), 300
     )

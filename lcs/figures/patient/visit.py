@@ -1,9 +1,13 @@
 """What the patient page and the printed sheet say about the patient, and about quitting."""
 
+from dataclasses import replace
+
 import pandas as pd
 
+from lcs.analysis.case import Case
 from lcs.analysis.patient.journey import Journey, Year
 from lcs.analysis.patient.verdict import Judgement
+from lcs.analysis.provenance import Provenance
 from lcs.clinical import states as s
 from lcs.clinical.events import EVENTS
 from lcs.figures import markup, style
@@ -18,6 +22,13 @@ def description(journey: Journey) -> str:
     return (
         f"{today.patient.describe()}." if today.age < s.END_AGE else f"As entered: {journey.case.patient.describe()}."
     )
+
+
+def provenance_of(journey: Journey, case: Case | None = None) -> Provenance:
+    """What a figure of this patient is of. Its CSV records `case`, if that is not the one that was entered."""
+    events = recorded_events(journey)
+    subject = journey.case.patient.describe() + (f". Recorded at {'; '.join(events)}" if events else "")
+    return replace(Provenance.of_case(case or journey.case), subject=subject)
 
 
 def risk_and_life(judgement: Judgement) -> str:

@@ -8,7 +8,7 @@ from lcs.analysis.patient.decision import VERDICTS
 from lcs.analysis.population.atlas import AGES, AXES, COLUMNS
 from lcs.clinical.eligibility import Mask
 from lcs.figures import style
-from lcs.figures.markup import for_chart
+from lcs.figures.markup import for_chart, shortened
 from lcs.figures.style import Trace
 from lcs.pomdp.model import Floats, Ints
 
@@ -50,7 +50,7 @@ def atlas_figure(
         ),
         dict(zip("xy", _outline(covered), strict=True))
         | {
-            "name": f"Eligible under {for_chart(guideline)}",
+            "name": f"Eligible under {for_chart(shortened(guideline, 60))}",
             "mode": "lines",
             "line": {"color": style.TRUTH, "width": 3},
             "hoverinfo": "skip",
@@ -83,7 +83,9 @@ def atlas_figure(
         return style.titled(title, showgrid=False, zeroline=False, fixedrange=True, **places)
 
     key = {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "itemclick": False, "itemdoubleclick": False}
-    return style.figure(traces, 370, legend=key, xaxis=ticks("Age", AGES), yaxis=ticks(axis, steps))
+    turned = {"xaxis": ticks(axis, steps), "yaxis": ticks("Age", AGES), "height": 620}
+    narrow = style.narrower(720, turned, list(map(style.transposed, traces)))
+    return style.figure(traces, 370, [narrow], legend=key, xaxis=ticks("Age", AGES), yaxis=ticks(axis, steps))
 
 
 def atlas_table(values: Floats, axis: str, policies: tuple[str, str], covered: Mask) -> pd.DataFrame:

@@ -6,8 +6,8 @@ import plotly.graph_objects as go
 from lcs.analysis.population.frontier import most_days
 from lcs.analysis.search.search import Choice
 from lcs.figures import style
-from lcs.figures.markup import for_chart
-from lcs.figures.population.frontier import SCANS_AXIS, frontier_line, guideline_names, points
+from lcs.figures.markup import for_chart, shortened
+from lcs.figures.population.frontier import SCANS_AXIS, frontier_line, points, rule_names
 from lcs.figures.population.search_words import titled
 from lcs.figures.style import Trace
 
@@ -41,12 +41,12 @@ def design_figure(
             gap | {"line": style.line("own-rule") | {"dash": "dot"}, "showlegend": False, "hoverinfo": "skip"}
         )
         ring = style.marker("own-rule", 17) | {"line": {"width": 3}}
-        traces.append(points(own, DAYS, for_chart(own["label"].item(), 40), ring))
+        traces.append(points(own, DAYS, for_chart(shortened(own["label"].item(), 60)), ring))
     return style.figure(
         traces,
         380,
         shapes=shapes,
-        annotations=guideline_names(guidelines, "screens", DAYS, widest),
+        annotations=rule_names(guidelines, DAYS),
         xaxis=style.titled(SCANS_AXIS, range=[0, widest]),
         yaxis=style.titled("Healthy days gained a person", rangemode="tozero", tickformat=",~r"),
     )

@@ -8,7 +8,7 @@ from lcs.analysis.population.frontier import curve
 from lcs.analysis.population.study import Population
 from lcs.clinical.guidelines import GUIDELINES
 from lcs.figures import style
-from lcs.figures.markup import for_chart
+from lcs.figures.markup import for_chart, shortened
 from lcs.figures.population.words import MEASURE_LABELS
 from lcs.figures.style import Trace
 
@@ -20,12 +20,15 @@ def frontier_figure(population: Population, measure: str = "qaly_days_gained") -
     table, guideline = population.strategies.set_index("name"), population._guideline
     pair, rules = table.loc[[guideline.name, MATCHED]], table.loc[list(population._comparison.rules)]
     gap = {"x": pair["screens"], "y": pair[measure], "mode": "lines", "line": {"color": style.GREY, "dash": "dot"}}
-    matched, is_published = f"ENGAGE, with as many scans as {guideline.label}", rules.index.isin(list(GUIDELINES))
+    matched, is_published = (
+        f"ENGAGE, with as many scans as {shortened(guideline.label)}",
+        rules.index.isin(list(GUIDELINES)),
+    )
     traces: list[Trace] = [
         frontier_line(population.frontier, measure),
         gap | {"showlegend": False, "hoverinfo": "skip"},
         points(table.loc[["engage"]], measure, "ENGAGE", style.marker("engage", 12)),
-        points(table.loc[[MATCHED]], measure, for_chart(matched, 60), style.marker("engage", 15) | {"symbol": "star"}),
+        points(table.loc[[MATCHED]], measure, for_chart(matched), style.marker("engage", 15) | {"symbol": "star"}),
         points(table.loc[["robust"]], measure, table["label"]["robust"], style.marker("robust", 11)),
         points(rules[is_published], measure, "Guidelines", style.marker("guideline", 10)),
     ]
@@ -34,7 +37,7 @@ def frontier_figure(population: Population, measure: str = "qaly_days_gained") -
     return style.figure(
         traces,
         370,
-        annotations=guideline_names(rules, "screens", measure, float(table["screens"].max())),
+        annotations=rule_names(rules, measure),
         xaxis=style.titled(SCANS_AXIS, rangemode="tozero"),
         yaxis=style.titled(_unit(measure), rangemode="tozero", tickformat=",~r"),
     )
@@ -63,28 +66,9 @@ def frontier_line(frontier: pd.DataFrame, measure: str) -> Trace:
     return {"x": scans, "y": gains} | look
 
 
-def guideline_names(guidelines: pd.DataFrame, across: str, measure: str, widest: float) -> list[dict[str, object]]:
-    """Labels for the guidelines' points.
-
-    Below each point. Near neighbours hang on longer lines, the leftmost longest, so that no two overlap.
-    """
-    notes, previous, depth = [], float("inf"), 0
-    for _, row in guidelines.sort_values(across, ascending=False).iterrows():
-        depth = depth + 1 if previous - row[across] < 0.06 * widest else 0
-        previous = row[across]
-        notes.append(
-            {
-                "x": row[across],
-                "y": row[measure],
-                "text": for_chart(row["label"], 30),
-                "xanchor": "left",
-                "ax": 10,
-                "ay": 14 + 14 * depth,
-                "arrowhead": 0,
-                "arrowwidth": 1,
-                "arrowcolor": style.GREY,
-                "standoff": 5,
-                "font": {"size": 12},
-            }
-        )
-    return notes
+def rule_names(rules: pd.DataFrame, measure: str) -> list[dict[str, object]]:
+    """Labels for the rules' points."""
+    return [
+        style.point_label(row["screens"], row[measure], for_chart(shortened(row["label"], 60)))
+        for _, row in rules.iterrows()
+    ]

@@ -8,7 +8,8 @@ import plotly.graph_objects as go
 
 from lcs.analysis.population.groups import NOT_GIVEN
 from lcs.errors import counted, listed
-from lcs.figures import markup, style
+from lcs.figures import style
+from lcs.figures.markup import for_chart, shortened
 
 # What a group can lose: the word for less of it, its name in a sentence, and its axis.
 MEASURES = {
@@ -122,7 +123,13 @@ def groups_figure(table: pd.DataFrame, measure: str, name: str, label: str, agai
         for at in rows.tolist()
     ]
     points = [
-        {"x": values, "y": rows, "name": markup.for_chart(text), "mode": "markers", "marker": style.marker(kind, 12)}
+        {
+            "x": values,
+            "y": rows,
+            "name": for_chart(shortened(text, 60)),
+            "mode": "markers",
+            "marker": style.marker(kind, 12),
+        }
         | {
             "customdata": scans,
             "hovertemplate": "%{x:,.3~r}, from %{customdata:.1f} scans a person",
@@ -139,7 +146,7 @@ def groups_figure(table: pd.DataFrame, measure: str, name: str, label: str, agai
         for at in rows.tolist()
     ]
     ticks = [
-        f"{markup.for_chart(row.title, 24)}<br>({row.share:.0%} of all{', a small group' * row.small})"
+        f"{for_chart(shortened(row.title, 70))}<br>({row.share:.0%} of all{', a small group' * row.small})"
         for row in table.itertuples(index=False)
     ]
     span = [min(*ours, *theirs, 0), 1.3 * max(*ours, *theirs, 1)]

@@ -1,17 +1,19 @@
 """The ε × α heatmap: each policy against the comparator, on average and in the worst 5% of environments."""
 
+import math
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from lcs.analysis.strategies import Strategy
+from lcs.analysis.strategies import Robust, Strategy
 from lcs.analysis.study.comparison import MEAN, WORST, comparator_of, compared_cells
+from lcs.clinical.guidelines import POLICY_NAMES
 from lcs.clinical.outcomes import OUTCOMES, Outcome
 from lcs.errors import exact
 from lcs.figures import style
-from lcs.figures.markup import for_chart
+from lcs.figures.markup import for_chart, shortened
 from lcs.figures.numbers import rounded
 from lcs.figures.style import Trace
 
@@ -19,8 +21,11 @@ _PANELS = (
     (MEAN, "mean_lead", "<b>On average</b>"),
     (WORST, "worst_lead", "<b>In the worst 5% of environments</b>, where screening does least well"),
 )
-_MOST_COLUMNS_SIDE_BY_SIDE, _MOST_COLUMNS_WITH_NUMBERS, _MOST_ROWS_WITH_NUMBERS = 8, 20, 12
-_TOP, _BOTTOM, _BETWEEN_PANELS = 70, 58, 76  # pixels
+_MOST_COLUMNS_SIDE_BY_SIDE, _MOST_COLUMNS_WITH_NUMBERS, _MOST_ROWS_WITH_NUMBERS = 8, 18, 12
+_TOP, _BOTTOM, _BETWEEN_PANELS = 70, 58, 96  # pixels
+_MOST_COLUMNS_ON_A_PHONE = 7
+_SUFFIXES = ("", "2")
+_Axis = tuple[str, list[str]]  # its title and its ticks
 
 
 def heatmap_figure(
@@ -39,52 +44,87 @@ def heatmap_figure(
     policies, alphas = cells.drop_duplicates("label"), sorted(cells["alpha"].unique())
     labels = list(policies["label"])
     cells = cells.assign(column=cells["label"].map(labels.index), row=cells["alpha"].map(alphas.index))
+    panels = [_panel(cells, column, lead, measure) for column, lead, _ in _PANELS]
+    traces = [
+        trace | {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}"}
+        for suffix, panel in zip(_SUFFIXES, panels, strict=True)
+        for trace in panel
+    ]
+    ticks = _ticks(policies, table)
+    cautions, errors = ("Caution (ε)", ticks), ("Model error (α)", list(map(exact, alphas)))
+    cell = (labels.index(chosen[0]), alphas.index(chosen[1])) if chosen and chosen[0] in labels else None
     is_stacked = len(labels) > _MOST_COLUMNS_SIDE_BY_SIDE
-    panel_height = int(np.clip(26 * len(alphas), 160, 320))
-    height = 2 * panel_height + _BETWEEN_PANELS if is_stacked else panel_height
-    share = panel_height / height
+    wide = _arranged(
+        cautions, errors, cell, int(np.clip(26 * len(alphas), 160, 320)), is_stacked, _MOST_COLUMNS_WITH_NUMBERS
+    )
 
-    traces: list[Trace] = []
-    layout: dict[str, Any] = {"annotations": [], "shapes": []}
-    for position, (column, lead, title) in enumerate(_PANELS):
-        suffix = "2" if position else ""
-        x, y = f"x{suffix}", f"y{suffix}"
-        across = [0.0, 1.0] if is_stacked else style.column_domain(position, 2, gap=0.05)
-        down = [0.0, share] if position else [1 - share, 1.0]
-        traces += [trace | {"xaxis": x, "yaxis": y} for trace in _panel(cells, column, lead, measure)]
-        x_title = "" if is_stacked and not position else "Caution (ε)"
-        y_title = "" if position and not is_stacked else "Model error (α)"
-        layout[f"xaxis{suffix}"] = _axis(x_title, _ticks(policies, table)) | {"domain": across, "anchor": y}
-        layout[f"yaxis{suffix}"] = _axis(y_title, list(map(exact, alphas))) | {"domain": down, "anchor": x}
-        layout["annotations"].append(style.panel_title(title, across, down[1]))
-        if chosen and chosen[0] in labels:
-            layout["shapes"].append(_frame(labels.index(chosen[0]), alphas.index(chosen[1])) | {"xref": x, "yref": y})
+    # A phone has room for many rows but few columns, and a grid has more policies than values of α.
+    rows = "Caution (ε)", [tick.replace("-<br>", "-") if "(" in tick else tick for tick in ticks]
+    row_height = 34 if any("<br>" in tick for tick in rows[1]) else 26
+    turned = _arranged(
+        errors,
+        rows,
+        cell and cell[::-1],
+        int(np.clip(row_height * len(labels), 100, 700)),
+        True,
+        _MOST_COLUMNS_ON_A_PHONE,
+    )
+    turned["annotations"] = [note | {"text": note["text"].split(",")[0]} for note in turned["annotations"]]
+    has_room = len(alphas) <= _MOST_COLUMNS_ON_A_PHONE and row_height * len(labels) <= 700
+    numbers = {"mode": "markers+text" if has_room else "markers", "textfont": {"size": 13 if len(alphas) < 5 else 10}}
+    changes = [style.transposed(trace) | ({} if "z" in trace else numbers) for trace in traces]
     return style.figure(
         traces,
-        _TOP + height + _BOTTOM,
+        if_narrow=[style.narrower(max(780, 60 + 51 * min(len(labels), _MOST_COLUMNS_WITH_NUMBERS)), turned, changes)],
         title=_title(measure, baseline),
         margin={"l": 10, "r": 10, "t": _TOP, "b": _BOTTOM, "pad": 2},
         coloraxis=_colours(cells, measure, baseline),
         showlegend=False,
         hoverdistance=60,
-        meta={"least_width": max(780, 44 * min(len(labels), _MOST_COLUMNS_WITH_NUMBERS))},
-        **layout,
+        **wide,
     )
 
 
-def caption(table: pd.DataFrame, outcome: str) -> str:
+def _arranged(
+    columns: _Axis, rows: _Axis, chosen: tuple[int, ...] | None, panel_height: int, is_stacked: bool, most_ticks: int
+) -> dict[str, Any]:
+    """The layout of the two panels. `chosen` is the column and the row of the cell to frame."""
+    height = 2 * panel_height + _BETWEEN_PANELS if is_stacked else panel_height
+    share = panel_height / height
+    # Turned ticks would run into the panel below.
+    upright = {"tickangle": 0, "tickfont": {"size": 11}} if is_stacked else {}
+    layout: dict[str, Any] = {"height": _TOP + height + _BOTTOM, "annotations": [], "shapes": []}
+    for position, (suffix, (_, _, title)) in enumerate(zip(_SUFFIXES, _PANELS, strict=True)):
+        x, y = f"x{suffix}", f"y{suffix}"
+        across = [0.0, 1.0] if is_stacked else style.column_domain(position, 2, gap=0.05)
+        down = [0.0, share] if position else [1 - share, 1.0]
+        y_title = "" if position and not is_stacked else rows[0]
+        layout[f"xaxis{suffix}"] = _axis(*columns, most_ticks) | upright | {"domain": across, "anchor": y}
+        layout[f"yaxis{suffix}"] = _axis(y_title, rows[1], panel_height // 25) | {"domain": down, "anchor": x}
+        layout["annotations"].append(style.panel_title(title, across, down[1]))
+        if chosen:
+            layout["shapes"].append(_frame(*chosen) | {"xref": x, "yref": y})
+    return layout
+
+
+def policies_in(table: pd.DataFrame) -> list[Strategy | str]:
+    """The solved policies of a sweep, for a caption."""
+    rows = table[table["policy"].isin(POLICY_NAMES)].drop_duplicates("label")
+    return [Robust(row.epsilon) if row.policy == "robust" else row.label for row in rows.itertuples()]
+
+
+def reading_guide(outcome: str) -> str:
     """What a reader needs to understand the heatmap away from the page."""
-    measure = OUTCOMES[outcome]
     return (
-        f"{table.attrs.get('description', '')} ENGAGE is optimal if the model is right; a robust policy allows for"
-        " errors of size ε. An environment is the model with random errors of size α. A difference is clear if it is"
-        f" at least {measure.negligible:,g} in the figure's unit and, for an average, its 95% interval excludes zero."
-    ).strip()
+        "ENGAGE is optimal if the model is right; a robust policy allows for errors of size ε. An environment is the"
+        " model with random errors of size α. A difference is clear if it is at least"
+        f" {OUTCOMES[outcome].negligible:,g} in the figure's unit and, for an average, its 95% interval excludes zero."
+    )
 
 
 def _title(outcome: Outcome, baseline: Strategy) -> dict[str, Any]:
     name = outcome.label.replace("QALYs", "Healthy life")
-    rival = for_chart(baseline.label)
+    rival = for_chart(shortened(baseline.label))
     key = f"Orange favours the policy, and {'blue' if baseline.name == 'engage' else 'grey'} {rival}."
     return {
         "text": f"<b>{name}: each policy minus {rival}</b> ({outcome.difference_unit})"
@@ -139,8 +179,13 @@ def _ticks(policies: pd.DataFrame, table: pd.DataFrame) -> list[str]:
     ]
 
 
-def _axis(title: str, ticks: list[str]) -> dict[str, Any]:
-    places = {"tickvals": list(range(len(ticks))), "ticktext": ticks, "range": [-0.5, len(ticks) - 0.5]}
+def _axis(title: str, ticks: list[str], most_ticks: int) -> dict[str, Any]:
+    step = math.ceil(len(ticks) / most_ticks)
+    places = {
+        "tickvals": list(range(0, len(ticks), step)),
+        "ticktext": ticks[::step],
+        "range": [-0.5, len(ticks) - 0.5],
+    }
     plain = {"showgrid": False, "ticks": "", "zeroline": False, "fixedrange": True, "automargin": True}
     return {"title": {"text": title, "standoff": 8}} | places | plain
 

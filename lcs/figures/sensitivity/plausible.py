@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 
 from lcs.errors import exact
 from lcs.figures import style
-from lcs.figures.markup import for_chart
+from lcs.figures.markup import for_chart, shortened
 from lcs.figures.numbers import rounded, with_unit
 from lcs.figures.sensitivity.plots import honest_range
 
@@ -39,9 +39,12 @@ def gain_boxes(gains: pd.DataFrame) -> go.Figure:
         | {"y": position, "text": f"{with_unit(rounded(row.nominal, 2), 'day')}; harm in {row.share_negative:.1%}"}
         for position, row in enumerate(gains.itertuples())
     ]
+    in_two_lines = [note | {"text": str(note["text"]).replace("; ", ";<br>"), "align": "left"} for note in shares]
+    narrow = {"annotations": in_two_lines, "margin": {"r": 92}, "height": 80 + 38 * len(gains)}
     return style.figure(
         traces,
         80 + 26 * len(gains),
+        [style.narrower(600, narrow)],
         showlegend=False,
         annotations=shares,
         margin={"l": 10, "r": 190, "t": 5, "b": 10},
@@ -53,7 +56,7 @@ def gain_boxes(gains: pd.DataFrame) -> go.Figure:
         ),
         yaxis={
             "tickvals": list(range(len(gains))),
-            "ticktext": [for_chart(label, 30) for label in gains["label"]],
+            "ticktext": [for_chart(shortened(label, 45)) for label in gains["label"]],
             "autorange": "reversed",
             "zeroline": False,
             "automargin": True,

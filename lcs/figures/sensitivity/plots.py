@@ -12,7 +12,7 @@ from lcs.analysis.study.sweep import rows_of
 from lcs.clinical.outcomes import DAYS_PER_YEAR, DECADES, OUTCOMES, Outcome
 from lcs.errors import exact
 from lcs.figures import style
-from lcs.figures.markup import for_chart
+from lcs.figures.markup import for_chart, shortened
 from lcs.figures.style import Trace
 from lcs.figures.tornado import tornado_bars
 
@@ -71,7 +71,9 @@ def qalys_by_epsilon(at_alpha: pd.DataFrame, baseline: Strategy, magnified: bool
         traces,
         340,
         xaxis=style.titled("ε", range=span, zeroline=False),
-        yaxis=style.titled(f"Days per person, minus {for_chart(baseline.label)}", range=shown, zeroline=False),
+        yaxis=style.titled(
+            f"Days per person, minus {for_chart(shortened(baseline.label))}", range=shown, zeroline=False
+        ),
         yaxis2=style.titled(
             "Mean QALYs",
             range=[base + day / DAYS_PER_YEAR for day in shown],
@@ -84,12 +86,17 @@ def qalys_by_epsilon(at_alpha: pd.DataFrame, baseline: Strategy, magnified: bool
     )
 
 
+def histogram_of(differences: np.ndarray, outcome: Outcome) -> tuple[np.ndarray, np.ndarray]:
+    """The edges of the bars of `spread`, and whether each difference is among the least favourable 5%."""
+    ranks = np.argsort(outcome.better * differences, kind="stable").argsort()
+    low, high = honest_range(differences, outcome.negligible)
+    return np.linspace(low, high, 61), ranks < np.ceil(0.05 * len(ranks))
+
+
 def spread(differences: np.ndarray, outcome: Outcome, strategy: Strategy) -> go.Figure:
     """A histogram of paired differences across environments, given in the outcome's unit for differences."""
     shown = honest_range(differences, outcome.negligible)
-    order = np.argsort(outcome.better * differences, kind="stable")
-    worst = int(np.ceil(0.05 * len(order)))
-    edges = np.linspace(shown[0], shown[1], 61)
+    edges, is_worst = histogram_of(differences, outcome)
     traces = [
         {
             "type": "bar",
@@ -101,11 +108,11 @@ def spread(differences: np.ndarray, outcome: Outcome, strategy: Strategy) -> go.
         | {"hovertemplate": "%{y} environments near %{x:.3~r}<extra></extra>"}
         for part, name, marker in [
             (
-                order[:worst],
+                is_worst,
                 "The least favourable 5%",
                 {"color": style.TRUTH, "pattern": {"shape": "/", "fillmode": "overlay"}},
             ),
-            (order[worst:], "The rest", {"color": style.colour(strategy.name)}),
+            (~is_worst, "The rest", {"color": style.colour(strategy.name)}),
         ]
     ]
     return style.figure(
@@ -140,9 +147,19 @@ def screens_by_decade(at_alpha: pd.DataFrame, strategies: list[Strategy]) -> go.
     return style.figure(
         traces,
         280,
+        [style.narrower(420, {}, [{"texttemplate": "%{y:.1f}"}] * len(traces))],
         xaxis=style.titled("Age", type="category"),
         yaxis=style.titled("Screens per person", range=[0, 11.5]),
     )
+
+
+def trade_off_places(means: Mapping[Strategy, pd.Series]) -> dict[Strategy, np.ndarray]:
+    """Each strategy's false positives, and the deaths that it averts against no screening."""
+    unscreened = means[NO_SCREENING]["lung_cancer_deaths"]
+    return {
+        each: np.array([mean["false_positives"], unscreened - mean["lung_cancer_deaths"]])
+        for each, mean in means.items()
+    }
 
 
 def trade_off(means: Mapping[Strategy, pd.Series]) -> go.Figure:
@@ -150,14 +167,10 @@ def trade_off(means: Mapping[Strategy, pd.Series]) -> go.Figure:
 
     Marks that coincide are nested rings with one label.
     """
-    unscreened = means[NO_SCREENING]["lung_cancer_deaths"]
-    places = {
-        each: np.array([mean["false_positives"], unscreened - mean["lung_cancer_deaths"]])
-        for each, mean in means.items()
-    }
+    places = trade_off_places(means)
     span = np.maximum(np.ptp(list(places.values()), axis=0), 1)
     traces, labels = [], []
-    for position, group in enumerate(coinciding(places, span)):
+    for group in coinciding(places, span):
         for depth, strategy in enumerate(group):
             marker = style.marker(strategy.name, 9 + 5 * min(depth, 4))
             traces.append(
@@ -171,25 +184,8 @@ def trade_off(means: Mapping[Strategy, pd.Series]) -> go.Figure:
                     "hovertemplate": "%{text}<br>%{y:,.0f} deaths averted<br>%{x:,.0f} false positives<extra></extra>",
                 }
             )
-        side = 1 if position % 2 == 0 else -1
-        labels.append(
-            dict(zip("xy", places[group[0]].tolist(), strict=True))
-            | {
-                "text": _group_label(group),
-                "ax": 16 * side,
-                "ay": 16 * side,
-                "font": {"size": 11},
-                "arrowcolor": style.GREY,
-                "arrowwidth": 1,
-                "arrowhead": 0,
-                "standoff": 5,
-            }
-            | (
-                {"xanchor": "left", "yanchor": "top", "align": "left"}
-                if side > 0
-                else {"xanchor": "right", "yanchor": "bottom", "align": "right"}
-            )
-        )
+        x, y = places[group[0]]
+        labels.append(style.point_label(x, y, _group_label(group), 11))
     return style.figure(
         traces,
         420,
@@ -219,7 +215,7 @@ def _short(name: str, label: str) -> str:
 
 def _group_label(group: list[Strategy]) -> str:
     radii = sorted(each.epsilon for each in group if isinstance(each, Robust) and each.epsilon)
-    names = [for_chart(_short(each.name, each.label)) for each in group if each.name != "robust"]
+    names = [for_chart(shortened(_short(each.name, each.label), 60)) for each in group if each.name != "robust"]
     if radii:
         names.append(
             f"ε = {', '.join(map(exact, radii))}"

@@ -9,7 +9,7 @@ from lcs.analysis.strategies import Strategy
 from lcs.clinical.states import END_AGE
 from lcs.errors import counted
 from lcs.figures import style
-from lcs.figures.markup import for_chart
+from lcs.figures.markup import for_chart, shortened
 from lcs.figures.style import Trace
 
 
@@ -19,7 +19,9 @@ def schedules_figure(scans: pd.DataFrame, strategies: Sequence[Strategy], first_
     names = []
     for row, strategy in enumerate(dict.fromkeys(strategies)):
         own, mark = scans[scans["label"] == strategy.label], style.marker(strategy.name, 8)
-        names.append(f"{for_chart(strategy.label, 30)}<br><b>{counted(int(own['advised'].sum()), 'scan')}</b>")
+        names.append(
+            f"{for_chart(shortened(strategy.label, 45))}<br><b>{counted(int(own['advised'].sum()), 'scan')}</b>"
+        )
         for ages, symbol, hover in [
             (own["age"][own["advised"]], mark["symbol"], "Scan at %{x}"),
             (own["age"][~own["advised"]], f"{mark['symbol']}-open", "A scan at %{x} gains too little to advise"),

@@ -1,22 +1,20 @@
 """The Costs page's answer and its tabs. Sentences that name the currency are never Markdown."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
 
-import pandas as pd
 import streamlit as st
 
-from lcs.analysis.economics.appraisal import LEANING, Appraisal, checked_size
+from lcs.analysis.economics.appraisal import LEANING, checked_size
 from lcs.analysis.economics.decision_problem import DecisionProblem
 from lcs.clinical.attendance import SOURCES
 from lcs.clinical.parameters.sets import CALIBRATED_SET, named_set
 from lcs.clinical.prices import cost_note, has_costs
 from lcs.defaults import POPULATION_SIZE
 from lcs.figures import markup
-from lcs.figures.economics import plots, words
+from lcs.figures.economics import exhibits, words
 from lcs.figures.population.words import head_count
-from lcs.storage import exports
 from lcs.storage.draws import DRAW_FILES, draw_file
 from lcs.ui import charts, frame, model_settings, notes, state, widgets
 from lcs.ui.economics.work import Work
@@ -75,26 +73,20 @@ def answer() -> Iterator[Work | None]:
     )
 
 
-def _csv(appraisal: Appraisal, rows: pd.DataFrame) -> Callable[[], bytes]:
-    return partial(exports.as_csv, rows.assign(**appraisal.record))
-
-
 def ratios(work: Work) -> None:
     """The tab with each strategy's cost per extra QALY."""
     appraisal, table = work.appraisal, st.empty()
     table.html(markup.table(*words.ratio_table(appraisal, None)))
     widgets.quiet(f"Every figure is against no screening. {head_count(appraisal.roster)}")
     with st.container(horizontal=True):
-        widgets.download("This table as CSV", "costs-by-strategy.csv", _csv(appraisal, appraisal.strategies))
+        widgets.csv_download("This table as CSV", "costs-by-strategy.csv", appraisal.strategies, appraisal.provenance)
         sections.person_downloads(appraisal, "Each person's schedule", "people-schedules")
     table.html(markup.table(*words.ratio_table(appraisal, work.uncertainty)))
 
 
 def plane(work: Work) -> None:
     """The tab with the cost-effectiveness plane."""
-    charts.show(plots.plane(work.appraisal), "plane")
-    title = "Cost and gain of each strategy, against no screening"
-    charts.downloads("plane", title, _csv(work.appraisal, work.appraisal.strategies), "costs-by-strategy.csv")
+    charts.present(exhibits.plane(work.appraisal), "plane", csv_name="costs-by-strategy.csv")
 
 
 def how_sure(work: Work) -> None:
@@ -103,12 +95,9 @@ def how_sure(work: Work) -> None:
     widgets.finding(words.information_sentence(appraisal, uncertainty))
     (left, right), curves = st.columns([3, 2]), uncertainty.curves
     with left:
-        charts.show(plots.acceptability(appraisal, curves), "acceptability")
-        charts.downloads("acceptability", "The chance that each strategy is the best value", _csv(appraisal, curves))
+        charts.present(exhibits.acceptability(appraisal, curves), "acceptability")
     with right:
-        charts.show(plots.information(appraisal, curves), "information")
-        evpi = _csv(appraisal, curves[["willingness_to_pay", "evpi"]])
-        charts.downloads("information", "The value of perfect information", evpi)
+        charts.present(exhibits.information(appraisal, curves), "information")
     widgets.quiet(
         "The upright line is your willingness to pay. SAVI, dampack and BCEA read the first three files of draws, and"
         " BCEAweb the fourth. Their costs per QALY use the means of the draws, and so differ from ours, which use the"
@@ -124,8 +113,7 @@ def one_at_a_time(work: Work) -> None:
     appraisal, guideline = work.appraisal, work.appraisal.decision.guideline.name
     against_none = widgets.kept(st.toggle, "Against no screening", "against_none", False)
     ends = work.uncertainty.tornado(rival := "none" if against_none else guideline)
-    charts.show(plots.tornado(appraisal, ends, rival), "costs-tornado")
-    charts.downloads("costs-tornado", "Net benefit, one input at a time", _csv(appraisal, ends), "net-benefit.csv")
+    charts.present(exhibits.tornado(appraisal, ends, rival), "costs-tornado", csv_name="net-benefit.csv")
     widgets.quiet(
         "Net benefit is health at your willingness to pay, less cost. Each input is at its 2.5th (hatched) or 97.5th"
         " percentile, and the schedules stay as they are. The inputs that matter most are shown; the file has all."
@@ -145,9 +133,8 @@ def first_years(work: Work) -> None:
     yearly = appraisal.yearly(size)
     for column, measure in zip(st.columns(3), ("scans", "nodules", "spending"), strict=True):
         with column:
-            charts.show(plots.first_years(appraisal, yearly, measure), f"yearly-{measure}")
-            title = f"{measure.capitalize()} in the first ten years"
-            charts.downloads(f"yearly-{measure}", title, _csv(appraisal, yearly), "first-years.csv")
+            exhibit = exhibits.first_years(appraisal, yearly, measure, size)
+            charts.present(exhibit, f"yearly-{measure}", csv_name="first-years.csv")
     widgets.table(*words.yearly_table(appraisal, size))
     widgets.quiet(
         "Everyone is offered screening in year 1, and nobody joins later. Spending is undiscounted, includes cancer"

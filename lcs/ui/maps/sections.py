@@ -1,17 +1,12 @@
 """The maps page's picture, with its downloads and notes."""
 
-from functools import partial
-
 import plotly.graph_objects as go
 import streamlit as st
 
-from lcs.analysis.maps import policy_maps
 from lcs.clinical.states import LAST_AGE
-from lcs.figures.maps import map_views, panels
+from lcs.figures.maps import exhibits, map_views, panels
 from lcs.figures.maps.overlay import fixed_corner, overlay_figure
-from lcs.figures.maps.thresholds import threshold_figure
-from lcs.storage import exports
-from lcs.ui import charts, notes, tab_memory, widgets
+from lcs.ui import charts, notes, tab_memory
 from lcs.ui.maps import age as ages
 from lcs.ui.maps import inspector
 from lcs.ui.maps.controls import OVERLAY, THRESHOLDS, Selection
@@ -35,17 +30,13 @@ def _map(selection: Selection) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
         age = ages.choose(selection.path)
     selection.announce(age)
-    charts.show(
-        _figure(selection, age),
+    charts.present(
+        exhibits.policy_map(_figure(selection, age), selection.path, selection.cases_at(age), age, selection.by_margin),
         "policy-map",
         lambda point: inspector.clicked(*panels.clicked_belief(point)),
+        "regions.csv",
+        f"{selection.path.journey.case.patient.describe()}. Click a point to inspect it.",
     )
-    regions = partial(policy_maps.region_table, selection.cases_at(age), selection.path.strategies, age)
-    own = selection.path.case_at(age)
-    with st.container(horizontal=True, vertical_alignment="center"):
-        widgets.quiet(f"{selection.path.journey.case.patient.describe()}. Click a point to inspect it.")
-        title = f"Where each policy screens at {age}"
-        charts.downloads("policy-map", title, lambda: exports.to_csv(regions(), own), "regions.csv")
     inspector.show(selection, age)
     tab_memory.keep_from_fragment()
     notes.show(
@@ -83,13 +74,7 @@ def _thresholds(selection: Selection) -> None:
     path, today = selection.path, selection.path.journey.today
     age = min(today.age, LAST_AGE)
     selection.announce(age)
-    table = policy_maps.threshold_table(selection.cases_at(age), path)
-    own = path.case_at(age)
-    chances = {year.age: year.chance for year in path.years.values()}
-    charts.show(threshold_figure(table, chances, own.patient.smoking_state), "thresholds")
-    charts.downloads(
-        "thresholds", "The chance of cancer from which each policy scans", partial(exports.to_csv, table, own)
-    )
+    charts.present(exhibits.thresholds(path, selection.cases_at(age), age), "thresholds")
     notes.show(
         "A threshold is the lowest chance of cancer at which a policy screens. It depends on how much of that chance is"
         " early cancer, so it is drawn for the patient's own share at each age. Marks along the top or bottom edge are"

@@ -11,7 +11,7 @@ from lcs.clinical.patient import SEXES
 from lcs.clinical.people import People
 from lcs.clinical.prices import has_costs
 from lcs.figures.population import atlas as figures
-from lcs.storage import exports
+from lcs.figures.population import exhibits
 from lcs.storage.cache.store import default_store
 from lcs.ui import charts, frame, model_settings, state, widgets
 from lcs.ui.population import programme
@@ -62,15 +62,9 @@ def show(_: View) -> None:
         state.change_story(atlas.person(sex, axis, int(point[0]), point[1]), events=())
         st.session_state["opens_patient"] = True
 
-    figure = figures.atlas_figure(values, shown, 1 if by_value else layer, axis, covered, guideline.label, second[0])
-    charts.show(figure, "atlas", open_patient)
-    names = policies[0], policies[_BY_VALUE if by_value else 1]
-    record = {"sex": sex, "guideline": guideline.label, "parameters": setting.parameters.describe()}
-    charts.downloads(
-        "atlas",
-        f"{policies[layer]}: {shown.lower()} by age and smoking history ({sex})",
-        lambda: exports.as_csv(figures.atlas_table(values, axis, names, covered).assign(**record)),
-    )
+    beside = second[0], policies[_BY_VALUE if by_value else 1]
+    exhibit = exhibits.atlas(values, setting, (sex, axis), covered, guideline, beside, shown, 1 if by_value else layer)
+    charts.present(exhibit, "atlas", open_patient)
     widgets.quiet(
         f"Hypothetical people, the same for any population. {atlas.AXES[axis][1]} Click one to open them on the Patient"
         " page. Intervals and scans are those of the next ten years, if results stay normal."

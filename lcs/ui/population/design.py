@@ -6,9 +6,7 @@ from lcs.analysis.population.study import Population
 from lcs.analysis.search.result import IN_SAMPLE
 from lcs.analysis.search.search import MOST_SCANS, Choice
 from lcs.clinical.guidelines import GUIDELINES
-from lcs.figures.population import search_words, words
-from lcs.figures.population.design import design_figure, design_table
-from lcs.storage import exports
+from lcs.figures.population import exhibits, search_words, words
 from lcs.ui import charts, choices, state, widgets
 from lcs.ui.population import rule_form
 from lcs.ui.population.view import View
@@ -37,9 +35,7 @@ def show(view: View) -> None:
     search = (view.scorer.search().rules(guideline), choice) if choice else None
     drawn = population.frontier, table[table["name"].isin(list(GUIDELINES))], own, search
     with picture:
-        charts.show(design_figure(*drawn), "design")
-        title = "How near each rule comes to the most that its scans could gain"
-        charts.downloads("design", title, lambda: exports.as_csv(design_table(*drawn).assign(**population.record)))
+        charts.present(exhibits.design(population.provenance, *drawn), "design")
     if choice:
         _winners(view, choice)
     view.scorer.get_ready()

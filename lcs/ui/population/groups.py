@@ -4,8 +4,7 @@ import streamlit as st
 
 from lcs.analysis.population.comparison import MATCHED
 from lcs.analysis.population.roster import GROUPINGS
-from lcs.figures.population import groups, words
-from lcs.storage import exports
+from lcs.figures.population import exhibits, groups, words
 from lcs.ui import charts, state, widgets
 from lcs.ui.population.view import View
 
@@ -31,9 +30,8 @@ def show(view: View) -> None:
         measure = widgets.kept(st.selectbox, "Gain in", "group_measure", worse, options=list(groups.MEASURES), **look)
 
     widgets.finding(groups.who_loses(tables[by], labels[name], guideline.label))
-    charts.show(groups.groups_figure(tables[by], measure, name, labels[name], guideline.label), "groups")
-    rows = tables[by].assign(by=by, strategy=labels[name], against=guideline.label)
-    charts.downloads("groups", TITLE, lambda: exports.as_csv(rows.assign(**population.record)))
+    exhibit = exhibits.groups(population.provenance, tables[by], by, measure, name, labels[name], guideline.label)
+    charts.present(exhibit, "groups")
     if elsewhere := groups.losers_elsewhere({each: table for each, table in tables.items() if each != by}):
         widgets.text(elsewhere)
 

@@ -6,16 +6,13 @@ from contextlib import contextmanager
 from functools import partial
 from typing import BinaryIO
 
-import pandas as pd
 import streamlit as st
 
 from lcs.analysis.population.comparison import MATCHED
 from lcs.analysis.population.study import SAME_MODEL
 from lcs.clinical.prices import cost_note
 from lcs.figures.numbers import interval, rounded
-from lcs.figures.population import frontier as figures
-from lcs.figures.population import words
-from lcs.storage import exports
+from lcs.figures.population import exhibits, words
 from lcs.storage.people import export
 from lcs.ui import charts, choices, notes, state, widgets
 from lcs.ui.population import design, groups
@@ -63,14 +60,8 @@ def frontier(view: View) -> None:
         measures = ("qaly_days_gained", "deaths_averted", "life_years_gained")
         look = {"format_func": lambda name: words.MEASURE_LABELS[name].rstrip("*")}
         measure = widgets.kept(st.radio, "Gain in", "frontier_measure", options=measures, **look)
-
-    def points() -> bytes:
-        both = pd.concat([population.strategies, population.frontier.assign(name="frontier", label="Best schedules")])
-        return exports.as_csv(both.assign(**population.record))
-
     with picture:
-        charts.show(figures.frontier_figure(population, measure), "frontier")
-        charts.downloads("frontier", "The most that each number of scans can gain", points)
+        charts.present(exhibits.frontier(population, measure), "frontier")
 
 
 def side_by_side(view: View) -> None:
@@ -82,9 +73,7 @@ def side_by_side(view: View) -> None:
         f" ENGAGE is held to {guideline}'s scans by mixing the two nearest prices."
         f" {cost_note(state.scenario().parameters)}"
     )
-    widgets.download(
-        "This table as CSV", "strategies.csv", lambda: exports.as_csv(population.strategies.assign(**population.record))
-    )
+    widgets.csv_download("This table as CSV", "strategies.csv", population.strategies, population.provenance)
     widgets.table(*words.share_table(population.strategies))
     if not (ranges := population.ranges.dropna()).empty:
         cells = {

@@ -3,13 +3,13 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
 from lcs.analysis.case import Case
+from lcs.analysis.provenance import Provenance
 from lcs.analysis.strategies import ENGAGE, EVIDENCE, Evidence, Relative, Robust, Schedule, Solved, Strategy
 from lcs.analysis.study import sweep as sweeps
 from lcs.analysis.study.evaluation import Design, Evaluator
@@ -74,9 +74,10 @@ class Exploration:
         )
         return replace(self, study=study, table=_run(self.case, study, "sweep_with_schedules"))
 
-    def csv(self, rows: pd.DataFrame) -> Callable[[], bytes]:
-        """Makes a file of these rows when called, with columns that say how the study was run."""
-        return partial(exports.to_csv, rows, self.case, exports.study_record(self.case, self.study))
+    @property
+    def provenance(self) -> Provenance:
+        """Whom the study is about, and how it was run."""
+        return exports.study_provenance(self.case, self.study)
 
 
 @contextmanager

@@ -1,21 +1,16 @@
 """The sensitivity page's opening: its headline, the heatmap, and what the chosen cell gains and loses."""
 
-from functools import partial
 from html import escape
 
 import streamlit as st
 
-from lcs.analysis.study.schedules import schedule_table
 from lcs.clinical.attendance import name_of
 from lcs.clinical.models.worlds import OWN_WORLD
 from lcs.clinical.outcomes import OUTCOMES
 from lcs.clinical.prices import cost_note
 from lcs.errors import exact
 from lcs.figures.numbers import rounded
-from lcs.figures.sensitivity import findings
-from lcs.figures.sensitivity.heatmap import caption, heatmap_figure
-from lcs.figures.sensitivity.schedules import schedules_figure
-from lcs.storage import exports
+from lcs.figures.sensitivity import exhibits, findings
 from lcs.ui import charts, choices, notes, state, widgets
 from lcs.ui.sensitivity import controls
 from lcs.ui.sensitivity.controls import Exploration
@@ -43,10 +38,9 @@ def heatmap(view: Exploration) -> None:
             choices.put("alpha", float(point[1]))
 
     controls.show(view, "outcome", "comparator", "policy", "alpha")
-    figure = heatmap_figure(view.table, view.outcome, view.study.baseline, (view.strategy.label, view.alpha))
-    charts.show(figure, "heatmap", choose_cell)
-    numbers = view.csv(view.table[view.table["outcome"] == view.outcome])
-    charts.downloads("heatmap", "", numbers, caption=caption(view.table, view.outcome))
+    chosen = view.strategy.label, view.alpha
+    exhibit = exhibits.heatmap(view.table, view.outcome, view.study.baseline, chosen, view.provenance)
+    charts.present(exhibit, "heatmap", choose_cell)
     _chosen_cell(view)
     if why := findings.larger_epsilon(view.table, is_papers_model=not view.case.model.dynamics_class.has_evidence):
         widgets.quiet(why)
@@ -58,9 +52,7 @@ def _chosen_cell(view: Exploration) -> None:
     widgets.finding(f"At α = {exact(view.alpha)}, {findings.verdict(view.cell, view.strategy, view.study.baseline)}")
     picture, balance = st.columns([3, 2], gap="medium")
     with picture:
-        scans = schedule_table(view.case, pair)
-        charts.show(schedules_figure(scans, pair, view.case.patient.age), "schedules")
-        charts.downloads("schedules", "When each policy scans", partial(exports.to_csv, scans, view.case))
+        charts.present(exhibits.schedules(view.case, pair), "schedules")
     gained, lost = findings.gained_and_lost(view.cell, view.outcome)
     if gained or lost:
         with balance:

@@ -1,11 +1,8 @@
 """The sensitivity page's tab for the plausible models."""
 
-from collections.abc import Callable
-from functools import partial
-
-import pandas as pd
 import streamlit as st
 
+from lcs.analysis.provenance import Provenance
 from lcs.analysis.strategies import ENGAGE, NO_SCREENING, Schedule, Strategy
 from lcs.analysis.study.evaluation import Evaluator
 from lcs.analysis.study.gains import gain_table
@@ -13,11 +10,8 @@ from lcs.analysis.study.supported_radius import supported_radii
 from lcs.analysis.study.tornado import tornado
 from lcs.clinical.guidelines import ANNUAL, USPSTF_2021
 from lcs.clinical.models.worlds import OWN_WORLD
-from lcs.clinical.outcomes import OUTCOMES
 from lcs.defaults import PLAUSIBLE_MODELS
-from lcs.figures.sensitivity import findings, plots
-from lcs.figures.sensitivity.plausible import gain_boxes, radii_figure
-from lcs.storage import exports
+from lcs.figures.sensitivity import exhibits, findings
 from lcs.ui import charts, model_settings, state, widgets
 from lcs.ui.sensitivity import controls, sections
 from lcs.ui.sensitivity.controls import Exploration
@@ -59,10 +53,8 @@ def _strategies(view: Exploration) -> list[Strategy]:
 def _gains(view: Exploration, evaluator: Evaluator) -> None:
     table = gain_table(evaluator, _strategies(view))
     widgets.finding(findings.plausible_gain(table))
-    charts.show(gain_boxes(table), "gains")
-    charts.downloads(
-        "gains", "The gain from screening in the plausible models", _csv(table, evaluator), "plausible-gains.csv"
-    )
+    exhibit = exhibits.gains(table, _strategies(view), _provenance(evaluator))
+    charts.present(exhibit, "gains", csv_name="plausible-gains.csv")
     widgets.quiet(
         f"The {PLAUSIBLE_MODELS} plausible models are draws of the inputs fitted to the trials, with an error in"
         " this person's own risks. Whiskers hold nine in ten models, and boxes the middle half. On the right are the"
@@ -80,9 +72,8 @@ def _one_at_a_time(view: Exploration, evaluator: Evaluator) -> None:
     extremes = evaluator.case.model.dynamics_class.plausible_extremes(evaluator.case.setting)
     assert extremes is not None
     ends = tornado(evaluator.case, strategy, baseline, extremes)
-    charts.show(plots.tornado_figure(ends, view.outcome, strategy, baseline), "tornado")
     rows = ends.assign(label=strategy.label, comparator=baseline.label)
-    charts.downloads("tornado", f"{OUTCOMES[view.outcome].label}, one input at a time", _csv(rows, evaluator))
+    charts.present(exhibits.tornado(rows, view.outcome, strategy, baseline, _provenance(evaluator)), "tornado")
     widgets.quiet(
         "Each input is at its 2.5th (low, hatched) or 97.5th (high) percentile, with the others nominal and the policy"
         " unchanged. Bars start at the nominal result and take the winner's colour."
@@ -90,7 +81,7 @@ def _one_at_a_time(view: Exploration, evaluator: Evaluator) -> None:
 
 
 def _regret(view: Exploration, evaluator: Evaluator) -> None:
-    sections.show_regret(evaluator, _strategies(view), "In the plausible models", _record(evaluator))
+    sections.show_regret(evaluator, _strategies(view), "In the plausible models", _provenance(evaluator))
 
 
 def _supported_epsilon(_: Exploration, evaluator: Evaluator) -> None:
@@ -100,17 +91,15 @@ def _supported_epsilon(_: Exploration, evaluator: Evaluator) -> None:
         model_settings.choose_epsilon(st.number_input, "ε", "supported_epsilon", step=0.05)
     epsilon = state.scenario().robust.epsilon
     sentence.markdown(f"**{findings.supported_epsilon(table, epsilon)}**")
-    charts.show(radii_figure(table, epsilon), "radii")
-    charts.downloads("radii", "Which ε the evidence supports", _csv(table, evaluator), "supported-epsilon.csv")
+    exhibit = exhibits.radii(table, state.scenario().robust, _provenance(evaluator))
+    charts.present(exhibit, "radii", csv_name="supported-epsilon.csv")
     widgets.quiet(
         f"The ℓ1 distance from each nominal row that holds 95% of the {PLAUSIBLE_MODELS} plausible models. A row is"
         " one hidden state's yearly chances. No row holds the cures, so no ε guards against a weaker cure."
     )
 
 
-def _csv(rows: pd.DataFrame, evaluator: Evaluator) -> Callable[[], bytes]:
-    return partial(exports.to_csv, rows, evaluator.case, _record(evaluator))
-
-
-def _record(evaluator: Evaluator) -> dict[str, object]:
-    return {"plausible_models": len(evaluator.perturbations), "seeds": evaluator.design.seed}
+def _provenance(evaluator: Evaluator) -> Provenance:
+    models, seed = len(evaluator.perturbations), evaluator.design.seed
+    made = Provenance.of_case(evaluator.case, {"plausible_models": models, "seeds": seed})
+    return made.comparing((), f"The ranges are those of {models} plausible models, from seed {seed}.")

@@ -3,6 +3,7 @@
 import pandas as pd
 import streamlit as st
 
+from lcs.analysis.provenance import Provenance
 from lcs.analysis.strategies import Strategy
 from lcs.analysis.study.evaluation import Evaluator
 from lcs.analysis.study.regret import regret_table
@@ -12,7 +13,7 @@ from lcs.analysis.study.tornado import extremes_at_alpha, tornado
 from lcs.clinical.outcomes import DAYS_PER_YEAR, DECADES, OUTCOMES
 from lcs.errors import exact
 from lcs.figures.numbers import rounded
-from lcs.figures.sensitivity import findings, plots
+from lcs.figures.sensitivity import exhibits, findings
 from lcs.storage import exports
 from lcs.ui import charts, widgets
 from lcs.ui.sensitivity import controls
@@ -22,28 +23,24 @@ from lcs.ui.sensitivity.controls import Exploration
 def cell_detail(view: Exploration) -> None:
     """The tab about one policy at one α: how its result varies, when it scans, and every outcome."""
     controls.show(view, "outcome", "comparator", "policy", "alpha")
-    baseline, outcome = view.study.baseline, OUTCOMES[view.outcome]
+    baseline, outcome, made = view.study.baseline, OUTCOMES[view.outcome], view.provenance
     ours, theirs = map(view.evaluator.outcomes, (view.strategy, baseline))
-    differences = (ours - theirs)[view.outcome].to_numpy() * outcome.difference_scale
     at = f"at α = {exact(view.alpha)}"
     widgets.heading(f"Detail: {view.strategy.label} {at}")
     left, right = st.columns(2)
     with left:
-        widgets.finding(title := f"{outcome.label} in each environment, minus {baseline.label}")
-        charts.show(plots.spread(differences, outcome, view.strategy), "spread")
-        runs = pd.DataFrame({"label": view.strategy.label, "alpha": view.alpha, "outcome": view.outcome}, ours.index)
-        charts.downloads("spread", title, view.csv(runs.assign(difference=(ours - theirs)[view.outcome])))
+        widgets.finding(f"{outcome.label} in each environment, minus {baseline.label}")
+        differences = (ours - theirs)[view.outcome]
+        charts.present(exhibits.spread(differences, view.outcome, view.strategy, baseline, view.alpha, made), "spread")
     with right:
-        widgets.finding(title := f"Screens by decade, {at}")
-        charts.show(plots.screens_by_decade(view.at_alpha, [baseline, view.strategy]), "decades")
-        pair = view.at_alpha[view.at_alpha["label"].isin([baseline.label, view.strategy.label])]
-        charts.downloads("decades", title, view.csv(pair[pair["outcome"].isin(list(DECADES))]))
-    widgets.finding(title := f"Mean QALYs against ε, {at}, with paired 95% intervals")
+        decades = exhibits.decades(view.at_alpha, [baseline, view.strategy], made)
+        widgets.finding(decades.title)
+        charts.present(decades, "decades")
+    widgets.finding(f"Mean QALYs against ε, {at}, with paired 95% intervals")
     magnified = widgets.kept(
         st.toggle, "Magnify", "magnified", False, help="Otherwise the axis spans at least a day each way."
     )
-    charts.show(plots.qalys_by_epsilon(view.at_alpha, baseline, magnified), "qalys")
-    charts.downloads("qalys", title, view.csv(view.at_alpha[view.at_alpha["outcome"] == "qalys"]))
+    charts.present(exhibits.qalys(view.at_alpha, baseline, magnified, made), "qalys")
     _every_outcome(view, ours, theirs)
 
 
@@ -81,10 +78,8 @@ def trade_off(view: Exploration) -> None:
         " better. Marks that coincide are nested, and share a label."
     )
     means = {each: rows_of(view.at_alpha, each).set_index("outcome")["mean"] for each in view.study.strategies}
-    charts.show(plots.trade_off(means), "trade-off")
+    charts.present(exhibits.trade_off(view.at_alpha, view.study.strategies, view.provenance), "trade-off")
     shown = ["qalys", "lung_cancer_deaths", "false_positives", "screens"]
-    title = f"Deaths averted and false positives, at α = {exact(view.alpha)}"
-    charts.downloads("trade-off", title, view.csv(view.at_alpha[view.at_alpha["outcome"].isin(shown)]))
     widgets.table(
         [
             "Policy or schedule",
@@ -109,9 +104,8 @@ def one_at_a_time(view: Exploration) -> None:
         f"**{OUTCOMES[view.outcome].label}: which policy wins, and by how much, at each end of each parameter's range**"
     )
     ends = tornado(view.case, view.strategy, baseline, extremes_at_alpha(view.case, view.alpha), view.design)
-    charts.show(plots.tornado_figure(ends, view.outcome, view.strategy, baseline), "tornado")
-    title = f"{OUTCOMES[view.outcome].label}, one parameter at a time, at α = {exact(view.alpha)}"
-    charts.downloads("tornado", title, view.csv(ends.assign(label=view.strategy.label, alpha=view.alpha)))
+    rows = ends.assign(label=view.strategy.label, alpha=view.alpha)
+    charts.present(exhibits.tornado(rows, view.outcome, view.strategy, baseline, view.provenance), "tornado")
     widgets.quiet(
         "Each parameter is at its 2.5th (low, hatched) or 97.5th (high) percentile for α ="
         f" {exact(view.alpha)}, with the"
@@ -124,11 +118,11 @@ def regret(view: Exploration) -> None:
     controls.show(view, "alpha")
     controls.say_comparator_is_unused(view, "regret is against the best policy for each environment")
     view = view.with_schedules()
-    record = {"alpha": view.alpha} | exports.study_record(view.case, view.study)
-    show_regret(view.evaluator, view.study.strategies, f"At α = {exact(view.alpha)}", record)
+    made = exports.study_provenance(view.case, view.study, alpha=view.alpha)
+    show_regret(view.evaluator, view.study.strategies, f"At α = {exact(view.alpha)}", made)
 
 
-def show_regret(evaluator: Evaluator, strategies: list[Strategy], where: str, record: dict[str, object]) -> None:
+def show_regret(evaluator: Evaluator, strategies: list[Strategy], where: str, made: Provenance) -> None:
     """Draws the table of regrets and guarantees for any set of environments."""
     with st.spinner("Finding the best policy for each environment…"):
         table = regret_table(evaluator, strategies)
@@ -157,4 +151,4 @@ def show_regret(evaluator: Evaluator, strategies: list[Strategy], where: str, re
         " ambiguity set."
         " ENGAGE's set is the nominal model alone. One far below ENGAGE's always holds and says nothing."
     )
-    widgets.csv_download("Regret as CSV", "regret.csv", lambda: table, evaluator.case, record)
+    widgets.csv_download("Regret as CSV", "regret.csv", table, made.comparing(strategies))

@@ -29,14 +29,12 @@ def show(view: Exploration) -> None:
     """Draws the chosen table, its downloads and the command."""
     controls.show(view, "comparator")
     view = view.with_schedules()
-    record = exports.study_record(view.case, view.study)
+    made = view.provenance
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = widgets.kept(st.selectbox, "The paper's tables", "paper_table", options=list(PAPER_TABLES), width=300)
         table = PAPER_TABLES[name](view.table)
-        widgets.csv_download(
-            "This table as CSV", f"{name.lower().replace(' ', '-')}.csv", lambda: table, view.case, record
-        )
-        widgets.csv_download("Every result as CSV", "sweep.csv", lambda: view.table, view.case, record)
+        widgets.csv_download("This table as CSV", f"{name.lower().replace(' ', '-')}.csv", table, made)
+        widgets.csv_download("Every result as CSV", "sweep.csv", view.table, made)
     if table.empty:
         st.write("No cell qualifies.")
     else:
@@ -51,7 +49,7 @@ def show(view: Exploration) -> None:
         f" {_TABLE_NOTES.get(name, '')}"
     )
     st.markdown("**This command gives the same numbers**")
-    st.code(record["command"], language="bash", wrap_lines=True)
+    st.code(made.columns["command"], language="bash", wrap_lines=True)
     if view.case.parameters.is_changed:
         widgets.download(
             "The parameter file that it reads",

@@ -1,0 +1,1 @@
+"""Lays a figure out for a given width, on a page or on paper."""
