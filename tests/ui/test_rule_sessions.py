@@ -79,6 +79,8 @@ def test_a_rule_can_be_chosen_wherever_a_guideline_can_and_its_name_stays_text(p
     page.tab(costs_tab="Cost per QALY", population_tab="Who gains and who loses")
     for name in ("population", "costs", "patient"):
         page.go_to(name)
+        if name == "costs":
+            page.enter("costs_guideline", page.scenario.rule)
         assert MARKUP in page.text, name
         assert not any("<b>Mine" in each.proto.body for each in page.app.get("html")), name
     page.go_to("sensitivity")
