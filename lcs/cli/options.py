@@ -109,7 +109,7 @@ class SetOptions:
             "calibrated, engage, published, trial or a TOML file.",
             "Model",
             metavar="NAME|FILE",
-            show_default="calibrated for advise, population and economics, otherwise engage",
+            show_default="calibrated for advise and for a population, otherwise engage",
         ),
     ] = None
     age_table: Annotated[

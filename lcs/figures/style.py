@@ -45,7 +45,8 @@ def line(policy: str, width: float = 2.2) -> dict[str, Any]:
 
 def marker(policy: str, size: int = 9) -> dict[str, Any]:
     """A policy's marker, whose shape tells it apart without colour."""
-    return {"color": colour(policy), "symbol": _SYMBOLS.get(policy, "triangle-up"), "size": size}
+    ring = {"line": {"width": 3}} if policy == "own-rule" else {}
+    return {"color": colour(policy), "symbol": _SYMBOLS.get(policy, "triangle-up"), "size": size} | ring
 
 
 def lines_for(policies: Sequence[str]) -> list[dict[str, Any]]:

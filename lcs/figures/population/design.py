@@ -40,8 +40,7 @@ def design_figure(
         traces.append(
             gap | {"line": style.line("own-rule") | {"dash": "dot"}, "showlegend": False, "hoverinfo": "skip"}
         )
-        ring = style.marker("own-rule", 17) | {"line": {"width": 3}}
-        traces.append(points(own, DAYS, for_chart(shortened(own["label"].item(), 60)), ring))
+        traces.append(points(own, DAYS, for_chart(shortened(own["label"].item(), 60)), style.marker("own-rule", 17)))
     return style.figure(
         traces,
         380,
