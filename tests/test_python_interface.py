@@ -22,7 +22,7 @@ MAN = lcs.Patient(sex="male", age=88, cigarettes_per_day=20, years_smoked=50)
 ONE_PERSON = pd.DataFrame({"sex": ["female"], "age": [76], "cigarettes_per_day": [20], "years_smoked": [50]})
 
 
-def test_the_tutorial_runs_from_any_folder_and_what_it_says_to_notice_is_so(tmp_path, monkeypatch):
+def test_the_tutorial_runs_from_any_folder_and_what_it_says_to_notice_is_so(tmp_path, monkeypatch, few_rules):
     monkeypatch.chdir(tmp_path)
     given = {}
     for block in re.findall(r"```python\n(.*?)```", TUTORIAL.read_text(encoding="utf-8"), re.S):
@@ -44,6 +44,8 @@ def test_the_tutorial_runs_from_any_folder_and_what_it_says_to_notice_is_so(tmp_
     assert doubtful.gain_days < advice.gain_days / 2 and doubtful.verdict == "depends"
     excluded = given["advised"].iloc[[0, 3]]
     assert excluded["verdict"].eq("depends").all() and not excluded["eligible_uspstf-2021"].any()
+    found = given["search"].strategies.set_index("family")["share_of_best"]
+    assert given["scored"].loc["Mine", "share_of_best"] < found["risk"] <= 1
     assert (tmp_path / "heatmap.html").exists()
 
 
