@@ -33,8 +33,11 @@ function draw(plot) {
   const { data, layout, least_width } = fitted(plot);
   plot.style.minHeight = `${layout.height}px`;
   const isNew = !plot.layout;
+  const isResized = !isNew && plot.layout.width !== plot.room;
   const ours = { width: plot.room, template: theme(plot), uirevision: `${plot.revision} ${least_width}` };
   window.Plotly.react(plot, data, { ...layout, ...ours }, { displayModeBar: false, doubleClick: false });
+  // If the legend now wraps differently, Plotly has left it where the old margin put it.
+  if (isResized) window.Plotly.redraw(plot);
   if (isNew) listen(plot);
 }
 

@@ -108,7 +108,8 @@ def policies_sentence(policies: Sequence[Strategy | str]) -> str:
         each if isinstance(each, str) else f"Robust (ε = {which})" if each.name == "robust" else each.label
         for each in policies
     )
-    return f"{'Policies' if len(policies) > 1 else 'Policy'}: {listed(labels)}." if labels else ""
+    # Some labels hold commas.
+    return f"{'Policies' if len(policies) > 1 else 'Policy'}: {'; '.join(labels)}." if labels else ""
 
 
 def unusual_settings(case: Case) -> dict[str, str]:

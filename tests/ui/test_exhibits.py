@@ -128,7 +128,7 @@ def test_the_figures_of_the_python_interface_are_as_clean_and_say_what_they_are_
     )
     for figure, words in [
         (lcs.plot.timeline(patient, "normal", guideline=RULE, parameters=MODEL), ["Man aged 88", AWKWARD, str(RULE)]),
-        (lcs.plot.policy_map(patient, epsilon=0.1, parameters=MODEL), ["Man aged 88", "ENGAGE and Robust (ε = 0.1)"]),
+        (lcs.plot.policy_map(patient, epsilon=0.1, parameters=MODEL), ["Man aged 88", "ENGAGE; Robust (ε = 0.1)"]),
         (lcs.plot.sensitivity(sweep), ["Man aged 88", AWKWARD, "half as fast"]),
         (lcs.plot.frontier(lcs.population(people, parameters=MODEL, rules=[RULE])), ["4 rows", AWKWARD, str(RULE)]),
     ]:

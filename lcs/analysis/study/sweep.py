@@ -63,15 +63,14 @@ class Study:
     def cells(self) -> int:
         return len(self.strategies) * len(self.alphas) * len(self.seeds)
 
-    def provenance(self, case: Case, columns: Mapping[str, object] | None = None) -> Provenance:
-        """Says what this study of a case is of. Figures show its first seed."""
+    def provenance(self, case: Case, columns: Mapping[str, object] | None = None, is_drawn: bool = True) -> Provenance:
+        """Says what this study of a case is of. `is_drawn` is false for a result that uses no random environments."""
         design = self.design
         people = f" of {design.cohort:,} sampled people" if design.cohort else ""
-        beliefs = " Beliefs follow the environment." * (design.beliefs != "nominal")
-        runs = f"Each α has {counted(design.environments, 'environment')}{people}, from seed {self.seeds[0]}.{beliefs}"
-        return replace(
-            Provenance.of_case(case, columns), remarks=(runs,), attendance=design.attendance, world=design.world
-        )
+        runs = f"Each α has {counted(design.environments, 'environment')}{people}, from seed {self.seeds[0]}."
+        remarks = [runs] * is_drawn + ["Beliefs follow the environment."] * (design.beliefs != "nominal")
+        made = Provenance.of_case(case, columns)
+        return replace(made, remarks=tuple(remarks), attendance=design.attendance, world=design.world)
 
 
 def sweep(case: Case, study: Study, progress: Progress | None = None) -> pd.DataFrame:

@@ -69,7 +69,7 @@ class Fitter:
         legend, margin = _legend_height(names, across), dict(layout["margin"])
         height = layout["height"]
         if layout["legend"]["y"] <= 0:
-            # Plotly may first try it in two rows, and then keeps the place that it found.
+            # Entries come and go as a map plays, and the page below should keep still.
             legend = max(legend, _SPARE_LEGEND)
             margin["b"] += legend
             height += legend

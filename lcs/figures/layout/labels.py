@@ -17,7 +17,7 @@ _SIDES = np.sign(_DIRECTIONS.round(6))
 _ANCHORS = ({-1: "right", 0: "center", 1: "left"}, {-1: "bottom", 0: "middle", 1: "top"})
 # What each fault costs, in pixels of leading line.
 _OUTSIDE, _ON_A_LABEL, _ON_A_MARK, _CROSSING, _ON_FAINT_INK = 30_000, 10_000, 3_000, 90, 40
-_PADDING, _ROUNDS, _GRID = 2, 4, 160
+_PADDING, _ROUNDS, _GRID = (4, 2), 4, 160
 
 
 def placed(
@@ -32,7 +32,7 @@ def placed(
     sizes = np.array([(width_of(*each), height_of(*each)) for each in fonts])
     # Arrays run over (across or down, label, plot, candidate). Single precision is twice as quick.
     scale, offsets = plots.T[:, None, :, None], _OFFSETS.T[:, None, None]
-    half, points = _single(sizes.T[..., None, None] / 2 + _PADDING), places.T[..., None, None] * scale
+    half, points = _single((sizes / 2 + _PADDING).T[..., None, None]), places.T[..., None, None] * scale
     centres = _single(points + offsets + _SIDES.T[:, None, None] * half)
     # Lines are followed only in the narrowest plot, where they are the most crowded.
     leaders = _single(points[:, :, :1] + offsets * np.linspace(0.3, 0.95, 6)[:, None])
@@ -40,7 +40,7 @@ def placed(
     at_marks = _single(marks.T[..., None, None] * scale)[:, :, None]
     on_marks = _within(at_marks, centres[:, None], half[:, None] + _single(radii)[:, None, None, None]).any(2).sum(0)
     on_ink = _points_in(ink, (centres - half) / scale, (centres + half) / scale).max(1)
-    outside = (np.abs(centres - scale / 2) + half > scale / 2 + _PADDING).any((0, 2))
+    outside = (np.abs(centres - scale / 2) + half > scale / 2 + 2).any((0, 2))
     alone = np.hypot(*_OFFSETS.T) + np.arange(len(_OFFSETS)) % len(_ANGLES) / 2 + _OUTSIDE * outside
     alone += _ON_A_MARK * on_marks + _ON_FAINT_INK * np.minimum(on_ink, 2)
     alone += _CROSSING * _marks_crossed((marks - places[:, None]) * plots[0], radii)

@@ -95,7 +95,8 @@ def atlas(
     looks = {"cell_class": np.array([name for name, _ in legend])[classes], "cell_text": texts}
     drawn: dict[str, Any] = {name: np.where(is_drawn, np.tile(each.ravel(), 2), "") for name, each in looks.items()}
     columns = {"sex": sex, "guideline": guideline.label, "parameters": setting.parameters.describe()}
-    made = Provenance(f"Hypothetical {'women' if sex == 'female' else 'men'}", setting, columns, (AXES[axis][1],))
+    who = f"Hypothetical {'women' if sex == 'female' else 'men'}. {AXES[axis][1]}"
+    made = Provenance(who.removesuffix("."), setting, columns)
     policies = labels if layer == 2 else labels[layer : layer + 1]
     years = "Intervals and scans are those of the next ten years, if results stay normal." * (shown != "Verdict")
     return Exhibit(

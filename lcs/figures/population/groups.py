@@ -153,6 +153,7 @@ def groups_figure(table: pd.DataFrame, measure: str, name: str, label: str, agai
     return style.figure(
         [*links, *points],
         110 + 52 * len(table),
+        [style.narrower(640, {"xaxis": {"range": [span[0], span[1] + 0.4 * (span[1] - span[0])]}})],
         annotations=words,
         xaxis=style.titled(unit, range=span, tickformat=",~r"),
         yaxis={"tickvals": rows, "ticktext": ticks, "range": [len(table) - 0.5, -0.5]}

@@ -105,7 +105,8 @@ def one_at_a_time(view: Exploration) -> None:
     )
     ends = tornado(view.case, view.strategy, baseline, extremes_at_alpha(view.case, view.alpha), view.design)
     rows = ends.assign(label=view.strategy.label, alpha=view.alpha)
-    charts.present(exhibits.tornado(rows, view.outcome, view.strategy, baseline, view.provenance), "tornado")
+    made = view.study.provenance(view.case, view.provenance.columns, is_drawn=False)
+    charts.present(exhibits.tornado(rows, view.outcome, view.strategy, baseline, made), "tornado")
     widgets.quiet(
         "Each parameter is at its 2.5th (low, hatched) or 97.5th (high) percentile for α ="
         f" {exact(view.alpha)}, with the"
