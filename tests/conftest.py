@@ -105,6 +105,10 @@ def visitor(window):
 
 @pytest.fixture
 def few_rules(monkeypatch):
+    return keep_few_rules(monkeypatch)
+
+
+def keep_few_rules(monkeypatch):
     """One in twelve of the rules, so that a search takes a moment."""
     longest = candidates.longest_rules()[::12]
     every = tuple(rule.changed(ages=(rule.ages[0], last)) for rule in longest for last in candidates.LAST_AGES)

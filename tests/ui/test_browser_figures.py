@@ -19,9 +19,11 @@ from lcs.analysis.study.sweep import Study
 from lcs.clinical.parameters.sets import named_set
 from lcs.clinical.patient import PAPER_MAN
 from lcs.figures.exhibit import Exhibit
+from lcs.storage.cache.store import store_in
 from lcs.storage.scenario import Scenario
 from lcs.storage.user_files import UserFile
 from lcs.ui import charts
+from tests.conftest import keep_few_rules
 from tests.headless import choose, prepared
 from tests.pictures import Easel
 
@@ -59,6 +61,12 @@ VISITS = {
 PHONE = 361  # a chart's width in a window of 390 pixels
 
 
+def invented_atlas(*_):
+    """Every kind of cell, on the whole grid, at no cost."""
+    kinds = np.array([[0, 1, 10, 30], [1, 2, 5, 4], [1, np.inf, 1, 1], [2, 0, 0, 0]])
+    return np.moveaxis(np.random.default_rng(1).choice(kinds, (2, 9, 21)), -1, 1)
+
+
 @dataclass
 class Offered:
     key: str
@@ -68,8 +76,11 @@ class Offered:
 
 
 @pytest.fixture(scope="module")
-def offered():
-    """Every figure of every page, for a patient with a past, a changed model, an awkward rule and another world."""
+def offered(browser):
+    """Every figure of every page, for a patient with a past, a changed model, an awkward rule and another world.
+
+    It asks for the browser so that all these tests run together, and it is made once.
+    """
     found, present = [], charts.present
 
     def note(exhibit, key, *rest, **options):
@@ -85,6 +96,9 @@ def offered():
         patch.setattr("streamlit.components.v2.manifest_scanner.scan_component_manifests", lambda: [])
         patch.setattr("lcs.ui.population.source.built_in_file", lambda *_: UserFile("us", PEOPLE))
         patch.setattr("lcs.ui.economics.work.DESIGN", DrawDesign(20))
+        patch.setattr("lcs.analysis.population.atlas.atlas", invented_atlas)
+        patch.setattr("lcs.ui.population.atlas.default_store", lambda: store_in(None))
+        keep_few_rules(patch)
         for page, visits in VISITS.items():
             app = prepared(page, SCENARIO, study=Study((0.1, 0.3, 1), (1, 2), design=Design(20)))
             for choices in visits:
@@ -119,6 +133,11 @@ def test_no_text_overlaps_or_is_cut_off_in_a_saved_picture_or_on_a_phone(offered
         for text in (each.exhibit.title, each.exhibit.provenance.caption):
             assert text.replace(" ", "") in saved["text"].replace(" ", ""), each.key
     assert faults == []
+
+
+def test_a_legend_stays_above_its_plot_when_the_window_is_widened(offered, easel):
+    (atlas,) = (each.chart for each in offered if each.key == "atlas")
+    assert [easel.draw(atlas, width)["faults"] for width in (830, 1000)] == [[], []]
 
 
 def test_the_figures_of_the_python_interface_are_as_clean_and_say_what_they_are_of(easel):
