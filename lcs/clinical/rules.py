@@ -1,6 +1,7 @@
 """A screening rule that fits in a sentence: who is scanned, and how often."""
 
 import os
+import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
 from numbers import Real
@@ -121,6 +122,8 @@ class Rule:
         )
         if name is not None and not (isinstance(name, str) and name.strip() and len(name) <= LONGEST_NAME):
             raise InputError(f"name must be text of 1 to {LONGEST_NAME} characters, not {quoted(name)}.")
+        if name and any(unicodedata.category(letter) in ("Cc", "Cs") for letter in "".join(name.split())):
+            raise InputError(f"name must be plain text: remove the control characters from {name!r}.")
         vars(self)["name"] = " ".join(name.split()) if name else self.shorthand or _short_name(self)[:LONGEST_NAME]
 
     def __repr__(self) -> str:

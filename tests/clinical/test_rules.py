@@ -134,6 +134,7 @@ def test_the_three_corrected_guidelines():
         ({"needs": "both"}, 'needs must be "all" or "any"'),
         ({"stays_eligible": "no"}, "stays_eligible must be true or false"),
         ({"name": " "}, "name must be text"),
+        ({"name": "\x1b[32mMine"}, "remove the control characters"),
     ],
 )
 def test_an_impossible_rule_is_refused_by_its_field(fields, words):
