@@ -248,6 +248,11 @@ class Roster:
         }
         return {"share_smoking": float(smokes.mean())} | {name: _spread(each) for name, each in numbers.items()}
 
+    @property
+    def had_recent_scan(self) -> list[bool]:
+        """Whether each person has had this year's scan."""
+        return list(np.frombuffer(self._packed, _SMOKING)["recent_scan"] > 0)
+
     def skipped_by_cause(self) -> dict[str, int]:
         return _commonest_first(self.reasons)
 

@@ -19,7 +19,7 @@ from lcs.storage.people.labels import QUIT_FIELDS, WORDS, YES_NO_FIELDS, plain_c
 from lcs.storage.people.lookalikes import find_lookalikes
 from lcs.storage.people.notes import Assumption
 from lcs.storage.people.rows import RowReader
-from lcs.storage.people.screening_record import Watched
+from lcs.storage.people.screening_record import Watched, doubt_repeated_ids
 from lcs.storage.people.table import SAMPLE_ROWS, FileTable
 from lcs.storage.tables.grids import clean
 from lcs.storage.user_files import UserFile
@@ -134,6 +134,7 @@ class PeopleFile:
             raise self._table.error(
                 " ".join([f"no row could be used: {causes}. The columns read were {listed(self.positions)}.", *remarks])
             )
+        doubt_repeated_ids(roster)
         roster.columns, roster.unread_columns = self.columns, self.unread_columns
         roster.groups = self._groups.groups() if self._groups else None
         roster.notes = [*self._table.notes, *self._notes(roster, short_rows, hints)]

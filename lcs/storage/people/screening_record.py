@@ -6,9 +6,11 @@ that says what to check, and that never repeats the cell.
 
 import re
 from collections.abc import Iterable
+from itertools import compress
 from typing import Any, NamedTuple
 
 from lcs.analysis.patient.decision import RecentScan
+from lcs.analysis.population.roster import Roster
 from lcs.clinical.patient import EARLIER_RESULTS, Patient, PatientError
 from lcs.clinical.states import LAST_AGE
 from lcs.errors import quoted
@@ -19,6 +21,8 @@ from lcs.storage.people.dated import Calendar
 from lcs.storage.people.labels import DEAD, NODULE, NORMAL, PENDING, SUSPICIOUS
 from lcs.storage.people.notes import Assumption
 
+_HAS_DIED, _HAS_HAD_CANCER = "has died", "has had lung cancer"
+_OTHER_ROW = "Another row with this id tells of a death, a lung cancer or a scan this year, or is in doubt."
 _MAY_HAVE_DIED, _MAY_HAVE_CANCER = "They may have died", "They may have had lung cancer"
 _UNCLEAR_SCAN, _UNRESOLVED = "The last scan is unclear", "The last scan may be Lung-RADS 4"
 _NOTHING_AFTER = "The last scan was Lung-RADS 4, and nothing after it is on record."
@@ -47,9 +51,23 @@ class Watched(NamedTuple):
 
 def event_doubt(record: dict[str, Any], calendar: Calendar) -> str:
     """Raises BadRow for someone who has died or has had lung cancer. Returns any doubt about that."""
-    death = _event(record, DEATH_FIELDS, calendar, "has died", _MAY_HAVE_DIED)
-    cancer = _event(record, ["lung_cancer"], calendar, "has had lung cancer", _MAY_HAVE_CANCER)
+    death = _event(record, DEATH_FIELDS, calendar, _HAS_DIED, _MAY_HAVE_DIED)
+    cancer = _event(record, ["lung_cancer"], calendar, _HAS_HAD_CANCER, _MAY_HAVE_CANCER)
     return death or cancer
+
+
+def doubt_repeated_ids(roster: Roster) -> None:
+    """Holds back anyone whom another row with the same id would keep from being invited."""
+    if not roster.repeated_ids:
+        return
+    ids = [each.strip() for each in roster.ids]
+    ended = {each for each, reason in zip(ids, roster.reasons, strict=True) if reason in (_HAS_DIED, _HAS_HAD_CANCER)}
+    people = [each for each, reason in zip(ids, roster.reasons, strict=True) if not reason]
+    is_held = [bool(doubt or scan) for doubt, scan in zip(roster.doubts, roster.had_recent_scan, strict=True)]
+    held = (ended | set(compress(people, is_held))) & roster.repeated_ids.keys()
+    for at, each in enumerate(people):
+        if each in held and not is_held[at]:
+            roster.doubts[at] = _OTHER_ROW
 
 
 def _event(record: dict[str, Any], fields: Iterable[str], calendar: Calendar, fact: str, doubt: str) -> str:

@@ -195,3 +195,13 @@ def test_the_records_to_check_are_counted_and_come_first(command, answer, tmp_pa
     assert table["this_year"].tolist() == ["check-record", "due", "check-record", "check-record"]
     assert table["reason"].notna().tolist() == [True, False, True, True]
     assert sum(answer("population", path, "--as-of", DAY, "--check")["doubts_by_cause"].values()) == 3
+
+
+@pytest.mark.parametrize("other", ["yes,,", "perhaps,,", "no,2026-05-01,1"])
+def test_nobody_is_due_whom_another_row_with_their_id_would_hold_back(tmp_path, other):
+    rows = ["a,no,,", f"a,{other}", "b,no,,", "b,no,,", ",no,,", f",{other}"]
+    heading = "sex,age,cpd,years_smoked,id,deceased,last_scan_date,last_lung_rads"
+    (path := tmp_path / "people.csv").write_text("\n".join([heading, *(f"m,76,30,55,{row}" for row in rows)]))
+    people = lcs.population(path, as_of="2026-06-30").per_person
+    assert people["this_year"][[0, 2, 3, 4]].tolist() == ["check-record", "due", "due", "due"]
+    assert people["reason"][0].startswith("Another row with this id")
