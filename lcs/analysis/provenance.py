@@ -85,9 +85,9 @@ class Provenance:
             policies_sentence(self.policies),
             *(f"“{rule.label}”: {rule}" for rule in self._own_rules),
             f"{'; '.join(settings)}.",
-            _changes("Changed", setting.parameters),
+            changes_sentence(setting.parameters),
             self.world.note if self.world != OWN_WORLD else "",
-            _changes("Changed in that truth", truth) if truth else "",
+            changes_sentence(truth, "Changed in that truth") if truth else "",
             *self.remarks,
             f"Made with lcs {__version__}.",
         ]
@@ -135,8 +135,8 @@ def _attendance_in_words(attendance: Attendance) -> str:
     return f"a chance of {exact(attendance.attend)} of attending and {exact(attendance.leave)} of leaving"
 
 
-def _changes(opening: str, parameters: ParameterSet) -> str:
-    """What is too long to print gets a checksum, so that two figures can still be told apart."""
+def changes_sentence(parameters: ParameterSet, opening: str = "Changed") -> str:
+    """Names any changed inputs. What is too long to print gets a checksum, so that two sets can still be told apart."""
     changes = [f"{key} = {as_text(value)}" for key, value in parameters.changes.items()]
     named, rest = changes[:_MOST_INPUTS_NAMED], []
     if len(changes) > len(named):

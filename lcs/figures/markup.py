@@ -1,6 +1,7 @@
 """Small pieces of HTML. Every text is escaped here, so a user's words stay words."""
 
 import base64
+import re
 import textwrap
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -71,5 +72,6 @@ def shortened(name: str, length: int = 28) -> str:
 
 def for_chart(text: str, width: int | None = None) -> str:
     """A user's words for a chart, in lines of this width. Plotly would read tags in them, templates and formulas."""
+    text = re.sub("[\x00-\x1f\ufffe\uffff]", " ", text)  # no SVG file may hold these
     lines = textwrap.wrap(text, width) if width else [text]
     return "<br>".join(escape(line, quote=False).replace("%{", "&#37;{").replace("$", "&#36;") for line in lines)

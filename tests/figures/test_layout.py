@@ -17,6 +17,10 @@ def test_wrapping_keeps_every_letter_and_keeps_it_text(text):
     assert not re.search(r"[<$]|%\{", "".join(lines))
 
 
+def test_a_control_character_cannot_spoil_a_saved_picture():
+    assert for_chart("a\x01b\nc") == "a b c"
+
+
 def test_each_width_gets_the_widest_arrangement_that_has_room():
     narrower = [style.narrower(900, {"height": 200}), style.narrower(600, {"height": 300}, [{"x": [2]}])]
     fits = Fitter(style.figure([{"x": [1], "y": [1]}], 100, narrower)).for_every_width()

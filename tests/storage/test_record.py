@@ -8,9 +8,13 @@ import pytest
 
 import lcs
 from lcs.analysis.case import Case
+from lcs.analysis.patient.journey import replay
 from lcs.analysis.provenance import Provenance
+from lcs.analysis.strategies import EVIDENCE
+from lcs.clinical.guidelines import USPSTF_2021
 from lcs.clinical.parameters.sets import named_set
 from lcs.clinical.patient import PAPER_MAN
+from lcs.figures.patient.summary import summary_html
 from lcs.storage import exports
 from lcs.storage.draws import DRAW_FILES
 from tests.conftest import OLDER_MAN
@@ -68,6 +72,11 @@ def test_captions_differ_whenever_the_inputs_do():
     captions = [of(each).caption for each in sets]
     assert len(set(captions)) == len(sets)
     assert "Changed" not in captions[0] and "4 more inputs" in captions[1] and "an age table of onset" in captions[3]
+
+
+def test_the_printed_sheet_names_the_changed_inputs():
+    journey = replay(Case(PAPER_MAN.older(45), CALIBRATED.with_values({"cure.early": 0.2})), ["cancer-early"])
+    assert "Changed: cure.early = 0.2." in summary_html(journey, EVIDENCE, USPSTF_2021)
 
 
 def test_every_commands_files_have_the_record_and_the_draws_stay_bare(command, tmp_path, monkeypatch):

@@ -6,6 +6,7 @@ import json
 import re
 from dataclasses import dataclass, replace
 from pathlib import Path
+from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
@@ -27,7 +28,7 @@ from tests.conftest import keep_few_rules
 from tests.headless import choose, prepared
 from tests.pictures import Easel
 
-AWKWARD = '=Wide <a href="x">WWW</a> & %{y} $a^2$ </script> rule, as the Northern Regional Screening Board proposed it'
+AWKWARD = '=Wide <a href="x">WWW</a> &lt; %{y} $a^2$ </script> rule, as the Northern Regional Board proposed it'
 RULE = lcs.Rule(name=AWKWARD, ages=(55, 85), pack_years=30)
 MODEL = replace(named_set("calibrated"), name="<b>Ours</b>").with_values({"cure.early": 0.4, "costs.currency": "$<i>$"})
 SCENARIO = Scenario(PAPER_MAN.older(26), ("normal",), parameters=MODEL, world="fast", rule=RULE, guideline=RULE)
@@ -128,6 +129,7 @@ def test_no_text_overlaps_or_is_cut_off_in_a_saved_picture_or_on_a_phone(offered
         on_a_phone, saved = easel.draw(each.chart, PHONE), easel.save()
         faults += [f"{each.key}, on a phone: {fault}" for fault in on_a_phone["faults"]]
         faults += [f"{each.key}, saved: {fault}" for fault in saved["faults"]]
+        ElementTree.fromstring(saved["svg"])
         assert on_a_phone["links"] == saved["links"] == 0
         assert re.match(r'<svg[^>]* width="9\d\d"', saved["svg"]) and "rgb(17, 17, 17)" not in saved["svg"]
         for text in (each.exhibit.title, each.exhibit.provenance.caption):

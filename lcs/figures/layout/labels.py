@@ -16,7 +16,7 @@ _OFFSETS = np.rint(_DIRECTIONS * _DISTANCES.repeat(len(_ANGLES))[:, None])
 _SIDES = np.sign(_DIRECTIONS.round(6))
 _ANCHORS = ({-1: "right", 0: "center", 1: "left"}, {-1: "bottom", 0: "middle", 1: "top"})
 # What each fault costs, in pixels of leading line.
-_OUTSIDE, _ON_A_LABEL, _ON_A_MARK, _CROSSING, _ON_FAINT_INK = 30_000, 10_000, 3_000, 90, 40
+_OUTSIDE, _ON_A_LABEL, _ON_A_MARK, _CROSSING, _ON_FAINT_INK = 30_000, 10_000, 3_000, 90, 28
 _PADDING, _ROUNDS, _GRID = (4, 2), 4, 160
 
 

@@ -82,5 +82,5 @@ def _ratios(checks: Sequence[Check], names: list[str], title: str, ticks: list[f
         350,
         shapes=[no_effect],
         xaxis=style.titled(f"{title} (log scale)", type="log", tickvals=ticks, tickformat="~r"),
-        yaxis={"autorange": "reversed", "automargin": True},
+        yaxis={"autorange": "reversed", "automargin": True, "tickvals": names, "ticktext": names},
     )

@@ -8,6 +8,7 @@ from lcs.analysis.patient.journey import Journey, Year
 from lcs.analysis.patient.next_scans import NextScans, next_scans
 from lcs.analysis.patient.timeline import timeline_of
 from lcs.analysis.patient.verdict import Judgement, judge
+from lcs.analysis.provenance import changes_sentence
 from lcs.analysis.strategies import ENGAGE, Schedule, Solved
 from lcs.clinical.models.plausibility import plausibility_warnings
 from lcs.clinical.rules import Rule
@@ -167,6 +168,6 @@ def _for_the_clinician(journey: Journey, cautious: Solved, guideline: Rule) -> s
         sentences += [verdict_words.NODULES, *visit.assumptions(today)]
     sentences.append(
         f"Version {__version__}; parameters: {case.parameters.describe()}; burden of scans: {case.setting.burden};"
-        f" formulation: {case.setting.formulation}."
+        f" formulation: {case.setting.formulation}. {changes_sentence(case.parameters)}".rstrip()
     )
     return f'<section class="clinician">{_section("For the clinician", *sentences)}</section>'
