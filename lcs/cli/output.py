@@ -5,6 +5,7 @@ import io
 import json
 import math
 import sys
+import textwrap
 import time
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -78,7 +79,8 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], text_col
 
     table = Table(box=box.SIMPLE_HEAD)
     for position, heading in enumerate(headings):
-        table.add_column(_as_printed(heading), justify="left" if position < text_columns else "right", overflow="fold")
+        wrapped = "\n".join(textwrap.wrap(heading, 12, break_long_words=False))  # or Rich would break words
+        table.add_column(_as_printed(wrapped), justify="left" if position < text_columns else "right", overflow="fold")
     for row in rows:
         table.add_row(*map(_as_printed, row))
     _console().print(table)

@@ -1,6 +1,7 @@
 """The notes of a population: those that each person would get alone, as counts, and those about the model."""
 
 from collections import Counter
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from lcs.clinical.models.interface import Setting
 from lcs.clinical.models.plausibility import plausibility_warnings
 from lcs.clinical.models.screening import set_notes, wording_of
 from lcs.clinical.prices import cost_note
+from lcs.clinical.rules import Rule
 from lcs.pomdp.evaluating.entrants import FULL, Attendance
 
 
@@ -22,6 +24,16 @@ def counted_notes(histories: Histories, setting: Setting) -> list[str]:
         for patient, alike in zip(unpack(histories.packed[block]), people[block].tolist(), strict=True):
             counts.update(dict.fromkeys(wording.assumptions(patient, setting, in_general=True), alike))
     return [f"{note} ({count:,} of {everyone:,} people.)" for note, count in counts.most_common()]
+
+
+def rule_notes(rules: Iterable[Rule]) -> list[str]:
+    """A note for each rule whose wait after a nodule can have no effect, as when months were meant."""
+    return [
+        f"In {rule.label}, after_nodule has no effect: it counts years, and every interval is shorter."
+        for rule in rules
+        if (rule.after_nodule or 0)
+        > max([rule.every, rule.after_two_normal or 0, *(rule.every_by_risk or {}).values()])
+    ]
 
 
 def model_notes(histories: Histories, setting: Setting, attendance: Attendance) -> list[str]:

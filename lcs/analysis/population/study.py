@@ -14,7 +14,7 @@ from lcs.analysis.population.comparison import GROUP_COLUMNS, MATCHED, Compariso
 from lcs.analysis.population.doubts import status_counts
 from lcs.analysis.population.frontier import FRONTIER, Priced
 from lcs.analysis.population.job import PopulationJob
-from lcs.analysis.population.notes import model_notes
+from lcs.analysis.population.notes import model_notes, rule_notes
 from lcs.analysis.population.pipeline import GAIN_KEYS, BatchStrategy, Job, Outcomes
 from lcs.analysis.population.reading import Reading
 from lcs.analysis.population.roster import BLOCK_ROWS, GROUPINGS, Histories, Roster
@@ -50,7 +50,7 @@ class Population(Reading):
             to 1, `share_of_best`, `ever_screened` and `mortality_reduction`.
         frontier: The gains of ENGAGE at each `price` of a scan.
         groups: With `by`, one row for each `group` and strategy `name`. A group has its `share` of everyone, its
-            number of `people`, whether that is `small`, and its own outcomes.
+            number of `people` (rows), whether that is `small`, and its own outcomes.
         ranges: The main differences from the guideline, with their 90% range across plausible models.
         per_person: One row for each row of the file, in order.
         notes: What was assumed.
@@ -77,6 +77,7 @@ class Population(Reading):
         self.lcs_version, self.changed_inputs = __version__, job.setting.parameters.changed_inputs
         (world,) = job.worlds
         self.notes = weightiest_first([*roster.notes, *model_notes(histories, job.setting, job.attendance)])
+        self.notes += rule_notes(job.rules)
         if world != OWN_WORLD:
             self.notes.append(f"{world.note} {LEFT_OUT}")
         if small := list(dict.fromkeys(self.groups["group"][self.groups["small"]])):
@@ -103,14 +104,15 @@ class Population(Reading):
         return self._comparison.groups(self._subgroups, by)
 
     def _lines(self) -> list[str | None]:
-        shown = self.strategies.set_index("label")[["screens", "qaly_days_gained", "deaths_averted"]]
+        table = self.groups.set_index(["group", "label"]) if self._by else self.strategies.set_index("label")
+        shown = table[["screens", "qaly_days_gained", "deaths_averted"]]
         statuses = sorted(self.this_year.items(), key=lambda each: each[0] != CHECK_RECORD)
         this_year = ", ".join(f"{count:,} {name}" for name, count in statuses if count)
         return [
             f"{self._head_count} This year: {this_year}.",
             None if self._comparison.world == OWN_WORLD else self._comparison.world.note,
             "Against no screening, for life. Scans and days are for each person, and deaths per 100,000:",
-            shown.rename_axis(None).to_string(float_format="{:,.1f}".format),
+            shown.to_string(index_names=False, float_format="{:,.1f}".format),
         ]
 
     def _keys(self) -> list[str]:

@@ -59,13 +59,12 @@ def population(
     print_text(
         f"{words.head_count(result)} Parameters: {parameters.describe()}.",
         *([reading.this_year_sentence(result.this_year)] if is_reported else []),
-        "",
-        words.headline(result.strategies, comparator),
-        words.where_judged(truth),
     )
     for rule in dict.fromkeys(own):
         print_text("", f"{rule.label}: {rule}", words.rule_against_guideline(result.strategies, rule, comparator))
+    print_text("", words.headline(result.strategies, comparator), words.held(comparator), words.where_judged(truth))
     print_table(*words.strategy_table(result.strategies))
+    print_text(words.UNITS)
     print_table(*words.share_table(result.strategies))
     print_text(*filter(None, [words.range_sentence(result.ranges, comparator)]))
     if by:
@@ -76,10 +75,11 @@ def population(
 
 def _print_groups(result: "Population", by: str, guideline: str, rules: list[str]) -> None:
     from lcs.analysis.population.comparison import MATCHED
-    from lcs.figures.population import groups
+    from lcs.figures.population import groups, words
 
     names, labels = list(dict.fromkeys([guideline, *rules, MATCHED])), result.strategies.set_index("name")["label"]
     print_table(*groups.group_table(result.groups, by, names), text_columns=2)
+    print_text(words.UNITS)
     for name in names[1:]:
         changes = groups.changes(result.groups, by, name, guideline)
         print_text(groups.who_loses(changes, labels[name], labels[guideline]))

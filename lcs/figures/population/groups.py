@@ -53,10 +53,13 @@ def who_loses(table: pd.DataFrame, label: str, against: str) -> str:
     if (losers := _losers(table)).empty:
         if (table[_CHANGES] < NOTICEABLE).all(axis=None):
             return f"{label} gives every group practically the same as {against}."
-        return f"{label} leaves no group worse off than {against} does."
+        return f"{label} does no worse than {against} for any group."
     named = _named(losers)
     if len(losers) == len(table) > 1:
-        return f"{label} leaves every group worse off than {against} does, most of all {named[0]}."
+        worst = losers[_CHANGES].min(axis=1)
+        if worst.max() - worst.min() < NOTICEABLE:
+            return f"{label} does worse than {against} for every group, by about the same share."
+        return f"{label} does worse than {against} for every group, most of all {named[0]}."
     return f"{label} does worse than {against} for {listed(named)}."
 
 
@@ -104,12 +107,13 @@ def group_table(groups: pd.DataFrame, by: str, names: list[str]) -> tuple[list[s
             f"{row.screens:.1f}",
             f"{row.qaly_days_gained:.1f}",
             f"{row.deaths_averted:,.0f}",
+            f"{row.false_positives:,.0f}",
             f"{row.ever_screened:.0%}",
         ]
         for _, group in groups.groupby("group", sort=False)
         for row in group.set_index("name", drop=False).loc[names].itertuples(index=False)
     ]
-    headings = ["Scans a person", "Healthy days gained a person", "Deaths averted per 100,000", "Ever screened"]
+    headings = ["Scans a person", "Healthy days gained a person", "Deaths averted*", "False alarms*", "Ever screened"]
     return [f"By {by}", "Strategy", *headings], rows
 
 

@@ -17,6 +17,7 @@ from lcs.errors import counted
 from lcs.figures.numbers import interval, rounded
 from lcs.figures.population.groups import group_name
 
+UNITS = "A * means per 100,000 people. Healthy days are discounted, and life-years are not."
 MEASURE_LABELS = {gain.key: gain.label for gain in GAINS.values()}
 _SHARES = {
     "ever_screened": "People ever screened",
@@ -73,6 +74,11 @@ def headline(strategies: pd.DataFrame, guideline: Rule = USPSTF_2021) -> str:
     )
 
 
+def held(guideline: Rule) -> str:
+    """Says what the headline's personal schedules are."""
+    return f"Personal schedules are ENGAGE's, held to {guideline.label}'s scans."
+
+
 def where_judged(world: World) -> str:
     """Says in which model the strategies were judged."""
     return SAME_MODEL if world == OWN_WORLD else world.note
@@ -92,6 +98,8 @@ def rule_against_guideline(strategies: pd.DataFrame, rule: Rule, guideline: Rule
     table = strategies.set_index("name")
     row = table.loc[rule.name]
     share = share_sentence(row) if "share_of_best" in row or not row["screens"] else ""
+    if rule != guideline and table.get("share_of_best", pd.Series()).get(guideline.name, 0) > 0:
+        share += f" The share for {guideline.label} is {table['share_of_best'][guideline.name]:.0%}."
     return f"{against(row, table.loc[guideline.name])} {share}".strip()
 
 
@@ -142,7 +150,7 @@ def strategy_table(strategies: pd.DataFrame) -> tuple[list[str], list[list[str]]
         ]
         for _, row in strategies.iterrows()
     ]
-    return ["For life (* per 100,000)", *(MEASURE_LABELS[name] for name in shown)], rows
+    return ["For life", *(MEASURE_LABELS[name] for name in shown)], rows
 
 
 def share_table(strategies: pd.DataFrame) -> tuple[list[str], list[list[str]]]:

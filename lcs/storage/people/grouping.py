@@ -5,7 +5,8 @@ import re
 import numpy as np
 
 from lcs.analysis.population.groups import MOST_GROUPS, NOT_GIVEN, Groups
-from lcs.errors import quoted
+from lcs.analysis.population.roster import GROUPINGS
+from lcs.errors import listed, quoted
 from lcs.storage.people.labels import EMPTY
 from lcs.storage.people.layout import positions_of
 from lcs.storage.people.table import PeopleTable
@@ -17,7 +18,8 @@ class GroupReader:
 
     def __init__(self, table: PeopleTable, heading: str) -> None:
         if not (found := positions_of(table, heading)):
-            raise table.error(f"there is no column {quoted(heading)} to group by, so give one of the file's headings.")
+            choices = listed([*GROUPINGS, "one of the file's headings"], "or")
+            raise table.error(f"there is no column {quoted(heading)} to group by, so give {choices}.")
         self._table, self.position = table, found[0]
         self._labels, self._codes = {NOT_GIVEN: 0}, bytearray()
 

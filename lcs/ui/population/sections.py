@@ -41,8 +41,7 @@ def answer(choose: Callable[[], View | None], tab_key: str) -> Iterator[View | N
             widgets.text(rule)
         else:
             widgets.headline(words.headline(population.strategies, guideline))
-            held = f"Personal schedules are ENGAGE's, held to {guideline.label}'s scans."
-            widgets.quiet(f"{held} {SAME_MODEL} {words.head_count(population)}")
+            widgets.quiet(f"{words.held(guideline)} {SAME_MODEL} {words.head_count(population)}")
     yield view
     notes.show(
         words.range_sentence(population.ranges, guideline),
@@ -69,7 +68,7 @@ def side_by_side(view: View) -> None:
     population, guideline = view.population, view.population._guideline.label
     widgets.table(*words.strategy_table(population.strategies))
     widgets.quiet(
-        "Against no screening. These are each policy's own expected scans, advised or not."
+        f"Against no screening. {words.UNITS} These are each policy's own expected scans, advised or not."
         f" ENGAGE is held to {guideline}'s scans by mixing the two nearest prices."
         f" {cost_note(state.scenario().parameters)}"
     )

@@ -9,6 +9,7 @@ import lcs
 from lcs import InputError, Rule
 from lcs.analysis.population.frontier import most_days
 from lcs.analysis.population.job import PopulationJob
+from lcs.analysis.population.notes import rule_notes
 from lcs.clinical.guidelines import GUIDELINES
 from lcs.clinical.models.interface import Setting
 from lcs.clinical.parameters.sets import named_set
@@ -67,11 +68,12 @@ def test_hispanic_people_lose_at_equal_scans_and_the_words_say_so(us):
         f"{1 - deaths['engage-matched']['hispanic'] / deaths['uspstf-2021']['hispanic']:.0%} fewer deaths averted)."
     )
     assert (
-        groups.who_loses(changes[changes["group"] != "hispanic"], "A", "B")
-        == "A leaves no group worse off than B does."
+        groups.who_loses(changes[changes["group"] != "hispanic"], "A", "B") == "A does no worse than B for any group."
     )
     halved = groups.changes(us.groups, "race", "B-50-80-20-15", "uspstf-2021")
-    assert groups.who_loses(halved, "A", "B").startswith("A leaves every group worse off than B does, most of all")
+    assert groups.who_loses(halved, "A", "B") == "A does worse than B for every group, by about the same share."
+    uneven = halved.assign(deaths_averted_change=halved["deaths_averted_change"] - 0.1 * (halved["group"] == "black"))
+    assert groups.who_loses(uneven, "A", "B").startswith("A does worse than B for every group, most of all Black")
 
 
 def test_no_rule_beats_the_frontier(us):
@@ -204,3 +206,8 @@ def test_results_are_whole_mappings(few):
     assert {"groups", "ranges", "overlap"} <= few.keys()
     assert few["groups"][0]["group"] == "<b>South</b>"
     assert few["overlap"]["sex"] == few.overlap().to_dict("records")
+
+
+def test_a_wait_after_a_nodule_that_can_have_no_effect_gets_a_note():
+    rules = [lcs.Rule(name=f"Wait {wait}", every=2, after_nodule=wait) for wait in (1, 2, 6)]
+    assert [note[:37] for note in rule_notes(rules)] == ["In Wait 6, after_nodule has no effect"]
