@@ -88,7 +88,7 @@ def bound(
     **options: Any,
 ) -> None:
     """A widget that shows `value` and hands changes to `apply`. A refused change snaps back, with the reason."""
-    if widget in (st.text_input, st.number_input) and st.session_state.get(key, value) == value:
+    if widget in (st.text_input, st.number_input) and key in st.session_state and st.session_state[key] == value:
         options["value"] = value  # setting it would wipe out what is being typed while the page runs
     else:
         st.session_state[key] = value

@@ -201,8 +201,8 @@ def test_editing_and_resetting_an_input_and_a_files_name_stays_text(visitor):
     visitor.click("Apply changes")
     visitor.sees("engage with 2 changed inputs")
     expect(visitor.page.get_by_role("tab", name="Tests")).to_have_attribute("aria-selected", "true")
-    visitor.click("Reset everything")
     visitor.tab("Natural history")
+    visitor.click("Reset everything")
     expect(visitor.field(label)).to_have_value("0.4")
     expect(visitor.page.get_by_text("A changed parameter set is in use")).to_have_count(0)
 

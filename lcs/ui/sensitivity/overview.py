@@ -1,8 +1,4 @@
-"""The sensitivity page's opening: its headline, the heatmap, and what the chosen cell gains and loses."""
-
-from html import escape
-
-import streamlit as st
+"""The sensitivity page's opening: its headline, the heatmap, and the chosen cell's schedule."""
 
 from lcs.clinical.attendance import name_of
 from lcs.clinical.models.worlds import OWN_WORLD
@@ -17,15 +13,12 @@ from lcs.ui.sensitivity.controls import Exploration
 
 
 def answer(view: Exploration) -> None:
-    """Draws the headline, and says whom it is about."""
+    """Draws the headline, and says what an environment is."""
     widgets.headline(findings.headline(view.table, view.outcome, view.study.baseline))
     if (world := view.design.world) != OWN_WORLD:
         widgets.notice(world.note)
     path = " The years recorded on the Patient page are left out here." if state.scenario().events else ""
-    widgets.quiet(
-        f"{view.case.patient.describe()}. An environment is the model with wrong inputs: at α = 1, the risk of cancer"
-        f" is typically {view.case.parameters.inputs.uncertainty.onset:.0%} off.{path}"
-    )
+    widgets.quiet(f"An environment is the model with wrong inputs.{path}")
 
 
 def heatmap(view: Exploration) -> None:
@@ -50,23 +43,15 @@ def heatmap(view: Exploration) -> None:
 def _chosen_cell(view: Exploration) -> None:
     pair = [view.study.baseline, view.strategy]
     widgets.finding(f"At α = {exact(view.alpha)}, {findings.verdict(view.cell, view.strategy, view.study.baseline)}")
-    picture, balance = st.columns([3, 2], gap="medium")
-    with picture:
-        charts.present(exhibits.schedules(view.case, pair), "schedules")
-    gained, lost = findings.gained_and_lost(view.cell, view.outcome)
-    if gained or lost:
-        with balance:
-            st.html(f"{_listing('Better', gained)}{_listing('Worse', lost)}")
-
-
-def _listing(title: str, changes: list[str]) -> str:
-    return f'<p class="lcs-balance"><b>{title}:</b> {escape("; ".join(changes) or "nothing")}.</p>'
+    charts.present(exhibits.schedules(view.case, pair), "schedules")
 
 
 def _notes(view: Exploration) -> None:
     study, outcome = view.study, OUTCOMES[view.outcome]
     people = f"{study.design.cohort:,} sampled people in each" if study.design.cohort else "expected outcomes"
     notes.show(
+        f"{view.case.patient.describe()}. In an environment at α = 1, the risk of cancer is typically"
+        f" {view.case.parameters.inputs.uncertainty.onset:.0%} off.",
         "Click a cell, or choose its policy and α from the lists, to see that policy's schedule. A robust policy guards"
         " against errors of size ε in the model's yearly chances, and α is how wrong the test environments really are.",
         "The worst 5% are the environments in which a policy does least well against no screening. Each policy is"

@@ -1,5 +1,7 @@
 """The sensitivity page's tabs that look more closely at one α."""
 
+from html import escape
+
 import pandas as pd
 import streamlit as st
 
@@ -27,6 +29,9 @@ def cell_detail(view: Exploration) -> None:
     ours, theirs = map(view.evaluator.outcomes, (view.strategy, baseline))
     at = f"at α = {exact(view.alpha)}"
     widgets.heading(f"Detail: {view.strategy.label} {at}")
+    gained, lost = findings.gained_and_lost(view.cell, view.outcome)
+    if gained or lost:
+        st.html(f"{_listing('Better', gained)}{_listing('Worse', lost)}")
     left, right = st.columns(2)
     with left:
         widgets.finding(f"{outcome.label} in each environment, minus {baseline.label}")
@@ -42,6 +47,10 @@ def cell_detail(view: Exploration) -> None:
     )
     charts.present(exhibits.qalys(view.at_alpha, baseline, magnified, made), "qalys")
     _every_outcome(view, ours, theirs)
+
+
+def _listing(title: str, changes: list[str]) -> str:
+    return f'<p class="lcs-balance"><b>{title}:</b> {escape("; ".join(changes) or "nothing")}.</p>'
 
 
 def _every_outcome(view: Exploration, ours: pd.DataFrame, theirs: pd.DataFrame) -> None:
