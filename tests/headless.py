@@ -65,7 +65,8 @@ class Session:
 
         self._downloads.clear()
         with patch.object(st, "download_button", offer):
-            assert not (self.app._run(*sent) if sent else self.app.run()).exception
+            raised = (self.app._run(*sent) if sent else self.app.run()).exception
+        assert not raised, [each.stack_trace[-2:] + [each.message] for each in raised]
         for each in self.app.get("bidi_component"):
             self.held = self.held | json.loads(each.proto.json).get("work", {})
 
