@@ -14,6 +14,7 @@ from lcs.clinical.attendance import ATTENDANCES
 from lcs.clinical.guidelines import USPSTF_2021
 from lcs.clinical.parameters.sets import named_set
 from lcs.clinical.patient import PAPER_MAN
+from lcs.storage.cache.store import store_in
 from lcs.storage.scenario import Scenario
 from lcs.storage.user_files import UserFile
 from lcs.ui import frame
@@ -42,6 +43,8 @@ def little_work(monkeypatch):
     monkeypatch.setattr("lcs.ui.sensitivity.controls.SMALL_STUDY", Study((0.5,), (1,), design=Design(2)))
     for module in ("analysis", "figures"):
         monkeypatch.setattr(f"lcs.{module}.population.atlas.AGES", (78, 80))
+    # The cache is shared with other tests, and its keys do not know of these ages.
+    monkeypatch.setattr("lcs.ui.population.atlas.default_store", lambda: store_in(None))
     for tab in ("calibrated", "paper"):
         monkeypatch.setattr(f"lcs.ui.model.validation.{tab}", lambda _: None)
 
