@@ -62,7 +62,10 @@ def test_a_rule_is_saved_and_loaded_and_a_bad_file_loses_nothing(page):
 def test_a_winner_keeps_to_the_budget_and_can_be_taken_up(page, path, few_rules):
     page.enter("search_budget", 80.0)
     page.click("Find the best rule")
-    page.sees("Best rule by history", "Best rule by risk score", "If every cancer runs twice as fast")
+    page.sees(
+        "Best rule by history", "Best rule by risk score", "If every cancer runs twice as fast", "It does worse for"
+    )
+    page.sees("and overdiagnoses", "of the population this year")
     points = pd.read_csv(io.BytesIO(page.download("CSV")), comment="#")
     winners = points[points["kind"] == "winner"]
     assert winners["screens"].max() <= 0.8 * points.set_index("name")["screens"]["uspstf-2021"].max()
@@ -79,8 +82,8 @@ def test_a_rule_can_be_chosen_wherever_a_guideline_can_and_its_name_stays_text(p
     page.tab(costs_tab="Cost per QALY", population_tab="Who gains and who loses")
     for name in ("population", "costs", "patient"):
         page.go_to(name)
-        if name == "costs":
-            page.enter("costs_guideline", page.scenario.rule)
+        if name == "patient":
+            page.enter("guideline", page.scenario.rule)
         assert MARKUP in page.text, name
         assert not any("<b>Mine" in each.proto.body for each in page.app.get("html")), name
     page.go_to("sensitivity")

@@ -82,8 +82,12 @@ WORLDS = {
     world.name: world
     for world in (
         World("fewer-cancers", "there are 30% fewer cancers", (Disease(onset=0.7),)),
-        World("bach-onset", "onset follows Bach's model", (Disease(follows_bach=True),)),
-        World("mixed-speed", "cancers run at three speeds", (Disease(speed=3), Disease(), Disease(speed=1 / 3))),
+        World("bach-onset", "onset follows another risk score, Bach's", (Disease(follows_bach=True),)),
+        World(
+            "mixed-speed",
+            "some cancers run much faster, and some much more slowly",
+            (Disease(speed=3), Disease(), Disease(speed=1 / 3)),
+        ),
         World("fast", "every cancer runs twice as fast", (Disease(speed=2),)),
         World("slow", "every cancer runs half as fast", (Disease(speed=1 / 2),)),
     )

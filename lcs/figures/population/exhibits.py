@@ -70,7 +70,10 @@ def groups(
     return Exhibit(
         groups_figure(table, measure, name, label, against),
         f"Who gains and who loses, by {by}",
-        made.comparing(_named(made, [label, against]), "Each gain is against no screening."),
+        made.comparing(
+            _named(made, [label, against]),
+            f"Each point is a gain over no screening, and each percentage is against {against}.",
+        ),
         table.assign(by=by, strategy=label, against=against),
     )
 

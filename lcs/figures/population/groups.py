@@ -7,6 +7,8 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from lcs.analysis.population.groups import NOT_GIVEN
+from lcs.analysis.population.roster import GROUPINGS
+from lcs.analysis.population.study import Population
 from lcs.errors import counted, listed
 from lcs.figures import style
 from lcs.figures.markup import for_chart, shortened
@@ -52,8 +54,8 @@ def who_loses(table: pd.DataFrame, label: str, against: str) -> str:
     """Says which groups in a table of `changes` lose healthy life or have fewer deaths averted, the worst first."""
     if (losers := _losers(table)).empty:
         if (table[_CHANGES] < NOTICEABLE).all(axis=None):
-            return f"{label} gives every group practically the same as {against}."
-        return f"{label} does no worse than {against} for any group."
+            return f"{label} gives each of these groups practically the same as {against}."
+        return f"{label} does no worse than {against} for any of these groups."
     named = _named(losers)
     if len(losers) == len(table) > 1:
         worst = losers[_CHANGES].min(axis=1)
@@ -68,6 +70,19 @@ def losers_elsewhere(tables: Mapping[str, pd.DataFrame]) -> str | None:
     if not tables or (losers := _losers(pd.concat(tables.values(), ignore_index=True))).empty:
         return None
     return f"With people grouped in other ways, it does worse for {listed(_named(losers))}."
+
+
+def all_losers(tables: Mapping[str, pd.DataFrame]) -> str:
+    """Says who loses under any of several groupings."""
+    if (losers := _losers(pd.concat(tables.values(), ignore_index=True))).empty:
+        return f"It does worse for no group by {listed(tables, 'or')}."
+    return f"It does worse for {listed(_named(losers))}."
+
+
+def by_every_grouping(population: Population, name: str) -> dict[str, pd.DataFrame]:
+    """A strategy's `changes` from the guideline, under each grouping that divides the people."""
+    tables = {by: changes(population._groups_by(by), by, name, population._guideline.name) for by in GROUPINGS}
+    return {by: table for by, table in tables.items() if len(table) > 1} or {"sex": tables["sex"]}
 
 
 def worst_change(table: pd.DataFrame) -> float:
@@ -145,8 +160,8 @@ def groups_figure(table: pd.DataFrame, measure: str, name: str, label: str, agai
         ]
     ]
     words = [
-        {"x": max(ours[at], theirs[at]), "y": at, "text": _change_in_words(change[at], less), "showarrow": False}
-        | {"xanchor": "left", "xshift": 10, "font": {"size": 12}}
+        {"x": ours[at], "y": at, "text": _change_in_words(change[at], less), "showarrow": False}
+        | {"xanchor": "left", "yshift": 16, "font": {"size": 12}}
         for at in rows.tolist()
     ]
     ticks = [

@@ -2,10 +2,13 @@
 
 import pandas as pd
 
+from lcs.analysis.population.study import Population
 from lcs.analysis.search.result import unmet
 from lcs.analysis.search.search import Choice
 from lcs.clinical.models.worlds import WORLDS
-from lcs.figures.population.words import against
+from lcs.clinical.rules import Rule
+from lcs.figures.population import groups
+from lcs.figures.population.words import against, overlap_sentence
 
 TITLES = {"history": "Best rule by history", "risk": "Best rule by risk score"}
 FAMILIES_EXPLAINED = (
@@ -34,6 +37,19 @@ def verdicts(choice: Choice) -> dict[str, str]:
     """Sets each family's winner against the guideline."""
     guideline, *rows = (row for _, row in titled(choice).iterrows())
     return {row["family"]: against(row, guideline) for row in rows}
+
+
+def consequences(population: Population, rule: Rule) -> str:
+    """Says who loses under one of a population's rules, and how many it scans at once, which a lifetime total hides."""
+    first_year = overlap_sentence(population.overlap(rule.name), "It", population._guideline.label, False, is_rule=True)
+    return f"{groups.all_losers(groups.by_every_grouping(population, rule.name))} {first_year}"
+
+
+def gains_sentence(choice: Choice) -> str:
+    """Gives the most that a winner gains over the guideline, or says that there is none."""
+    if not choice.best or pd.isna(gain := choice.table["over_guideline"][1:].max()):
+        return headline(choice)
+    return f"The best rule within the dashed line gains {_signed(gain)} healthy life. Scroll down to read it."
 
 
 def shortfalls(choice: Choice) -> list[str]:

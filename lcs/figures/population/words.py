@@ -108,15 +108,18 @@ def against(ours: pd.Series, theirs: pd.Series) -> str:
     pairs = pd.DataFrame([ours, theirs])[["qaly_days_gained", "deaths_averted", "screens"]]
     if ours["label"] == theirs["label"] or not (pairs > 0).all(axis=None):
         return ""
-    changes = (
-        _relative(pairs["qaly_days_gained"], "less"),
-        *(_relative(pairs[key], "fewer") for key in pairs.iloc[:, 1:]),
-    )
-    life, deaths, scans = (
-        same if change.startswith("0%") else change
-        for change, same in zip(changes, ("as much", "as many", "as many"), strict=True)
-    )
-    return f"Against {theirs['label']}, it gains {life} healthy life and averts {deaths} deaths, with {scans} scans."
+    life = _or_same(pairs["qaly_days_gained"], "less", "as much")
+    deaths, scans = (_or_same(pairs[key], "fewer", "as many") for key in ("deaths_averted", "screens"))
+    said = f"Against {theirs['label']}, it gains {life} healthy life and averts {deaths} deaths, with {scans} scans."
+    burdens = pd.DataFrame([ours, theirs]).reindex(columns=["cost", "overdiagnosed"])
+    if not (burdens > 0).all(axis=None):
+        return said
+    cost, cancers = _or_same(burdens["cost"], "less", "as much"), _or_same(burdens["overdiagnosed"], "fewer", "as many")
+    return f"{said} It costs {cost}, and overdiagnoses {cancers} cancers."
+
+
+def _or_same(pair: pd.Series, lower: str, same: str) -> str:
+    return same if (change := _relative(pair, lower)).startswith("0%") else change
 
 
 def _relative(pair: pd.Series, lower: str) -> str:
@@ -163,13 +166,14 @@ def share_table(strategies: pd.DataFrame) -> tuple[list[str], list[list[str]]]:
     return ["For life", *(_SHARES[name] for name in shown)], rows
 
 
-def overlap_sentence(overlap: pd.DataFrame, label: str, guideline: str, is_advice: bool) -> str:
+def overlap_sentence(overlap: pd.DataFrame, label: str, guideline: str, is_advice: bool, is_rule: bool = False) -> str:
     """Says what shares of the population a guideline and the advice, or another strategy, scan this year."""
     both, ours, theirs = overlap.set_index("group").loc["everyone", ["both", "only_first", "only_second"]]
+    subject = label if is_rule else f"{label} is not the advice: it"
     opening = (
         f"{both + ours:.0%} of the population are due for a scan this year."
         if is_advice
-        else f"{label} is not the advice: it would scan {both + ours:.0%} of the population this year."
+        else f"{subject} would scan {both + ours:.0%} of the population this year."
     )
     return f"{opening} {guideline} would scan {both + theirs:.0%}."
 

@@ -51,9 +51,9 @@ def answer() -> Iterator[Work | None]:
             frame.link("Population", "Upload a file on the Population page")
         yield None
         return
-    decision = DecisionProblem(
-        state.case().setting, programme.willingness(), programme.attendance(), state.scenario().guideline
-    )
+    current = state.scenario()
+    compared = current.guideline, (current.rule,) if current.rule else ()
+    decision = DecisionProblem(state.case().setting, programme.willingness(), programme.attendance(), *compared)
     work = Work(decision, people, st.empty())
     headline.html(markup.paragraph(words.headline(work.appraisal), "headline"))
     sure.html(markup.paragraph(f"{words.cost_and_certainty(work.appraisal, None)} {_FLATTERS}", "quiet"))

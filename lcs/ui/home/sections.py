@@ -28,7 +28,7 @@ _MAIN_VIEWS = {
     ),
 }
 _OTHER_PAGES = {
-    "Population": "See who gains from screening",
+    "Population": "Design a screening rule, and see who gains",
     "Costs": "See what it costs",
     "Simulated patient": "Teach with a simulated patient",
     "Model": "Check or change the model",

@@ -45,7 +45,7 @@ def _search(view: View) -> Choice | None:
     """Draws the budget and the button, and gives the best rules once they have been asked for."""
     guideline, people = view.population._guideline, view.scorer.public_key
     with st.container(horizontal=True, gap="xsmall", vertical_alignment="bottom"):
-        label = f"Scans, as % of {guideline.label}'s"
+        label = f"Lifetime scans, as % of {guideline.label}'s"
         share = widgets.kept(
             st.number_input,
             label,
@@ -53,7 +53,7 @@ def _search(view: View) -> Choice | None:
             100.0,
             step=10.0,
             format="%g",
-            width=210,
+            width=255,
             min_value=1.0,
             max_value=1000.0,
         )
@@ -64,7 +64,7 @@ def _search(view: View) -> Choice | None:
         return None
     scans = view.population.strategies.set_index("name")["screens"][guideline.name] * share / 100
     choice = view.scorer.choice(guideline, min(float(scans), MOST_SCANS))
-    widgets.quiet("The best rules within the dashed line are below." if choice.best else search_words.headline(choice))
+    widgets.finding(search_words.gains_sentence(choice))
     return choice
 
 
@@ -75,6 +75,7 @@ def _winners(view: View, choice: Choice) -> None:
             widgets.finding(search_words.TITLES[family])
             widgets.text(str(rule))
             widgets.text(verdicts[family])
+            widgets.text(search_words.consequences(view.scorer.with_winners(choice), rule))
             is_taken = own is not None and own.terms == rule.terms
             label = "This is now your rule" if is_taken else "Make this your rule"
             st.button(label, f"take_{family}", on_click=rule_form.start_from, args=(rule,), disabled=is_taken)
@@ -82,7 +83,10 @@ def _winners(view: View, choice: Choice) -> None:
     sample = f" They were tried on a sample of {search.searched:,} histories." if search.is_sampled else ""
     widgets.quiet(
         " ".join([*search_words.shortfalls(choice), search_words.FAMILIES_EXPLAINED, IN_SAMPLE])
-        + f"{sample} Once a rule is yours, the tab “Who gains and who loses” says whom it leaves worse off."
+        + f"{sample} The budget is for life, so it does not cap any one year. To see a rule's scans year by year,"
+        " make it yours and choose it as the guideline on the Costs page."
     )
     if not (worlds := view.scorer.worlds(choice)).empty:
         widgets.table(*search_words.worlds_table(choice, worlds))
+        rows = choice.table[1:].join(worlds.add_prefix("over_guideline_if_"), on="family")
+        widgets.csv_download("The best rules' results as CSV", "best-rules.csv", rows, view.population.provenance)

@@ -3,7 +3,6 @@
 import streamlit as st
 
 from lcs.analysis.population.comparison import MATCHED
-from lcs.analysis.population.roster import GROUPINGS
 from lcs.figures.population import exhibits, groups, words
 from lcs.ui import charts, state, widgets
 from lcs.ui.population.view import View
@@ -19,8 +18,7 @@ def show(view: View) -> None:
     with row:
         first, look = own.name if own and own.name in labels else MATCHED, {"format_func": labels.get, "width": 300}
         name = widgets.kept(st.selectbox, "Strategy", "group_strategy", first, options=list(labels.index), **look)
-    tables = {by: groups.changes(population._groups_by(by), by, name, guideline.name) for by in GROUPINGS}
-    tables = {by: table for by, table in tables.items() if len(table) > 1} or {"sex": tables["sex"]}
+    tables = groups.by_every_grouping(population, name)
     with row:
         worst = min(tables, key=lambda by: groups.worst_change(tables[by]))
         look = {"format_func": str.capitalize, "width": 140}
@@ -36,7 +34,8 @@ def show(view: View) -> None:
         widgets.text(elsewhere)
 
     overlap, is_advice = population.overlap(name, by=by), name == "engage"
-    widgets.finding(words.overlap_sentence(overlap, labels[name], guideline.label, is_advice))
+    is_rule = name in population._comparison.rules
+    widgets.finding(words.overlap_sentence(overlap, labels[name], guideline.label, is_advice, is_rule))
     widgets.table(*words.overlap_table(overlap, by, "the advice" if is_advice else labels[name], guideline.label))
     widgets.quiet(
         "The last four columns are shares of the row's group. Rows count by their weights, if they have any. Anyone who"

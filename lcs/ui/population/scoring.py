@@ -20,7 +20,7 @@ from lcs.ui.session_work import in_session
 
 KEPT_HISTORIES = 2000  # with more, their yearly chances would take too much memory, and are worked out each time
 # All that is worked out from an uploaded file is in these parts of the session.
-SLOTS = ("workbench", "with_rule", "search", "search_choice", "search_worlds")
+SLOTS = ("workbench", "with_rule", "search", "search_choice", "search_worlds", "with_winners")
 
 
 class Scorer:
@@ -52,6 +52,16 @@ class Scorer:
         """The best rules within a budget."""
         choose = partial(self.search().choose, guideline, scans, lambda job, _: self._score(job.strategies))
         return self._kept("search_choice", (guideline, scans), choose)
+
+    def with_winners(self, choice: Choice) -> Population:
+        """The population with a search's best rules among its strategies."""
+        population, winners = self._population, tuple(choice.best.values())
+
+        def scored() -> Population:
+            new = tuple(Schedule(rule) for rule in winners if rule not in population._job.rules)
+            return population._with(self._score(new) if new else None, choice.guideline)
+
+        return in_session("with_winners", (population, winners, choice.guideline), scored)
 
     def worlds(self, choice: Choice) -> pd.DataFrame:
         """The winners' gains in the other worlds."""

@@ -68,7 +68,8 @@ def test_hispanic_people_lose_at_equal_scans_and_the_words_say_so(us):
         f"{1 - deaths['engage-matched']['hispanic'] / deaths['uspstf-2021']['hispanic']:.0%} fewer deaths averted)."
     )
     assert (
-        groups.who_loses(changes[changes["group"] != "hispanic"], "A", "B") == "A does no worse than B for any group."
+        groups.who_loses(changes[changes["group"] != "hispanic"], "A", "B")
+        == "A does no worse than B for any of these groups."
     )
     halved = groups.changes(us.groups, "race", "B-50-80-20-15", "uspstf-2021")
     assert groups.who_loses(halved, "A", "B") == "A does worse than B for every group, by about the same share."
