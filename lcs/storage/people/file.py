@@ -143,7 +143,8 @@ class PeopleFile:
     def _read_rows(self, report: Callable[[int], object] | None) -> tuple[Roster, int]:
         """The roster, and how many rows were cut short."""
         table, roster, width, short = self._table, Roster(), len(self.headings), 0
-        roster.source = f"{'The built-in population' if table.name in BUILT_IN else 'The people in'} “{table.name}”"
+        kind = "The built-in population" if table.name in BUILT_IN else "The people in"
+        roster.source = "The people in a DataFrame" if isinstance(table, FrameTable) else f"{kind} “{table.name}”"
         id_columns, reasons = self.positions.get("id", []), dict[str, str]()
         always_filled = ("id", "sex", "age", "pack_years", *_AMOUNTS, *_DURATIONS)
         needed = {at[0] for name, at in self.positions.items() if name in always_filled and len(at) == 1}
