@@ -24,17 +24,17 @@ export default async function ({ data, parentElement, setTriggerValue }) {
 function fitted(plot) {
   const { data, fits } = JSON.parse(plot.latest.figure);
   const fit = fits.findLast((each) => each.least_width <= (plot.clientWidth || innerWidth)) ?? fits[0];
-  return { ...fit, data: data.map((trace, at) => ({ ...trace, ...fit.traces[at] })) };
+  return { layout: fit.layout, data: data.map((trace, at) => ({ ...trace, ...fit.traces[at] })) };
 }
 
 function draw(plot) {
   plot.room = plot.clientWidth;
   if (!plot.room) return;
-  const { data, layout, least_width } = fitted(plot);
+  const { data, layout } = fitted(plot);
   plot.style.minHeight = `${layout.height}px`;
   const isNew = !plot.layout;
   const isResized = !isNew && plot.layout.width !== plot.room;
-  const ours = { width: plot.room, template: theme(plot), uirevision: `${plot.revision} ${least_width}` };
+  const ours = { width: plot.room, template: theme(plot), uirevision: plot.revision };
   window.Plotly.react(plot, data, { ...layout, ...ours }, { displayModeBar: false, doubleClick: false });
   // If the legend now wraps differently, Plotly has left it where the old margin put it.
   if (isResized) window.Plotly.redraw(plot);

@@ -78,7 +78,7 @@ def test_play_stops_at_99_and_a_maps_words_neither_overlap_nor_vanish_on_a_lapto
         ticks = visitor.page.locator(".textpoint text").filter(has_text=re.compile(r"\d")).evaluate_all(TEXT_BOXES)
         base = max(tick["top"] for tick in ticks)
         along_base = sorted((tick["left"], tick["right"]) for tick in ticks if tick["top"] > base - 1)
-        assert len(along_base) == 4 * 5
+        assert len(along_base) == (4 * 5 if width == 1366 else 5)  # a tablet stacks the panels
         assert all(first[1] <= second[0] for first, second in pairwise(along_base))
         assert visitor.main.evaluate("main => main.scrollWidth <= main.clientWidth")
 

@@ -33,11 +33,10 @@ Grid = Sequence[Sequence[Panel]]
 def grid_figure(grid: Grid, view: View, colour_axis: dict[str, Any] | None) -> go.Figure:
     """One figure of all the panels, which share a view, a legend and any colour scale. A narrow one stacks them."""
     panels, columns = [panel for row in grid for panel in row], len(grid[0])
+    look: dict[str, Any] = {"coloraxis": colour_axis or {}, "dragmode": False}
     if not isinstance(view, Triangle):
         x_axis, y_axis = (axis | style.titled(title) for axis, title in zip(view.axes(), AXIS_TITLES, strict=True))
-        return panels_figure(
-            panels, columns, x_axis, y_axis, 205 if len(grid) > 1 else 290, coloraxis=colour_axis or {}
-        )
+        return panels_figure(panels, columns, x_axis, y_axis, 205 if len(grid) > 1 else 290, **look)
 
     def arranged(columns: int, row_height: int) -> tuple[dict[str, Any], list[Trace]]:
         traces, layout = _on_one_plane(panels, columns, view)
@@ -51,7 +50,7 @@ def grid_figure(grid: Grid, view: View, colour_axis: dict[str, Any] | None) -> g
         stacked, moved = arranged(fewer, 250)
         places = [{axis: each[axis].astype(np.float32) for axis in "xy"} for each in moved]
         narrower.append(style.narrower(below, stacked, places))
-    return style.figure(traces, if_narrow=narrower, coloraxis=colour_axis or {}, dragmode=False, **layout)
+    return style.figure(traces, if_narrow=narrower, **look, **layout)
 
 
 def panels_figure(
@@ -69,7 +68,7 @@ def panels_figure(
         for below, fewer in _fewer_columns(columns)
     ]
     layout = _on_own_axes(panels, columns, x_axis, y_axis, row_height)
-    return style.figure(traces, if_narrow=narrower, dragmode=False, **layout, **look)
+    return style.figure(traces, if_narrow=narrower, **layout, **look)
 
 
 def _suffix(position: int) -> str:

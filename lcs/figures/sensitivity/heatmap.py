@@ -13,6 +13,7 @@ from lcs.clinical.guidelines import POLICY_NAMES
 from lcs.clinical.outcomes import OUTCOMES, Outcome
 from lcs.errors import exact
 from lcs.figures import style
+from lcs.figures.layout.text import width_of
 from lcs.figures.markup import for_chart, shortened
 from lcs.figures.numbers import rounded
 from lcs.figures.style import Trace
@@ -21,9 +22,8 @@ _PANELS = (
     (MEAN, "mean_lead", "<b>On average</b>"),
     (WORST, "worst_lead", "<b>In the worst 5% of environments</b>, where screening does least well"),
 )
-_MOST_COLUMNS_SIDE_BY_SIDE, _MOST_COLUMNS_WITH_NUMBERS, _MOST_ROWS_WITH_NUMBERS = 8, 18, 12
-_TOP, _BOTTOM, _BETWEEN_PANELS = 70, 58, 96  # pixels
-_MOST_COLUMNS_ON_A_PHONE = 7
+_MOST_COLUMNS_SIDE_BY_SIDE, _MOST_COLUMNS_WITH_TICKS, _MOST_COLUMNS_ON_A_PHONE = 8, 18, 7
+_TOP, _BOTTOM, _BETWEEN_PANELS, _PLOT_ON_A_PHONE = 70, 58, 96, 250  # pixels
 _SUFFIXES = ("", "2")
 _Axis = tuple[str, list[str]]  # its title and its ticks
 
@@ -54,28 +54,14 @@ def heatmap_figure(
     cautions, errors = ("Caution (ε)", ticks), ("Model error (α)", list(map(exact, alphas)))
     cell = (labels.index(chosen[0]), alphas.index(chosen[1])) if chosen and chosen[0] in labels else None
     is_stacked = len(labels) > _MOST_COLUMNS_SIDE_BY_SIDE
-    wide = _arranged(
-        cautions, errors, cell, int(np.clip(26 * len(alphas), 160, 320)), is_stacked, _MOST_COLUMNS_WITH_NUMBERS
-    )
-
-    # A phone has room for many rows but few columns, and a grid has more policies than values of α.
-    rows = "Caution (ε)", [tick.replace("-<br>", "-") if "(" in tick else tick for tick in ticks]
-    row_height = 34 if any("<br>" in tick for tick in rows[1]) else 26
-    turned = _arranged(
-        errors,
-        rows,
-        cell and cell[::-1],
-        int(np.clip(row_height * len(labels), 100, 700)),
-        True,
-        _MOST_COLUMNS_ON_A_PHONE,
-    )
-    turned["annotations"] = [note | {"text": note["text"].split(",")[0]} for note in turned["annotations"]]
-    has_room = len(alphas) <= _MOST_COLUMNS_ON_A_PHONE and row_height * len(labels) <= 700
-    numbers = {"mode": "markers+text" if has_room else "markers", "textfont": {"size": 13 if len(alphas) < 5 else 10}}
-    changes = [style.transposed(trace) | ({} if "z" in trace else numbers) for trace in traces]
+    columns = _MOST_COLUMNS_WITH_TICKS
+    wide = _arranged(cautions, errors, cell, int(np.clip(26 * len(alphas), 160, 320)), is_stacked, columns)
+    least_width = max(780, 60 + 51 * min(len(labels), columns))
+    texts = [text for trace in traces for text in trace.get("text", [])]
+    numbers = _numbers(texts, (least_width - 60) / len(labels) / (1 if is_stacked else 2), 320 / len(alphas))
     return style.figure(
-        traces,
-        if_narrow=[style.narrower(max(780, 60 + 51 * min(len(labels), _MOST_COLUMNS_WITH_NUMBERS)), turned, changes)],
+        [trace if "z" in trace else trace | numbers for trace in traces],
+        if_narrow=[style.narrower(least_width, *_turned(traces, cautions, errors, cell, texts))],
         title=_title(measure, baseline),
         margin={"l": 10, "r": 10, "t": _TOP, "b": _BOTTOM, "pad": 2},
         coloraxis=_colours(cells, measure, baseline),
@@ -83,6 +69,28 @@ def heatmap_figure(
         hoverdistance=60,
         **wide,
     )
+
+
+def _turned(
+    traces: list[Trace], cautions: _Axis, errors: _Axis, chosen: tuple[int, int] | None, texts: list[str]
+) -> tuple[dict[str, Any], list[Trace]]:
+    """The layout and traces for a phone, which has room for many rows but few columns. The policies become rows."""
+    ticks = [tick.replace("-<br>", "-") if "(" in tick else tick for tick in cautions[1]]
+    height = int(np.clip((_row_height(ticks) + 2) * len(ticks), 100, 700))
+    layout = _arranged(errors, (cautions[0], ticks), chosen and chosen[::-1], height, True, _MOST_COLUMNS_ON_A_PHONE)
+    layout["annotations"] = [note | {"text": note["text"].split(",")[0]} for note in layout["annotations"]]
+    numbers = _numbers(texts, _PLOT_ON_A_PHONE / len(errors[1]), height / len(ticks))
+    return layout, [style.transposed(trace) | ({} if "z" in trace else numbers) for trace in traces]
+
+
+def _row_height(ticks: list[str]) -> int:
+    return 32 if any("<br>" in tick for tick in ticks) else 25
+
+
+def _numbers(texts: list[str], width: float, height: float) -> Trace:
+    """Prints the numbers as large as cells of this size allow, or leaves them to the hovers."""
+    size = min(13, int((width - 2) / max(width_of(text, 1) for text in set(texts))))
+    return {"mode": "markers+text" if size >= 8 and height >= 25 else "markers", "textfont": {"size": max(size, 8)}}
 
 
 def _arranged(
@@ -100,7 +108,10 @@ def _arranged(
         down = [0.0, share] if position else [1 - share, 1.0]
         y_title = "" if position and not is_stacked else rows[0]
         layout[f"xaxis{suffix}"] = _axis(*columns, most_ticks) | upright | {"domain": across, "anchor": y}
-        layout[f"yaxis{suffix}"] = _axis(y_title, rows[1], panel_height // 25) | {"domain": down, "anchor": x}
+        layout[f"yaxis{suffix}"] = _axis(y_title, rows[1], panel_height // _row_height(rows[1])) | {
+            "domain": down,
+            "anchor": x,
+        }
         layout["annotations"].append(style.panel_title(title, across, down[1]))
         if chosen:
             layout["shapes"].append(_frame(*chosen) | {"xref": x, "yref": y})
@@ -152,14 +163,11 @@ def _panel(cells: pd.DataFrame, column: str, lead: str, outcome: Outcome) -> lis
     """A heatmap reports no clicks, so transparent markers on top of it do."""
     grid = cells.pivot(index="row", columns="column", values=column).to_numpy()
     numbers = [rounded(round(value, 2), 2, signed=True) for value in cells[column]]
-    has_room = grid.shape[0] <= _MOST_ROWS_WITH_NUMBERS and grid.shape[1] <= _MOST_COLUMNS_WITH_NUMBERS
     shades = {"type": "heatmap", "z": _shade(grid, outcome), "coloraxis": "coloraxis", "xgap": 2, "ygap": 2}
     targets = {
         "x": cells["column"],
         "y": cells["row"],
-        "mode": "markers+text" if has_room else "markers",
         "text": [f"<b>{text}</b>" if is_clear else text for text, is_clear in zip(numbers, cells[lead], strict=True)],
-        "textfont": {"size": 13 if grid.shape[1] <= _MOST_COLUMNS_SIDE_BY_SIDE else 11},
         "marker": {"color": "rgba(0,0,0,0)", "size": 30, "symbol": "square"},
         "customdata": cells[["label", "alpha"]].to_numpy().tolist(),
         "hovertemplate": f"%{{customdata[0]}}, α = %{{customdata[1]}}<br>%{{text}} {outcome.difference_unit}"
