@@ -66,7 +66,7 @@ class Session:
         self._downloads.clear()
         with patch.object(st, "download_button", offer):
             raised = (self.app._run(*sent) if sent else self.app.run()).exception
-        assert not raised, [each.stack_trace[-2:] + [each.message] for each in raised]
+        assert not raised, [[*each.stack_trace[-2:], each.message] for each in raised]
         for each in self.app.get("bidi_component"):
             self.held = self.held | json.loads(each.proto.json).get("work", {})
 
