@@ -51,7 +51,7 @@ def placed(
         overlaps = _within(centres, centre, half + reach).any(1)
         crossing = _within(leaders, centre[:, :, :1], reach).any(1)
         crossed = _within(leaders[:, label, None, :, candidate, None], centres[:, :, :1], half).any(1)
-        costs = _ON_A_LABEL * overlaps + _CROSSING * crossing + _CROSSING * crossed
+        costs: Floats = _ON_A_LABEL * overlaps + _CROSSING * crossing + _CROSSING * crossed
         costs[label] = 0
         return costs
 
@@ -77,7 +77,7 @@ def _marks_crossed(marks: Floats, radii: Floats) -> Floats:
     return ((np.abs(aside) < radii[:, None]) & (along > radii[:, None]) & (along < np.hypot(*_OFFSETS.T))).sum(1)
 
 
-def _within(points: Floats, centres: Floats, half: Floats) -> np.ndarray:
+def _within(points: Floats, centres: Floats, half: Floats) -> Any:
     return (np.abs(points - centres) < half).all(0)
 
 
