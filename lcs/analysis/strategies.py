@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from lcs.analysis.controllers import rule_controller
 from lcs.clinical.decisions import Futures, ScanRecord, decisions_of
-from lcs.clinical.guidelines import NOBODY, SCHEDULES
+from lcs.clinical.guidelines import NOBODY
 from lcs.clinical.models.interface import Perturbations
 from lcs.clinical.models.screening import RobustProblem, ScreeningModel
 from lcs.clinical.rules import Rule
@@ -142,8 +142,7 @@ class Schedule(Strategy):
     uses_beliefs, epsilon = False, math.nan
 
     def __post_init__(self) -> None:
-        rule = SCHEDULES[self.rule] if isinstance(self.rule, str) else self.rule
-        vars(self).update(rule=rule, name=rule.name, label=rule.label)
+        vars(self).update(name=self.rule.name, label=self.rule.label)
 
     def controller(self, case: "Case", start: Start, attendance: Attendance) -> Controller:
         ages = case.model.ages[start.epoch :]

@@ -13,6 +13,7 @@ from lcs.analysis.patient.verdict import certainty
 from lcs.analysis.strategies import ENGAGE, Relative, Robust, Schedule
 from lcs.analysis.study.evaluation import Design, Evaluator
 from lcs.clinical.attendance import ATTENDANCES
+from lcs.clinical.guidelines import SCHEDULES
 from lcs.clinical.models.interface import Perturbations
 from lcs.clinical.parameters.sets import named_set
 from tests import patients as known
@@ -45,7 +46,7 @@ def test_what_follows_a_history(case):
 def test_prospects_by_strategy_period_year_and_last_scan(case):
     today = replay(case, ["normal"]).today
     years = [today, replace(today, epoch=2), replace(today, last_scan=None), replace(today, last_scan=70)]
-    for year, strategy, period in product(years, [ENGAGE, Schedule("biennial")], [None, 3]):
+    for year, strategy, period in product(years, [ENGAGE, Schedule(SCHEDULES["biennial"])], [None, 3]):
         prospects.outcomes_from(year, strategy, period)
 
 
@@ -61,5 +62,5 @@ def test_outcomes_by_environments_and_design(case):
         Evaluator(case, perturbations, Design()).best_qalys()
     designs = [Design(cohort=50), Design(cohort=60), Design(cohort=50, seed=1), Design(beliefs="environment")]
     designs += [Design(attendance=each) for each in ATTENDANCES.values()]
-    for design, strategy in product(designs, [ENGAGE, Robust(0.1), Schedule("annual")]):
+    for design, strategy in product(designs, [ENGAGE, Robust(0.1), Schedule(SCHEDULES["annual"])]):
         Evaluator(case, drawn, design).outcomes(strategy)

@@ -12,6 +12,7 @@ from lcs.analysis.patient.prospects import outcomes_from
 from lcs.analysis.strategies import ENGAGE, NO_SCREENING, Relative, Robust, Schedule
 from lcs.analysis.study.evaluation import Design, Evaluator
 from lcs.clinical import states as s
+from lcs.clinical.guidelines import SCHEDULES
 from lcs.clinical.models.calibrated import chain, markov, plausible
 from lcs.clinical.models.calibrated.scans import Scan
 from lcs.clinical.models.calibrated.trial_runs import Round, TrialRuns
@@ -82,7 +83,7 @@ def test_the_chain_agrees_with_people_followed_event_by_event(patient, schedule,
     lives = plain_chain.simulate(patient, parameters, years, 120_000 if first else 40_000, 0, multipliers)
     people = pd.DataFrame(lives).drop(columns="results").fillna(0).astype(float)
     case, truth = Case(patient, parameters), Perturbations(np.array([multipliers], dtype=float))
-    ours = Evaluator(case, truth, Design()).outcomes(Schedule(schedule)).iloc[0]
+    ours = Evaluator(case, truth, Design()).outcomes(Schedule(SCHEDULES[schedule])).iloc[0]
     ours["prevalent"] = 1e5 * case.model.varied(truth).start[1:].sum()
     assert len(people.columns) == 15
     for name, each in people.items():
@@ -104,7 +105,7 @@ def test_the_rates_are_those_of_the_published_formulas(patient):
 def test_a_trial_run_and_the_outcomes_agree_where_they_overlap():
     runs = TrialRuns([known.LONG_HISTORY], CALIBRATED, 10, volunteers=False)
     run = runs.run(dict.fromkeys(range(10), Round(LUNG_RADS)), [2.5, 10])[10]
-    ours = outcomes_from(replay(Case(known.LONG_HISTORY, CALIBRATED), []).today, Schedule("annual"), 10)
+    ours = outcomes_from(replay(Case(known.LONG_HISTORY, CALIBRATED), []).today, Schedule(SCHEDULES["annual"]), 10)
     for name, theirs in [("detected_early", "found_early"), ("symptomatic_advanced",) * 2, ("lung_cancer_deaths",) * 2]:
         assert ours[name] == pytest.approx(1e5 * run[theirs][0], rel=1e-9)
 
@@ -187,12 +188,14 @@ def test_the_papers_sets_ignore_the_factors_with_a_note():
 def test_only_a_first_scan_has_the_lower_specificity():
     for earlier, specificity in [([], 0.872), ([12], 0.947)]:
         today = replay(Case(known.LONG_HISTORY.changed(earlier_scans=earlier), CALIBRATED), []).today
-        one_scan = outcomes_from(today, Schedule("annual"), 1)
+        one_scan = outcomes_from(today, Schedule(SCHEDULES["annual"]), 1)
         assert [one_scan["false_positives"], one_scan["alarmed"]] == pytest.approx(
             [1e5 * today.belief[0] * (1 - specificity)] * 2
         )
     later = replay(Case(known.LONG_HISTORY, CALIBRATED), ["normal", "quit"]).today
-    assert outcomes_from(later, Schedule("annual"), 1)["alarmed"] == pytest.approx(1e5 * later.belief[0] * 0.053)
+    assert outcomes_from(later, Schedule(SCHEDULES["annual"]), 1)["alarmed"] == pytest.approx(
+        1e5 * later.belief[0] * 0.053
+    )
 
 
 def test_every_diagnosis_costs_one_treatment():
@@ -289,7 +292,7 @@ def test_a_plausible_model_that_departs_in_nothing_is_the_nominal_model(patient,
     monkeypatch.setattr(plausible, "_distribution", lambda given: [0 * each for each in distribution(given)])
     case = Case(patient, CALIBRATED.with_values({"costs.variation": 0}))
     centre, nominal = (
-        Evaluator(case, each, Design()).outcomes(Schedule("biennial"))
+        Evaluator(case, each, Design()).outcomes(Schedule(SCHEDULES["biennial"]))
         for each in (plausible.draws(case.parameters, 1, 0), NOMINAL)
     )
     pd.testing.assert_frame_equal(centre, nominal, rtol=1e-10)

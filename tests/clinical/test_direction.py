@@ -16,6 +16,7 @@ from lcs.analysis.patient.prospects import outcomes_from, quitting
 from lcs.analysis.patient.simulated_patient import simulate
 from lcs.analysis.strategies import ENGAGE, NO_SCREENING, Schedule
 from lcs.clinical import states as s
+from lcs.clinical.guidelines import SCHEDULES
 from lcs.clinical.models.calibrated.model import CalibratedDynamics
 from lcs.clinical.models.interface import Setting
 from lcs.clinical.parameters.sets import named_set
@@ -174,7 +175,7 @@ def test_by_history_of_results_the_chain_agrees_with_people_followed_event_by_ev
 
 def test_a_simulated_cancer_can_hide_behind_a_nodule():
     case = Case(known.LONG_HISTORY.older(14).changed(cigarettes_per_day=60, family_history=True), CALIBRATED)
-    years = pd.concat(simulate(case, Schedule("annual"), seed) for seed in range(300))
+    years = pd.concat(simulate(case, Schedule(SCHEDULES["annual"]), seed) for seed in range(300))
     early = years["event"][years["truth"] == s.EARLY].value_counts()
     share = 0.9 * CALIBRATED["ct.nodule_share"]
     assert early["benign"] / (early["benign"] + early["normal"]) == pytest.approx(share, abs=0.15)

@@ -19,6 +19,7 @@ from lcs.analysis.population.roster import Histories
 from lcs.analysis.strategies import ENGAGE, NO_SCREENING, Schedule
 from lcs.analysis.study.evaluation import Design, Evaluator
 from lcs.clinical.attendance import ATTENDANCES
+from lcs.clinical.guidelines import SCHEDULES
 from lcs.clinical.models.calibrated.model import CalibratedDynamics
 from lcs.clinical.models.interface import Setting
 from lcs.clinical.parameters.sets import named_set
@@ -55,7 +56,11 @@ def test_the_table_and_every_draw_agree_with_evaluating_each_person(path, attend
     cases = [Case(each, CALIBRATED, memo=default_store()) for each in PEOPLE]
     drawn = [Evaluator(case, Evaluator.plausible(case, 6, 3).perturbations, design) for case in cases]
     nominal = [Evaluator.at_alpha(case, 0, replace(design, environments=1)) for case in cases]
-    for strategy, error in [(Schedule("uspstf-2021"), 1e-7), (Schedule("england"), 1e-7), (ENGAGE, 0.02)]:
+    for strategy, error in [
+        (Schedule(SCHEDULES["uspstf-2021"]), 1e-7),
+        (Schedule(SCHEDULES["england"]), 1e-7),
+        (ENGAGE, 0.02),
+    ]:
         centre, varied = (
             sum(
                 w * (each.outcomes(strategy) - each.outcomes(NO_SCREENING))
@@ -141,7 +146,7 @@ def test_the_first_years_add_up_to_what_the_evaluator_counts_until_then(path, re
     for years in (1, 4, 10):
         ours, none = (
             WEIGHTS @ pd.DataFrame(outcomes_from(today, each, years) for today in todays)
-            for each in (Schedule("uspstf-2021"), NO_SCREENING)
+            for each in (Schedule(SCHEDULES["uspstf-2021"]), NO_SCREENING)
         )
         so_far = yearly[:years].sum()
         assert [so_far["scans"], so_far["spending"]] == pytest.approx(

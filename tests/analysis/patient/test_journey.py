@@ -8,6 +8,7 @@ from lcs.analysis.patient.journey import replay
 from lcs.analysis.patient.simulated_patient import simulate
 from lcs.analysis.strategies import ENGAGE, Robust, Schedule
 from lcs.clinical import states as s
+from lcs.clinical.guidelines import SCHEDULES
 from lcs.clinical.parameters.sets import named_set
 from lcs.clinical.patient import PAPER_MAN, PAPER_WOMAN, PRESETS
 from lcs.storage.cache.store import default_store
@@ -88,7 +89,7 @@ def test_prospects_from_a_later_year_earn_the_policys_value_there():
 def test_people_with_a_false_alarm_are_counted_once():
     today = journey_of(PAPER_MAN.older(48).changed(years_quit=0)).today
     stays_free = today.case.model.pomdp.transition[0, 0, s.WAIT, s.FREE, s.FREE]
-    outcome = prospects.outcomes_from(today, Schedule("annual"))
+    outcome = prospects.outcomes_from(today, Schedule(SCHEDULES["annual"]))
     assert outcome["alarmed"] == pytest.approx(1e5 * today.belief[0] * 0.085 * (1 + 0.915 * stays_free))
     assert outcome["false_positives"] == pytest.approx(1e5 * today.belief[0] * 0.085 * (1 + stays_free))
 
@@ -109,7 +110,7 @@ def test_simulated_patients_match_the_expected_outcomes_and_keep_their_disease(p
     expected = lcs.evaluate(case.patient, epsilon=0, parameters=parameters, environments=1)["screens"][0]
     assert abs(scans.mean() - expected) < 4 * scans.std() / np.sqrt(len(scans))
     for seed, course in enumerate(courses[:40]):
-        assert simulate(case, Schedule("none"), seed)["truth"][: len(course)].equals(course["truth"])
+        assert simulate(case, Schedule(SCHEDULES["none"]), seed)["truth"][: len(course)].equals(course["truth"])
 
 
 @pytest.mark.parametrize("event", ["normal", "benign", "no-symptom", "hemoptysis", "quit"])
@@ -130,7 +131,7 @@ def test_quitting_keeps_the_settings_and_a_two_year_schedules_rhythm():
     case = Case(PAPER_MAN.older(10), named_set("calibrated"), burden="high", method="lp")
     today = replay(case, ["normal", "quit"]).today
     assert (today.case.setting, today.case.method) == (case.setting, "lp")
-    assert advice.scan_ages(today, Schedule("australia"))[:2] == [62, 64]
+    assert advice.scan_ages(today, Schedule(SCHEDULES["australia"]))[:2] == [62, 64]
 
 
 def test_the_plain_spellings_of_events_give_the_usual_results_and_names():

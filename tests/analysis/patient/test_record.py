@@ -14,6 +14,7 @@ from lcs.analysis.patient.journey import REVIEW, replay
 from lcs.analysis.patient.simulated_patient import simulate
 from lcs.analysis.strategies import Schedule
 from lcs.clinical import states as s
+from lcs.clinical.guidelines import SCHEDULES
 from lcs.clinical.parameters.sets import named_set
 from lcs.figures.patient.verdict_words import REVIEW_IF_NODULE
 from lcs.storage.cache.store import default_store
@@ -139,7 +140,7 @@ def test_a_simulated_nodule_changes_the_advice_and_never_the_hidden_disease():
     patient = known.LONG_HISTORY.changed(cigarettes_per_day=45, family_history=True)
     case, after_nodules = Case(patient, CALIBRATED.with_values({"nodules.lasting_risk": 5})), 0
     for seed in range(40):
-        scanned, unscanned = (simulate(case, Schedule(name), seed) for name in ("annual", "none"))
+        scanned, unscanned = (simulate(case, Schedule(SCHEDULES[name]), seed) for name in ("annual", "none"))
         assert unscanned["truth"][: len(scanned)].equals(scanned["truth"])
         after_nodules += sum(year.case is not case for year in scanned["year"])
     assert after_nodules > 100

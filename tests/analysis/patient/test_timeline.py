@@ -14,7 +14,7 @@ from lcs.analysis.patient.verdict import judge
 from lcs.analysis.strategies import ENGAGE, EVIDENCE, Robust, Schedule
 from lcs.clinical import states as s
 from lcs.clinical.eligibility import eligibility
-from lcs.clinical.guidelines import GUIDELINES
+from lcs.clinical.guidelines import GUIDELINES, SCHEDULES
 from lcs.clinical.parameters.sets import named_set
 from lcs.clinical.patient import OPENING_PATIENT, PAPER_MAN
 from lcs.figures.patient import explanations
@@ -22,7 +22,7 @@ from lcs.figures.patient.timeline import SHORT_LIFE, in_place_of_advice, timelin
 from lcs.storage.cache.store import default_store
 from tests import patients as known
 
-USPSTF = Schedule("uspstf-2021")
+USPSTF = Schedule(SCHEDULES["uspstf-2021"])
 
 
 def journey_of(patient, *events, parameters="calibrated"):
@@ -58,7 +58,7 @@ def test_the_timeline_runs_from_the_first_scan_to_99_and_agrees_with_the_traject
 
 def test_each_row_says_today_what_its_policy_advises():
     def today(journey, cautious=EVIDENCE, guideline=GUIDELINES["uspstf-2021"]):
-        html = timeline_html(timeline_of(journey, [ENGAGE, cautious, Schedule(guideline)]))
+        html = timeline_html(timeline_of(journey, [ENGAGE, cautious, Schedule(SCHEDULES[guideline])]))
         return re.findall(r'class="call \w+">(\w+)|class="remark"[^>]*><span>([A-Z][\w-]+ \w+)', html)
 
     def calls(*arguments, **options):

@@ -16,7 +16,7 @@ from lcs.analysis.study.evaluation import Evaluator
 from lcs.analysis.study.gains import gain_table, gains_in_days
 from lcs.analysis.study.statistics import Spread, excludes_zero, worst_share
 from lcs.analysis.study.tornado import tornado
-from lcs.clinical.guidelines import GUIDELINES
+from lcs.clinical.guidelines import GUIDELINES, SCHEDULES
 from lcs.clinical.parameters.sets import named_set
 from lcs.errors import OpenQuestion
 from lcs.storage.cache.store import default_store
@@ -152,7 +152,11 @@ def test_a_simulated_patient_opens_on_the_patient_pages_timeline():
 
 @pytest.mark.parametrize(
     ("patient", "shown"),
-    [(known.HEAVY, ENGAGE), (known.OLD_AND_ILL, Schedule("uspstf-2021")), (known.LOW_RISK, Schedule("annual"))],
+    [
+        (known.HEAVY, ENGAGE),
+        (known.OLD_AND_ILL, Schedule(SCHEDULES["uspstf-2021"])),
+        (known.LOW_RISK, Schedule(SCHEDULES["annual"])),
+    ],
 )
 def test_benefits_and_harms_weigh_the_advice_or_what_is_forgone(patient, shown):
     today = journey_of(patient).today
@@ -178,7 +182,7 @@ def test_benefits_and_harms_are_per_thousand_and_ten_years_are_part_of_a_life():
 def test_the_years_ahead_count_from_today_and_only_a_first_scan_has_extra_alarms():
     for event, specificity in [("no-symptom", 0.872), ("normal", 0.947)]:
         today = journey_of(known.HEAVY, event, "no-symptom").today
-        year = prospects.outcomes_from(today, Schedule("annual"), 1)
+        year = prospects.outcomes_from(today, Schedule(SCHEDULES["annual"]), 1)
         assert year["screens"] == pytest.approx(1)
         assert year["false_positives"] == pytest.approx(1e5 * today.belief[0] * (1 - specificity))
 
@@ -221,7 +225,7 @@ def test_the_range_reads_a_history_as_each_plausible_model_would():
 
 def test_a_schedules_prospects_count_from_the_last_scan_on_the_path():
     scans = [
-        prospects.outcomes_from(journey_of(known.HEAVY, event).today, Schedule("biennial"), 1)["screens"]
+        prospects.outcomes_from(journey_of(known.HEAVY, event).today, Schedule(SCHEDULES["biennial"]), 1)["screens"]
         for event in ("normal", "no-symptom")
     ]
     assert scans == pytest.approx([0, 1])

@@ -18,6 +18,7 @@ from lcs.analysis.population.study import RANGE_MODELS
 from lcs.analysis.strategies import ENGAGE, Schedule
 from lcs.analysis.study.evaluation import Design, Evaluator
 from lcs.clinical.attendance import ATTENDANCES
+from lcs.clinical.guidelines import SCHEDULES
 from lcs.clinical.models.interface import Setting
 from lcs.clinical.parameters.sets import named_set
 from lcs.storage.cache.store import default_store
@@ -224,7 +225,10 @@ def test_the_ranges_are_those_of_evaluating_everyone_in_each_plausible_model(tmp
     days = (
         weights
         @ np.array(
-            [365.25 * (each.outcomes(ENGAGE) - each.outcomes(Schedule("uspstf-2021")))["qalys"] for each in evaluators]
+            [
+                365.25 * (each.outcomes(ENGAGE) - each.outcomes(Schedule(SCHEDULES["uspstf-2021"])))["qalys"]
+                for each in evaluators
+            ]
         )
         / 4
     )

@@ -43,7 +43,7 @@ def uspstf_2021(patient):
         (LIGHT, "engage", "linked", ENGAGE, "environment"),
         (PAPER_MAN.older(20), "engage", "printed", Robust(0.9), "nominal"),
         (PAPER_MAN, "trial", "linked", Relative(1), "nominal"),
-        (PAPER_WOMAN.changed(cigarettes_per_day=11), "trial", "linked", Schedule("uspstf-2021"), "nominal"),
+        (PAPER_WOMAN.changed(cigarettes_per_day=11), "trial", "linked", Schedule(SCHEDULES["uspstf-2021"]), "nominal"),
     ],
 )
 def test_expected_and_sampled_outcomes_agree_with_a_person_by_person_simulation(
@@ -125,7 +125,9 @@ def test_an_interrupted_sweep_resumes_and_a_wider_grid_computes_only_what_is_new
     assert len(runs) == 6 + 3
 
 
-@pytest.mark.parametrize("work", [Evaluator.best_qalys, lambda evaluator: evaluator.outcomes(Schedule("annual"))])
+@pytest.mark.parametrize(
+    "work", [Evaluator.best_qalys, lambda evaluator: evaluator.outcomes(Schedule(SCHEDULES["annual"]))]
+)
 def test_the_work_within_one_cell_reports_each_chunk_and_can_be_stopped_there(work):
     case, reports = Case(PAPER_MAN.older(45), named_set("engage")), []
 
@@ -155,7 +157,7 @@ def test_the_worst_effect_is_each_policys_own_worst_five_percent_against_no_scre
 
 def test_the_tornado_moves_one_parameter_to_each_end():
     case = stored_case(LIGHT)
-    ends = tornado(case, Schedule("annual"), Schedule("none"), extremes_at_alpha(case, 1))
+    ends = tornado(case, Schedule(SCHEDULES["annual"]), Schedule(SCHEDULES["none"]), extremes_at_alpha(case, 1))
     onset = ends[ends["parameter"].str.contains("onset")].set_index("end")
     percentiles = stats.lognorm(0.15, scale=np.exp(-(0.15**2) / 2)).ppf([0.025, 0.975])
     assert onset["at"].tolist() == [f"×{each:.2f}" for each in percentiles]
@@ -179,7 +181,7 @@ def test_each_environments_optimum_matches_the_certified_solver(patient, paramet
 
 def test_regret_is_never_negative_and_is_zero_for_engage_in_the_nominal_model():
     case, design = stored_case(LIGHT), Design(30, beliefs="environment")
-    for strategy in (ENGAGE, Robust(0.5), Relative(1), Schedule("annual")):
+    for strategy in (ENGAGE, Robust(0.5), Relative(1), Schedule(SCHEDULES["annual"])):
         assert (
             Evaluator.at_alpha(case, 3, design).best_qalys() - evaluate(case, strategy, 3, design)["qalys"]
         ).min() > -1e-4

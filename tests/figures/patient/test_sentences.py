@@ -11,7 +11,7 @@ from lcs.analysis.patient.timeline import timeline_of
 from lcs.analysis.patient.verdict import judge
 from lcs.analysis.strategies import ENGAGE, Relative, Robust, Schedule
 from lcs.analysis.study.statistics import Spread
-from lcs.clinical.guidelines import GUIDELINES
+from lcs.clinical.guidelines import GUIDELINES, SCHEDULES
 from lcs.clinical.parameters.sets import named_set
 from lcs.figures import numbers
 from lcs.figures.maps import inspection
@@ -105,7 +105,7 @@ def test_a_scan_worth_next_to_nothing_is_never_presented_as_advice():
     judgement = judge(journey.today)
     assert judgement.scan_ages[:1] == (84,)
     assert 0 < judgement.gain_days < 1
-    timeline = timeline_of(journey, [ENGAGE, RELATIVE, Schedule("uspstf-2021")])
+    timeline = timeline_of(journey, [ENGAGE, RELATIVE, Schedule(SCHEDULES["uspstf-2021"])])
     assert not any(map(timeline.scans_ahead, timeline.strategies))
     assert "scans from" not in explanations.against_threshold(journey.today, judgement, RELATIVE)
     assert verdict_words.gain(judgement).startswith("Even the best schedule gains")
@@ -238,7 +238,7 @@ def test_the_sheet_speaks_to_the_patient_and_keeps_the_jargon_for_the_clinician(
 @pytest.mark.parametrize(("years", "warned"), [(0, False), (49, True)])
 def test_under_the_papers_model_more_deaths_with_screening_are_explained(years, warned):
     journey = journey_of(known.HEAVY.older(years), parameters="engage")
-    deaths = prospects.benefits_and_harms(journey.today, [Schedule("annual")])["deaths"]
+    deaths = prospects.benefits_and_harms(journey.today, [Schedule(SCHEDULES["annual"])])["deaths"]
     page = summary_html(journey, ROBUST, GUIDELINES["uspstf-2021"])
     shown = prospects.outlook(journey.today, judge(journey.today), GUIDELINES["uspstf-2021"])
     assert (deaths[1] > deaths[0]) == ("Rely on neither" in benefits.remarks(shown)) == warned

@@ -7,6 +7,7 @@ import pytest
 import lcs
 from lcs.analysis.strategies import ENGAGE, NO_SCREENING, Robust, Schedule
 from lcs.analysis.study.sweep import rows_of
+from lcs.clinical.guidelines import SCHEDULES
 from lcs.clinical.outcomes import OUTCOMES
 from lcs.figures.sensitivity import plots
 from lcs.figures.sensitivity.heatmap import heatmap_figure
@@ -50,7 +51,7 @@ def test_marks_that_coincide_are_nested_and_named_together():
             (NO_SCREENING, 900, 0),
             (ENGAGE, 500, 1000),
             (Robust(0.1), 501, 1001),
-            (Schedule("biennial"), 700, 500),
+            (Schedule(SCHEDULES["biennial"]), 700, 500),
         ]
     }
     figure = plots.trade_off(means)
