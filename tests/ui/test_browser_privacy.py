@@ -87,7 +87,9 @@ def test_uploads_leave_no_trace_on_disk_and_leaving_stops_the_work_and_frees_the
     with dashboard.server(tmp_path, command) as url:
         visitor = dashboard.Visitor(browser, url)
         visitor.page.goto(f"{url}/population")
-        visitor.press("Your own file")
+        # Without waiting for the built-in people to be solved.
+        visitor.page.locator(".st-key-people").get_by_role("combobox").click()
+        visitor.page.get_by_role("option", name="Your own file").click()
         upload_and_download(visitor)
         assert_no_trace(tmp_path)
 

@@ -166,6 +166,7 @@ def test_the_heatmap_fills_the_first_screen_is_clicked_and_downloaded_and_a_long
 
     visitor.page.get_by_text("Choose the grid, environments and seed").click()
     run_grid("0.3, 0.9", "1 2", "20")
+    visitor.sees("At α = 1, Robust (ε = 0.9)")
     visitor.settle()
     visitor.click_chart("heatmap", 0.17, 0.25)
     visitor.sees("At α = 2, Robust (ε = 0.3)")

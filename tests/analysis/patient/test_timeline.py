@@ -58,14 +58,14 @@ def test_the_timeline_runs_from_the_first_scan_to_99_and_agrees_with_the_traject
 
 def test_each_row_says_today_what_its_policy_advises():
     def today(journey, cautious=EVIDENCE, guideline=GUIDELINES["uspstf-2021"]):
-        html = timeline_html(timeline_of(journey, [ENGAGE, cautious, Schedule(SCHEDULES[guideline])]))
+        html = timeline_html(timeline_of(journey, [ENGAGE, cautious, Schedule(guideline)]))
         return re.findall(r'class="call \w+">(\w+)|class="remark"[^>]*><span>([A-Z][\w-]+ \w+)', html)
 
     def calls(*arguments, **options):
         return ["".join(each) for each in today(*arguments, **options)]
 
     assert calls(journey_of(known.HEAVY)) == ["Scan", "Scan", "Scan"]
-    assert calls(journey_of(known.HEAVY), Robust(1.7), "england") == ["Scan", "Wait", "Wait"]
+    assert calls(journey_of(known.HEAVY), Robust(1.7), GUIDELINES["england"]) == ["Scan", "Wait", "Wait"]
     assert calls(journey_of(known.MODERATE), guideline=GUIDELINES["australia"])[2] == "Not eligible"
     assert calls(journey_of(known.OLD_AND_ILL.changed(earlier_scans=[1]))) == ["Wait", "Wait", "Guidelines advise"]
     assert calls(journey_of(known.HEAVY, "hemoptysis")) == ["Work-up first"] * 3

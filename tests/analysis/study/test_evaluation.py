@@ -68,7 +68,7 @@ def test_expected_and_sampled_outcomes_agree_with_a_person_by_person_simulation(
 )
 def test_in_the_nominal_model_engage_earns_its_value_and_nothing_beats_it(patient, parameters):
     case = stored_case(patient, parameters)
-    rivals = [Robust(0.1), Robust(1.7), Relative(1), *map(Schedule, SCHEDULES)]
+    rivals = [Robust(0.1), Robust(1.7), Relative(1), *map(Schedule, SCHEDULES.values())]
     engage, *others = (evaluate(case, each, 0, Design(1))["qalys"][0] for each in [ENGAGE, *rivals])
     assert engage == pytest.approx(case.value(ENGAGE), abs=1e-5)
     assert max(others) <= engage + 1e-6

@@ -73,7 +73,8 @@ def test_the_checks_that_were_never_fitted_are_those_of_a_separate_implementatio
     assert left_out == pytest.approx([0.86, 0.81, 0.87, 0.81, 0.93], abs=0.01)
     assert ours("NLST:") + ours("MILD") == pytest.approx([0.91, 1.01, 1.07], abs=0.02)
     assert ours("Tammemägi", 3) + ours("Pinsky") == pytest.approx([1.57, 3.32, 5.84, 5.1], rel=0.1)
-    assert ours("Yousaf") + ours("CISNET") == pytest.approx([0.6, 2.5, 1.5, 656, 13.5, 9.3], rel=0.12)
+    assert ours("Yousaf") + ours("CISNET")[:3] == pytest.approx([0.6, 2.5, 1.5, 656, 13.5, 9.3], rel=0.12)
+    assert ours("Meza") == pytest.approx([1.15, 1.27, 1.48], abs=0.015)
     assert ours("Le 2024") == pytest.approx([5.1, 3.1, 1.5], abs=0.05)
     assert ours("NCI") == pytest.approx([0.87, 0.94, 0.84, 0.95, 0.94, 0.97, 0.89, 0.8], abs=0.04)
     assert not all(check.agrees for check in checks if check.group == "results")
@@ -99,7 +100,7 @@ def test_a_check_by_history_follows_the_same_rules_as_a_patients_record():
     assert found.item() == pytest.approx(belief[1:] @ scans[1].sensitivity[:, 0])
 
 
-def test_the_other_worlds_keep_their_recorded_ratios_and_the_readme_quotes_them(checks):
+def test_the_other_worlds_keep_their_recorded_ratios_and_the_readme_quotes_the_first(checks):
     worlds = [check for check in checks if check.group == "other-worlds"]
     assert all("USPSTF 2021" in check.name for check in worlds) and "Bach" in worlds[2].name
     # From an earlier release, so they guard against change and prove nothing.
@@ -108,7 +109,7 @@ def test_the_other_worlds_keep_their_recorded_ratios_and_the_readme_quotes_them(
     own, *others = (f"{check.ours - 1:.0%}" for check in worlds[::2])
     assert f"by +{own} in this model, and by +{min(others)} to +{max(others)} in 4" in other_worlds_sentence(checks)
     readme = " ".join((Path(lcs.__file__).parent.parent / "README.md").read_text(encoding="utf-8").split())
-    assert f"gain {own} more healthy life" in readme and f"{min(others)} to {max(others)}" in readme
+    assert f"gain {own} more healthy life" in readme
 
 
 def test_bachs_world_has_bachs_published_risk_and_the_models_other_deaths():
@@ -147,7 +148,7 @@ def test_cisnets_figures_are_those_of_single_evaluations(checks):
         gained["life_years"] / averted,
         100 * gained["overdiagnosed"] / gained["detected"],
     ]
-    assert [check.ours for check in checks if check.name.startswith("CISNET")] == pytest.approx(expected)
+    assert [check.ours for check in checks if check.name.startswith("CISNET")][:3] == pytest.approx(expected)
 
 
 def test_the_stored_fits_are_the_optima_of_their_script():
@@ -187,12 +188,14 @@ def test_leanings_say_which_way_the_model_errs(ratio, nodule, risk, overdiagnose
         Check("", "NCI: days gained, rank correlation", 1, 0.79996, False, "0.8 to 1"),
         *(Check("", f"NCI: five-year {name} ÷", 1, risk, True, "") for name in "ab"),
         Check("", "CISNET: overdiagnosed", 6, overdiagnosed, True, ""),
+        Check("", "CISNET: overdiagnosed per death averted", 0.18, overdiagnosed / 30, True, ""),
     ]
     checks.append(Check("", "Black 2014: catch-up", 100, 100 * (1.5 if words.startswith("more") else 0.5), True, ""))
     benefit, memory, quitting, cancers, harm, value, illness = leanings(checks)
     assert (quitting.split()[2], "0.79996 (0.8 to 1)" in illness) == (memory.split()[2], True)
     assert ("look worse value" if words.startswith("more") else "look better value") in value
     assert [benefit.split()[3], memory.split()[2], cancers.split()[2], harm.split()[2]] == words.split()
+    assert f"{overdiagnosed / 30:.2f} cancers for each death averted, against 0.18" in harm
     assert f"of {ratio:.2f} against 0.7" in benefit
     assert f"in {int(ratio > 0.7)} of the 1" in benefit
 

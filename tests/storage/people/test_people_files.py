@@ -265,7 +265,8 @@ def test_the_built_in_table_is_derived_by_rounding_and_merging():
         {"MCQ230A": 23},
         {"SMQ040": 3, "SMQ050Q": 72, "SMQ050U": 3, "SMD057": 11},
     ]
-    table = us_population.rounded_histories(pd.DataFrame([invented | each for each in changes]))
+    answers = us_population.usable_answers(pd.DataFrame([invented | each for each in changes]))
+    table = us_population.rounded_histories(us_population.today(answers))
     assert table.fillna(-1).values.tolist() == [
         ["female", 62, 20, 42, -1, "white", 4],
         ["female", 62, 10, 36, 6, "white", 2],

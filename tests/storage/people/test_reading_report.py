@@ -34,7 +34,8 @@ def test_a_check_names_every_column_and_describes_the_people_without_solving(com
         "years_smoked": {"low": 10, "median": 35, "high": 40},
         "years_quit": {"low": 2, "median": 10, "high": 18},
     }
-    assert lcs.population(clinic, columns={"years_quit": "Q17"}, check=True).as_dict() == report
+    made = {"lcs_version": lcs.__version__, "changed_inputs": {}}
+    assert lcs.population(clinic, columns={"years_quit": "Q17"}, check=True).as_dict() | made == report
     code, out, err = command("population", clinic, *QUIT, "--check")
     said = " ".join((out + err).split())
     for part in ("sex Gender", "3 people aged 60 to 77", "33% still", "quitting: 2 to 18", "'Q17_unit' and 'surname'"):
