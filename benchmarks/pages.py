@@ -93,6 +93,14 @@ def first_answer(browser: object, url: str, page: str, state: str) -> float:
     return elapsed
 
 
+def rule_changes(visitor: Visitor) -> Iterable[Step]:
+    visitor.open("population")
+    visitor.tab("Design a rule")
+    for pack_years in range(11, 18):
+        visitor.field("Pack-years from").select_text()
+        yield partial(visitor.page.keyboard.type, f"{pack_years}\n"), "p", f"at least {pack_years} pack-years"
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder, server(Path(folder)) as url, chromium() as browser:
         for model in ("Calibrated to the trials", "The paper's model"):
@@ -100,6 +108,8 @@ def main() -> None:
         for state in ("cold", "warm"):
             population, costs = (first_answer(browser, url, page, state) for page in ("Population", "Costs"))
             print(f"    Costs ÷ Population: {costs / population:.2f} {verdict(costs <= 1.5 * population, '1.5')}")
+        visitor = Visitor(browser, url)
+        report(visitor, "Population: a change of rule", rule_changes(visitor))
 
 
 if __name__ == "__main__":
