@@ -102,11 +102,12 @@ class Visitor:
         self.main = self.page.get_by_test_id("stMain")
         self.sidebar = self.page.get_by_test_id("stSidebar")
 
-    def open(self, route="", scenario=None):
-        """A scenario is left in the tab's storage, as if by an earlier visit. That is quicker than entering it."""
+    def open(self, route="", scenario=None, **choices):
+        """A scenario and choices are left in the tab's storage, as if by an earlier visit. Entering them is slower."""
         if scenario:
             self.page.goto(f"{self.url}/_stcore/health")
-            held = json.dumps({"session": "earlier", "scenario": write_scenario(scenario)})
+            work = {"scenario": write_scenario(scenario), "choices": json.dumps(choices)}
+            held = json.dumps({"session": "earlier", **work})
             self.page.evaluate("held => sessionStorage.setItem('lcs-scenario', held)", held)
         self.page.goto(f"{self.url}/{route}")
         self.page.get_by_text("not medical advice").first.wait_for()

@@ -44,7 +44,10 @@ RULES = [
 def rules(draw):
     years, risks = st.integers(1, 10), st.floats(0, 1)
     return Rule(
-        draw(st.none() | st.text(st.characters(exclude_categories=["Cc", "Cs"]), min_size=1, max_size=20).filter(str.strip)),
+        draw(
+            st.none()
+            | st.text(st.characters(exclude_categories=["Cc", "Cs"]), min_size=1, max_size=20).filter(str.strip)
+        ),
         ages=sorted(draw(st.tuples(st.integers(18, 120), st.integers(18, 120)))),
         **{field: draw(st.none() | st.floats(0, 80)) for field in ("pack_years", "years_smoked", "quit_within")},
         **{field: draw(st.none() | years) for field in ("after_nodule", "after_two_normal")},

@@ -30,7 +30,7 @@ AXE_RUN = "async within => (await axe.run(within ?? document, {resultTypes: ['vi
 
 
 def test_a_restart_loses_nothing_and_every_page_opens_from_a_deep_link_on_the_fresh_server(visitor, shared_server):
-    visitor.open("patient")
+    visitor.open("patient", Scenario(), people="US, followed from 50")  # they are the quicker to solve
     visitor.record("normal")
     shared_server.restart([sys.executable, "-m", "streamlit", "run", Path(__file__).parents[2] / "app.py"])
     expect(visitor.page.get_by_role("button", name="Normal scan (Lung-RADS 1 or 2)", exact=True)).to_be_enabled()

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
+from lcs.storage.scenario import Scenario
 from tests.dashboard import LAPTOP
 
 TEXT_BOXES = """all => all.map(({firstChild: text}) => {
@@ -209,8 +210,9 @@ def test_editing_and_resetting_an_input_and_a_files_name_stays_text(visitor):
 
 
 def test_a_double_click_on_the_atlas_opens_that_person(visitor):
-    visitor.open("population")
-    visitor.tab("Atlas")
+    visitor.open("", Scenario(), people="US, followed from 50", population_tab="Atlas")
+    visitor.go_to("Population")
+    visitor.sees("Click one")
     visitor.page.mouse.dblclick(*visitor.aim_at("atlas", 0.5, 0.5), delay=60)
     visitor.sees("Woman aged 70, 25 a day for 52 years")
     assert visitor.page.url.endswith("/patient")

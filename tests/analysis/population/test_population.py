@@ -236,15 +236,6 @@ def test_the_ranges_are_those_of_evaluating_everyone_in_each_plausible_model(tmp
     assert row["low"] < row["difference"] < row["high"]
 
 
-def test_the_built_in_population_shows_that_personal_schedules_pay():
-    result = lcs.population("us")
-    table = result.strategies.set_index("name")
-    assert (result.skipped, "NHANES" in result.notes[0]) == (0, True)
-    # A separate implementation, on 500 of the same survey's people, gave about 20% and 15%.
-    assert 1.1 < table["qaly_days_gained"]["engage-matched"] / table["qaly_days_gained"]["uspstf-2021"] < 1.35
-    assert 1.05 < table["deaths_averted"]["engage-matched"] / table["deaths_averted"]["uspstf-2021"] < 1.3
-
-
 def test_nothing_about_a_file_reaches_the_cache_and_the_result_crosses_processes(tmp_path, monkeypatch):
     sample = write(tmp_path / "people.csv", [known.OLD_AND_WELL], [1])
     monkeypatch.setenv("LCS_CACHE_DIR", str(tmp_path / "cache"))

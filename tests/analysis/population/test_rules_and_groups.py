@@ -57,6 +57,14 @@ def test_the_built_in_guidelines_are_those_of_the_reference(us):
     assert us.strategies["name"].is_unique
 
 
+def test_the_built_in_population_shows_that_personal_schedules_pay(us):
+    table = us.strategies.set_index("name")
+    assert (us.skipped, "NHANES" in us.notes[0]) == (0, True)
+    # A separate implementation, on 500 of the same survey's people, gave about 20% and 15%.
+    assert 1.1 < table["qaly_days_gained"]["engage-matched"] / table["qaly_days_gained"]["uspstf-2021"] < 1.35
+    assert 1.05 < table["deaths_averted"]["engage-matched"] / table["deaths_averted"]["uspstf-2021"] < 1.3
+
+
 def test_hispanic_people_lose_at_equal_scans_and_the_words_say_so(us):
     deaths = us.groups.pivot(index="group", columns="name", values="deaths_averted")
     shown = deaths.loc[["white", "black", "hispanic"], ["uspstf-2021", "engage-matched"]]
