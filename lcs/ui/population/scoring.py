@@ -35,13 +35,7 @@ class Scorer:
 
     def including(self, rule: Rule | None, guideline: Rule) -> Population:
         """The population with the user's rule among its strategies, and ENGAGE held to this guideline's scans."""
-        population = self._population
-
-        def scored() -> Population:
-            is_new = rule is not None and rule not in population._job.rules
-            return population._with(self._score((Schedule(rule),)) if rule and is_new else None, guideline)
-
-        return in_session("with_rule", (population, rule, guideline), scored)
+        return self._with("with_rule", (rule,) if rule else (), guideline)
 
     def search(self) -> Search:
         """Every candidate rule's outcomes."""
@@ -55,13 +49,16 @@ class Scorer:
 
     def with_winners(self, choice: Choice) -> Population:
         """The population with a search's best rules among its strategies."""
-        population, winners = self._population, tuple(choice.best.values())
+        return self._with("with_winners", tuple(choice.best.values()), choice.guideline)
+
+    def _with(self, slot: str, rules: tuple[Rule, ...], guideline: Rule) -> Population:
+        population = self._population
 
         def scored() -> Population:
-            new = tuple(Schedule(rule) for rule in winners if rule not in population._job.rules)
-            return population._with(self._score(new) if new else None, choice.guideline)
+            new = tuple(Schedule(rule) for rule in rules if rule not in population._job.rules)
+            return population._with(self._score(new) if new else None, guideline)
 
-        return in_session("with_winners", (population, winners, choice.guideline), scored)
+        return in_session(slot, (population, rules, guideline), scored)
 
     def worlds(self, choice: Choice) -> pd.DataFrame:
         """The winners' gains in the other worlds."""
