@@ -94,6 +94,19 @@ class Rates:
         return dict.fromkeys(UNCURED + CURED, self.other_death)
 
 
+def undiagnosed_rows(rates: Rates) -> Floats:
+    """Gives a year's chances (T, M, from, to, E) of ending alive and undiagnosed in each hidden state.
+
+    This is a corner of `Step.rows`, for a fraction of the work. Nobody comes back from a diagnosis, so the other states
+    can be left out.
+    """
+    hidden, generator = range(s.HIDDEN), rates.cancer_generator()
+    corner = {state: {to: rate for to, rate in generator[state].items() if to in hidden} for state in hidden}
+    reached, survives_other_causes = markov.exponential(corner, 1), np.exp(-rates.other_death)
+    entries = np.broadcast_arrays(*(reached[i].get(j, 0) * survives_other_causes for i in hidden for j in hidden))
+    return np.stack(entries, axis=2).reshape(*entries[0].shape[:2], s.HIDDEN, s.HIDDEN, -1)
+
+
 class Step:
     """One stretch of the chain from each age: where it leads in `years`, and the time spent in each state."""
 

@@ -22,12 +22,12 @@ def exponential(generator: Matrix, years: float) -> Matrix:
     fastest = max(float(np.max(-row[state])) for state, row in generator.items()) * years
     squarings = math.ceil(math.log2(max(fastest / LARGEST_STEP, 1)))
     step = years / 2**squarings
-    result: Matrix = {state: {state: np.ones(())} for state in generator}
-    for term in range(SERIES_TERMS, 0, -1):
-        scaled = {state: {to: rate * (step / term) for to, rate in row.items()} for state, row in generator.items()}
+    scaled = {state: {to: rate * step for to, rate in row.items()} for state, row in generator.items()}
+    result: Matrix = {state: {state: np.array(1 / math.factorial(SERIES_TERMS))} for state in generator}
+    for power in reversed(range(SERIES_TERMS)):
         result = _product(scaled, result)
         for state, row in result.items():
-            row[state] = row[state] + 1
+            row[state] = row[state] + 1 / math.factorial(power)
     for _ in range(squarings):
         result = _product(result, result)
     return result

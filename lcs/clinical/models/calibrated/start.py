@@ -32,7 +32,7 @@ def starting_belief(
     years_ago, inputs = np.arange(begins_ago.max(), 0, -1), parameters.calibrated
     ages = np.array([float(each.age) for each in patients]) - years_ago[:, None, None]
     rates = curves_of(patients, parameters, ages, False).rates(perturbations)
-    years = chain.Step(rates).rows(s.HIDDEN)[:, s.OWN, :, : s.HIDDEN]
+    years = chain.undiagnosed_rows(rates)[:, s.OWN]
     scan, results = Scan.lung_rads(inputs.ct, perturbations), [each.earlier_results for each in patients]
     belief = cancer_free = np.eye(s.HIDDEN)[:, :1]
     for ago, rows in zip(years_ago.tolist(), years, strict=True):
