@@ -1,5 +1,6 @@
 """One patient under one model, with its policies solved on demand."""
 
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -68,7 +69,7 @@ class Case:
         self.patient, self.parameters, self.method = patient, parameters, method
         self.setting, self.memo = Setting(parameters, formulation, burden, after_nodule), memo or NoMemo()
         self.solving_seconds = 0.0
-        self._listeners: list[Progress] = []
+        self._listeners: dict[int, Progress] = {}  # by thread
         self._problems: dict[Solved, RobustProblem] = {}
         self._policies: dict[tuple[Solved, str], Policy] = {}
         self._controllers: dict[tuple[Strategy, Attendance, bool], Controller] = {}
@@ -118,16 +119,25 @@ class Case:
 
     @contextmanager
     def reporting(self, progress: Progress | None) -> Iterator[None]:
-        """Tell `progress` of each step of solving or testing meanwhile, for this case or a changed one."""
-        self._listeners[:] = [progress] if progress else []
+        """Tell `progress` of each step of solving or testing meanwhile, for this case or a changed one.
+
+        Each thread has a listener of its own. A page that has been left shares its case with the next page, and can be
+        stopped only through its listener.
+        """
+        thread = threading.get_ident()
+        outer = self._listeners.pop(thread, None)
+        if progress:
+            self._listeners[thread] = progress
         try:
             yield
         finally:
-            self._listeners.clear()
+            self._listeners.pop(thread, None)
+            if outer:
+                self._listeners[thread] = outer
 
     def report(self, done: int, total: int, label: str) -> None:
         """Tell whoever is listening how far some work has got. A listener may stop the work by raising."""
-        for progress in self._listeners:
+        if progress := self._listeners.get(threading.get_ident()):
             progress(done, total, label)
 
     def remember(self, compute: Callable[[], Arrays], *question: object) -> Arrays:

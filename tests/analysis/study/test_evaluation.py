@@ -1,3 +1,5 @@
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -139,6 +141,24 @@ def test_the_work_within_one_cell_reports_each_chunk_and_can_be_stopped_there(wo
     with pytest.raises(KeyboardInterrupt), case.reporting(leave):
         work(Evaluator.at_alpha(case, 1, Design(1000)))
     assert reports == [(0, 1000), (300, 1000)]
+
+
+def test_work_can_still_be_stopped_after_another_thread_or_an_inner_step_has_listened_to_its_case():
+    """A page that has been left runs on beside the next page, until its own listener stops it."""
+    case, heard = Case(PAPER_MAN.older(45), named_set("engage")), []
+
+    def listen_for_a_moment(name):
+        with case.reporting(lambda *_: heard.append(name)):
+            case.report(0, 1, "")
+
+    with case.reporting(lambda *_: heard.append("first page")), ThreadPoolExecutor(1) as next_page:
+        next_page.submit(case.report, 0, 1, "").result()
+        next_page.submit(listen_for_a_moment, "next page").result()
+        case.report(0, 1, "")
+        listen_for_a_moment("inner step")
+        case.changed(burden="high").report(0, 1, "")
+    case.report(0, 1, "")
+    assert heard == ["next page", "first page", "inner step", "first page"]
 
 
 @pytest.mark.parametrize(("name", "worst"), [("qalys", "nsmallest"), ("lung_cancer_deaths", "nlargest")])
