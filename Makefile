@@ -2,6 +2,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 # Two test processes with a pool of numerical threads each would only get in each other's way.
 ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
+# Arrays come and go all the time, and glibc would give their memory back to the system and fetch it again.
+KEEP_MEMORY := GLIBC_TUNABLES=glibc.malloc.mmap_threshold=33554432:glibc.malloc.trim_threshold=268435456:glibc.malloc.hugetlb=1
 
 .PHONY: run test lint lowest mutants benchmark screenshots
 
@@ -11,7 +13,7 @@ run: .venv/.runtime
 # The tests start many processes, and each would compile the source again if PYTHONDONTWRITEBYTECODE is set.
 test: .venv/.development
 	$(BIN)/python -m compileall -q lcs
-	$(ONE_THREAD) $(BIN)/python -m pytest --numprocesses 2 --dist worksteal
+	$(ONE_THREAD) $(KEEP_MEMORY) $(BIN)/python -m pytest --numprocesses 2 --dist worksteal
 
 lint: .venv/.development
 	$(BIN)/ruff check .

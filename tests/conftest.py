@@ -6,7 +6,6 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-import lcs
 from lcs import cli
 from lcs.analysis.search import candidates, search, trials
 from tests import dashboard
@@ -31,7 +30,7 @@ def pytest_collection_modifyitems(items):
 def pytest_collection_finish():
     """The collector would otherwise keep searching everything that has been imported."""
     gc.freeze()
-    gc.set_threshold(20_000)
+    gc.set_threshold(200_000)
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -42,11 +41,6 @@ def private_cache(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("LCS_CACHE_DIR", str(cache))
         yield cache
-
-
-@pytest.fixture(scope="session")
-def validation():
-    return lcs.validate()
 
 
 @pytest.fixture
@@ -108,9 +102,9 @@ def few_rules(monkeypatch):
     return keep_few_rules(monkeypatch)
 
 
-def keep_few_rules(monkeypatch):
-    """One in twelve of the rules, so that a search takes a moment."""
-    longest = candidates.longest_rules()[::12]
+def keep_few_rules(monkeypatch, also=lambda rule: False):
+    """One in twelve of the rules, and `also` some others, so that a search takes a moment."""
+    longest = tuple(rule for at, rule in enumerate(candidates.longest_rules()) if at % 12 == 0 or also(rule))
     every = tuple(rule.changed(ages=(rule.ages[0], last)) for rule in longest for last in candidates.LAST_AGES)
     monkeypatch.setattr(trials, "longest_rules", lambda: longest)
     for module in (trials, search):

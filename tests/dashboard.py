@@ -9,6 +9,7 @@ import sys
 import time
 from contextlib import ExitStack, contextmanager
 
+import psutil
 from playwright.sync_api import expect, sync_playwright
 
 from lcs.storage.scenario import write_scenario
@@ -19,6 +20,23 @@ CHROMIUM = os.environ.get("LCS_CHROMIUM") or next(
 _QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 # Running a GPU in software costs more than drawing without one.
 _QUIET += ["--disable-software-rasterizer", "--disable-gpu-compositing"]
+# A page lives too briefly to repay compiling its scripts to machine code, or collecting its garbage often.
+_QUIET += ["--js-flags=--no-turbofan --no-maglev --no-flush-bytecode --min-semi-space-size=64 --max-semi-space-size=64"]
+# The pages look the same for a few of the built-in people and three of the atlas's ages, and with smaller chunks.
+_LITTLE_WORK = """
+import runpy
+from lcs.analysis.population import atlas
+from lcs.analysis.study import evaluation
+from lcs.storage.people import file
+
+def thinned(name, whole=file.built_in_file):
+    lines = whole(name).data.splitlines()
+    return file.UserFile(name, b"\\n".join(lines[:3] + lines[-1:2:-200]))
+
+file.built_in_file, atlas.AGES = thinned, (68, 70, 72)
+evaluation.CHUNK["environment"] = 2
+runpy.run_module({module!r}, run_name="__main__", alter_sys=True)
+"""
 LAPTOP = {"width": 1366, "height": 768}
 expect.set_options(timeout=60_000)
 # Notes when the script has run, so that nobody need wait to see whether it will.
@@ -72,11 +90,21 @@ class SharedServer(ExitStack):
     def __init__(self, folder, cache):
         super().__init__()
         self._folder, self._cache = folder, cache
-        self.url = self.enter_context(server(folder, cache=cache))
+        self.url = self._start(None, "lcs", "app")
 
-    def restart(self, command):
+    def restart(self, module, *arguments):
+        """As `python -m` would start it."""
         self.close()
-        self.enter_context(server(self._folder, command, int(self.url.rsplit(":", 1)[1]), self._cache))
+        self._start(int(self.url.rsplit(":", 1)[1]), module, *arguments)
+
+    def falls_idle(self):
+        """Whether it stops working within half a minute."""
+        (process,) = (each for each in psutil.Process().children() if "runpy" in str(each.cmdline()))
+        return any(process.cpu_percent(0.3) < 10 for _ in range(100))
+
+    def _start(self, port, module, *arguments):
+        command = [sys.executable, "-c", _LITTLE_WORK.format(module=module), *arguments]
+        return self.enter_context(server(self._folder, command, port, self._cache))
 
 
 @contextmanager
@@ -105,7 +133,8 @@ class Visitor:
     def open(self, route="", scenario=None, **choices):
         """A scenario and choices are left in the tab's storage, as if by an earlier visit. Entering them is slower."""
         if scenario:
-            self.page.goto(f"{self.url}/_stcore/health")
+            if not self.page.url.endswith("/_stcore/health"):
+                self.page.goto(f"{self.url}/_stcore/health")
             work = {"scenario": write_scenario(scenario), "choices": json.dumps(choices)}
             held = json.dumps({"session": "earlier", **work})
             self.page.evaluate("held => sessionStorage.setItem('lcs-scenario', held)", held)

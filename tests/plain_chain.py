@@ -6,7 +6,7 @@ a scan only notes that it found the cancer and whether that cures it.
 
 import math
 import random
-from collections import Counter
+from collections import defaultdict
 
 import numpy as np
 
@@ -105,44 +105,62 @@ def simulate(patient, p, scan_years, people, seed, multipliers=(1, 1, 1, 1, 1), 
     progression = multipliers[2] * p["natural_history.progression"]
     symptoms = [multipliers[3 + index] * p[f"natural_history.{stage}_diagnosis"] for index, stage in enumerate(STAGES)]
     sensitivity = [0.9 * p["ct.sensitivity_early"], p["ct.sensitivity_advanced"]]
+    nodule_share = 0.9 * p["ct.nodule_share"]
 
     earlier = dict.fromkeys(patient.earlier_scans, False) | dict.fromkeys(patient.earlier_nodules, True)
 
-    def live():
-        tally, state, stage, found, cured, has_quit, left = Counter(), FREE, None, None, False, False, 1.0
-        scanned, results = any(ago > 15 for ago in earlier), ""
-        has_left, past = False, ()
-        for year in range(-15, 115 - patient.age):
+    def rates(now, state, stage=None):
+        events = {"other": multipliers[1] * now["other"]}
+        if state == FREE:
+            events["onset"] = multipliers[0] * now["onset"]
+        elif state <= ADVANCED:
+            events |= {"symptoms": symptoms[state - 1], "progress": progression * (state == EARLY)}
+        elif state == DYING:
+            events["cancer"] = now["hazard"][stage]
+        return events
+
+    def state_today():
+        """None for someone who has died, been diagnosed, or had other results than the patient's."""
+        state, scanned = FREE, any(ago > 15 for ago in earlier)
+        for ago in range(15, 0, -1):
+            if ago in earlier:
+                if state != FREE and dice.random() <= sensitivity[state - 1]:
+                    return None
+                recent = sum(ago < each <= 5 + ago for each in patient.earlier_nodules)
+                harmless, scanned = 1 - 0.947 ** (1 + recent) if scanned else 0.128, True
+                if (dice.random() < (harmless if state == FREE else nodule_share)) != earlier[ago]:
+                    return None
+            time = 0.0
+            while (time := time + dice.expovariate(sum((events := in_the_past[ago][state]).values()))) < 1:
+                if dice.choices(list(events), list(events.values())) not in (["onset"], ["progress"]):
+                    return None
+                state += 1
+        return state
+
+    in_the_past = {ago: [rates(inputs[-ago, False], state) for state in range(3)] for ago in range(1, 16)}
+
+    def live(state):
+        tally, stage, found, cured, has_quit, left = defaultdict(float), None, None, False, False, 1.0
+        tally["prevalent"] = state != FREE
+        scanned, results, has_left, past = bool(earlier), "", False, ()
+        for year in range(115 - patient.age):
             now, discount = inputs[year, has_quit], 1.03**-year
-            if year == 0:
-                tally.clear()
-                tally["prevalent"] = state != FREE
             is_due, result = state <= ADVANCED and found is None and not has_left, None
-            if year < 0:
-                is_due = is_due and -year in earlier
-            else:
-                is_due = is_due and (scan_years(year, past) if callable(scan_years) else year in scan_years)
-                if is_due and scanned and attendance != (1, 0):
-                    has_left = dice.random() < attendance[1]
-                    is_due = not has_left and dice.random() < attendance[0]
+            is_due = is_due and (scan_years(year, past) if callable(scan_years) else year in scan_years)
+            if is_due and scanned and attendance != (1, 0):
+                has_left = dice.random() < attendance[1]
+                is_due = not has_left and dice.random() < attendance[0]
             if is_due:
                 tally["cost"] += discount * (139 + 28 * (not scanned))
                 tally["screens"] += 1
                 tally["qalys"] -= discount * 0.0004
                 if state == FREE or dice.random() > sensitivity[state - 1]:
-                    recent = sum(year < 0 and -year < ago <= 5 - year for ago in patient.earlier_nodules)
-                    harmless = 1 - 0.947 ** (1 + recent) if scanned else 0.128
-                    chance = 0.9 * p["ct.nodule_share"] if state != FREE else harmless
-                    nodule = dice.random() < chance
-                    if year < 0 and nodule != earlier[-year]:
-                        return None
+                    nodule = dice.random() < (nodule_share if state != FREE else 0.053 if scanned else 0.128)
                     tally["false_positives"] += nodule and state == FREE
                     tally["qalys"] -= discount * 0.016 * (0.053 if state == FREE else nodule)
                     tally["cost"] += discount * 800 * nodule
                     result = "benign" if nodule else "normal"
-                    results += ("np" if state == FREE else "NP")[nodule] * (year >= 0)
-                elif year < 0:
-                    return None
+                    results += ("np" if state == FREE else "NP")[nodule]
                 else:
                     found, cured = state - 1, dice.random() < now["cure"][state - 1]
                     tally[f"detected_{STAGES[found]}"] = 1
@@ -151,15 +169,9 @@ def simulate(patient, p, scan_years, people, seed, multipliers=(1, 1, 1, 1, 1), 
                     if found == 0:
                         tally["surgery_deaths"], left = now["surgery"], 1 - now["surgery"]
                 scanned = True
-            time, past = 0.0, (*past, result or "no-symptom") if year >= 0 else ()
+            time, past = 0.0, (*past, result or "no-symptom")
             while True:
-                events = {"other": multipliers[1] * now["other"]}
-                if state == FREE:
-                    events["onset"] = multipliers[0] * now["onset"]
-                elif state <= ADVANCED:
-                    events |= {"symptoms": symptoms[state - 1], "progress": progression * (state == EARLY)}
-                elif state == DYING:
-                    events["cancer"] = now["hazard"][stage]
+                events = rates(now, state, stage)
                 wait = dice.expovariate(sum(events.values()))
                 lived = left * min(wait, 1 - time)
                 factor = (0.87, 0.57)[stage] if state == DYING else 1 if state <= ADVANCED and found is None else 0.95
@@ -171,8 +183,6 @@ def simulate(patient, p, scan_years, people, seed, multipliers=(1, 1, 1, 1, 1), 
                 (event,) = dice.choices(list(events), list(events.values()))
                 if event in ("onset", "progress"):
                     state += 1
-                elif year < 0:
-                    return None
                 elif event == "symptoms":
                     stage = state - 1
                     state = SURVIVOR if cured or dice.random() < now["share"][stage] else DYING
@@ -189,8 +199,8 @@ def simulate(patient, p, scan_years, people, seed, multipliers=(1, 1, 1, 1, 1), 
                         tally["cost"] += discount * 82_000 * left
                         tally[f"deaths_after_{STAGES[stage if found is None else found]}_diagnosis"] = 1
                     return tally, results
-            has_quit = has_quit or (year >= 0 and dice.random() < now["quits"])
+            has_quit = has_quit or dice.random() < now["quits"]
         return tally, results
 
-    lives = filter(None, (live() for _ in range(people)))
+    lives = (live(state) for _ in range(people) if (state := state_today()) is not None)
     return [dict(tally, results=results) for tally, results in lives]

@@ -121,12 +121,14 @@ def test_the_other_functions_give_their_commands_notes_and_ending(answer, tmp_pa
         ("Solution", lambda: lcs.solve(MAN), r"Robust \(ε = 0.5\) says"),
         ("Population", lambda: lcs.population(ONE_PERSON), r"USPSTF 2021 +\d"),
         ("Economics", lambda: lcs.economics(ONE_PERSON, models=2), "most net benefit"),
-        ("Validation", "validation", r"\d+ of \d+: "),
         ("ParameterSet", lambda: named_set("calibrated").with_values({"cure.early": 0.3}), "cure.early = 0.3"),
     ],
 )
-def test_each_result_has_an_exported_type_and_prints_as_a_short_summary(kind, make, words, request):
-    result = make() if callable(make) else request.getfixturevalue(make)
+def test_each_result_has_an_exported_type_and_prints_as_a_short_summary(kind, make, words):
+    assert_prints_as_a_short_summary(make(), kind, words)
+
+
+def assert_prints_as_a_short_summary(result, kind, words):
     assert type(result) is getattr(lcs, kind)
     text, lines = repr(result), repr(result).splitlines()
     assert str(result) == text and re.search(words, text)

@@ -65,14 +65,6 @@ def test_risk(answer):
     assert result["life_expectancy"] == pytest.approx(unscreened["life_years"])
 
 
-def test_validate(answer, command, validation, monkeypatch):
-    monkeypatch.setattr("lcs.analysis.validation.report.validate", lambda _: validation)
-    checks = answer("validate")["checks"]
-    assert checks and all({"name", "published", "ours", "agrees"} <= check.keys() for check in checks)
-    printed = command("validate")[1]
-    assert "10,944" in printed and "less benefit than the trials" in printed
-
-
 @pytest.mark.parametrize(
     ("arguments", "text"),
     [

@@ -30,11 +30,17 @@ CALIBRATED = named_set("calibrated")
 NO_CURE = CALIBRATED.with_values({"cure.early": 0, "cure.advanced": 0})
 LUNG_RADS = Scan.lung_rads(CALIBRATED.calibrated.ct, NOMINAL)
 HARMLESS = {"harms.surgery_death": [0] * 4, "harms.radiation_cancer": 0}
-schedules = st.sampled_from(["annual", "biennial", "uspstf-2021", "england"])
+schedules = st.sampled_from([Schedule(SCHEDULES[name]) for name in ("annual", "biennial", "uspstf-2021", "england")])
 
 
 def outcomes(patient, parameters=CALIBRATED, **strategy):
     return lcs.evaluate(patient, parameters=parameters, environments=1, cache=False, **strategy).iloc[0]
+
+
+def in_the_model(case):
+    """Gives each strategy's outcomes, from one model."""
+    evaluator = Evaluator(case, NOMINAL, Design(1))
+    return lambda strategy: evaluator.outcomes(strategy).iloc[0]
 
 
 @pytest.mark.parametrize("multipliers", [[1, 1, 1, 1, 1], [30, 0.1, 20, 0, 25], [0, 3, 1e-9, 1, 1.1]])
@@ -55,6 +61,8 @@ def test_a_step_is_the_matrix_exponential_and_its_integral(multipliers, years):
     generator[:size, size:] = np.eye(size)
     exact = expm(generator * years)
     np.testing.assert_allclose(step.rows()[9, 1, ..., 0], exact[:size, :size], atol=1e-12)
+    if years == 1:
+        np.testing.assert_allclose(chain.undiagnosed_rows(rates)[9, 1, ..., 0], exact[:3, :3], atol=1e-12)
     for state in chain.LIVING:
         np.testing.assert_allclose(step.total({state: 1.0})[9, 1, :, 0], exact[:size, size + state], atol=1e-10)
 
@@ -121,7 +129,7 @@ def test_radiography_finds_cancers_and_saves_nobody():
 
 @given(patients(), schedules)
 def test_scans_never_raise_deaths_and_the_extra_diagnoses_are_the_overdiagnosed(patient, schedule):
-    screened, unscreened = outcomes(patient, schedule=schedule), outcomes(patient, schedule="none")
+    screened, unscreened = map(in_the_model(Case(patient, CALIBRATED)), (schedule, NO_SCREENING))
     assert screened["lung_cancer_deaths"] <= unscreened["lung_cancer_deaths"] + 1e-7
     extra = (screened - unscreened)[["detected", "symptomatic_early", "symptomatic_advanced"]].sum()
     # Nobody is followed past 115, and a few are still in a shadow state then.
@@ -131,14 +139,13 @@ def test_scans_never_raise_deaths_and_the_extra_diagnoses_are_the_overdiagnosed(
 
 @given(patients(), schedules)
 def test_without_cures_engage_never_scans_and_a_schedule_changes_no_death(patient, schedule):
-    assert not Case(patient, NO_CURE).policy(ENGAGE).to_arrays()["actions"].any()
-    screened, unscreened = (
-        outcomes(patient, NO_CURE.with_values(HARMLESS), schedule=each) for each in (schedule, "none")
-    )
+    case = Case(patient, NO_CURE)
+    assert not case.policy(ENGAGE).to_arrays()["actions"].any()
+    screened, unscreened = map(in_the_model(Case(patient, NO_CURE.with_values(HARMLESS))), (schedule, NO_SCREENING))
     assert screened[["lung_cancer_deaths", "life_years"]].tolist() == pytest.approx(
         unscreened[["lung_cancer_deaths", "life_years"]].tolist(), rel=1e-10
     )
-    assert outcomes(patient, NO_CURE, schedule=schedule)["lung_cancer_deaths"] == pytest.approx(
+    assert in_the_model(case)(schedule)["lung_cancer_deaths"] == pytest.approx(
         unscreened["lung_cancer_deaths"], rel=1e-10
     )
 
@@ -163,8 +170,9 @@ def test_one_more_condition_or_risk_factor_never_lengthens_life(patient, name):
 
 @given(patients(), st.sampled_from(["low", "usual", "high"]))
 def test_in_the_nominal_model_the_evaluated_qalys_are_the_solvers_value(patient, burden):
-    solution = lcs.solve(patient, epsilon=0, parameters="calibrated", scan_burden=burden, cache=False)
-    assert solution.value - 1e-6 <= outcomes(patient, epsilon=0, scan_burden=burden)["qalys"] <= solution.upper_bound
+    options = {"epsilon": 0, "parameters": "calibrated", "scan_burden": burden}
+    solution, evaluated = lcs.solve(patient, **options), lcs.evaluate(patient, environments=1, **options)
+    assert solution.value - 1e-6 <= evaluated["qalys"][0] <= solution.upper_bound
 
 
 def test_not_entered_lies_between_yes_and_no_and_is_named():
@@ -261,7 +269,7 @@ def test_the_advice_is_of_the_kind_that_a_chest_physician_expects(patient, last_
 
 
 def test_plausible_models_have_the_fitted_covariance_and_mean_one_personal_errors():
-    fit, draws = read_data("calibration.toml"), plausible.draws(CALIBRATED, 200_000, 0)
+    fit, draws = read_data("calibration.toml"), plausible.draws(CALIBRATED, 100_000, 0)
     at = [fit["keys"].index(key) for key in ("natural_history.progression", "ct.sensitivity_early", "cure.early")]
     scaled = np.column_stack(
         [

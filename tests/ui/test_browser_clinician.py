@@ -1,6 +1,5 @@
 import json
 import re
-import sys
 from pathlib import Path
 
 import pytest
@@ -30,9 +29,9 @@ AXE_RUN = "async within => (await axe.run(within ?? document, {resultTypes: ['vi
 
 
 def test_a_restart_loses_nothing_and_every_page_opens_from_a_deep_link_on_the_fresh_server(visitor, shared_server):
-    visitor.open("patient", Scenario(), people="US, followed from 50")  # they are the quicker to solve
+    visitor.open("patient")
     visitor.record("normal")
-    shared_server.restart([sys.executable, "-m", "streamlit", "run", Path(__file__).parents[2] / "app.py"])
+    shared_server.restart("streamlit", "run", Path(__file__).parents[2] / "app.py")
     expect(visitor.page.get_by_role("button", name="Normal scan (Lung-RADS 1 or 2)", exact=True)).to_be_enabled()
     visitor.tab("Quitting")  # the first action after a restart brings the work back
     visitor.sees("What happened at 51?")
@@ -183,9 +182,12 @@ def test_a_whole_visit_by_keyboard(visitor):
 
 
 def test_axe_finds_no_serious_fault_in_our_markup_in_either_theme_and_a_work_up_fits_a_laptop(visitor):
+    schemes = ["dark", "light"]
+
     def faults(context):
         found = []
-        for scheme in ("dark", "light"):
+        schemes.reverse()  # starting with the one that is showing saves drawing the page again
+        for scheme in schemes:
             visitor.page.emulate_media(color_scheme=scheme)
             if context:
                 expect(visitor.page.get_by_test_id("stApp")).to_have_css("color-scheme", scheme)

@@ -153,7 +153,7 @@ def test_a_map_is_redrawn_in_place_and_follows_clicks_the_theme_and_the_window(v
     )
 
 
-def test_the_heatmap_fills_the_first_screen_is_clicked_and_downloaded_and_a_long_cell_gives_way(visitor):
+def test_the_heatmap_fills_the_first_screen_is_clicked_and_downloaded_and_a_long_cell_gives_way(visitor, shared_server):
     visitor.open("sensitivity")
     visitor.sees("only in the worst 5% of environments")
     assert_whole_under_a_one_line_headline(visitor, "heatmap")
@@ -181,6 +181,7 @@ def test_the_heatmap_fills_the_first_screen_is_clicked_and_downloaded_and_a_long
     expect(visitor.page.get_by_text(re.compile(r"Environments run for ENGAGE: [1-9].* of 100,000"))).to_be_in_viewport()
     visitor.go_to("Policy maps")
     visitor.sees("The outlined area")
+    assert shared_server.falls_idle()
 
 
 def test_editing_and_resetting_an_input_and_a_files_name_stays_text(visitor):
@@ -210,7 +211,7 @@ def test_editing_and_resetting_an_input_and_a_files_name_stays_text(visitor):
 
 
 def test_a_double_click_on_the_atlas_opens_that_person(visitor):
-    visitor.open("", Scenario(), people="US, followed from 50", population_tab="Atlas")
+    visitor.open("", Scenario(), population_tab="Atlas")
     visitor.go_to("Population")
     visitor.sees("Click one")
     visitor.page.mouse.dblclick(*visitor.aim_at("atlas", 0.5, 0.5), delay=60)

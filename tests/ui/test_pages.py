@@ -163,7 +163,7 @@ def test_every_tab_draws_its_content_and_valid_figures(page, scenario, checked_f
 
 
 @pytest.mark.parametrize("scenario", ["worthwhile", "age 100"])
-def test_every_tab_of_the_population_page_draws(scenario, checked_figures):
+def test_every_tab_of_the_population_page_draws(scenario, checked_figures, small_atlas):
     file = "people.csv", b"sex,age,cpd,years_smoked,race\nf,76,20,50,black\nm,79,30,55,\nm,30,9,9,", 1
     matches = {"columns": {}, "codes": {}, "sheet": None}
     app = prepared("population", SCENARIOS[scenario], people="Your own file", people_file=file, people_matches=matches)
@@ -330,11 +330,9 @@ def test_a_click_that_arrives_after_its_chart_has_gone_is_ignored(monkeypatch):
     assert points == [[70, 25]]
 
 
-def test_the_population_page_never_shows_another_settings_results(monkeypatch):
+def test_the_population_page_never_shows_another_settings_results(monkeypatch, small_atlas):
     memo, few = DoubtingMemo(), UserFile("us", b"sex,age,cpd,years_smoked\nf,76,20,50")
     monkeypatch.setattr("lcs.ui.population.source.built_in_file", lambda _: few)
-    monkeypatch.setattr("lcs.analysis.population.atlas.AGES", (78, 80))
-    monkeypatch.setattr("lcs.figures.population.atlas.AGES", (78, 80))
     for module in ("source", "atlas"):
         monkeypatch.setattr(f"lcs.ui.population.{module}.default_store", lambda: memo)
     app = opened("population", Scenario(OLD), population_tab="Atlas")

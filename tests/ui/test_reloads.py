@@ -14,7 +14,6 @@ from lcs.clinical.attendance import ATTENDANCES
 from lcs.clinical.guidelines import USPSTF_2021
 from lcs.clinical.parameters.sets import named_set
 from lcs.clinical.patient import PAPER_MAN
-from lcs.storage.cache.store import store_in
 from lcs.storage.scenario import Scenario
 from lcs.storage.user_files import UserFile
 from lcs.ui import frame
@@ -36,15 +35,11 @@ ABOUT_AN_UPLOAD = ("population/matching.py", "model/files.py")
 
 
 @pytest.fixture(autouse=True)
-def little_work(monkeypatch):
+def little_work(monkeypatch, small_atlas):
     few = UserFile("us", b"sex,age,cpd,years_smoked\nf,78,20,50\nm,79,30,55")
     monkeypatch.setattr("lcs.ui.population.source.built_in_file", lambda *_: few)
     monkeypatch.setattr("lcs.ui.economics.work.DESIGN", DrawDesign(4))
     monkeypatch.setattr("lcs.ui.sensitivity.controls.SMALL_STUDY", Study((0.5,), (1,), design=Design(2)))
-    for module in ("analysis", "figures"):
-        monkeypatch.setattr(f"lcs.{module}.population.atlas.AGES", (78, 80))
-    # The cache is shared with other tests, and its keys do not know of these ages.
-    monkeypatch.setattr("lcs.ui.population.atlas.default_store", lambda: store_in(None))
     for tab in ("calibrated", "paper"):
         monkeypatch.setattr(f"lcs.ui.model.validation.{tab}", lambda _: None)
 

@@ -15,7 +15,7 @@ from lcs.analysis.population.frontier import PRICES, held_to
 from lcs.analysis.population.pipeline import GAIN_KEYS
 from lcs.analysis.population.roster import HISTORY, pack, unpack
 from lcs.analysis.population.study import RANGE_MODELS
-from lcs.analysis.strategies import ENGAGE, Schedule
+from lcs.analysis.strategies import ENGAGE, NO_SCREENING, Robust, Schedule
 from lcs.analysis.study.evaluation import Design, Evaluator
 from lcs.clinical.attendance import ATTENDANCES
 from lcs.clinical.guidelines import SCHEDULES
@@ -56,15 +56,11 @@ def result(sample):
     return lcs.population(sample)
 
 
-def one_by_one(parameters, **strategy):
+def one_by_one(evaluators, strategy):
     """(person, measure), in the order of GAIN_KEYS."""
     rows = []
-    for patient in PEOPLE:
-        ours, none = (
-            lcs.evaluate(patient, parameters=parameters, environments=1, **each).iloc[0]
-            for each in (strategy, {"schedule": "none"})
-        )
-        gain = ours - none
+    for each in evaluators:
+        gain = (each.outcomes(strategy) - each.outcomes(NO_SCREENING)).iloc[0]
         rows.append(
             [
                 gain["screens"],
@@ -88,15 +84,17 @@ def test_a_history_is_packed_without_loss(patient):
 def test_each_person_and_every_total_agree_with_single_evaluations(sample, parameters, epsilon):
     result = lcs.population(sample, parameters=parameters, epsilon=epsilon)
     totals = result.strategies.set_index("name")[list(GAIN_KEYS)]
+    cases = [Case(each, named_set(parameters), memo=default_store()) for each in PEOPLE]
+    alone = [Evaluator.at_alpha(each, 0, Design(1)) for each in cases]
     for name in ("uspstf-2021", "acs-2023", "england", "australia"):
         assert totals.loc[name].tolist() == pytest.approx(
-            WEIGHTS @ one_by_one(parameters, schedule=name) / WEIGHTS.sum(), rel=1e-9, nan_ok=True
+            WEIGHTS @ one_by_one(alone, Schedule(SCHEDULES[name])) / WEIGHTS.sum(), rel=1e-9, nan_ok=True
         )
     for name, column, radius, days in [
         ("engage", "gain_days", 0, 0.02),
         ("robust", "robust_gain_days", epsilon, 365.25e-3),
     ]:
-        singles = one_by_one(parameters, epsilon=radius)
+        singles = one_by_one(alone, Robust(radius))
         assert result.per_person[column].tolist() == pytest.approx(singles[:, 1], abs=days)
         assert totals.loc[name].tolist() == pytest.approx(
             WEIGHTS @ singles / WEIGHTS.sum(), rel=0.03 if radius else 0.005, nan_ok=True
@@ -119,9 +117,11 @@ def test_for_people_who_arrive_with_nodules_the_batch_is_as_good_as_the_certifie
         assert ours / 365.25 == pytest.approx(screened - unscreened, abs=1e-4 if epsilon else 1e-5)
 
 
-@pytest.mark.parametrize("burden", ["usual", "high", "low"])
-def test_each_persons_row_is_what_advise_and_risk_give(sample, burden):
-    for patient, (_, row) in zip(PEOPLE, lcs.population(sample, scan_burden=burden).per_person.iterrows(), strict=True):
+# test_decision.py does the same at a high burden.
+@pytest.mark.parametrize("burden", ["usual", "low"])
+def test_each_persons_row_is_what_advise_and_risk_give(sample, result, burden):
+    table = (result if burden == "usual" else lcs.population(sample, scan_burden=burden, epsilon=0)).per_person
+    for patient, (_, row) in zip(PEOPLE, table.iterrows(), strict=True):
         answer = lcs.advise(patient, scan_burden=burden)
         assert (row["verdict"], row["plcom2012"]) == (answer.verdict, pytest.approx(answer.plcom2012))
         assert (row["this_year"], row["scans"]) == (answer.this_year, len(answer.advised_ages))
@@ -245,7 +245,7 @@ def test_nothing_about_a_file_reaches_the_cache_and_the_result_crosses_processes
 
 
 def test_several_processes_give_identical_results(tmp_path):
-    sample = write(tmp_path / "people.csv", PEOPLE[2:6], WEIGHTS[2:6])
+    sample = write(tmp_path / "people.csv", [PEOPLE[2].older(15), *PEOPLE[3:6]], WEIGHTS[2:6])
     alone, together = (lcs.population(sample, chunk_size=1, workers=each) for each in (1, 2))
     assert together.strategies.equals(alone.strategies)
     assert together.per_person.equals(alone.per_person)

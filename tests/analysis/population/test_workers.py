@@ -36,12 +36,23 @@ IMPATIENT_WHEN_TOLD = """
 import lcs.analysis.population.workers as w
 signal.signal(signal.SIGUSR1, lambda *_: vars(w).update(SILENT_SECONDS=0.3, CLOSING_SECONDS=0.1))
 """
-WITHOUT_LCS = "import sys; sys.modules['lcs'] = None; "
+WITHOUT_LCS = "sys.modules.update(dict.fromkeys([name for name in sys.modules if name.split('.')[0] == 'lcs']))"
+DASK = """
+import os, sys
+os.chdir({folder!r})
+os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
+{prelude}
+from distributed.cli.dask_{kind} import main
+main({options!r})
+"""
+# Dask's processes are forked from one that has done their imports, which take seconds.
+FORKED = multiprocessing.get_context("forkserver")
+FORKED.set_forkserver_preload(["distributed.cli.dask_worker", "lcs.analysis.population.job"])
 
 
 @pytest.fixture(scope="module")
 def path(tmp_path_factory):
-    people = [known.LONG_HISTORY.changed(cigarettes_per_day=10 + each) for each in range(30)]
+    people = [known.LONG_HISTORY.older(12).changed(cigarettes_per_day=10 + each) for each in range(30)]
     return write(tmp_path_factory.mktemp("people") / "people.csv", people, [1] * 30)
 
 
@@ -59,12 +70,13 @@ def start(tmp_path):
         yield started
 
 
-class Cluster:
-    def __init__(self, start, prelude=""):
+class Cluster(ExitStack):
+    def __init__(self, folder, prelude=""):
+        super().__init__()
         with socket.socket() as probe:
             probe.bind(("127.0.0.1", 0))
             port = probe.getsockname()[1]
-        self._start, self.address = start, f"tcp://127.0.0.1:{port}"
+        self._folder, self.address = str(folder), f"tcp://127.0.0.1:{port}"
         self.scheduler = self._dask(prelude, "scheduler", "--port", port, "--dashboard-address", "127.0.0.1:0")
 
     def worker(self, prelude=""):
@@ -72,8 +84,18 @@ class Cluster:
         return self._dask(prelude, "worker", self.address, *options)
 
     def _dask(self, prelude, kind, *options):
-        program = f"{prelude}from distributed.cli.dask_{kind} import main; main()"
-        return self._start("-c", program, *options, "--host", "127.0.0.1", "--no-dashboard", stderr=subprocess.DEVNULL)
+        options = [*map(str, options), "--host", "127.0.0.1", "--no-dashboard"]
+        program = DASK.format(folder=self._folder, prelude=prelude, kind=kind, options=options)
+        (process := FORKED.Process(target=exec, args=(program, {}))).start()
+        self.callback(process.join)
+        self.callback(process.kill)
+        return process
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    with Cluster(tmp_path) as started:
+        yield started
 
 
 def running(start, path, *options, prelude=""):
@@ -81,13 +103,15 @@ def running(start, path, *options, prelude=""):
     return start(*arguments, stderr=subprocess.PIPE, text=True, start_new_session=True)
 
 
-def test_a_scheduler_without_the_package_is_named(start, path):
-    with pytest.raises(lcs.InputError, match=r"scheduler at .* cannot import lcs"):
-        lcs.population(path, scheduler=Cluster(start, WITHOUT_LCS).address)
+def test_a_scheduler_without_the_package_is_named(path, tmp_path):
+    refusal = pytest.raises(lcs.InputError, match=r"scheduler at .* cannot import lcs")
+    with Cluster(tmp_path, WITHOUT_LCS) as cluster, refusal:
+        lcs.population(path, scheduler=cluster.address)
 
 
-def test_a_cluster_outlives_a_replaced_worker_and_every_other_fault_is_named(start, path, monkeypatch, tmp_path):
-    cluster = Cluster(start)
+def test_a_cluster_outlives_a_replaced_worker_and_every_other_fault_is_named(
+    cluster, start, path, monkeypatch, tmp_path
+):
     unfit = cluster.worker(WITHOUT_LCS)
     with pytest.raises(lcs.InputError, match=r"worker at .* cannot import lcs"):
         lcs.population(path, scheduler=cluster.address)
@@ -116,10 +140,10 @@ def test_a_cluster_outlives_a_replaced_worker_and_every_other_fault_is_named(sta
     assert not doomed and there.strategies.equals(here.strategies) and there.per_person.equals(here.per_person)
 
     for fault in (signal.SIGSTOP, signal.SIGKILL):
-        cluster.scheduler.send_signal(signal.SIGCONT)
+        os.kill(cluster.scheduler.pid, signal.SIGCONT)
         command = running(start, path, "--scheduler", cluster.address, prelude=IMPATIENT_WHEN_TOLD)
         assert "distinct histories" in command.stderr.readline()
-        cluster.scheduler.send_signal(fault)
+        os.kill(cluster.scheduler.pid, fault)
         if fault == signal.SIGSTOP:
             command.send_signal(signal.SIGUSR1)
         said = [line for line in command.communicate(timeout=60)[1].splitlines() if "distinct" not in line]

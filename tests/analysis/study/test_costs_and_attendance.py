@@ -41,8 +41,10 @@ def test_costs_and_missed_scans_agree_with_people_followed_one_by_one(patient, s
             return replay(case, []).today
         return year_after(past[:-1]).after(int(past[-1] != "no-symptom"), int(past[-1] == "benign"))
 
+    may_scan = [any(each.actions.any() for each in year) for year in case.policy(ENGAGE).value_functions]
+
     def policy(year, past):
-        return patient.age + year < 100 and year_after(past).action(ENGAGE)
+        return any(may_scan[year:]) and year_after(past).action(ENGAGE)
 
     due = policy if "epsilon" in strategy else set(range(0, 100 - patient.age, 2))
     lives = plain_chain.simulate(patient, parameters, due, 15_000, 0, attendance=(0.6, 0.1))

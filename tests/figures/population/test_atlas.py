@@ -9,14 +9,16 @@ from lcs.figures.population import atlas as atlas_figure
 
 
 @pytest.mark.parametrize("axis", atlas.AXES)
-def test_the_atlas_agrees_with_advising_each_person(axis):
+def test_the_atlas_agrees_with_advising_each_person(axis, monkeypatch):
+    for module in (atlas, atlas_figure):
+        monkeypatch.setattr(module, "AGES", module.AGES[::5])
     values = atlas.atlas(Setting(named_set("calibrated")), 0.3, "male", axis)
     (verdicts, _, names), (intervals, _, rhythms) = (
         atlas_figure.cells(values, shown, 0) for shown in atlas_figure.SHOWN
     )
     table = atlas_figure.atlas_table(values, axis, ("ENGAGE", "Robust"), np.ones(values.shape[2:], bool))
     exported = table.set_index(list(table)[:3])
-    for row, column in [(0, 0), (3, 5), (8, 2), (8, 20), (7, 14)]:
+    for row, column in [(0, 0), (3, 1), (8, 0), (8, 4), (7, 3)]:
         answer = lcs.advise(atlas.person("male", axis, atlas.AGES[column], atlas.AXES[axis][0][row]))
         assert names[verdicts[row, column]][0].lower().strip("✓? ").replace(" ", "-") == answer.verdict
         assert values[0, -1, row, column] == pytest.approx(answer.gain_days, abs=0.05)

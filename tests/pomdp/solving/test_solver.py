@@ -189,9 +189,9 @@ def test_results_are_identical_across_runs_and_threads(monkeypatch):
     def vectors(epsilon):
         return Case(OLD_WOMAN, named_set("engage")).policy(Robust(epsilon)).to_arrays()["vectors"].tobytes()
 
-    epsilons = [0.1, 0.5, 0.9] * 2
+    epsilons = [0.1, 0.5, 0.9]
     with ThreadPoolExecutor(6) as pool:
-        assert list(pool.map(vectors, epsilons)) == [vectors(epsilon) for epsilon in epsilons]
+        assert list(pool.map(vectors, 2 * epsilons)) == 2 * [vectors(epsilon) for epsilon in epsilons]
 
 
 @pytest.mark.parametrize("failure", ["raises", "wrong answer"])

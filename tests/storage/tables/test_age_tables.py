@@ -174,6 +174,7 @@ def test_under_calibrated_a_table_gives_the_yearly_chances_and_an_unused_column_
 )
 def test_the_template_uploaded_again_gives_identical_results(patient, name):
     uploaded = with_table(template(patient, lcs.load_parameters(name)), name)
-    before, after = (lcs.evaluate(patient, alpha=1, environments=3, parameters=each) for each in (name, uploaded))
+    options = {"schedule": "biennial", "alpha": 1, "environments": 3}
+    before, after = (lcs.evaluate(patient, parameters=each, **options) for each in (name, uploaded))
     # Under calibrated, a rate goes to a chance and back.
     assert before.to_numpy() == pytest.approx(after.to_numpy(), rel=1e-9 if name == "calibrated" else 0, abs=0)
