@@ -123,7 +123,8 @@ def _advice_row(timeline: Timeline, strategy: Strategy) -> str:
     if remark:
         cells.append(_remark(remark, len(timeline.years) - len(shown)))
     elif not timeline.journey.ending:
-        heading += f" <small>{counted(len(timeline.scans_ahead(strategy)), 'scan')} from today</small>"
+        since = "" if timeline.years[0].period == "today" else " from today"
+        heading += f" <small>{counted(len(timeline.scans_ahead(strategy)), 'scan')}{since}</small>"
     return _row("advice", heading, cells, style.colour(strategy.name))
 
 

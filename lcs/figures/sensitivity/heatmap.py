@@ -20,7 +20,7 @@ from lcs.figures.style import Trace
 
 _PANELS = (
     (MEAN, "mean_lead", "<b>On average</b>"),
-    (WORST, "worst_lead", "<b>In the worst 5% of environments</b>, where screening does least well"),
+    (WORST, "worst_lead", "<b>In the worst 5% of environments</b>"),
 )
 _MOST_COLUMNS_SIDE_BY_SIDE, _MOST_COLUMNS_WITH_TICKS, _MOST_COLUMNS_ON_A_PHONE = 8, 18, 7
 _TOP, _BOTTOM, _BETWEEN_PANELS, _PLOT_ON_A_PHONE = 70, 58, 96, 250  # pixels

@@ -109,6 +109,15 @@ def test_an_earlier_scan_can_be_changed_added_or_taken_away():
     ]
 
 
+def test_the_scans_are_said_to_count_from_today_only_when_there_is_a_past():
+    for patient, events, has_past in [
+        (OPENING_PATIENT, [], False),
+        (OPENING_PATIENT, ["normal"], True),
+        (known.OLD_AND_WELL.changed(earlier_scans=[2]), [], True),
+    ]:
+        assert ("scans from today" in timeline_html(timeline_of(journey_of(patient, *events), [USPSTF]))) == has_past
+
+
 def under_the_timeline(journey, cautious=ENGAGE):
     return explanations.under_the_timeline(timeline_of(journey, [ENGAGE, cautious]), judge(journey.today), cautious)
 
