@@ -1,9 +1,11 @@
 import gc
 import json
 import os
+from functools import cache
 from pathlib import Path
 
 import pytest
+import typer
 from hypothesis import settings
 
 from lcs import cli
@@ -37,15 +39,19 @@ def pytest_collection_finish():
 def private_cache(tmp_path_factory):
     """One for the whole run, so that its processes and servers do not each solve everything again."""
     folder = tmp_path_factory.getbasetemp()
-    cache = (folder.parent if os.environ.get("PYTEST_XDIST_WORKER") else folder) / "cache"
+    shared = (folder.parent if os.environ.get("PYTEST_XDIST_WORKER") else folder) / "cache"
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("LCS_CACHE_DIR", str(cache))
-        yield cache
+        patch.setenv("LCS_CACHE_DIR", str(shared))
+        yield shared
+
+
+_built_once = cache(typer.main.get_command)
 
 
 @pytest.fixture
-def command(capsys):
+def command(capsys, monkeypatch):
     """Run `lcs` with these arguments: its exit code, output and error output."""
+    monkeypatch.setattr(typer.main, "get_command", _built_once)
 
     def run(*arguments):
         code = cli.run([str(argument) for argument in arguments])

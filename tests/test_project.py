@@ -27,9 +27,9 @@ def test_importing_and_solving_the_nominal_model_load_no_heavy_library_and_the_f
     assert subprocess.check_output([sys.executable, "-c", program], text=True).split() == ["[]", "False"]
 
 
-@pytest.mark.parametrize("arguments", [["--help"], ["solve", "--help"], ["risk", *WOMAN]])
-def test_quick_commands_load_neither_pandas_nor_scipy(arguments):
-    program = f"import sys; from lcs import cli; cli.run({arguments}); print({{'pandas', 'scipy'}} & set(sys.modules))"
+def test_quick_commands_load_neither_pandas_nor_scipy():
+    runs = "; ".join(f"cli.run({each})" for each in (["--help"], ["solve", "--help"], ["risk", *WOMAN]))
+    program = f"import sys; from lcs import cli; {runs}; print({{'pandas', 'scipy'}} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", program], text=True).splitlines()[-1] == "set()"
 
 

@@ -14,6 +14,7 @@ from lcs.clinical.parameters.sets import named_set
 from lcs.clinical.patient import PAPER_WOMAN
 from lcs.pomdp import regions
 from lcs.pomdp.policy import ValueFunction
+from lcs.storage.cache.store import default_store
 
 _random = np.random.default_rng(0)
 BELIEFS = np.vstack([_random.dirichlet([1, 1, 1], 150), _random.dirichlet([900, 1, 1], 150)])
@@ -60,7 +61,7 @@ def test_degenerate_value_functions_have_one_region(vectors, actions, expected):
 @pytest.mark.parametrize("epsilon", [0, 0.5, 2])
 @pytest.mark.parametrize(("parameters", "formulation"), [("engage", "linked"), ("trial", "printed")])
 def test_solved_policies_tile_the_simplex(epsilon, parameters, formulation):
-    policy = Case(PAPER_WOMAN, named_set(parameters), formulation).policy(Robust(epsilon))
+    policy = Case(PAPER_WOMAN, named_set(parameters), formulation, default_store()).policy(Robust(epsilon))
     for epoch in policy.value_functions[::7]:
         for value_function in epoch:
             assert_tiles_and_agrees(value_function)
@@ -82,7 +83,7 @@ def test_the_overlay_marks_exactly_the_agreements_and_disagreements(first, secon
 
 
 def test_the_overlay_is_exact_for_policies_with_many_vectors():
-    case = Case(PAPER_WOMAN, named_set("trial"))
+    case = Case(PAPER_WOMAN, named_set("trial"), memo=default_store())
     first, second = (policy_maps.value_function_at(case, Robust(epsilon), 51) for epsilon in (0, 0.5))
     assert len(first.vectors) > 50
     assert_overlaps_are_exact(first, second)

@@ -53,19 +53,19 @@ def test_a_whole_visit(visitor):
         visitor.page.get_by_role("button", name="Show later years").click()
     expect(visitor.page.get_by_role("columnheader", name="99")).to_be_in_viewport()
 
-    visitor.type("Age", "60", enter=False)
-    visitor.sees("What happened at 60?")
+    visitor.type("Age", "80", enter=False)
+    visitor.sees("What happened at 80?")
     visitor.page.locator(".st-key-event_normal button").dblclick(delay=120)  # is one year
-    visitor.sees("Patient at entry, aged 60")
+    visitor.sees("Patient at entry, aged 80")
     visitor.record("quit")
-    standing = "Man aged 61, 13 a day for 42 years"
+    standing = "Man aged 81, 13 a day for 62 years"
     visitor.sees(standing)
     expect(visitor.page.locator(".lcs-icons .array")).to_have_count(2)
     visitor.go_to("Policy maps")
     visitor.sees("Recorded years")
     visitor.go_to("Patient")
     visitor.sees(standing)
-    expect(visitor.field("Age")).to_have_value("60")
+    expect(visitor.field("Age")).to_have_value("80")
     visitor.tab("Print, save or load")
     saved = visitor.download("Save scenario")
     assert json.loads(saved)["events"] == ["normal", "quit"]
@@ -77,7 +77,7 @@ def test_a_whole_visit(visitor):
     visitor.tab("Print, save or load")
     visitor.upload("Load a scenario", "visit.json", saved)
     visitor.sees(standing)
-    expect(visitor.field("Age")).to_have_value("60")
+    expect(visitor.field("Age")).to_have_value("80")
 
 
 def happened(visitor):
@@ -157,18 +157,18 @@ def test_a_whole_visit_by_keyboard(visitor):
 
     visitor.open("patient")
     tab_to("Age")
-    keys("Control+a", "6", "1", "Enter")
-    visitor.sees("Man aged 61")
+    keys("Control+a", "8", "1", "Enter")
+    visitor.sees("Man aged 81")
     tab_to("A little")
     keys("ArrowRight", "ArrowRight", "Space")
     expect(visitor.page.get_by_role("radio", name="A lot")).to_be_checked()
     tab_to("Normal scan (Lung-RADS 1 or 2)")
     keys("Enter")
     keys("Enter")
-    visitor.sees("What happened at 63?")
-    tab_to("Correct age 62: Normal scan (Lung-RADS 1 or 2)")
+    visitor.sees("What happened at 83?")
+    tab_to("Correct age 82: Normal scan (Lung-RADS 1 or 2)")
     keys("ArrowLeft", "Enter")
-    visitor.sees("Correcting age 61")
+    visitor.sees("Correcting age 81")
     expect(happened(visitor).first).to_be_focused()
     tab_to("No scan")
     keys("Enter")
@@ -178,7 +178,7 @@ def test_a_whole_visit_by_keyboard(visitor):
     tab_to("Sheet for the patient")
     with visitor.page.expect_download() as pending:
         keys("Enter")
-    assert b"Man aged 63" in pending.value.path().read_bytes()
+    assert b"Man aged 83" in pending.value.path().read_bytes()
 
 
 def test_axe_finds_no_serious_fault_in_our_markup_in_either_theme_and_a_work_up_fits_a_laptop(visitor):

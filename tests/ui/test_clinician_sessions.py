@@ -110,14 +110,14 @@ def test_switching_units_keeps_what_was_meant():
 
 
 def test_two_sessions_do_not_see_each_others_patient():
-    one, other = Session("patient"), Session("patient")
+    one, other = Session("patient", Scenario(MAN)), Session("patient", Scenario(MAN))
     one.enter("preset", "A long-quit former smoker")
     other.enter("parameter_set", "The paper's model")
     other.record("normal")
     one.record("symptom-diagnosis")
     one.sees("diagnosed through symptoms at 62")
     other.run()
-    other.sees("Man aged 51")
+    other.sees("Man aged 79")
     labels = [each.label for each in other.app.button]
     assert "Scan found an early cancer" in labels and "Diagnosed through symptoms" not in labels
 

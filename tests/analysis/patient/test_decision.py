@@ -75,7 +75,7 @@ def test_a_row_says_what_advise_says(burden):
     table = pd.DataFrame(each.model_dump() for each in PEOPLE)
     for name in ("earlier_scans", "earlier_nodules"):
         table[name] = [" ".join(map(str, each)) for each in table[name]]
-    result = lcs.population(table, scan_burden=burden)
+    result = lcs.population(table, scan_burden=burden, epsilon=0)
     rows = result.per_person[["this_year", "verdict", "next_scan_age", "scans", "ask_again_age"]].fillna(0)
     alone = [lcs.advise(each, scan_burden=burden) for each in PEOPLE]
     assert rows.to_numpy().tolist() == [

@@ -197,7 +197,7 @@ def test_who_is_due_and_who_can_wait_is_what_each_would_be_advised_alone(command
         assert (row.this_year, age and row.next_scan_age) == (status, age)
     assert table["this_year"].fillna("").tolist()[-2:] == ["in-follow-up", ""]
     assert result.this_year == {"needs-review": 0, "check-record": 0} | table["this_year"].value_counts().to_dict()
-    assert lcs.population(path, as_of=DAY, attendance=(0.1, 0.9)).this_year == result.this_year
+    assert lcs.population(path, as_of=DAY, attendance=(0.1, 0.9), epsilon=0).this_year == result.this_year
     said = " ".join(command("population", path, "--as-of", DAY)[1].split())
     assert f"due for a scan this year, and {result.this_year['can-wait']} can wait" in said
 
