@@ -45,6 +45,12 @@ def private_cache(tmp_path_factory):
         yield shared
 
 
+@pytest.fixture(autouse=os.environ.get("MUTANT_UNDER_TEST") == "stats")
+def own_cache(tmp_path, monkeypatch):
+    """mutmut first notes which tests reach each function, and would miss those that found its answer in the cache."""
+    monkeypatch.setenv("LCS_CACHE_DIR", str(tmp_path / "own-cache"))
+
+
 _built_once = cache(typer.main.get_command)
 
 

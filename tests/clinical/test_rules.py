@@ -13,6 +13,7 @@ from lcs.analysis.patient.advice import scan_ages
 from lcs.analysis.patient.journey import replay
 from lcs.analysis.population.batch import Batch
 from lcs.analysis.strategies import Schedule
+from lcs.clinical.decisions import Futures, decisions_of
 from lcs.clinical.eligibility import eligibility
 from lcs.clinical.guidelines import GUIDELINES, USPSTF_2021, named_apart
 from lcs.clinical.models.interface import Setting
@@ -73,6 +74,19 @@ def test_a_batch_and_a_single_patient_follow_a_rule_as_a_plain_simulation_does(r
         assert {name: each[at] for name, each in ours.items()} == pytest.approx(plain, rel=1e-9)
         alone = lcs.evaluate(patient, schedule=rule, attendance=attendance, parameters=CALIBRATED, environments=1)
         assert (alone["screens"][0], alone["detected"][0] / 1e5) == pytest.approx((plain["screens"], plain["detected"]))
+
+
+@pytest.mark.parametrize("rule", RULES, ids=range(len(RULES)))
+@pytest.mark.parametrize("people", [SMOKERS, FORMER], ids=["smokers", "former"])
+def test_a_batchs_schedules_are_those_of_stepping_each_person_through_normal_scans(rule, people):
+    """They enter at different ages, and nobody is scanned before entering. A trial's years count from each entry."""
+    ages = np.arange(70, 100)
+    decisions = decisions_of(rule, Futures(people, ages))
+    whole, in_a_trial = (each.if_normal(len(ages)) for each in (decisions, decisions.only_in([0])))
+    for at, patient in enumerate(people):
+        stepped = list(scan_ages(replay(Case(patient, CALIBRATED), []).today, Schedule(rule)))
+        assert ages[whole[:, at]].tolist() == stepped
+        assert ages[in_a_trial[:, at]].tolist() == [age for age in stepped if age == patient.age]
 
 
 def test_a_sampled_cohort_follows_results_and_missed_scans():

@@ -144,11 +144,6 @@ def judge(today: Year, strategy: Solved = ENGAGE) -> Judgement:
     )
 
 
-def advised_ages(today: Year, strategy: Solved = ENGAGE) -> tuple[int, ...]:
-    """The scans that are advised today, if results stay normal and smoking stays as it is."""
-    return judge(today, strategy).advised_ages
-
-
 def certainty(journey: Journey) -> Spread | None:
     """The gain of ENGAGE's schedule across the plausible models. None if the model has none."""
     today, case = journey.today, journey.today.case

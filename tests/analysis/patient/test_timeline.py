@@ -115,7 +115,7 @@ def test_the_scans_are_said_to_count_from_today_only_when_there_is_a_past():
         (OPENING_PATIENT, ["normal"], True),
         (known.OLD_AND_WELL.changed(earlier_scans=[2]), [], True),
     ]:
-        assert ("scans from today" in timeline_html(timeline_of(journey_of(patient, *events), [USPSTF]))) == has_past
+        assert ("scans from today" in timeline_html(timeline_of(journey_of(patient, *events), [ENGAGE]))) == has_past
 
 
 def under_the_timeline(journey, cautious=ENGAGE):

@@ -1,4 +1,5 @@
 import pickle
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,7 +11,7 @@ from lcs.analysis.patient.decision import Findings, calls_for_review, decide, ve
 from lcs.analysis.patient.journey import replay
 from lcs.analysis.patient.simulated_patient import played_so_far, simulate
 from lcs.analysis.patient.timeline import timeline_of
-from lcs.analysis.patient.verdict import certainty, judge
+from lcs.analysis.patient.verdict import as_advised, as_planned, certainty, judge
 from lcs.analysis.strategies import ENGAGE, NO_SCREENING, Schedule
 from lcs.analysis.study.evaluation import Evaluator
 from lcs.analysis.study.gains import gain_table, gains_in_days
@@ -82,6 +83,23 @@ def test_the_range_is_that_of_evaluating_each_plausible_model():
     assert 0.5 < answer.confidence == (days > 0).mean() < 1
     assert gains_in_days(evaluator, ENGAGE) == pytest.approx(days)
     assert gain_table(evaluator, [ENGAGE]).iloc[0]["median"] == pytest.approx(days.median())
+
+
+def test_printed_advice_gives_the_chance_the_gain_and_its_range():
+    figures = {"cancer_chance": 0.0876, "gain_days": 12.34, "gain_days_low": -1.26, "gain_days_high": 30}
+    answer = replace(lcs.advise(known.MODERATE), **figures)
+    printed, without_range = (" ".join(str(each).split()) for each in (answer, replace(answer, gain_days_low=None)))
+    assert "At 50, the chance of undiagnosed cancer is 87.6 in 1,000." in printed
+    assert "gains 12.3 days of healthy life on average (-1.3 to 30.0 in nine of ten plausible models)." in printed
+    assert "gains 12.3 days of healthy life on average." in without_range
+
+
+def test_someone_who_gains_too_little_today_is_given_no_plan_for_the_years_when_they_would_gain_more():
+    today = journey_of(known.HEAVY.older(2).changed(cigarettes_per_day=1, years_smoked=32)).today
+    planned, year_by_year = (
+        {action for _, action in advice.walk(today, each)} for each in (as_planned(today), as_advised())
+    )
+    assert (planned, year_by_year) == ({0}, {0, 1})
 
 
 def test_after_a_history_the_range_closes_on_the_gain_if_nothing_is_uncertain(monkeypatch):

@@ -9,10 +9,10 @@ from lcs.analysis.strategies import ENGAGE, Robust
 from lcs.clinical.parameters.sets import named_set
 from lcs.figures.maps import words
 from lcs.figures.maps.overlay import overlay_figure
-from lcs.storage.cache.store import default_store
+from lcs.storage.cache.store import store_in
 from tests import patients as known
 
-CASE = Case(known.HEAVY, named_set("calibrated"), memo=default_store())
+CASE = Case(known.HEAVY, named_set("calibrated"), memo=store_in(None))
 CAUTIOUS = Robust(0.3)
 
 

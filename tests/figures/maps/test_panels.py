@@ -12,10 +12,10 @@ from lcs.figures.maps import map_views
 from lcs.figures.maps import panels as maps
 from lcs.figures.maps.inspection import inspection_html
 from lcs.pomdp import regions
-from lcs.storage.cache.store import default_store
+from lcs.storage.cache.store import store_in
 from tests import patients as known
 
-CASE = Case(known.HEAVY, named_set("calibrated"), memo=default_store())
+CASE = Case(known.HEAVY, named_set("calibrated"), memo=store_in(None))
 
 
 def area(points):

@@ -7,7 +7,7 @@ import pytest
 import lcs
 from lcs.analysis.case import Case
 from lcs.analysis.patient.journey import replay
-from lcs.analysis.patient.verdict import advised_ages
+from lcs.analysis.patient.verdict import judge
 from lcs.analysis.strategies import ENGAGE, NO_SCREENING, Robust
 from lcs.analysis.study.evaluation import Evaluator
 from lcs.analysis.study.gains import gain_table
@@ -37,7 +37,7 @@ def test_the_schedule_counts_the_advised_scans_and_draws_the_others_hollow():
 def test_a_robust_policys_count_leaves_out_the_scans_that_the_patient_page_does():
     case = case_of(PAPER_MAN, "engage")
     scans = schedule_table(case, [Robust(0.5)])
-    assert list(scans["age"][scans["advised"]]) == list(advised_ages(replay(case, ()).today, Robust(0.5)))
+    assert list(scans["age"][scans["advised"]]) == list(judge(replay(case, ()).today, Robust(0.5)).advised_ages)
     assert (scans["advised"].sum(), len(scans)) == (47, 49)
 
 
