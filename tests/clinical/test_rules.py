@@ -76,7 +76,7 @@ def test_a_batch_and_a_single_patient_follow_a_rule_as_a_plain_simulation_does(r
         assert (alone["screens"][0], alone["detected"][0] / 1e5) == pytest.approx((plain["screens"], plain["detected"]))
 
 
-@pytest.mark.parametrize("rule", RULES, ids=range(len(RULES)))
+@pytest.mark.parametrize("rule", [*RULES, Rule(ages=(50, 80), every=3, every_by_risk={0.03: 1})])
 @pytest.mark.parametrize("people", [SMOKERS, FORMER], ids=["smokers", "former"])
 def test_a_batchs_schedules_are_those_of_stepping_each_person_through_normal_scans(rule, people):
     """They enter at different ages, and nobody is scanned before entering. A trial's years count from each entry."""

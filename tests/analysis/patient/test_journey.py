@@ -62,6 +62,14 @@ def test_an_impossible_event_is_refused_with_its_reason(history, reason):
         lcs.trajectory(PAPER_WOMAN.older(48), history)
 
 
+def test_a_result_to_which_the_model_gives_no_chance_is_refused_and_the_others_are_not():
+    never_bleeds = named_set("engage").with_values({"hemoptysis.sensitivity": 0, "hemoptysis.specificity": 1})
+    case = Case(PAPER_WOMAN.older(45), never_bleeds)
+    assert replay(case, ["benign", "normal", "no-symptom"]).today.age == 98
+    with pytest.raises(lcs.InputError, match=r"Event 1, hemoptysis, .* the model gives it no chance"):
+        replay(case, ["hemoptysis"])
+
+
 def test_diagnosis_and_age_100_end_the_path():
     assert journey_of(PAPER_WOMAN, "symptom-diagnosis", parameters="trial").ending == "symptom-diagnosis"
     assert journey_of(PAPER_WOMAN, "benign", "cancer-advanced").ending == "cancer-advanced"

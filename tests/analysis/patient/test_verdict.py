@@ -11,8 +11,8 @@ from lcs.analysis.patient.decision import Findings, calls_for_review, decide, ve
 from lcs.analysis.patient.journey import replay
 from lcs.analysis.patient.simulated_patient import played_so_far, simulate
 from lcs.analysis.patient.timeline import timeline_of
-from lcs.analysis.patient.verdict import as_advised, as_planned, certainty, judge
-from lcs.analysis.strategies import ENGAGE, NO_SCREENING, Schedule
+from lcs.analysis.patient.verdict import as_advised, as_planned, certainty, is_negligible, judge
+from lcs.analysis.strategies import ENGAGE, NO_SCREENING, Robust, Schedule
 from lcs.analysis.study.evaluation import Evaluator
 from lcs.analysis.study.gains import gain_table, gains_in_days
 from lcs.analysis.study.statistics import Spread, excludes_zero, worst_share
@@ -51,6 +51,20 @@ def test_the_verdict_is_the_same_at_every_burden_and_the_schedule_is_not(patient
     assert {(each.verdict, each.reason) for each in (low, usual, high)} == {(verdict, reason)}
     if reason is None:
         assert len(low.scan_ages) > len(usual.scan_ages) > len(high.scan_ages)
+
+
+def test_not_minding_scans_does_not_turn_less_than_a_day_into_advice_to_screen():
+    patient = lcs.Patient(sex="female", age=60, cigarettes_per_day=10, years_smoked=15, years_quit=25)
+    usual, low = (journey_of(patient, burden=each).today for each in ("usual", "low"))
+    assert 0 < judge(usual).gain_days < 1 < judge(low).gain_days
+    assert (judge(low).verdict, judge(low).advised_ages, is_negligible(low)) == ("not-worthwhile", (), True)
+
+
+def test_the_verdict_is_engages_and_the_schedule_is_the_strategys():
+    today = journey_of(known.OLD_AND_WELL).today
+    engage, cautious = judge(today), judge(today, Robust(0.5))
+    assert (cautious.verdict, cautious.gain_days) == (engage.verdict, engage.gain_days)
+    assert set(cautious.advised_ages) <= set(cautious.scan_ages) < set(engage.advised_ages)
 
 
 def test_ten_years_are_not_a_short_life_and_one_in_ten_calls_for_a_review():
