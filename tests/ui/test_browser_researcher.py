@@ -106,6 +106,7 @@ def test_a_zoom_outlasts_a_resize_and_is_undone_to_the_present_figures_axes(visi
     visitor.page.set_viewport_size({"width": 1300, "height": 768})
     visitor.settle()
     first_age_is("> 70")
+    visitor.page.wait_for_timeout(500)  # any sooner, and Plotly counts the drag as the first of three clicks
     mouse.dblclick(x, y, delay=30)
     first_age_is("== 61.3")
 
