@@ -83,7 +83,7 @@ def browser():
     if not dashboard.CHROMIUM:
         stop = pytest.fail if os.environ.get("CI") else pytest.skip
         stop("Chromium was not found: install it, or set LCS_CHROMIUM")
-    with dashboard.chromium() as running:
+    with dashboard.chromium(dashboard.BRIEF_PAGES) as running:
         yield running
 
 

@@ -20,8 +20,8 @@ CHROMIUM = os.environ.get("LCS_CHROMIUM") or next(
 _QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 # Running a GPU in software costs more than drawing without one.
 _QUIET += ["--disable-software-rasterizer", "--disable-gpu-compositing"]
-# A page lives too briefly to repay compiling its scripts to machine code, or collecting its garbage often.
-_QUIET += ["--js-flags=--no-turbofan --no-maglev --no-flush-bytecode --min-semi-space-size=64 --max-semi-space-size=64"]
+# A test's page lives too briefly to repay optimising its scripts, or collecting its garbage often. Not for benchmarks.
+BRIEF_PAGES = "--js-flags=--no-turbofan --no-maglev --no-flush-bytecode --min-semi-space-size=64"
 # The pages look the same for a few of the built-in people and three of the atlas's ages, and with smaller chunks.
 _LITTLE_WORK = """
 import runpy
@@ -108,9 +108,9 @@ class SharedServer(ExitStack):
 
 
 @contextmanager
-def chromium():
+def chromium(*options):
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=_QUIET)
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=[*_QUIET, *options])
         yield browser
         browser.close()
 
