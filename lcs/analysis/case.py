@@ -69,7 +69,7 @@ class Case:
         self.patient, self.parameters, self.method = patient, parameters, method
         self.setting, self.memo = Setting(parameters, formulation, burden, after_nodule), memo or NoMemo()
         self.solving_seconds = 0.0
-        self._listeners: dict[int, Progress] = {}  # by thread
+        self._listeners: dict[int, Progress | None] = {}  # by thread
         self._problems: dict[Solved, RobustProblem] = {}
         self._policies: dict[tuple[Solved, str], Policy] = {}
         self._controllers: dict[tuple[Strategy, Attendance, bool], Controller] = {}
@@ -125,15 +125,12 @@ class Case:
         stopped only through its listener.
         """
         thread = threading.get_ident()
-        outer = self._listeners.pop(thread, None)
-        if progress:
-            self._listeners[thread] = progress
+        outer = self._listeners.get(thread)
+        self._listeners[thread] = progress
         try:
             yield
         finally:
-            self._listeners.pop(thread, None)
-            if outer:
-                self._listeners[thread] = outer
+            self._listeners[thread] = outer
 
     def report(self, done: int, total: int, label: str) -> None:
         """Tell whoever is listening how far some work has got. A listener may stop the work by raising."""
