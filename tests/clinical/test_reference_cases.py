@@ -44,14 +44,13 @@ def test_plcom2012_matches_the_r_package():
         assert ours == pytest.approx(float(row["six_year_risk"]), abs=1e-6)
 
 
-# One case of each formulation, and its last 25 years; benchmarks/solver.py runs them all.
+# One case of each formulation, since each takes seconds; benchmarks/solver.py runs them all.
 @pytest.mark.parametrize("formulation", ["linked", "printed"])
 def test_the_method_lp_matches_the_default_within_the_certified_bound(formulation):
     case = next(each for each in CASES if each["epsilon"] and each["formulation"] == formulation)
     options = {name: case[name] for name in ("epsilon", "parameters", "formulation")}
-    patient = lcs.Patient(**case["patient"]).older(75 - case["patient"]["age"])
-    default, by_program = (lcs.solve(patient, method=each, **options) for each in ("auto", "lp"))
+    default, by_program = (lcs.solve(lcs.Patient(**case["patient"]), method=each, **options) for each in ("auto", "lp"))
     assert default.value <= by_program.upper_bound
     assert by_program.value <= default.upper_bound
-    assert by_program.linear_programs >= 25
-    assert by_program.action == default.action
+    assert by_program.linear_programs >= 100 - case["patient"]["age"]
+    assert by_program.action == case["action"]

@@ -117,8 +117,7 @@ def test_for_people_who_arrive_with_nodules_the_batch_is_as_good_as_the_certifie
         assert ours / 365.25 == pytest.approx(screened - unscreened, abs=1e-4 if epsilon else 1e-5)
 
 
-# test_decision.py does the same at a high burden.
-@pytest.mark.parametrize("burden", ["usual", "low"])
+@pytest.mark.parametrize("burden", ["usual", "high", "low"])
 def test_each_persons_row_is_what_advise_and_risk_give(sample, result, burden):
     table = (result if burden == "usual" else lcs.population(sample, scan_burden=burden, epsilon=0)).per_person
     for patient, (_, row) in zip(PEOPLE, table.iterrows(), strict=True):

@@ -27,7 +27,7 @@ PEOPLE = pd.DataFrame(
 
 @pytest.fixture(scope="module")
 def us():
-    """The whole search can only do better than this part of it, which holds its winners and their nearest rivals."""
+    """A search among a ninth of the rules, which include the two that win the whole search."""
 
     def is_promising(rule):
         return rule.ages[0] == 50 and (rule.risk == 0.007 or (rule.pack_years, rule.quit_within) == (10, 25))
@@ -62,10 +62,12 @@ def test_no_rule_that_was_tried_beats_the_frontier_and_none_beats_an_efficient_o
         assert (found.rules["efficient"] == ~is_beaten & (days > 0)).all()
 
 
-def test_the_figure_draws_what_was_tried_and_its_headline_comes_from_the_winners(us):
+def test_the_figure_draws_what_was_tried_and_its_headline_comes_from_the_winners(us, every_rule):
     figure = lcs.plot.frontier(us)
     drawn = {trace.name: np.column_stack([trace.x, trace.y]) for trace in figure.data}
     assert len(drawn["Rules tried"]) > 0.8 * len(us.rules)
+    (cloud,) = (trace for trace in lcs.plot.frontier(every_rule).data if trace.name == "Rules tried")
+    assert len(cloud.x) > 1000
     assert drawn["Best rule by risk score"].tolist() == us.strategies[2:][OUTCOMES[:2]].to_numpy().tolist()
     assert f"gains {us.strategies['share_of_best'][2]:.0%} of the most" in figure.layout.title.text
 

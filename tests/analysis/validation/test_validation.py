@@ -253,9 +253,7 @@ def test_the_figures_in_the_limits_are_computed(validation):
     assert "early diagnosis (15.7) is worth more than being cancer-free (15.1)" in limits
 
 
-def test_the_trial_set_holds_what_its_calibration_script_fits(monkeypatch):
-    for keys, (_, *bounds) in calibrate_trial.FITTED.items():  # from nearby, the fit takes fewer steps
-        monkeypatch.setitem(calibrate_trial.FITTED, keys, (named_set("trial")[keys[0]] - 0.01, *bounds))
+def test_the_trial_set_holds_what_its_calibration_script_fits():
     for keys, value in zip(calibrate_trial.FITTED, calibrate_trial.calibrate(), strict=True):
         assert [named_set("trial")[key] for key in keys] == pytest.approx([value] * len(keys), abs=0.002)
 
