@@ -6,6 +6,7 @@ from lcs import Patient
 from lcs.clinical.patient import CONDITIONS, PAPER_WOMAN, RACES
 
 HEAVY = PAPER_WOMAN
+ONE_A_DAY = Patient(sex="female", age=52, cigarettes_per_day=1, years_smoked=32)
 LONG_HISTORY = Patient(sex="male", age=62, cigarettes_per_day=20, years_smoked=44)
 MODERATE = Patient(sex="female", age=50, cigarettes_per_day=20, years_smoked=20, years_quit=10)
 LOW_RISK = Patient(sex="male", age=60, cigarettes_per_day=10, years_smoked=10, years_quit=30)

@@ -119,6 +119,8 @@ def simulate(patient, p, scan_years, people, seed, multipliers=(1, 1, 1, 1, 1), 
             events["cancer"] = now["hazard"][stage]
         return events
 
+    in_the_past = {ago: [rates(inputs[-ago, False], state) for state in range(3)] for ago in range(1, 16)}
+
     def state_today():
         """None for someone who has died, been diagnosed, or had other results than the patient's."""
         state, scanned = FREE, any(ago > 15 for ago in earlier)
@@ -131,13 +133,15 @@ def simulate(patient, p, scan_years, people, seed, multipliers=(1, 1, 1, 1, 1), 
                 if (dice.random() < (harmless if state == FREE else nodule_share)) != earlier[ago]:
                     return None
             time = 0.0
-            while (time := time + dice.expovariate(sum((events := in_the_past[ago][state]).values()))) < 1:
-                if dice.choices(list(events), list(events.values())) not in (["onset"], ["progress"]):
+            while True:
+                events = in_the_past[ago][state]
+                if (time := time + dice.expovariate(sum(events.values()))) >= 1:
+                    break
+                (event,) = dice.choices(list(events), list(events.values()))
+                if event not in ("onset", "progress"):
                     return None
                 state += 1
         return state
-
-    in_the_past = {ago: [rates(inputs[-ago, False], state) for state in range(3)] for ago in range(1, 16)}
 
     def live(state):
         tally, stage, found, cured, has_quit, left = defaultdict(float), None, None, False, False, 1.0

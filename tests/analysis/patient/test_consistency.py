@@ -21,7 +21,6 @@ from lcs.storage.cache.store import default_store
 from tests import patients as known
 
 EVENTS = st.lists(st.sampled_from(["normal", "normal", "benign", "no-symptom", "hemoptysis", "quit"]), max_size=4)
-ONE_A_DAY = known.HEAVY.older(2).changed(cigarettes_per_day=1, years_smoked=32)
 
 
 def check_the_fields(advice, today):
@@ -57,7 +56,7 @@ def check_the_words(advice, sheet):
 
 @settings(max_examples=8)
 @given(known.patients(), EVENTS, st.sampled_from(["usual", "usual", "low", "high"]))
-@example(ONE_A_DAY, [], "usual")
+@example(known.ONE_A_DAY, [], "usual")
 @example(known.MODERATE, ["normal"], "high")
 @example(known.LONG_HISTORY, ["benign", "benign"], "usual")
 @example(known.HEAVY, ["hemoptysis"], "usual")

@@ -58,13 +58,12 @@ def person(sex, age, cigarettes, years, **more):
 
 
 NEVER_SCANNED = person("female", 76, 40, 58)
-ONE_A_DAY = person("female", 52, 1, 32)
 PEOPLE = [
     person("female", 62, 20, 40),
     person("male", 59, 10, 24, years_quit=20),
     person("male", 70, 20, 7, years_quit=45),
     NEVER_SCANNED,
-    ONE_A_DAY,
+    known.ONE_A_DAY,
     known.LONG_HISTORY.changed(earlier_nodules=[1, 2]),
     known.MODERATE.older(12).changed(earlier_nodules=[2], earlier_scans=[1]),
 ]
@@ -106,10 +105,10 @@ def test_a_review_needs_a_nodule_on_the_latest_scan():
 
 
 def test_someone_who_gains_too_little_is_told_when_to_ask_again_and_gets_no_plan():
-    answer = lcs.advise(ONE_A_DAY)
+    answer = lcs.advise(known.ONE_A_DAY)
     assert (answer.advised_ages, answer.last_age, answer.plan) == ([], None, "No routine scan is advised now.")
     assert answer.summary.endswith(f"ask again at {answer.ask_again_age}.")
-    assert lcs.advise(ONE_A_DAY, ["no-scan"] * (answer.ask_again_age - answer.age)).this_year == "due"
+    assert lcs.advise(known.ONE_A_DAY, ["no-scan"] * (answer.ask_again_age - answer.age)).this_year == "due"
 
 
 def test_a_long_life_is_never_called_short():

@@ -109,7 +109,7 @@ def test_printed_advice_gives_the_chance_the_gain_and_its_range():
 
 
 def test_someone_who_gains_too_little_today_is_given_no_plan_for_the_years_when_they_would_gain_more():
-    today = journey_of(known.HEAVY.older(2).changed(cigarettes_per_day=1, years_smoked=32)).today
+    today = journey_of(known.ONE_A_DAY).today
     planned, year_by_year = (
         {action for _, action in advice.walk(today, each)} for each in (as_planned(today), as_advised())
     )
