@@ -22,6 +22,7 @@ _QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", 
 _QUIET += ["--disable-software-rasterizer", "--disable-gpu-compositing"]
 # A test's page lives too briefly to repay optimising its scripts, or collecting its garbage often. Not for benchmarks.
 BRIEF_PAGES = "--js-flags=--no-turbofan --no-maglev --no-flush-bytecode --min-semi-space-size=64"
+BRIEF_PAGES += " --initial-old-space-size=1000 --single-threaded-gc --no-incremental-marking"
 # The pages look the same for a few of the built-in people and three of the atlas's ages, and with smaller chunks.
 _LITTLE_WORK = """
 import runpy
