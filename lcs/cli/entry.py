@@ -23,6 +23,7 @@ from lcs.cli.commands import (
 )
 from lcs.cli.groups import with_groups
 from lcs.cli.output import tell, use_plain_letters_where_needed
+from lcs.collector import collect_rarely
 from lcs.errors import InputError, SolverError
 from lcs.version import __version__
 
@@ -81,6 +82,8 @@ def _repeat_lost_interrupt(lost: "sys.UnraisableHookArgs") -> None:
 
 
 def main() -> None:
+    if sys.argv[1:2] != ["app"]:
+        collect_rarely()
     use_plain_letters_where_needed()
     # Being asked to stop unwinds like Ctrl-C, so that workers end and no partial file is left.
     signal.signal(signal.SIGTERM, signal.default_int_handler)

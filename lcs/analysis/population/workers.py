@@ -16,6 +16,7 @@ from itertools import starmap
 from multiprocessing.connection import Connection
 from typing import Any, TypeVar
 
+from lcs.collector import collect_rarely
 from lcs.errors import InputError, SolverError, quoted
 
 CONNECT_SECONDS, WORKER_SECONDS, SILENT_SECONDS, CLOSING_SECONDS = 10, 30, 30, 2
@@ -100,6 +101,7 @@ def _serve_the_parent(stop_signal: Connection) -> None:
             os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    collect_rarely()
     _between_tasks.acquire()
     for watch in (end_with_it, end_when_told):
         threading.Thread(target=watch, daemon=True).start()
