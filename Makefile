@@ -12,7 +12,7 @@ run: .venv/.runtime
 
 # The tests start many processes, and each would compile the source again if PYTHONDONTWRITEBYTECODE is set.
 test: .venv/.development
-	$(BIN)/python -m compileall -q lcs
+	$(BIN)/python -m compileall -q -j 2 lcs
 	$(ONE_THREAD) $(KEEP_MEMORY) $(BIN)/python -m pytest --numprocesses 2 --dist worksteal
 
 lint: .venv/.development

@@ -1,3 +1,5 @@
+"""What all tests share. The process that only hands tests out reads this too, so heavy imports wait until needed."""
+
 import gc
 import json
 import os
@@ -9,18 +11,12 @@ import typer
 from hypothesis import settings
 
 from lcs import cli
-from lcs.analysis.search import candidates, search, trials
-from tests import dashboard
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
 
 DATA = Path(__file__).parent / "data"
 WOMAN = ["--sex", "female", "--age", "50", "--cigarettes-per-day", "30", "--years-smoked", "32"]
-NO_ANIMATION = """
-    document.adoptedStyleSheets = [new CSSStyleSheet()];
-    document.adoptedStyleSheets[0].replaceSync("* { transition: none !important; animation: none !important }");
-"""
 OLDER_MAN = ["--sex", "male", "--age", "88", "--cigarettes-per-day", "20", "--years-smoked", "50"]
 
 
@@ -32,7 +28,6 @@ def pytest_collection_modifyitems(items):
 def pytest_collection_finish():
     """The collector would otherwise keep searching everything that has been imported."""
     gc.freeze()
-    gc.set_threshold(200_000)
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -80,33 +75,13 @@ def answer(command):
 
 @pytest.fixture(scope="session")
 def browser():
+    from tests import dashboard
+
     if not dashboard.CHROMIUM:
         stop = pytest.fail if os.environ.get("CI") else pytest.skip
         stop("Chromium was not found: install it, or set LCS_CHROMIUM")
     with dashboard.chromium(dashboard.BRIEF_PAGES) as running:
         yield running
-
-
-@pytest.fixture(scope="session")
-def shared_server(browser, tmp_path_factory, private_cache):
-    with dashboard.SharedServer(tmp_path_factory.mktemp("server"), private_cache) as running:
-        yield running
-
-
-@pytest.fixture(scope="session")
-def window(browser, shared_server):
-    person = dashboard.Visitor(browser, shared_server.url)
-    person.page.add_init_script(NO_ANIMATION)
-    return person
-
-
-@pytest.fixture
-def visitor(window):
-    """Whatever the test does, no page may ask another host for anything."""
-    yield window
-    foreign = [each for each in window.requests if not each.startswith((window.url, "data:", "blob:"))]
-    window.start_afresh()
-    assert foreign == []
 
 
 @pytest.fixture
@@ -116,6 +91,8 @@ def few_rules(monkeypatch):
 
 def keep_few_rules(monkeypatch, also=lambda rule: False):
     """One in twelve of the rules, and `also` some others, so that a search takes a moment."""
+    from lcs.analysis.search import candidates, search, trials
+
     longest = tuple(rule for at, rule in enumerate(candidates.longest_rules()) if at % 12 == 0 or also(rule))
     every = tuple(rule.changed(ages=(rule.ages[0], last)) for rule in longest for last in candidates.LAST_AGES)
     monkeypatch.setattr(trials, "longest_rules", lambda: longest)

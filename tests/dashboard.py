@@ -6,8 +6,10 @@ import shutil
 import socket
 import subprocess
 import sys
+import tempfile
 import time
 from contextlib import ExitStack, contextmanager
+from pathlib import Path
 
 import psutil
 from playwright.sync_api import expect, sync_playwright
@@ -25,7 +27,8 @@ BRIEF_PAGES = "--js-flags=--no-turbofan --no-maglev --no-flush-bytecode --min-se
 BRIEF_PAGES += " --initial-old-space-size=1000 --single-threaded-gc --no-incremental-marking"
 # The pages look the same for a few of the built-in people and three of the atlas's ages, and with smaller chunks.
 _LITTLE_WORK = """
-import runpy
+import gc, runpy
+gc.set_threshold(50_000)
 from lcs.analysis.population import atlas
 from lcs.analysis.study import evaluation
 from lcs.storage.people import file
@@ -37,6 +40,10 @@ def thinned(name, whole=file.built_in_file):
 file.built_in_file, atlas.AGES = thinned, (68, 70, 72)
 evaluation.CHUNK["environment"] = 2
 runpy.run_module({module!r}, run_name="__main__", alter_sys=True)
+"""
+NO_ANIMATION = """
+    document.adoptedStyleSheets = [new CSSStyleSheet()];
+    document.adoptedStyleSheets[0].replaceSync("* { transition: none !important; animation: none !important }");
 """
 LAPTOP = {"width": 1366, "height": 768}
 expect.set_options(timeout=60_000)
@@ -120,7 +127,7 @@ class Visitor:
     """One person at one browser window."""
 
     def __init__(self, browser, url, scheme="light", size=LAPTOP):
-        self.url = url
+        self.url, self._own_files = url, tempfile.TemporaryDirectory()
         context = browser.new_context(viewport=size, color_scheme=scheme, reduced_motion="reduce")
         self.page = context.new_page()
         self.page.set_default_timeout(60_000)
@@ -234,7 +241,9 @@ class Visitor:
 
     def upload(self, label, name, data):
         uploader = self.page.get_by_test_id("stFileUploader").filter(has_text=label)
-        uploader.locator("input[type=file]").set_input_files({"name": name, "mimeType": "text/plain", "buffer": data})
+        # From a file, as a user's would be. Playwright takes seconds to hand a page a megabyte from memory.
+        (path := Path(tempfile.mkdtemp(dir=self._own_files.name)) / name).write_bytes(data)
+        uploader.locator("input[type=file]").set_input_files(path)
         self.settle()
 
     def aim_at(self, key, across, down):

@@ -1,6 +1,29 @@
 import pytest
 
 from lcs.storage.cache.store import store_in
+from tests import dashboard
+
+
+@pytest.fixture(scope="session")
+def shared_server(browser, tmp_path_factory, private_cache):
+    with dashboard.SharedServer(tmp_path_factory.mktemp("server"), private_cache) as running:
+        yield running
+
+
+@pytest.fixture(scope="session")
+def window(browser, shared_server):
+    person = dashboard.Visitor(browser, shared_server.url)
+    person.page.add_init_script(dashboard.NO_ANIMATION)
+    return person
+
+
+@pytest.fixture
+def visitor(window):
+    """Whatever the test does, no page may ask another host for anything."""
+    yield window
+    foreign = [each for each in window.requests if not each.startswith((window.url, "data:", "blob:"))]
+    window.start_afresh()
+    assert foreign == []
 
 
 @pytest.fixture(autouse=True)

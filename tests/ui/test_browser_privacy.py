@@ -13,7 +13,6 @@ import pytest
 
 from lcs.storage.scenario import Scenario
 from tests import dashboard
-from tests.conftest import NO_ANIMATION
 from tests.storage.people.test_workbooks import with_rows
 
 MARKER, STAMP = "Zaphod-Beeblebrox", 19640315
@@ -88,7 +87,7 @@ def test_uploads_leave_no_trace_on_disk_and_leaving_stops_the_work_and_frees_the
     command = [sys.executable, "-c", WATCHED, "app", "--server.disconnectedSessionTTL", "2"]
     with dashboard.server(tmp_path, command) as url:
         visitor = dashboard.Visitor(browser, url)
-        visitor.page.add_init_script(NO_ANIMATION)
+        visitor.page.add_init_script(dashboard.NO_ANIMATION)
         visitor.open("population", Scenario(), people="Your own file")
         upload_and_download(visitor)
         assert_no_trace(tmp_path)

@@ -47,7 +47,7 @@ main({options!r})
 """
 # Dask's processes are forked from one that has done their imports, which take seconds.
 FORKED = multiprocessing.get_context("forkserver")
-FORKED.set_forkserver_preload(["distributed.cli.dask_worker", "lcs.analysis.population.job"])
+FORKED.set_forkserver_preload(["tests", "distributed.cli.dask_worker", "lcs.analysis.population.job"])
 
 
 @pytest.fixture(scope="module")
