@@ -1,7 +1,6 @@
 """A parameter set written out, as a parameter file or as part of a scenario."""
 
 import re
-from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 import tomli_w
@@ -18,7 +17,7 @@ def to_document(parameters: "ParameterSet", *, changes_only: bool = False) -> di
     """A parameter set as the tables of its file: every input, or only those that differ from its base."""
     document: dict[str, Any] = {"version": FORMAT_VERSION, "base": parameters.base, "name": parameters.name}
     keys = parameters.changes if changes_only else parameters.entries
-    document |= nested({key: asdict(parameters.entries[key]) for key in keys})
+    document |= nested({key: dict(vars(parameters.entries[key])) for key in keys})
     if parameters.age_table:
         document["age_table"] = [
             group.model_dump(exclude={"curves"}, exclude_none=True) | group.model_dump()["curves"]

@@ -11,13 +11,14 @@ from lcs.pomdp.model import Floats
 def expected_totals(yearly: Floats, reached: Matrix, smoking: Floats, discount: Floats | float = 1) -> Floats:
     """V[t] = yearly[t] + discount × P[t] Q[t] V[t + 1], for K outcomes at once: (T, K, M, state, E)."""
     sources, targets = np.array([(state, to) for state in sorted(reached) for to in reached[state]]).T
-    shape = (len(smoking), *yearly.shape[2::2])
-    chances = np.stack([np.broadcast_to(reached[i][j], shape) for i, j in zip(sources, targets, strict=True)], axis=2)
+    chances = np.empty((len(smoking), yearly.shape[2], len(sources), yearly.shape[4]))
+    for move, chance in enumerate(chance for state in sorted(reached) for chance in reached[state].values()):
+        chances[:, :, move] = chance
     by_source = 1.0 * (np.arange(STATES)[:, None] == sources)
     totals, discounts = yearly.copy(), np.reshape(discount, (-1, 1, 1, 1))
     for t in reversed(range(len(yearly) - 1)):
         following = discounts * np.einsum("mke,okne->omne", smoking[t], totals[t + 1])
-        totals[t] += by_source @ (chances[t] * following[:, :, targets])
+        totals[t] += by_source @ (chances[t] * following.take(targets, axis=2))
     return totals
 
 
