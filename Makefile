@@ -10,10 +10,9 @@ KEEP_MEMORY := GLIBC_TUNABLES=glibc.malloc.mmap_threshold=33554432:glibc.malloc.
 run: .venv/.runtime
 	$(BIN)/lcs app
 
-# The tests start many processes, and each would compile the source again if PYTHONDONTWRITEBYTECODE is set.
+# The tests start many processes, and each would compile the source again if PYTHONDONTWRITEBYTECODE were set.
 test: .venv/.development
-	$(BIN)/python -m compileall -q -j 2 lcs
-	$(ONE_THREAD) $(KEEP_MEMORY) $(BIN)/python -m pytest --numprocesses 2 --dist worksteal
+	PYTHONDONTWRITEBYTECODE= $(ONE_THREAD) $(KEEP_MEMORY) $(BIN)/python -m pytest --numprocesses 2 --dist worksteal
 
 lint: .venv/.development
 	$(BIN)/ruff check .
