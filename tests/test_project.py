@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 import lcs
+from lcs.cli import entry
 from scripts import parameter_docs
 from tests.conftest import WOMAN
 
@@ -33,13 +34,26 @@ def test_quick_commands_load_neither_pandas_nor_scipy():
     assert subprocess.check_output([sys.executable, "-c", program], text=True).splitlines()[-1] == "set()"
 
 
-def test_importing_and_solving_leave_the_warning_filters_alone():
+def test_importing_and_solving_leave_the_warning_filters_and_the_collector_alone():
     program = (
-        "import warnings, cvxpy, pandas, scipy.stats; before = list(warnings.filters); import lcs;"
+        "import gc, warnings, cvxpy, pandas, scipy.stats;"
+        "before = list(warnings.filters), gc.get_threshold(); import lcs;"
         "lcs.solve(lcs.Patient(sex='male', age=95, cigarettes_per_day=9, years_smoked=9), cache=False);"
-        "print(warnings.filters == before)"
+        "print((warnings.filters, gc.get_threshold()) == before)"
     )
     assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "True"
+
+
+@pytest.mark.parametrize(("name", "collects_rarely"), [("risk", True), ("app", False)])
+def test_a_command_collects_its_garbage_rarely_unless_it_is_the_server(monkeypatch, name, collects_rarely):
+    calls = []
+    monkeypatch.setattr(entry, "collect_rarely", lambda: calls.append(name))
+    monkeypatch.setattr(sys, "argv", ["lcs", name, "--help"])
+    monkeypatch.setattr(sys, "unraisablehook", sys.unraisablehook)
+    monkeypatch.setattr("signal.signal", lambda *_: None)
+    with pytest.raises(SystemExit, match="0"):
+        entry.main()
+    assert bool(calls) == collects_rarely
 
 
 PUBLIC_FUNCTIONS = [each for name in lcs.__all__ if inspect.isfunction(each := getattr(lcs, name))]

@@ -4,6 +4,7 @@ diskcache retries a locked database for a minute, whatever its timeout. So one b
 work, and a caller waits for it only briefly.
 """
 
+import atexit
 import logging
 import queue
 import sqlite3
@@ -61,8 +62,9 @@ class Disk:
         self._run(lambda cache: cache.set(key, value))
 
     def close(self) -> None:
-        """Closes the connection to the database."""
-        self._run(lambda cache: cache.close())
+        """Closes the connection to the database, which folds its journal into it. This is also done at exit."""
+        if self._worker.is_alive() and self._database.exists():
+            self._run(lambda cache: cache.close())
 
     def _run(self, operation: Operation) -> Any:
         if time.monotonic() < self._paused_until:
@@ -70,6 +72,7 @@ class Disk:
         with self._guard:
             if self._worker.ident is None:
                 self._worker.start()
+                atexit.register(self.close)
         result: Future[Any] = Future()
         self._jobs.put((operation, result))
         try:

@@ -113,6 +113,17 @@ def test_a_process_killed_in_the_middle_of_a_write_leaves_no_trace(tmp_path):
     assert [computed(tmp_path), computed(tmp_path), computed(tmp_path, "other")] == [True, False, False]
 
 
+def test_a_process_that_never_collects_its_garbage_leaves_one_whole_database_and_remakes_none(tmp_path):
+    program = (
+        "import pathlib, shutil, sys; from lcs.collector import collect_rarely; collect_rarely();"
+        "from lcs.storage.cache.disk import Disk; folder = pathlib.Path(sys.argv[1]);"
+        "[Disk(folder / name, 10**6).set('key', b'value') for name in ('kept', 'deleted')];"
+        "shutil.rmtree(folder / 'deleted')"
+    )
+    assert subprocess.check_output([sys.executable, "-c", program, tmp_path], stderr=subprocess.STDOUT) == b""
+    assert sorted(path.name for path in tmp_path.rglob("*")) == ["cache.db", "kept"]
+
+
 def test_the_size_limit_holds(tmp_path):
     store = Store(tmp_path, disk_limit=500_000)
     for number in range(100):
