@@ -77,9 +77,10 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], text_col
     from rich import box
     from rich.table import Table
 
-    table = Table(box=box.SIMPLE_HEAD)
+    table, rows = Table(box=box.SIMPLE_HEAD), list(rows)
     for position, heading in enumerate(headings):
-        wrapped = "\n".join(textwrap.wrap(heading, 12, break_long_words=False))  # or Rich would break words
+        width = max([12, *(len(cell) for row in rows for cell in row[position : position + 1])])
+        wrapped = "\n".join(textwrap.wrap(heading, width, break_long_words=False))  # or Rich would break words
         table.add_column(_as_printed(wrapped), justify="left" if position < text_columns else "right", overflow="fold")
     for row in rows:
         table.add_row(*map(_as_printed, row))

@@ -177,6 +177,10 @@ def test_a_legacy_code_page_gets_plain_letters(encoding):
     assert b"?" not in result.stdout
 
 
+def test_a_heading_stays_on_one_line_over_cells_that_are_as_wide(command):
+    assert "Robust (ε = 0.5)" in command("solve", *WOMAN)[1]
+
+
 def test_the_help_names_every_schedule_and_condition():
     assert [set(text.split(", ")) for text in (options.SCHEDULES, options.CONDITIONS)] == [
         set(SCHEDULES),
