@@ -1,3 +1,5 @@
+import sys
+
 import pytest
 
 from lcs.storage.cache.store import store_in
@@ -24,6 +26,14 @@ def visitor(window):
     foreign = [each for each in window.requests if not each.startswith((window.url, "data:", "blob:"))]
     window.start_afresh()
     assert foreign == []
+
+
+@pytest.fixture(scope="module", autouse=True)
+def main_module_put_back():
+    """AppTest leaves app.py as `__main__`, and every worker that a later test starts would run that page first."""
+    main = sys.modules["__main__"]
+    yield
+    sys.modules["__main__"] = main
 
 
 @pytest.fixture(autouse=True)
