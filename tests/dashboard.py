@@ -112,6 +112,8 @@ class SharedServer(ExitStack):
 
     def _start(self, port, module, *arguments):
         command = [sys.executable, "-c", _LITTLE_WORK.format(module=module), *arguments]
+        # Each session that is released costs a full collection. The privacy test sees to releases, on its own server.
+        command += ["--server.disconnectedSessionTTL", "3600"]
         return self.enter_context(server(self._folder, command, port, self._cache))
 
 

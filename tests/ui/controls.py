@@ -12,6 +12,7 @@ from streamlit.testing.v1.element_tree import Widget
 from tests.headless import text_of
 
 ROOT = Path(__file__).parents[2]
+SOURCES = [ROOT / "app.py", *(ROOT / "pages").glob("*.py"), *(ROOT / "lcs" / "ui").rglob("*.py")]
 # Every Streamlit command that takes a user's entry, but for buttons, which hold nothing, and uploads.
 COMMANDS = [
     "checkbox",
@@ -40,7 +41,7 @@ _HOLD_NOTHING = ("button", "download_button", "file_uploader")
 
 def places_in_the_source():
     """The file and the lines of each call that draws a control, or hands a Streamlit command to a helper."""
-    for path in [ROOT / "app.py", *(ROOT / "pages").glob("*.py"), *(ROOT / "lcs" / "ui").rglob("*.py")]:
+    for path in SOURCES:
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Call):
                 handed = [each for each in node.args if ast.unparse(each).startswith("st.")]
@@ -49,14 +50,15 @@ def places_in_the_source():
 
 
 def note_lines_that_draw(monkeypatch):
-    """Gives a set that fills with every file and line that is running while a control is drawn."""
-    lines = set()
+    """Gives a set that fills with every file and line of ours that is running while a control is drawn."""
+    lines, ours = set(), set(map(str, SOURCES))
 
     def noting(command):
         def draw(*arguments, **options):
             frame = sys._getframe()
             while frame := frame.f_back:
-                lines.add((frame.f_code.co_filename, frame.f_lineno))
+                if frame.f_code.co_filename in ours:  # finding a frame's line is slow
+                    lines.add((frame.f_code.co_filename, frame.f_lineno))
             return command(*arguments, **options)
 
         return draw

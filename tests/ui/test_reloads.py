@@ -196,19 +196,22 @@ def test_a_people_file_leaves_no_trace_in_the_tab_and_both_pages_say_that_it_is_
     session.sees("a QALY")
 
 
-@pytest.mark.parametrize("damage", ["No such option", -1, 1e300, [{"x": None}, 7]])
-def test_stale_or_damaged_choices_give_way_to_their_defaults(damage):
+@pytest.mark.parametrize(
+    ("page", "chosen"),
+    [
+        *((page, {}) for page in ("patient", "sensitivity", "simulation")),
+        ("maps", {"inspecting": True, "comparison": "Two values of ε"}),
+        ("costs", {"attendance": "own", "costs_tab": "First ten years"}),
+    ],
+)
+def test_stale_or_damaged_choices_give_way_to_their_defaults(page, chosen):
     keys = (
         "draft form_unit form_by_age own_engage own_calibrated patient_tab correcting for_life map_age map_view panels"
     )
     keys += " other_epsilon inspected inspected_state grid comparator policy alpha outcome simulation_seed attendance"
     keys += " own_attendance willingness population_size people costs_tab"
-    for page, chosen in [
-        *((page, {}) for page in ("patient", "sensitivity", "simulation")),
-        ("maps", {"inspecting": True, "comparison": "Two values of ε"}),
-        ("costs", {"attendance": "own", "costs_tab": "First ten years"}),
-    ]:
-        session = Session(page, OLD, study=None, **chosen)
+    session = Session(page, OLD, study=None, **chosen)
+    for damage in ("No such option", -1, 1e300, [{"x": None}, 7]):
         reloaded(session, session.held | {"choices": json.dumps(dict.fromkeys(keys.split(), damage) | chosen)})
 
 

@@ -1,5 +1,6 @@
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import cache
 from unittest.mock import patch
 
 import numpy as np
@@ -30,6 +31,12 @@ seeds, radii = st.integers(0, 10_000), st.floats(0, 2)
 
 def l1_policy(model, radius, **options):
     return solve(model, Ambiguity.l1_ball(model.transition, radius), **options)
+
+
+@cache
+def random_policy(seed, radius):
+    """Hypothesis returns to the same seeds and radii, within a test and from one test to the next."""
+    return l1_policy(random_model(seed), radius)
 
 
 def values(policy, beliefs=BELIEFS):
@@ -130,10 +137,7 @@ def test_worst_rows_are_distributions_in_the_ball_that_keep_their_zeros(seed, ra
 def test_the_rows_reported_at_a_belief_are_in_the_ambiguity_set(seed, radius):
     model = random_model(seed)
     ambiguity = Ambiguity.l1_ball(model.transition, radius)
-    rows, nominal = (
-        backup_at(model, ambiguity, solve(model, ambiguity), 0, 0, BELIEFS).rows,
-        model.transition[0, 0],
-    )
+    rows, nominal = backup_at(model, ambiguity, random_policy(seed, radius), 0, 0, BELIEFS).rows, model.transition[0, 0]
     assert rows.min() >= -1e-15
     np.testing.assert_allclose(rows.sum(-1), 1)
     assert (rows[:, nominal == 0] == 0).all()
@@ -142,7 +146,7 @@ def test_the_rows_reported_at_a_belief_are_in_the_ambiguity_set(seed, radius):
 
 @given(seeds, radii, radii)
 def test_the_value_never_rises_with_epsilon(seed, first, second):
-    smaller, larger = (l1_policy(random_model(seed), radius) for radius in sorted([first, second]))
+    smaller, larger = (random_policy(seed, radius) for radius in sorted([first, second]))
     assert (values(larger) <= values(smaller) + smaller.error_bounds[0]).all()
 
 
@@ -159,7 +163,9 @@ def test_the_certified_bound_holds_on_the_whole_simplex(seed, radius, fixed):
     model = random_model(seed)
     rough = l1_policy(model, radius, beliefs=BELIEFS[-1:]) if fixed else l1_policy(model, radius, tolerance=0.05)
     beliefs = np.vstack([BELIEFS, np.random.default_rng(seed).dirichlet(np.ones(3), 200)])
-    assert (values(l1_policy(model, radius), beliefs) <= values(rough, beliefs) + rough.error_bounds[0] + 1e-12).all()
+    assert (
+        values(random_policy(seed, radius), beliefs) <= values(rough, beliefs) + rough.error_bounds[0] + 1e-12
+    ).all()
 
 
 def test_the_fixed_belief_set_brackets_the_adaptive_value():
