@@ -83,6 +83,7 @@ class _Envelope:
         self.function = ValueFunction(np.empty((0, hidden)), np.empty(0, dtype=np.intp))
         self.corners = np.empty((0, hidden))
         self.upper: dict[bytes, float] = {}
+        self.gains: Floats = np.empty(0)
 
     def floor(self, beliefs: Floats) -> Floats:
         return self.function.value(beliefs) if len(self.corners) else np.full(len(beliefs), -np.inf)
@@ -97,13 +98,13 @@ class _Envelope:
         keep = sorted({*used.tolist(), *merged.best(self.corners).tolist()})
         self.function = ValueFunction(merged.vectors[keep], merged.actions[keep])
 
-    def gains(self) -> Floats:
-        """Returns the most that a backup could add at each corner, which is infinite where none has been made."""
+    def measure_gains(self) -> None:
+        """Sets `gains`, the most that a backup could add at each corner. It is infinite where none has been made."""
         upper = np.array([self.upper.get(key, np.inf) for key in _keys(self.corners)])
-        return upper - self.function.value(self.corners)
+        self.gains = upper - self.function.value(self.corners)
 
     def largest_gain(self) -> float:
-        return max(float(self.gains().max()), 0.0)
+        return max(float(self.gains.max()), 0.0)
 
     def seeds(self) -> Floats:
         """Returns a belief inside each vector's region, to start the epoch before, whose regions are much the same."""
@@ -114,7 +115,9 @@ class _Envelope:
 
 
 def _keys(beliefs: Floats) -> list[bytes]:
-    return [belief.tobytes() for belief in beliefs.round(11)]
+    """Returns each belief's bytes, after rounding."""
+    rounded = np.ascontiguousarray(beliefs.round(11))
+    return rounded.view(f"V{rounded.itemsize * rounded.shape[1]}").ravel().tolist()
 
 
 def _back_up_epoch(
@@ -141,12 +144,15 @@ def _back_up_epoch(
         gains = upper > floor + share
         start = 0
         for envelope, beliefs in zip(envelopes, pending, strict=True):
+            if not len(beliefs):
+                continue
             part = slice(start, start + len(beliefs))
             start = part.stop
             envelope.record(beliefs, upper[part])
             if gains[part].any() and (grow or round_number == 0):
                 envelope.add(vectors[part][gains[part]], actions[part][gains[part]])
+            envelope.measure_gains()
         if not grow and round_number == 1:
             return envelopes
-        pending = [envelope.corners[envelope.gains() > share] for envelope in envelopes]
+        pending = [envelope.corners[envelope.gains > share] for envelope in envelopes]
     raise BackupFailure(bellman.epoch, f"the error bound was not reached in {MOST_ROUNDS} rounds")
