@@ -93,17 +93,25 @@ def years_gained(today: Year) -> tuple[float, float | None]:
     ].item()
     if not today.patient.smokes:
         return screening, None
-    keeps, quits = (each.life_expectancy(0, today.belief) for each in _smoking_choices(today).values())
+    keeps, quits = _without_screening(today)["life_expectancy"].tolist()
     return screening, quits - keeps
 
 
 def quitting(today: Year) -> pd.DataFrame:
     """The ten-year risk, and life expectancy without screening, for each choice the patient has."""
-    rows = [
-        (choice, dynamics.ten_year_risk(today.belief), dynamics.life_expectancy(0, today.belief))
-        for choice, dynamics in _smoking_choices(today).items()
-    ]
-    return pd.DataFrame(rows, columns=["choice", "ten_year_risk", "life_expectancy"])
+    return pd.DataFrame(_without_screening(today))
+
+
+def _without_screening(today: Year) -> Arrays:
+    def compute() -> Arrays:
+        choices = _smoking_choices(today)
+        return {
+            "choice": np.array(list(choices)),
+            "ten_year_risk": np.array([each.ten_year_risk(today.belief) for each in choices.values()]),
+            "life_expectancy": np.array([each.life_expectancy(0, today.belief) for each in choices.values()]),
+        }
+
+    return today.case.remember(compute, "quitting", today.patient.model_dump(), today.belief.tolist())
 
 
 def _smoking_choices(today: Year) -> dict[str, Dynamics]:
