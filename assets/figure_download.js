@@ -1,11 +1,16 @@
 // Saves a chart in the layout that lcs/figures/layout/paper.py gave it. One listener serves every button.
 if (!window.lcsFigureDownloads) {
   window.lcsFigureDownloads = true;
-  document.addEventListener("click", (event) => {
+  document.addEventListener("click", async (event) => {
     const button = event.target.closest(".lcs-downloads button");
     if (!button) return;
     const { chart, format } = { ...button.parentElement.dataset, ...button.dataset };
-    const plot = document.querySelector(`.st-key-${chart} .js-plotly-plot`);
+    // The buttons show before Plotly has loaded, which takes seconds on a slow line.
+    let plot;
+    while (!(plot = document.querySelector(`.st-key-${chart} .js-plotly-plot`))) {
+      await new Promise((resolve) => setTimeout(resolve, 100));
+      if (!button.isConnected) return;
+    }
     // A chart that Streamlit drew has no `latest`.
     const { data } = plot.latest ? JSON.parse(plot.latest.figure) : plot;
     const { layout, traces } = JSON.parse(plot.latest?.saved ?? plot.layout.meta);

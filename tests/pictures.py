@@ -51,6 +51,13 @@ _SAVE = """async () => {
     saved.innerHTML = picture;
     return picture;
 }"""
+_PRESS_TOO_SOON = """() => {
+    holder.plot?.remove();
+    holder.plot = null;
+    window.savedAs = null;
+    Plotly.downloadImage = (figure, { filename, format }) => (window.savedAs = `${filename}.${format}`);
+    document.querySelector("button").click();
+}"""
 _DRAW_FIGURE = """async json => {
     const ownSize = { format: "svg", width: null, height: null, imageDataOnly: true };
     saved.innerHTML = await Plotly.toImage(JSON.parse(json), ownSize);
@@ -76,6 +83,12 @@ class Easel:
     def save(self):
         """Presses the button that saves the chart as SVG, and reads that picture."""
         return {"svg": self.page.evaluate(_SAVE)} | self.page.evaluate(f"({_FAULTS})(saved.firstChild)")
+
+    def save_before_drawing(self, data):
+        """Presses that button while the chart has yet to arrive, and gives the name of the file that follows."""
+        self.page.evaluate(_PRESS_TOO_SOON)
+        self.page.evaluate(_DRAW, [data, 1000])
+        return self.page.wait_for_function("window.savedAs").json_value()
 
     def draw_figure(self, figure):
         """Draws a figure of lcs.plot, and reads it."""

@@ -137,6 +137,10 @@ def test_no_text_overlaps_or_is_cut_off_in_a_saved_picture_or_on_a_phone(offered
     assert faults == []
 
 
+def test_a_download_that_is_asked_for_before_its_chart_is_drawn_follows_once_it_is(offered, easel):
+    assert easel.save_before_drawing(offered[-1].chart) == "chart.svg"
+
+
 def test_a_legend_stays_above_its_plot_when_the_window_is_widened(offered, easel):
     (atlas,) = (each.chart for each in offered if each.key == "atlas")
     assert [easel.draw(atlas, width)["faults"] for width in (830, 1000)] == [[], []]
