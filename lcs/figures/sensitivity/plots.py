@@ -199,8 +199,9 @@ def trade_off(means: Mapping[Strategy, pd.Series]) -> go.Figure:
 def coinciding(places: Mapping[Strategy, np.ndarray], span: np.ndarray) -> list[list[Strategy]]:
     """Groups, from left to right, of marks too near to tell apart on axes of this span."""
     groups: list[list[Strategy]] = []
+    reach = span * [0.012, 0.025]  # about a mark's width each way, on a plot twice as wide as it is high
     for strategy in sorted(places, key=lambda each: places[each][0]):
-        near = [group for group in groups if (np.abs(places[group[0]] - places[strategy]) < 0.025 * span).all()]
+        near = [group for group in groups if (np.abs(places[group[0]] - places[strategy]) < reach).all()]
         if near:
             near[0].append(strategy)
         else:

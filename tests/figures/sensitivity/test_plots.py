@@ -52,10 +52,12 @@ def test_marks_that_coincide_are_nested_and_named_together():
             (ENGAGE, 500, 1000),
             (Robust(0.1), 501, 1001),
             (Schedule(SCHEDULES["biennial"]), 700, 500),
+            (Robust(0.5), 700, 520),  # two marks' widths away
         ]
     }
     figure = plots.trade_off(means)
-    assert [note["text"] for note in figure.layout.annotations] == ["No screening", "Biennial", "ENGAGE<br>ε = 0.1"]
+    labels = [note["text"] for note in figure.layout.annotations]
+    assert labels == ["No screening", "Biennial", "ε = 0.5", "ENGAGE<br>ε = 0.1"]
     engage, robust = figure.data[-2:]
     assert (engage["x"][0], engage["y"][0]) == (1000, 400)
     assert robust["marker"]["size"] > engage["marker"]["size"]
