@@ -11,7 +11,7 @@ GREY = "#7F8691"
 SECOND_ROBUST = "#9C6B3F"
 TRUTH = "#C9463D"
 _COLOURS = {
-    "engage": "#2B7FD0",
+    **dict.fromkeys(["engage", "engage-matched"], "#2B7FD0"),
     "robust": "#E07B00",
     "relative": "#009E73",
     "evidence": "#B455A0",
@@ -22,6 +22,7 @@ _COLOURS = {
 _DASHES = {"engage": "solid", "robust": "dash", "relative": "dot", "evidence": "10px,3px"}
 _SYMBOLS = {
     "engage": "circle",
+    "engage-matched": "star",
     "robust": "diamond",
     "relative": "square",
     "evidence": "pentagon",

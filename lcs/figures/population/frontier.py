@@ -28,7 +28,7 @@ def frontier_figure(population: Population, measure: str = "qaly_days_gained") -
         frontier_line(population.frontier, measure),
         gap | {"showlegend": False, "hoverinfo": "skip"},
         points(table.loc[["engage"]], measure, "ENGAGE", style.marker("engage", 12)),
-        points(table.loc[[MATCHED]], measure, for_chart(matched), style.marker("engage", 15) | {"symbol": "star"}),
+        points(table.loc[[MATCHED]], measure, for_chart(matched), style.marker(MATCHED, 15)),
         points(table.loc[["robust"]], measure, table["label"]["robust"], style.marker("robust", 11)),
         points(rules[is_published], measure, "Guidelines", style.marker("guideline", 10)),
     ]
